@@ -1,0 +1,110 @@
+//! Loop bounds and spin loops.
+//!
+//! An iteration that reads memory, writes none, and leaves every register that matters as it was
+//! can be cut out of an execution. What remains is an execution of the same program with the same
+//! outcome, and in a model that is monotone in its events it is still consistent and has no more
+//! synchronization. So a strand that completes such an iteration is blocked, and nothing is lost.
+
+use std::collections::BTreeSet;
+
+use super::{Iteration, Op, Step, Term};
+use crate::program::{Expr, Name, Stmt, StmtKind, walk};
+
+/// Bits of [`Iteration::effects`].
+pub(super) const READ: i64 = 1;
+pub(super) const WROTE: i64 = 2;
+
+/// Iterations of all loops of one strand in one execution.
+const TOTAL: i64 = 1 << 22;
+
+impl Iteration {
+    /// Starts the next iteration, or says why there is none. In that case no register changes.
+    #[inline]
+    pub(super) fn start(&self, registers: &mut [i64]) -> Option<Step> {
+        if let Some(effects) = self.effects
+            && registers[self.count] > 0
+            && registers[effects] == READ
+            && self.watched.iter().all(|&(register, earlier)| registers[register] == registers[earlier])
+        {
+            return Some(Step::Blocked);
+        }
+        if registers[self.count] >= i64::from(self.bound) || registers[self.total] >= TOTAL {
+            return Some(Step::Bound);
+        }
+        registers[self.count] += 1;
+        registers[self.total] += 1;
+        if let Some(effects) = self.effects {
+            registers[effects] = 0;
+            self.watched.iter().for_each(|&(register, earlier)| registers[earlier] = registers[register]);
+        }
+        None
+    }
+}
+
+fn any(body: &[Stmt], test: impl Fn(&StmtKind) -> bool) -> bool {
+    let mut found = false;
+    walk(body, &mut |stmt| found |= test(&stmt.kind));
+    found
+}
+
+fn jumps(kind: &StmtKind) -> bool {
+    matches!(kind, StmtKind::Break(_) | StmtKind::Continue(Some(_)))
+}
+
+/// Whether the loop may wait for something. One that has no way out waits for nothing: it is endless.
+pub(super) fn may_spin(condition: &Expr, body: &[Stmt]) -> bool {
+    (condition.constant().is_none() || any(body, jumps)) && !any(body, |kind| matches!(kind, StmtKind::Par(_)))
+}
+
+/// Whether one of the loop's exits tests a counter: registers that every iteration changes, without a look at memory.
+pub(super) fn is_counted(condition: &Expr, body: &[Stmt]) -> bool {
+    let (mut stepped, mut others): (BTreeSet<&Name>, BTreeSet<&Name>) = Default::default();
+    for stmt in body {
+        match &stmt.kind {
+            StmtKind::Assign { register, .. } => _ = stepped.insert(register),
+            _ => walk(std::slice::from_ref(stmt), &mut |inner| others.extend(inner.register())),
+        }
+    }
+    // Twice round, since an assignment may use what a later one gave in the iteration before.
+    for stmt in body.iter().chain(body) {
+        if let StmtKind::Assign { register, value } = &stmt.kind
+            && value.registers().iter().any(|used| others.contains(used))
+        {
+            others.insert(register);
+        }
+    }
+    let exits = body.iter().filter_map(|stmt| match &stmt.kind {
+        StmtKind::If { condition, .. } if any(std::slice::from_ref(stmt), jumps) => Some(condition),
+        _ => None,
+    });
+    exits.chain([condition]).map(Expr::registers).any(|tested| {
+        tested.iter().any(|name| stepped.contains(name)) && !tested.iter().any(|name| others.contains(name))
+    })
+}
+
+/// Whether the value that `register` has at `start` may be used, where `at_end` says whether it is once the strand ends.
+pub(super) fn is_live(ops: &[Op], start: usize, register: usize, at_end: bool) -> bool {
+    let (mut seen, mut pending) = (vec![false; ops.len()], vec![start]);
+    while let Some(pc) = pending.pop() {
+        let Some(op) = ops.get(pc) else {
+            if at_end {
+                return true;
+            }
+            continue;
+        };
+        if std::mem::replace(&mut seen[pc], true) {
+            continue;
+        }
+        let mut used = matches!(op, Op::Fork(_));
+        op.terms().into_iter().for_each(|term| term.for_each_register(&mut |other| used |= other == register));
+        match op {
+            _ if used => return true,
+            _ if op.register() == Some(register) => {}
+            Op::Jump(target) => pending.push(*target),
+            Op::Branch { condition: Term::Int(1), .. } => pending.push(pc + 1),
+            Op::Branch { otherwise, .. } => pending.extend([pc + 1, *otherwise]),
+            _ => pending.push(pc + 1),
+        }
+    }
+    false
+}

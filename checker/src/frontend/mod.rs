@@ -1,0 +1,66 @@
+//! From text to programs: one folder for each format.
+
+mod functions;
+pub mod litmus;
+pub mod llvm;
+pub mod rust;
+pub mod wm;
+
+use std::sync::Arc;
+
+pub use functions::{Case, FunctionPair, Work};
+
+use crate::program::Program;
+use crate::text::{Result, Source};
+
+/// A format in which programs are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Wm,
+    /// herd7's format, for C or for an architecture.
+    Litmus,
+    Rust,
+    Llvm,
+}
+
+impl Format {
+    /// The format that a file name's extension stands for.
+    pub fn of_name(name: &str) -> Option<Format> {
+        match name.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
+            "wm" => Some(Format::Wm),
+            "litmus" => Some(Format::Litmus),
+            "rs" => Some(Format::Rust),
+            "ll" => Some(Format::Llvm),
+            _ => None,
+        }
+    }
+
+    /// The format of `source`, by its extension or else by its content.
+    pub fn of(source: &Source) -> Format {
+        Format::of_name(source.name()).unwrap_or_else(|| match source.text() {
+            text if litmus::looks_like(text) => Format::Litmus,
+            text if llvm::looks_like(text) => Format::Llvm,
+            text if rust::looks_like(text) => Format::Rust,
+            _ => Format::Wm,
+        })
+    }
+}
+
+/// Reads a closed program: `.wm`, a litmus test or Rust, chosen by the source's extension or content.
+pub fn read(source: &Arc<Source>) -> Result<Program> {
+    match Format::of(source) {
+        Format::Wm => wm::program(source),
+        Format::Litmus => litmus::program(source),
+        Format::Rust => rust::program(source),
+        Format::Llvm => llvm::program(source),
+    }
+}
+
+/// If the two files hold functions and no closed program, pairs the functions by name.
+pub fn function_pairs(before: &Arc<Source>, after: &Arc<Source>) -> Result<Option<Vec<FunctionPair>>> {
+    match (Format::of(before), Format::of(after)) {
+        (Format::Llvm, Format::Llvm) => llvm::pairs(before, after).map(Some),
+        (Format::Rust, Format::Rust) => rust::pairs(before, after),
+        _ => Ok(None),
+    }
+}

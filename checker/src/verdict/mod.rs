@@ -1,0 +1,8 @@
+//! From executions to answers: what a program can do, and whether one program refines another.
+
+mod behaviours;
+mod observe;
+mod refinement;
+
+pub use behaviours::{Answer, Behaviours, Evidence, Outcome, run};
+pub use refinement::{Reason, Refinement, Side, Verdict, check};

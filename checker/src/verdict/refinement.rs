@@ -1,0 +1,203 @@
+//! Whether every behaviour of a target is a behaviour of its source.
+
+use std::fmt;
+
+use super::behaviours::{Outcome, fault_error};
+use super::observe;
+use crate::code::{Code, Fault};
+use crate::execution::Witness;
+use crate::explain::{Forbidden, why_forbidden};
+use crate::explore::{Exploration, Goal, Options, Stop, Task, compile, explore};
+use crate::model::Model;
+use crate::program::Program;
+use crate::text::{Result, Span};
+
+/// Whether a transformation is legal. The worse verdict sorts later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Verdict {
+    /// Every behaviour of the target is a behaviour of the source.
+    Sound,
+    /// A bound, a time limit or an interrupt could have hidden the answer.
+    Inconclusive,
+    /// The target has a behaviour that the source lacks.
+    Unsound,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Sound => "sound",
+            Verdict::Inconclusive => "inconclusive",
+            Verdict::Unsound => "unsound",
+        })
+    }
+}
+
+/// What the target can do that the source cannot.
+#[derive(Clone, Debug)]
+pub enum Reason {
+    NewOutcome { outcome: Outcome, row: Vec<i64>, witness: Witness },
+    NewRace(Witness),
+    NewFault(Fault, Span),
+}
+
+impl Reason {
+    /// Its name in JSON and in suites.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Reason::NewOutcome { .. } => "new-outcome",
+            Reason::NewRace(_) => "new-race",
+            Reason::NewFault(..) => "new-fault",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Source,
+    Target,
+}
+
+/// The result of [`check`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Refinement {
+    /// Whether the target refines the source.
+    pub verdict: Verdict,
+    /// Whether it is sound only because the source has a data race.
+    pub vacuous: bool,
+    /// Present just when the verdict is unsound.
+    #[doc(hidden)]
+    pub reason: Option<Reason>,
+    /// Present just when the verdict is inconclusive: which exploration stopped early, and why.
+    #[doc(hidden)]
+    pub stop: Option<(Side, Stop)>,
+    /// Present just when the success is vacuous.
+    #[doc(hidden)]
+    pub source_race: Option<Witness>,
+    #[doc(hidden)]
+    pub target_outcomes: usize,
+    #[doc(hidden)]
+    pub notes: Vec<String>,
+    #[doc(hidden)]
+    pub source: Code,
+    #[doc(hidden)]
+    pub target: Code,
+    /// The source's model and the target's.
+    #[doc(hidden)]
+    pub models: (Model, Model),
+}
+
+/// Checks that `target`, under `target_model`, refines `source` under `source_model`.
+pub fn check(
+    source: &Program,
+    source_model: &Model,
+    target: &Program,
+    target_model: &Model,
+    options: &Options,
+) -> Result<Refinement> {
+    let mut refinement = Refinement {
+        verdict: Verdict::Sound,
+        vacuous: false,
+        reason: None,
+        stop: None,
+        source_race: None,
+        target_outcomes: 0,
+        notes: Vec::new(),
+        source: compile(&Program { question: None, ..source.clone() }, source_model, options)?,
+        target: compile(&observe::as_source(source, target)?, target_model, options)?,
+        models: (source_model.clone(), target_model.clone()),
+    };
+    let target = refinement.explore(Side::Target, options, Goal::UnlessRacy);
+    let mut options = options.clone();
+    // A value that the target has must be tried in the source, should values there justify themselves.
+    target.rows.for_each(|row, _| row.iter().for_each(|value| remember(&mut options.guesses, *value)));
+    let clean = target.race.is_none() && target.fault.is_none();
+    let source =
+        refinement.explore(Side::Source, &options, if clean { Goal::Cover(&target.rows) } else { Goal::UnlessRacy });
+    refinement.decide(source, target, &options)?;
+    Ok(refinement)
+}
+
+fn remember(guesses: &mut Vec<i64>, value: i64) {
+    const MOST: usize = 16;
+    if guesses.len() < MOST && !guesses.contains(&value) {
+        guesses.push(value);
+    }
+}
+
+impl Refinement {
+    /// The outcome that the target has and the source lacks, if that is why it is unsound.
+    pub fn new_outcome(&self) -> Option<&Outcome> {
+        match &self.reason {
+            Some(Reason::NewOutcome { outcome, .. }) => Some(outcome),
+            _ => None,
+        }
+    }
+
+    /// Why the source forbids the new outcome.
+    #[doc(hidden)]
+    pub fn why_forbidden(&self, options: &Options) -> Option<Forbidden> {
+        let Some(Reason::NewOutcome { row, .. }) = &self.reason else { return None };
+        Some(why_forbidden(&self.source, &self.models.0, options, &|other| other == row))
+    }
+
+    fn explore(&self, side: Side, options: &Options, goal: Goal<'_>) -> Exploration {
+        let (code, model) = match side {
+            Side::Source => (&self.source, &self.models.0),
+            Side::Target => (&self.target, &self.models.1),
+        };
+        explore(Task { code, model, options, goal })
+    }
+
+    /// An incomplete source may hide a race or an outcome, so it never justifies `unsound`. An
+    /// incomplete target may hide either too, so it never justifies `sound`.
+    fn decide(&mut self, source: Exploration, target: Exploration, options: &Options) -> Result<()> {
+        if source.race.is_some() {
+            (self.vacuous, self.source_race) = (true, source.race);
+            return Ok(());
+        }
+        if let Some(fault) = source.fault {
+            return Err(fault_error(&self.source, fault));
+        }
+        self.notes = source.notes;
+        let mut new_row = None;
+        if target.race.is_none() {
+            self.notes
+                .extend(target.notes.into_iter().filter(|note| !self.notes.contains(note)).collect::<Vec<String>>());
+            self.target_outcomes = target.rows.len();
+            target.rows.for_each(|row, _| {
+                if new_row.is_none() && !source.rows.contains(row) {
+                    new_row = Some(row.to_vec());
+                }
+            });
+        }
+        let suspect = target.race.is_some() || target.fault.is_some() || new_row.is_some();
+        let target_stop = target.stop.map(|stop| (Side::Target, stop));
+        self.stop = if suspect { source.stop.map(|stop| (Side::Source, stop)) } else { target_stop };
+        if self.stop.is_none() {
+            self.reason = match (target.race, target.fault, new_row) {
+                (Some(race), ..) => Some(Reason::NewRace(race)),
+                (_, Some((fault, span)), _) => Some(Reason::NewFault(fault, span)),
+                (_, _, Some(row)) => self.witness(row, options),
+                _ => None,
+            };
+        }
+        self.verdict = match (&self.stop, &self.reason) {
+            (Some(_), _) => Verdict::Inconclusive,
+            (_, Some(_)) => Verdict::Unsound,
+            _ => Verdict::Sound,
+        };
+        Ok(())
+    }
+
+    /// The target's execution that gives `row`. Without one, the verdict is inconclusive.
+    fn witness(&mut self, row: Vec<i64>, options: &Options) -> Option<Reason> {
+        let search = self.explore(Side::Target, options, Goal::Find(&|other| other == row));
+        if search.found.is_none() {
+            let lost = || Stop::Other("an outcome could not be found again, which is a bug in deorder".to_owned());
+            self.stop = Some((Side::Target, search.stop.unwrap_or_else(lost)));
+        }
+        search.found.map(|witness| Reason::NewOutcome { outcome: Outcome::new(&self.target, &row), row, witness })
+    }
+}

@@ -1,0 +1,118 @@
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use deorder_checker::text::{Error, Result};
+use deorder_checker::verdict::Evidence;
+use deorder_checker::{Behaviours, Model, Options, Program};
+use rayon::prelude::*;
+
+use crate::render::{self, behaviours};
+use crate::session::{Session, Status};
+use crate::{files, flags::PictureFlags};
+
+/// List the outcomes of programs, and answer their questions
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  deorder run examples/mp-nt.wm --model rc11ex86")]
+pub struct Args {
+    /// Programs (.wm, .litmus or .rs), folders of them, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Turn off every reduction, so that each consistent (rf, mo) is counted once
+    #[arg(long)]
+    all_executions: bool,
+    /// How to print the results
+    #[arg(long, value_enum, default_value = "text", conflicts_with = "json")]
+    format: Format,
+    #[command(flatten)]
+    pictures: PictureFlags,
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq, Eq)]
+enum Format {
+    Text,
+    /// Text, with the number of outcomes in place of their list
+    Summary,
+    /// herd7's result block, which counts every execution
+    Herd,
+}
+
+/// Files are run this many at a time, so that results appear as they come and are not all held at once.
+const BATCH: usize = 64;
+
+struct Ran {
+    program: Program,
+    model: Model,
+    behaviours: Behaviours,
+    evidence: Option<Evidence>,
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<Status> {
+    let paths = files::expand(&args.files, &["wm", "litmus", "rs"])?;
+    let mut options = session.options.clone();
+    options.all_executions = args.all_executions || args.format == Format::Herd;
+    if let [path] = paths.as_slice() {
+        args.pictures.may_save(session)?;
+        return show(path, &one(path, args, &options, session)?, args, session);
+    }
+    if args.pictures.any() {
+        return Err(Error::new("a picture shows one program, and several are given").help("name one file"));
+    }
+    let mut status = Status::Passed;
+    options.budget.plan(paths.len() as u64);
+    for batch in paths.chunks(BATCH) {
+        let results: Vec<Result<Ran>> = session.parallel(|| {
+            let finished = |_: &Result<Ran>| options.budget.finished(1);
+            batch.par_iter().map(|path| one(path, args, &options.serial(), session)).inspect(finished).collect()
+        })?;
+        for (path, result) in batch.iter().zip(results) {
+            status = status.max(match result {
+                Ok(ran) => show(path, &ran, args, session)?,
+                Err(error) => {
+                    render::error::report(&error);
+                    if session.common.json {
+                        session.print_json(
+                            &serde_json::json!({"file": path.to_string_lossy(), "error": error.to_string()}),
+                        )?;
+                    }
+                    Status::BadInput
+                }
+            });
+            if !session.common.json && args.format != Format::Herd {
+                session.print("\n")?;
+            }
+        }
+    }
+    Ok(status)
+}
+
+fn one(path: &Path, args: &Args, options: &Options, session: &Session) -> Result<Ran> {
+    let program = session.program(path)?;
+    let model = session.model_for(&program)?;
+    let behaviours = deorder_checker::run(&program, &model, options)?;
+    let explained = args.pictures.any() || (args.format == Format::Text && !session.common.json);
+    let evidence = if explained { behaviours.evidence(&model, options) } else { None };
+    Ok(Ran { program, model, behaviours, evidence })
+}
+
+fn show(path: &Path, ran: &Ran, args: &Args, session: &Session) -> Result<Status> {
+    let Ran { program, model, behaviours, evidence } = ran;
+    let file = path.to_string_lossy();
+    session.stream(|out: &mut dyn Write| -> io::Result<()> {
+        match args.format {
+            _ if session.common.json => behaviours::json(out, &file, model, behaviours),
+            Format::Herd => out.write_all(render::herd::block(program, behaviours).as_bytes()),
+            format => {
+                out.write_all(behaviours::headline(&file, model, behaviours).as_bytes())?;
+                if format == Format::Text {
+                    behaviours::outcomes(out, behaviours)?;
+                }
+                out.write_all(behaviours::remarks(program, model, behaviours, evidence.as_ref()).as_bytes())
+            }
+        }
+    })?;
+    if args.pictures.any() {
+        args.pictures.save(&render::picture::of_run(behaviours, evidence.as_ref()), session)?;
+    }
+    Ok(if behaviours.is_complete() { Status::Passed } else { Status::Inconclusive })
+}

@@ -1,0 +1,48 @@
+//! The `deorder` command: arguments, files and rendering. The libraries hold all the semantics.
+
+mod commands;
+mod files;
+mod flags;
+mod render;
+mod session;
+mod shard;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use session::{Session, Status};
+
+/// Tells whether a transformation of concurrent code is legal under a weak memory model.
+#[derive(Parser)]
+#[command(name = "deorder", version, arg_required_else_help = true, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+    #[command(flatten)]
+    common: flags::Common,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  deorder init demo && deorder test demo
+
+Exit status: 0 sound or passed, 1 unsound or failed, 2 bad input or usage, 3 inconclusive.";
+
+/// Enough for the deepest input that the limits let through, in a build without optimization too.
+const STACK_BYTES: usize = 64 << 20;
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let work = move || {
+        Session::start(cli.common).and_then(|session| cli.command.run(&session)).unwrap_or_else(|error| {
+            render::error::report(&error);
+            Status::BadInput
+        })
+    };
+    let status =
+        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).ok().and_then(|thread| thread.join().ok());
+    watch::finish();
+    status.unwrap_or(Status::BadInput).into()
+}

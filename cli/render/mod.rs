@@ -1,0 +1,40 @@
+//! Results as text, JSON and pictures.
+
+pub mod behaviours;
+pub mod error;
+pub mod execution;
+pub mod herd;
+pub mod json;
+pub mod picture;
+pub mod verdict;
+
+/// `1 outcome`, `2 outcomes`.
+pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
+    let number = number.try_into().unwrap_or(u64::MAX);
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `text` with two spaces before each line.
+pub fn indent(text: &str) -> String {
+    text.lines().map(|line| if line.is_empty() { "\n".to_owned() } else { format!("  {line}\n") }).collect()
+}
+
+/// `rows` in aligned columns, two spaces apart.
+pub fn columns<R: AsRef<[String]>>(rows: &[R]) -> String {
+    let mut widths: Vec<usize> = Vec::new();
+    for row in rows.iter().map(R::as_ref) {
+        widths.resize(widths.len().max(row.len()), 0);
+        widths.iter_mut().zip(row).for_each(|(width, cell)| *width = (*width).max(cell.chars().count()));
+    }
+    let line = |row: &R| {
+        let cells: Vec<String> =
+            row.as_ref().iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+        format!("{}\n", cells.join("  ").trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// The changes from `before` to `after`, as a unified diff.
+pub fn diff(before: &str, after: &str, names: [&str; 2]) -> String {
+    similar::TextDiff::from_lines(before, after).unified_diff().context_radius(3).header(names[0], names[1]).to_string()
+}

@@ -1,0 +1,118 @@
+//! Verdicts as text.
+
+use deorder_checker::explore::Stop;
+use deorder_checker::program::Origin;
+use deorder_checker::verdict::{Reason, Side};
+use deorder_checker::{Options, Refinement, Verdict};
+use deorder_transforms::context::{Counterexample, Finding};
+use deorder_transforms::functions::FunctionFinding;
+
+use super::{columns, count, execution, indent};
+
+/// Why a search is incomplete, with the line of a loop.
+pub fn stop(stop: &Stop, origin: &Origin) -> String {
+    match stop {
+        Stop::LoopBound(span) if origin.line(*span).is_some() => {
+            format!("{stop}, at {}", execution::place(origin, *span))
+        }
+        _ => stop.to_string(),
+    }
+}
+
+/// The verdict and its reason, on one line.
+pub fn headline(refinement: &Refinement) -> String {
+    let reason = match (&refinement.reason, &refinement.stop) {
+        (Some(Reason::NewOutcome { outcome, .. }), _) => format!("the target has a new outcome: {outcome}"),
+        (Some(Reason::NewRace(_)), _) => "the target has a data race, and the source has none".to_owned(),
+        (Some(Reason::NewFault(fault, _)), _) => format!("the target {fault}, and the source does not"),
+        (_, Some((Side::Source, why))) => format!("in the source, {}", stop(why, &refinement.source.origin)),
+        (_, Some((Side::Target, why))) => format!("in the target, {}", stop(why, &refinement.target.origin)),
+        _ if refinement.vacuous => "but VACUOUSLY: the source has a data race, so any target refines it".to_owned(),
+        _ if refinement.target_outcomes == 0 => {
+            "but the target has no outcome: none of its executions finishes".to_owned()
+        }
+        _ => format!("the target has {}, and none is new", count(refinement.target_outcomes, "outcome")),
+    };
+    let models = match (refinement.models.0.name(), refinement.models.1.name()) {
+        (source, target) if source == target => format!("under {source}"),
+        (source, target) => format!("from {source} to {target}"),
+    };
+    format!("{} {models}{} {reason}", refinement.verdict, if reason.starts_with("but") { "," } else { ":" })
+}
+
+fn section(heading: &str, origin: &Origin, body: &str) -> String {
+    let file = origin.source.as_ref().map(|source| format!(" ({})", source.name())).unwrap_or_default();
+    format!("\n{heading}{file}:\n{}", indent(body))
+}
+
+/// The verdict and its explanation.
+pub fn refinement(refinement: &Refinement, options: &Options) -> String {
+    let (source, target) = (&refinement.source.origin, &refinement.target.origin);
+    let mut text = headline(refinement) + "\n";
+    text.extend(refinement.notes.iter().map(|note| format!("note: {note}\n")));
+    if let Some(race) = &refinement.source_race {
+        text += &section("The race in the source", source, &execution::witness(race, source));
+    }
+    match &refinement.reason {
+        Some(Reason::NewOutcome { witness, .. } | Reason::NewRace(witness)) => {
+            text += &section("The target's execution", target, &execution::witness(witness, target));
+        }
+        Some(Reason::NewFault(_, span)) => text += &section("Where", target, &execution::place(target, *span)),
+        None => {}
+    }
+    if let Some(why) = refinement.why_forbidden(options) {
+        text += &section(
+            "Why the source forbids it",
+            source,
+            &execution::forbidden(&why, refinement.models.0.name(), source),
+        );
+    }
+    text
+}
+
+/// Two programs in columns.
+pub fn side_by_side(source: &str, target: &str) -> String {
+    let (mut left, mut right) = (source.lines(), target.lines());
+    let mut rows = vec![["source", "|", "target"].map(str::to_owned)];
+    while let pair @ ((Some(_), _) | (_, Some(_))) = (left.next(), right.next()) {
+        rows.push([pair.0.unwrap_or(""), "|", pair.1.unwrap_or("")].map(str::to_owned));
+    }
+    columns(&rows)
+}
+
+/// A counterexample's verdict, its two programs, and its explanation.
+pub fn counterexample(example: &Counterexample, options: &Options) -> String {
+    let explained = refinement(&example.refinement, options);
+    let (headline, rest) = explained.split_once('\n').unwrap_or((&explained, ""));
+    let programs = side_by_side(&example.source.to_string(), &example.target.to_string());
+    format!("{headline}\n\nThe counterexample:\n{}{rest}", indent(&programs))
+}
+
+/// The verdict of a context search, with what it covered or with its counterexample.
+pub fn finding(finding: &Finding, options: &Options) -> String {
+    match (&finding.counterexample, &finding.stop) {
+        (Some(example), _) => counterexample(example, options),
+        (_, Some(stop)) => format!("{}: {stop}\n", finding.verdict),
+        _ => format!("{} in {}\n", finding.verdict, finding.coverage),
+    }
+}
+
+/// The verdict on one function.
+pub fn function(function: &FunctionFinding, options: &Options) -> String {
+    if function.unchanged {
+        return format!("{}: sound, unchanged\n", function.name);
+    }
+    let found = finding(&function.finding, options);
+    let (headline, rest) = found.split_once('\n').unwrap_or((&found, ""));
+    let case = Some(format!("when {}", function.case)).filter(|_| !function.case.is_empty());
+    let notes: String = case.iter().chain(&function.notes).map(|note| format!("note: {note}\n")).collect();
+    format!("{}: {headline}\n{}{}", function.name, indent(&(notes + rest)), if rest.is_empty() { "" } else { "\n" })
+}
+
+/// How many of the `verdicts`, each on one `noun`, went which way.
+pub fn tally(verdicts: impl IntoIterator<Item = Verdict>, noun: &str) -> String {
+    let verdicts: Vec<Verdict> = verdicts.into_iter().collect();
+    let parts = [Verdict::Sound, Verdict::Unsound, Verdict::Inconclusive]
+        .map(|wanted| format!("{} {wanted}", verdicts.iter().filter(|&&verdict| verdict == wanted).count()));
+    format!("{}: {}\n", count(verdicts.len(), noun), parts.join(", "))
+}

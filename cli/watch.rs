@@ -1,0 +1,79 @@
+//! Watches over a running command: Ctrl-C, the memory limit, and the progress line.
+
+use std::io::IsTerminal;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+use deorder_checker::explore::{Budget, Stop};
+use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+
+const TICK: Duration = Duration::from_millis(50);
+/// A command that ends sooner shows no progress.
+const QUIET: Duration = Duration::from_millis(600);
+
+static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
+
+/// Stops `budget` at Ctrl-C or past `memory` bytes, and shows its progress on a terminal. A second Ctrl-C ends the process.
+pub fn start(budget: &Budget, memory: u64) {
+    let (budget, started) = (budget.clone(), Instant::now());
+    // Without the thread, Ctrl-C just ends the process, which is safe: every file is written atomically.
+    _ = std::thread::Builder::new().stack_size(256 << 10).spawn(move || {
+        let (interrupted, mut pressed) = (budget.clone(), false);
+        _ = ctrlc::set_handler(move || {
+            if std::mem::replace(&mut pressed, true) {
+                std::process::exit(130);
+            }
+            interrupted.stop(Stop::Interrupted);
+        });
+        loop {
+            std::thread::sleep(TICK);
+            if peak_bytes().is_some_and(|used| used > memory) {
+                budget.stop(Stop::Memory);
+            }
+            if started.elapsed() > QUIET && std::io::stderr().is_terminal() {
+                show(&budget, started.elapsed());
+            }
+        }
+    });
+}
+
+fn show(budget: &Budget, elapsed: Duration) {
+    let units = match budget.progress() {
+        (0, _, 0) => return,
+        (executions, _, 0) => format!("{} executions", HumanCount(executions)),
+        (_, done, planned) => format!("{} of {} done", HumanCount(done), HumanCount(planned)),
+    };
+    let bar = PROGRESS.get_or_init(|| ProgressBar::new_spinner().with_style(ProgressStyle::default_spinner()));
+    bar.set_message(format!("{units}, {} s (Ctrl-C shows what is known)", elapsed.as_secs()));
+    bar.tick();
+}
+
+/// Runs `write` with the progress line out of its way.
+pub fn without_progress<T>(write: impl FnOnce() -> T) -> T {
+    match PROGRESS.get() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
+
+/// Removes the progress line for good.
+pub fn finish() {
+    if let Some(bar) = PROGRESS.get() {
+        bar.finish_and_clear();
+        bar.set_draw_target(indicatif::ProgressDrawTarget::hidden());
+    }
+}
+
+/// The most memory that the process has held.
+#[cfg(unix)]
+fn peak_bytes() -> Option<u64> {
+    let mut usage = std::mem::MaybeUninit::<libc::rusage>::zeroed();
+    // SAFETY: the pointer is valid for one `rusage`, for which all zeros are a valid value.
+    let (result, usage) = unsafe { (libc::getrusage(libc::RUSAGE_SELF, usage.as_mut_ptr()), usage.assume_init()) };
+    (result == 0).then_some(usage.ru_maxrss as u64 * if cfg!(target_vendor = "apple") { 1 } else { 1024 })
+}
+
+#[cfg(not(unix))]
+fn peak_bytes() -> Option<u64> {
+    None
+}

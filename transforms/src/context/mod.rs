@@ -1,0 +1,67 @@
+//! Searches for a context that breaks a transformation. PLACEHOLDER: the signatures are agreed, the bodies are not written.
+
+use deorder_checker::explore::Stop;
+use deorder_checker::text::{Error, Result};
+use deorder_checker::{Model, Options, Program, Refinement, Verdict};
+use serde::{Deserialize, Serialize};
+
+/// The size of the contexts to search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Bounds {
+    /// Events in a counterexample, the fragment's included.
+    pub events: usize,
+    pub threads: usize,
+}
+
+impl Default for Bounds {
+    fn default() -> Bounds {
+        Bounds { events: 8, threads: 4 }
+    }
+}
+
+/// A condition on the whole program, which narrows the contexts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Condition {
+    /// No location has both SC and non-SC accesses.
+    NoMixedSc,
+    /// There is no inline assembly.
+    NoAsm,
+}
+
+/// One search's setting.
+#[derive(Clone, Copy)]
+pub struct Search<'a> {
+    pub source_model: &'a Model,
+    pub target_model: &'a Model,
+    pub bounds: Bounds,
+    pub conditions: &'a [Condition],
+    pub options: &'a Options,
+}
+
+/// Two closed programs on which plain `check` says unsound.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    pub source: Program,
+    pub target: Program,
+    pub refinement: Refinement,
+}
+
+/// The result of a search.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub verdict: Verdict,
+    /// What was covered, as a phrase that can follow "sound in".
+    pub coverage: String,
+    /// Present just when the verdict is unsound.
+    pub counterexample: Option<Box<Counterexample>>,
+    /// Present just when the verdict is inconclusive.
+    pub stop: Option<Stop>,
+}
+
+impl Search<'_> {
+    /// Checks two fragments, as [`deorder_checker::frontend::Case`] describes them, in all contexts within the bounds.
+    pub fn fragments(&self, _source: &Program, _target: &Program) -> Result<Finding> {
+        Err(Error::new("PLACEHOLDER"))
+    }
+}

@@ -1,0 +1,5 @@
+//! The tests of the public and the shared interfaces, one module for each area.
+
+mod contexts;
+mod optimize;
+mod rules;
