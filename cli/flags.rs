@@ -92,22 +92,3 @@ fn bytes(text: &str) -> Result<u64, &'static str> {
     let units = [("", mega), ("m", mega), ("mb", mega), ("mib", mega), ("g", giga), ("gb", giga), ("gib", giga)];
     quantity(text, &units).map(|bytes| bytes as u64).ok_or("write it like 500M, 8G or none")
 }
-
-// PLACEHOLDER
-#[derive(Args, Clone, Debug, Default)]
-pub struct PictureFlags {}
-impl PictureFlags {
-    pub fn any(&self) -> bool {
-        false
-    }
-    pub fn may_save(&self, _: &crate::session::Session) -> deorder_checker::text::Result<()> {
-        Ok(())
-    }
-    pub fn save(
-        &self,
-        _: &[crate::render::picture::Picture],
-        _: &crate::session::Session,
-    ) -> deorder_checker::text::Result<()> {
-        Ok(())
-    }
-}

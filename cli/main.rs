@@ -3,6 +3,7 @@
 mod commands;
 mod files;
 mod flags;
+mod output;
 mod render;
 mod session;
 mod shard;

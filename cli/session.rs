@@ -158,6 +158,11 @@ impl Session {
         })
     }
 
+    /// Prints one result: as `json` with `--json`, and otherwise as `text`.
+    pub fn report<T: Serialize>(&self, text: impl FnOnce() -> String, json: impl FnOnce() -> T) -> Result<()> {
+        if self.common.json { self.print_json(&json()) } else { self.print(&text()) }
+    }
+
     /// Lets `write` write to standard output. A reader that has gone away is no error: the exit status still tells the verdict.
     pub fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());

@@ -22,6 +22,11 @@ pub trait Job: Serialize + DeserializeOwned {
     /// The flags that shape the report and not the search. `merge` takes them too.
     type Output: Args;
 
+    /// Fails if a file that `output` asks for could not be written. It is asked before the search.
+    fn may_save(_output: &Self::Output, _session: &Session) -> Result<()> {
+        Ok(())
+    }
+
     /// Prints the report on all `records`, which come in the order of their units.
     fn report(&self, records: &[Self::Record], output: &Self::Output, session: &Session) -> Result<Status>;
 }
@@ -87,6 +92,7 @@ where
     J::Record: Send,
 {
     let Some((shard, shards)) = flags.shard else {
+        J::may_save(output, session)?;
         let records = session.parallel(|| solve(&(0..units).collect::<Vec<usize>>()))??;
         crate::watch::finish();
         return job.report(&records, output, session);

@@ -3,13 +3,14 @@ use std::path::PathBuf;
 use deorder_checker::frontend::{self, FunctionPair};
 use deorder_checker::program::{Name, Observed};
 use deorder_checker::text::{Error, Result, Span};
-use deorder_checker::{Model, Program};
-use deorder_transforms::context::Search;
+use deorder_checker::{Model, Program, Refinement};
+use deorder_transforms::context::{Finding, Search};
 use deorder_transforms::functions::{self, FunctionFinding};
 use rayon::prelude::*;
 
 use crate::flags::BoundFlags;
-use crate::render::{json, verdict};
+use crate::output::{PageFlags, PictureFlags};
+use crate::render::{html, json, picture, verdict};
 use crate::session::{Session, Status};
 
 /// Check that every behaviour of a target is a behaviour of its source
@@ -31,6 +32,8 @@ pub struct Args {
     pair: Vec<(Name, Name)>,
     #[command(flatten)]
     bounds: BoundFlags,
+    #[command(flatten)]
+    output: Output,
 }
 
 fn pairing(text: &str) -> Result<(Name, Name), &'static str> {
@@ -39,52 +42,99 @@ fn pairing(text: &str) -> Result<(Name, Name), &'static str> {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
+    args.output.may_save(session)?;
     let (before, after) = (session.source(&args.source)?, session.source(&args.target)?);
+    let title = format!("{} → {}", before.name(), after.name());
     if let Some(pairs) = frontend::function_pairs(&before, &after)? {
         let model = session.model()?;
-        return check_functions(
-            &pairs,
-            &args.search(&model, &args.target_model(None, &model, session)?, session),
-            session,
-        );
+        let target_model = args.target_model(None, &model, session)?;
+        let findings = functions(&pairs, &args.search(&model, &target_model, session), session)?;
+        return args.output.functions(&title, &findings, session);
     }
     let (source, mut target) = (frontend::read(&before)?, frontend::read(&after)?);
     let model = session.model_for(&source)?;
     let implied = target.origin.model.filter(|&implied| Some(implied) != source.origin.model);
     let target_model = args.target_model(implied, &model, session)?;
-    let options = &session.options;
     if args.open {
         let finding =
             session.parallel(|| args.search(&model, &target_model, session).fragments(&source, &target))??;
-        match session.common.json {
-            true => session.print_json(&json::finding(&finding, options))?,
-            false => session.print(&verdict::finding(&finding, options))?,
-        }
-        return Ok(finding.verdict.into());
+        return args.output.finding(&title, &finding, session);
     }
     args.pair_names(&source, &mut target)?;
-    let refinement = deorder_checker::check(&source, &model, &target, &target_model, options)?;
-    match session.common.json {
-        true => session.print_json(&json::refinement(&refinement, options))?,
-        false => session.print(&verdict::refinement(&refinement, options))?,
-    }
-    Ok(refinement.verdict.into())
+    let refinement = deorder_checker::check(&source, &model, &target, &target_model, &session.options)?;
+    args.output.refinement(&title, &refinement, [before.text(), after.text()], session)
 }
 
-fn check_functions(pairs: &[FunctionPair], search: &Search<'_>, session: &Session) -> Result<Status> {
-    let findings: Vec<FunctionFinding> =
-        session.parallel(|| pairs.par_iter().map(|pair| functions::check(pair, search)).collect())?;
-    for finding in &findings {
-        match session.common.json {
-            true => session.print_json(&json::function(finding, search.options))?,
-            false => session.print(&verdict::function(finding, search.options))?,
+/// Checks each pair of functions, several at a time.
+pub fn functions(pairs: &[FunctionPair], search: &Search<'_>, session: &Session) -> Result<Vec<FunctionFinding>> {
+    session.parallel(|| pairs.par_iter().map(|pair| functions::check(pair, search)).collect())
+}
+
+/// The files that a check can write besides its report.
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct Output {
+    #[command(flatten)]
+    pictures: PictureFlags,
+    #[command(flatten)]
+    page: PageFlags,
+}
+
+impl Output {
+    pub fn may_save(&self, session: &Session) -> Result<()> {
+        self.pictures.may_save(session).and(self.page.may_save(session))
+    }
+
+    fn draw(&self, refinement: Option<&Refinement>, session: &Session) -> Result<()> {
+        let draw = |shown: &Refinement| picture::of_refinement(shown, shown.why_forbidden(&session.options).as_ref());
+        self.pictures.save(|| refinement.map(draw).unwrap_or_default(), session)
+    }
+
+    /// Writes the files for two closed programs, given as `texts`.
+    pub fn save(&self, title: &str, refinement: &Refinement, texts: [&str; 2], session: &Session) -> Result<()> {
+        self.draw(Some(refinement), session)?;
+        self.page.save(title, || html::refinement(refinement, texts, &session.options), session)
+    }
+
+    fn refinement(&self, title: &str, refinement: &Refinement, texts: [&str; 2], session: &Session) -> Result<Status> {
+        let options = &session.options;
+        session.report(|| verdict::refinement(refinement, options), || json::refinement(refinement, options))?;
+        self.save(title, refinement, texts, session)?;
+        Ok(refinement.verdict.into())
+    }
+
+    fn finding(&self, title: &str, finding: &Finding, session: &Session) -> Result<Status> {
+        let options = &session.options;
+        session.report(|| verdict::finding(finding, options), || json::finding(finding, options))?;
+        self.draw(finding.counterexample.as_ref().map(|example| &example.refinement), session)?;
+        self.page.save(title, || html::finding(finding, options), session)?;
+        Ok(finding.verdict.into())
+    }
+
+    /// Reports one verdict for each function, and then a summary. The pictures show the first that is unsound.
+    pub fn functions(&self, title: &str, findings: &[FunctionFinding], session: &Session) -> Result<Status> {
+        let options = &session.options;
+        for function in findings {
+            session.report(|| verdict::function(function, options), || json::function(function, options))?;
         }
+        let verdicts = findings.iter().map(|function| function.finding.verdict);
+        let tally = verdict::tally(verdicts.clone(), "function");
+        if !session.common.json {
+            session.print(&tally)?;
+        }
+        let first = findings.iter().find_map(|function| function.finding.counterexample.as_ref());
+        self.draw(first.map(|example| &example.refinement), session)?;
+        let entry = |FunctionFinding { name, finding, notes, .. }: &FunctionFinding| {
+            let body = notes.iter().map(|note| html::paragraph(note)).collect();
+            html::entry(
+                finding.verdict.into(),
+                &finding.verdict.to_string(),
+                name,
+                &(html::finding(finding, options) + body),
+            )
+        };
+        self.page.save(title, || html::paragraph(&tally) + findings.iter().map(entry).collect(), session)?;
+        Ok(verdicts.map(Status::from).max().unwrap_or_default())
     }
-    let verdicts = findings.iter().map(|function| function.finding.verdict);
-    if !session.common.json {
-        session.print(&verdict::tally(verdicts.clone(), "function"))?;
-    }
-    Ok(verdicts.map(Status::from).max().unwrap_or_default())
 }
 
 impl Args {

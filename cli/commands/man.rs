@@ -1,12 +1,41 @@
-use deorder_checker::text::{Error, Result};
+use std::io::{self, Write};
+
+use clap::CommandFactory;
+use clap_mangen::Man;
+use deorder_checker::text::Result;
 
 use crate::session::{Session, Status};
 
-/// PLACEHOLDER
+/// Print the man page
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder man")]
+#[command(after_help = "Example:\n  deorder man > deorder.1")]
 pub struct Args {}
 
-pub fn run(_args: &Args, _session: &Session) -> Result<Status> {
-    Err(Error::new("PLACEHOLDER"))
+pub fn run(_: &Args, session: &Session) -> Result<Status> {
+    session.stream(page)?;
+    Ok(Status::Passed)
+}
+
+/// One page for all commands, so that installing it is copying one file.
+fn page(out: &mut dyn Write) -> io::Result<()> {
+    let root = crate::Cli::command();
+    let man = Man::new(root.clone());
+    let sections =
+        [Man::render_title, Man::render_name_section, Man::render_synopsis_section, Man::render_options_section];
+    sections.iter().try_for_each(|section| section(&man, out))?;
+    writeln!(out, ".SH COMMANDS")?;
+    for command in root.get_subcommands() {
+        let mut command = command.clone().bin_name(format!("deorder {}", command.get_name())).disable_help_flag(true);
+        writeln!(out, ".SS {}", command.get_name())?;
+        verbatim(out, &command.render_long_help().to_string())?;
+    }
+    writeln!(out, ".SH NOTES")?;
+    verbatim(out, crate::AFTER_HELP)
+}
+
+fn verbatim(out: &mut dyn Write, text: &str) -> io::Result<()> {
+    text.lines().try_for_each(|line| {
+        let escaped = line.trim_start().replace('\\', "\\e").replace('-', "\\-");
+        writeln!(out, ".RS {}\n\\&{escaped}\n.RE", line.len() - line.trim_start().len())
+    })
 }

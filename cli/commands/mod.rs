@@ -7,7 +7,7 @@ use crate::session::{Session, Status};
 
 mod apply;
 mod bench;
-mod check;
+pub mod check;
 mod compile;
 mod completions;
 mod convert;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::render::{self, behaviours};
 use crate::session::{Session, Status};
-use crate::{files, flags::PictureFlags};
+use crate::{files, output::PictureFlags};
 
 /// List the outcomes of programs, and answer their questions
 #[derive(clap::Args)]
@@ -111,8 +111,6 @@ fn show(path: &Path, ran: &Ran, args: &Args, session: &Session) -> Result<Status
             }
         }
     })?;
-    if args.pictures.any() {
-        args.pictures.save(&render::picture::of_run(behaviours, evidence.as_ref()), session)?;
-    }
+    args.pictures.save(|| render::picture::of_run(behaviours, evidence.as_ref()), session)?;
     Ok(if behaviours.is_complete() { Status::Passed } else { Status::Inconclusive })
 }

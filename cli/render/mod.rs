@@ -4,6 +4,7 @@ pub mod behaviours;
 pub mod error;
 pub mod execution;
 pub mod herd;
+pub mod html;
 pub mod json;
 pub mod picture;
 pub mod verdict;
@@ -37,4 +38,23 @@ pub fn columns<R: AsRef<[String]>>(rows: &[R]) -> String {
 /// The changes from `before` to `after`, as a unified diff.
 pub fn diff(before: &str, after: &str, names: [&str; 2]) -> String {
     similar::TextDiff::from_lines(before, after).unified_diff().context_radius(3).header(names[0], names[1]).to_string()
+}
+
+/// `text` as HTML or XML shows it, in an element or in an attribute. A character that XML cannot hold becomes U+FFFD.
+pub fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '&' => escaped += "&amp;",
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '"' => escaped += "&quot;",
+            '\'' => escaped += "&#39;",
+            '\0'..='\u{8}' | '\u{B}' | '\u{C}' | '\u{E}'..='\u{1F}' | '\u{FFFE}' | '\u{FFFF}' => {
+                escaped.push('\u{FFFD}')
+            }
+            _ => escaped.push(c),
+        }
+    }
+    escaped
 }

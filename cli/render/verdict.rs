@@ -1,5 +1,6 @@
 //! Verdicts as text.
 
+use deorder_checker::explain::Forbidden;
 use deorder_checker::explore::Stop;
 use deorder_checker::program::Origin;
 use deorder_checker::verdict::{Reason, Side};
@@ -47,6 +48,11 @@ fn section(heading: &str, origin: &Origin, body: &str) -> String {
 
 /// The verdict and its explanation.
 pub fn refinement(refinement: &Refinement, options: &Options) -> String {
+    explained(refinement, refinement.why_forbidden(options).as_ref())
+}
+
+/// The verdict and its explanation, given `why` the source forbids the new outcome.
+pub fn explained(refinement: &Refinement, why: Option<&Forbidden>) -> String {
     let (source, target) = (&refinement.source.origin, &refinement.target.origin);
     let mut text = headline(refinement) + "\n";
     text.extend(refinement.notes.iter().map(|note| format!("note: {note}\n")));
@@ -60,11 +66,11 @@ pub fn refinement(refinement: &Refinement, options: &Options) -> String {
         Some(Reason::NewFault(_, span)) => text += &section("Where", target, &execution::place(target, *span)),
         None => {}
     }
-    if let Some(why) = refinement.why_forbidden(options) {
+    if let Some(why) = why {
         text += &section(
             "Why the source forbids it",
             source,
-            &execution::forbidden(&why, refinement.models.0.name(), source),
+            &execution::forbidden(why, refinement.models.0.name(), source),
         );
     }
     text
