@@ -1,6 +1,7 @@
 //! Tests that run the binary, one module for each area.
 
 mod contexts;
+mod docs;
 mod litmus;
 mod llvm;
 mod models;
