@@ -10,7 +10,7 @@ mod bench;
 pub mod check;
 mod compile;
 mod completions;
-mod convert;
+pub mod convert;
 mod init;
 mod man;
 mod merge;
@@ -19,14 +19,14 @@ mod optimize;
 mod pass;
 mod pipeline;
 mod repair;
-mod rules;
+pub mod rules;
 mod run;
 mod schema;
 mod step;
 mod stress;
-mod table;
+pub mod table;
 mod test;
-mod verify;
+pub mod verify;
 
 #[derive(Subcommand)]
 pub enum Command {
