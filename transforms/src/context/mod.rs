@@ -1,5 +1,8 @@
 //! Searches for a context that breaks a transformation. PLACEHOLDER: the signatures are agreed, the bodies are not written.
 
+mod condition;
+
+pub use condition::Condition;
 use deorder_checker::explore::Stop;
 use deorder_checker::text::{Error, Result};
 use deorder_checker::{Model, Options, Program, Refinement, Verdict};
@@ -17,16 +20,6 @@ impl Default for Bounds {
     fn default() -> Bounds {
         Bounds { events: 8, threads: 4 }
     }
-}
-
-/// A condition on the whole program, which narrows the contexts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Condition {
-    /// No location has both SC and non-SC accesses.
-    NoMixedSc,
-    /// There is no inline assembly.
-    NoAsm,
 }
 
 /// One search's setting.
@@ -62,6 +55,16 @@ pub struct Finding {
 impl Search<'_> {
     /// Checks two fragments, as [`deorder_checker::frontend::Case`] describes them, in all contexts within the bounds.
     pub fn fragments(&self, _source: &Program, _target: &Program) -> Result<Finding> {
+        Err(Error::new("PLACEHOLDER"))
+    }
+
+    /// As [`Search::fragments`] for each pair, sharing the work between pairs of one shape.
+    pub fn batch(&self, pairs: &[(Program, Program)]) -> Vec<Result<Finding>> {
+        pairs.iter().map(|(source, target)| self.fragments(source, target)).collect()
+    }
+
+    /// Searches for a closed program that one of the results of `transform` does not refine.
+    pub fn programs(&self, _transform: &(dyn Fn(&Program) -> Vec<Program> + Sync)) -> Result<Finding> {
         Err(Error::new("PLACEHOLDER"))
     }
 }
