@@ -95,7 +95,7 @@ impl Execution {
         let head = match (thread, kind) {
             (None, _) => "init".to_owned(),
             (_, Kind::Lock | Kind::Unlock) => kind.noun().to_owned(),
-            _ => format!("{}.{mode}", kind.letter()),
+            _ => kind.dotted(mode),
         };
         let Some(cell) = cell else { return head };
         let values: Vec<String> =

@@ -15,6 +15,20 @@ pub enum Kind {
 }
 
 impl Kind {
+    pub const ALL: [Kind; 6] = [Kind::Read, Kind::Write, Kind::Update, Kind::Fence, Kind::Lock, Kind::Unlock];
+
+    /// What tables call this kind with a mode, such as `W.sc`.
+    pub fn dotted(self, mode: Mode) -> String {
+        format!("{}.{mode}", self.letter())
+    }
+
+    /// The kind and the mode that a name such as `W.sc` stands for.
+    pub fn from_dotted(name: &str) -> Option<(Kind, Mode)> {
+        let (letter, mode) = name.trim().split_once('.')?;
+        let kind = Kind::ALL.into_iter().find(|kind| kind.letter().eq_ignore_ascii_case(letter))?;
+        Some((kind, Mode::named(mode).filter(|mode| kind.modes().contains(mode))?))
+    }
+
     /// The papers' letter for it: `R`, `W`, `RMW`, `F`, `L` or `U`.
     pub fn letter(self) -> &'static str {
         match self {

@@ -110,8 +110,7 @@ proptest! {
 
     #[test]
     fn programs_round_trip(seed: u64) {
-        let all = [Kind::Read, Kind::Write, Kind::Update, Kind::Fence, Kind::Lock, Kind::Unlock];
-        let kinds: Vec<_> = all.iter().flat_map(|&kind| kind.modes().iter().map(move |&mode| (kind, mode))).collect();
+        let kinds: Vec<_> = Kind::ALL.iter().flat_map(|&kind| kind.modes().iter().map(move |&mode| (kind, mode))).collect();
         let program = Shape { par: true, events: 12, ..Shape::new(&kinds) }.program(seed);
         prop_assert_eq!(wm(&program.to_string()), program);
     }
