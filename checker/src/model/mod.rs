@@ -1,16 +1,43 @@
-//! Memory models. PLACEHOLDER: the signatures are agreed, the bodies are not written.
+//! Memory models: cat files, compiled to operations on bit matrices.
 
+mod build;
+mod builtin;
+mod cat;
+pub mod dag;
+mod eval;
+mod graph;
+mod judge;
+mod relation;
+mod shortcuts;
+mod vocabulary;
+
+use std::fmt;
 use std::sync::Arc;
 
-use crate::execution::{Execution, Pair};
-use crate::program::{Kind, Mode, Program};
-use crate::text::{Error, Result, Source};
+pub use builtin::{BUILTINS, Builtin};
+pub use eval::Evaluator;
+pub use judge::Judgement;
+pub use relation::Relation;
+pub use shortcuts::Shortcuts;
+
+use self::dag::{Dag, Role};
+use self::vocabulary::Vocabulary;
+use crate::execution::Execution;
+use crate::program::{Kind, Mode, Program, StmtKind};
+use crate::text::{Error, Result, Source, did_you_mean};
 
 /// A memory model. Clones are cheap.
-#[derive(Clone, Debug)]
-pub struct Model {
+#[derive(Clone)]
+pub struct Model(Arc<Inner>);
+
+#[derive(Clone)]
+struct Inner {
     name: String,
     semantics: Semantics,
+    dag: Dag,
+    vocabulary: Vocabulary,
+    shortcuts: Shortcuts,
+    is_monotone: bool,
 }
 
 /// How a model's executions are found.
@@ -37,68 +64,125 @@ pub enum Native {
     Rc11Ex86,
 }
 
-/// What a model says of one execution.
-#[derive(Clone, Debug, Default)]
-pub struct Judgement {
-    pub consistent: bool,
-    /// Whether it has undefined behaviour, given that it is consistent.
-    pub undefined: bool,
-    /// The first pair of events that makes it undefined.
-    pub race: Option<Pair>,
+impl Inner {
+    fn compile(source: &Arc<Source>, include: cat::Include<'_>) -> Result<Inner> {
+        let (mut dag, declarations) = cat::compile(source, include)?;
+        let vocabulary = Vocabulary::new(&declarations, &dag)?;
+        dag.splits_updates = vocabulary.splits_updates;
+        let is_monotone = dag.orders.is_empty()
+            && dag.axioms.iter().all(|axiom| {
+                // With fewer events, what was consistent must stay so, and what was undefined or flagged too.
+                let facts = dag.nodes[axiom.node].facts;
+                match (axiom.role, axiom.negated) {
+                    (Role::Consistency, _) => dag.stays_broken(axiom),
+                    (Role::UndefinedUnless, false) | (Role::Flag, true) => !facts.gains,
+                    (Role::UndefinedUnless, true) | (Role::Flag, false) => !facts.loses,
+                }
+            });
+        let (name, semantics, shortcuts) = (source.name().to_owned(), Semantics::Axiomatic, Shortcuts::default());
+        Ok(Inner { name, semantics, dag, vocabulary, shortcuts, is_monotone })
+    }
 }
 
 impl Model {
-    /// The built-in model called `name`, such as `rc11ex86`.
+    /// The built-in model called `name`, such as `rc11ex86`. Case and hyphens do not matter.
     pub fn builtin(name: &str) -> Result<Model> {
-        let native = match name {
-            "sc" => Native::Sc,
-            "tso" => Native::Tso,
-            "ex86" => Native::Ex86,
-            "rc11" => Native::Rc11,
-            "rc20" => Native::Rc20,
-            "rc11ex86" => Native::Rc11Ex86,
-            _ => return Err(Error::new("PLACEHOLDER")),
-        };
-        Ok(Model { name: name.to_owned(), semantics: Semantics::Native(native) })
+        Builtin::named(name).map(Builtin::model).ok_or_else(|| {
+            let guess = did_you_mean(name, BUILTINS.iter().map(|builtin| builtin.name));
+            Error::new(format!("there is no model called `{name}`")).help(guess)
+        })
     }
 
     /// Compiles a cat file. `include` is given the including file and the name that it includes,
     /// and returns that file, or `None` if there is none.
+    #[allow(clippy::type_complexity, reason = "an alias would be one more public name")]
     pub fn from_cat(
-        _source: &Arc<Source>,
-        _include: &dyn Fn(&Source, &str) -> Result<Option<Arc<Source>>>,
+        source: &Arc<Source>,
+        include: &dyn Fn(&Source, &str) -> Result<Option<Arc<Source>>>,
     ) -> Result<Model> {
-        Err(Error::new("PLACEHOLDER"))
+        let mut inner = Inner::compile(source, include)?;
+        inner.shortcuts = Shortcuts::proved_by(&inner.dag);
+        Ok(Model(Arc::new(inner)))
     }
 
     /// The name of a built-in model, or of a cat file.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.0.name
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Model").field(&self.name()).finish()
     }
 }
 
 #[doc(hidden)]
 impl Model {
     pub fn semantics(&self) -> Semantics {
-        self.semantics
+        self.0.semantics
+    }
+
+    pub fn dag(&self) -> &Dag {
+        &self.0.dag
+    }
+
+    pub fn shortcuts(&self) -> Shortcuts {
+        self.0.shortcuts
+    }
+
+    /// The same axioms, with another way to find executions.
+    #[must_use]
+    pub fn with_semantics(&self, semantics: Semantics) -> Model {
+        Model(Arc::new(Inner { semantics, ..Inner::clone(&self.0) }))
+    }
+
+    /// The same axioms, with nothing assumed of them: an explorer asks them about every candidate.
+    #[must_use]
+    pub fn without_shortcuts(&self) -> Model {
+        let (semantics, shortcuts) = (Semantics::Axiomatic, Shortcuts::default());
+        Model(Arc::new(Inner { semantics, shortcuts, ..Inner::clone(&self.0) }))
     }
 
     /// The kinds of events that tables and contexts range over: 17 in RC11, 22 in RC11Ex86.
     pub fn kinds(&self) -> &[(Kind, Mode)] {
-        &[]
+        &self.0.vocabulary.kinds
+    }
+
+    /// Whether programs may use this kind of event, which they may even if it is none of [`Model::kinds`].
+    pub fn has(&self, kind: Kind, mode: Mode) -> bool {
+        self.0.vocabulary.has((kind, mode))
     }
 
     /// Fails at the first construct that the model lacks, naming both.
-    pub fn accepts(&self, _program: &Program) -> Result<()> {
-        Ok(())
+    pub fn accepts(&self, program: &Program) -> Result<()> {
+        let mut par = None;
+        if matches!(self.semantics(), Semantics::Xmm | Semantics::Weakestmo) {
+            program.walk(|stmt| par = par.or(matches!(stmt.kind, StmtKind::Par(_)).then_some(stmt.span)));
+        }
+        if let Some(span) = par {
+            let error = program.origin.error(span, format!("the model {} has no `par`", self.name()));
+            return Err(error.help("its program order is total in each thread; check each order of the blocks"));
+        }
+        self.0.vocabulary.check(self.name(), program, |stmt| {
+            let having = BUILTINS.iter().filter(|builtin| builtin.model().0.vocabulary.allows(stmt));
+            having.map(|builtin| builtin.name).take(2).collect()
+        })
     }
 
     /// Whether dropping events that nothing reads from is known to keep an execution consistent.
     pub fn is_monotone(&self) -> bool {
-        true
+        self.0.is_monotone
     }
 
-    pub fn judge(&self, _execution: &Execution) -> Judgement {
-        Judgement { consistent: true, undefined: true, race: None }
+    /// For many executions in a row, one evaluator is much faster than [`Model::judge`].
+    pub fn evaluator(&self) -> Evaluator<'_> {
+        Evaluator::new(self.dag())
+    }
+
+    pub fn judge(&self, execution: &Execution) -> Judgement {
+        let mut evaluator = self.evaluator();
+        evaluator.load(execution);
+        evaluator.judge(None)
     }
 }

@@ -1,0 +1,213 @@
+//! The names that every cat file may use, and the files that it may include, under herd's names for them.
+
+use super::lexer;
+use super::parser::Parser;
+use super::value::{Compiler, Primitive, Value};
+use crate::model::dag::{Base, BaseSet, Id, Op};
+use crate::program::{Kind, Mode};
+use crate::text::{Result, Source, Span};
+
+/// The name of every text that is ours.
+pub const SOURCE: &str = "<library>";
+
+enum Meaning {
+    Set(BaseSet),
+    Mode(Mode),
+    Base(Base),
+    Primitive(Primitive),
+    /// An expression.
+    Cat(&'static str),
+    /// The definition of a procedure.
+    Procedure(&'static str),
+}
+
+use Meaning::Cat;
+
+const NAMES: &[(&str, Meaning)] = &[
+    ("_", Meaning::Set(BaseSet::All)),
+    ("R", Meaning::Set(BaseSet::Reads)),
+    ("W", Meaning::Set(BaseSet::Writes)),
+    ("IW", Meaning::Set(BaseSet::Initial)),
+    ("A", Meaning::Set(BaseSet::Annotated)),
+    ("EX", Meaning::Set(BaseSet::Exclusive)),
+    ("RMW", Meaning::Set(BaseSet::Kind(Kind::Update))),
+    ("F", Meaning::Set(BaseSet::Kind(Kind::Fence))),
+    ("LS", Meaning::Set(BaseSet::Kind(Kind::Lock))),
+    ("UL", Meaning::Set(BaseSet::Kind(Kind::Unlock))),
+    ("M", Cat("R | W")),
+    ("X", Cat("EX | RMW")),
+    ("FW", Cat("W \\ domain(mo)")),
+    ("Mutex", Cat("LS | UL")),
+    ("LK", Cat("LS")),
+    ("Exp", Cat("M")),
+    // Failed locks, branches and implicit accesses are no events here.
+    ("emptyset", Cat("domain 0")),
+    ("LF", Cat("emptyset")),
+    ("B", Cat("emptyset")),
+    ("NExp", Cat("emptyset")),
+    ("NoRet", Cat("emptyset")),
+    ("LFENCE", Cat("emptyset")),
+    ("NA", Meaning::Mode(Mode::Na)),
+    ("UN", Meaning::Mode(Mode::Unordered)),
+    ("SPEC", Meaning::Mode(Mode::Speculative)),
+    ("RLX", Meaning::Mode(Mode::Rlx)),
+    ("CON", Meaning::Mode(Mode::Con)),
+    ("ACQ", Meaning::Mode(Mode::Acq)),
+    ("REL", Meaning::Mode(Mode::Rel)),
+    ("ACQ_REL", Meaning::Mode(Mode::AcqRel)),
+    ("SC", Meaning::Mode(Mode::Sc)),
+    ("TSO", Meaning::Mode(Mode::Tso)),
+    ("NT", Meaning::Mode(Mode::Nt)),
+    ("SFENCE", Meaning::Mode(Mode::Sf)),
+    ("MFENCE", Meaning::Mode(Mode::Mf)),
+    ("SYNC", Meaning::Mode(Mode::Sync)),
+    ("LWSYNC", Meaning::Mode(Mode::LwSync)),
+    ("EIEIO", Meaning::Mode(Mode::Eieio)),
+    ("ISYNC", Meaning::Mode(Mode::ISync)),
+    ("Q", Meaning::Mode(Mode::Q)),
+    ("L", Meaning::Mode(Mode::L)),
+    ("DMB", Meaning::Mode(Mode::Dmb)),
+    ("DMB.LD", Meaning::Mode(Mode::DmbLd)),
+    ("DMB.ST", Meaning::Mode(Mode::DmbSt)),
+    ("DSB", Meaning::Mode(Mode::Dsb)),
+    ("DSB.LD", Meaning::Mode(Mode::DsbLd)),
+    ("DSB.ST", Meaning::Mode(Mode::DsbSt)),
+    ("ISB", Meaning::Mode(Mode::Isb)),
+    // All threads are in one shareability domain, so a barrier's domain makes no difference.
+    ("DMB.SY", Cat("DMB")),
+    ("DMB.ISH", Cat("DMB")),
+    ("DMB.ISHLD", Cat("DMB.LD")),
+    ("DMB.ISHST", Cat("DMB.ST")),
+    ("DSB.SY", Cat("DSB")),
+    ("DSB.ISH", Cat("DSB")),
+    ("DSB.ISHLD", Cat("DSB.LD")),
+    ("DSB.ISHST", Cat("DSB.ST")),
+    ("po", Meaning::Base(Base::Po)),
+    ("rf", Meaning::Base(Base::Rf)),
+    ("mo", Meaning::Base(Base::Mo)),
+    ("lo", Meaning::Base(Base::Lo)),
+    ("loc", Meaning::Base(Base::Loc)),
+    ("int", Meaning::Base(Base::Int)),
+    ("rmw", Meaning::Base(Base::Rmw)),
+    ("amo", Meaning::Base(Base::Amo)),
+    ("addr", Meaning::Base(Base::Addr)),
+    ("data", Meaning::Base(Base::Data)),
+    ("ctrl", Meaning::Base(Base::Ctrl)),
+    ("id", Cat("[_]")),
+    ("ext", Cat("~int")),
+    ("sm", Cat("[M]")),
+    ("si", Cat("sm")),
+    ("lxsx", Cat("rmw \\ amo")),
+    ("po-loc", Cat("po & loc")),
+    ("rb", Cat("(rf^-1; mo) \\ id")),
+    ("rfe", Cat("rf \\ int")),
+    ("rfi", Cat("rf & int")),
+    ("moe", Cat("mo \\ int")),
+    ("moi", Cat("mo & int")),
+    ("rbe", Cat("rb \\ int")),
+    ("rbi", Cat("rb & int")),
+    ("co", Cat("mo")),
+    ("coe", Cat("moe")),
+    ("coi", Cat("moi")),
+    ("fr", Cat("rb")),
+    ("fre", Cat("rbe")),
+    ("fri", Cat("rbi")),
+    ("invrf", Cat("rf^-1")),
+    ("co0", Cat("loc & IW * (W \\ IW)")),
+    ("domain", Meaning::Primitive(Primitive::Domain)),
+    ("range", Meaning::Primitive(Primitive::Range)),
+    ("linearisations", Meaning::Primitive(Primitive::Linearisations)),
+    ("generate_orders", Meaning::Primitive(Primitive::GenerateOrders)),
+    ("generate_cos", Cat("fun r -> generate_orders(W, r)")),
+    ("classes", Meaning::Primitive(Primitive::Unsupported("classes"))),
+    ("classes-loc", Meaning::Primitive(Primitive::Unsupported("classes-loc"))),
+    ("partition", Meaning::Primitive(Primitive::Unsupported("partition"))),
+    ("tag2events", Meaning::Primitive(Primitive::Unsupported("tag2events"))),
+    ("tag2scope", Meaning::Primitive(Primitive::Unsupported("tag2scope"))),
+    ("different-values", Meaning::Primitive(Primitive::Unsupported("different-values"))),
+    ("toid", Cat("fun S -> [S]")),
+    ("fencerel", Cat("fun S -> po; [S]; po")),
+    ("ctrlcfence", Cat("fun (r, S) -> r; [S]; po")),
+    ("imply", Cat("fun (premise, conclusion) -> conclusion | ~premise")),
+    ("nodetour", Cat("fun (r, first, second) -> r \\ (first; second)")),
+    ("singlestep", Cat("fun r -> r \\ (r; r)")),
+    ("udr", Cat("fun r -> range(r) | domain(r)")),
+    ("map", Cat("let rec each f xs = match xs with x ++ more -> f(x) ++ each f more || _ -> {} end in each")),
+    ("subseteq", Meaning::Procedure("procedure p(part, whole) = empty part \\ whole end")),
+    ("inclusion", Cat("subseteq")),
+    ("total", Meaning::Procedure("procedure p(r, S) = empty S * S \\ r \\ r^-1 end")),
+];
+
+const FENCES: &str = include_str!("../../../models/library/fences.cat");
+
+/// An empty text stands for a file whose names are all standard here.
+const LIBRARY: &[(&str, &str)] = &[
+    ("stdlib.cat", ""),
+    ("cross.cat", ""),
+    ("cos.cat", ""),
+    ("cos-no-opt.cat", ""),
+    ("cos-opt.cat", include_str!("../../../models/library/cos-opt.cat")),
+    ("cos-ok-opt.cat", "include \"cos-opt.cat\""),
+    ("c11_cos.cat", "with mo from generate_orders(W & (A | IW), 0) let co = mo let fr = (rf^-1; mo) \\ id"),
+    ("c11_los.cat", ""),
+    ("filters.cat", include_str!("../../../models/library/filters.cat")),
+    ("fences.cat", FENCES),
+    ("x86fences.cat", FENCES),
+    ("ppcfences.cat", FENCES),
+    ("armfences.cat", FENCES),
+    ("aarch64fences.cat", FENCES),
+    ("ppo.cat", include_str!("../../../models/library/ppo.cat")),
+    ("ppc-checks.cat", include_str!("../../../models/library/ppc-checks.cat")),
+];
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    NAMES.iter().map(|(name, _)| *name)
+}
+
+pub fn library_names() -> impl Iterator<Item = &'static str> {
+    LIBRARY.iter().map(|(name, _)| *name)
+}
+
+pub fn library(name: &str) -> Option<&'static str> {
+    LIBRARY.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+}
+
+/// herd's files of these names enumerate orders event by event, which the explorers do here.
+pub fn is_always_ours(name: &str) -> bool {
+    matches!(name, "cross.cat" | "c11_los.cat")
+}
+
+impl Compiler<'_> {
+    /// The value of a standard name. Each is compiled when it is first used.
+    pub fn standard(&mut self, name: &str, span: Span) -> Result<Option<Value>> {
+        if let Some(value) = self.standard.get(name) {
+            return Ok(Some(value.clone()));
+        }
+        let Some((_, meaning)) = NAMES.iter().find(|(known, _)| *known == name) else { return Ok(None) };
+        let value = match *meaning {
+            Meaning::Set(set) => self.add(Op::Set(set)),
+            Meaning::Mode(mode) => self.add(Op::Set(BaseSet::Mode(mode))),
+            Meaning::Base(base) => self.add(Op::Base(base)),
+            Meaning::Primitive(primitive) => Value::Primitive(primitive),
+            Cat(text) | Meaning::Procedure(text) => {
+                let source = Source::new(SOURCE, text);
+                let mut parser = Parser::new(&source, lexer::tokens(&source)?.0);
+                self.inside(&source, span, |this| match meaning {
+                    Cat(_) => this.eval(&parser.expr()?, None),
+                    _ => this.run(&parser.file()?, None).and_then(|scope| this.look_up(&"p".into(), scope, span)),
+                })?
+            }
+        };
+        if let Value::Node(id) = value {
+            // The file's own definition of the name counts before this one, whichever came first.
+            self.builder.dag.definitions.insert(0, (name.to_owned(), id));
+        }
+        self.standard.insert(name.into(), value.clone());
+        Ok(Some(value))
+    }
+
+    pub fn standard_node(&mut self, name: &str, span: Span) -> Result<Id> {
+        let value = self.look_up(&name.into(), None, span)?;
+        self.node(&value, true, span)
+    }
+}
