@@ -1,0 +1,174 @@
+//! The acyclicity axioms and the race check, for the newest event of a graph that was consistent without it.
+//!
+//! The other axioms hold by construction: No-Thin-Air by the order of the stack, coherence by
+//! [`Graph::floor`], and Atomicity by [`Graph::taker`].
+
+use super::graph::{Graph, INIT};
+use super::label::{BARS, DRAINS, LOAD, NA, NT, SC_ACCESS, SC_FENCE, SF, SPECULATIVE, TSO_STORE};
+use super::set::Set;
+
+impl<const N: usize> Graph<'_, N> {
+    /// Works out the predecessors of a new event in `ppo` and `psc` that later events cannot change.
+    #[inline]
+    pub fn order(&mut self, id: usize) {
+        if self.plan.ppo {
+            self.events[id].ppo = self.ppo_and_rfe(id);
+        }
+        if self.events[id].is(SC_ACCESS) {
+            let scb = self.scb(id);
+            self.events[id].psc = scb & self.members(SC_ACCESS) | self.fences_before(scb);
+        } else if self.events[id].is(SC_FENCE) {
+            self.events[id].psc = self.psc_of_fence(id);
+        }
+    }
+
+    /// `ppo_asm` of Definition B.8, and `rfe`.
+    #[inline]
+    fn ppo_and_rfe(&self, id: usize) -> Set<N> {
+        let event = &self.events[id];
+        let mut before = event.po;
+        if !event.is(DRAINS) {
+            let mut ordered = self.members(BARS);
+            if !event.is(LOAD) {
+                ordered |= self.members(SF);
+            }
+            if !event.is(LOAD | NT) {
+                ordered |= self.members(TSO_STORE);
+            }
+            if event.is(TSO_STORE) {
+                ordered |= event.po - self.members(LOAD) - self.members(NT);
+            }
+            before &= ordered;
+        }
+        if event.label.reads && event.source() != INIT && !event.po.has(event.source() as usize) {
+            before.insert(event.source() as usize);
+        }
+        before
+    }
+
+    /// The predecessors of an event in `po ∪ po|≠loc; hb; po|≠loc ∪ hb|loc`.
+    fn scb(&self, id: usize) -> Set<N> {
+        let (event, same_cell) = (&self.events[id], self.same_cell(id));
+        let mut before = event.po | event.hb & same_cell;
+        for middle in self.hb_before(event.po - same_cell) - event.po {
+            before |= self.events[middle].po - self.same_cell(middle);
+        }
+        before
+    }
+
+    /// An SC event that is `scb`-before something `hb`-before the fence is itself `hb`-before the
+    /// fence. All such fences are in `psc_fence`, so only the accesses need a closer look.
+    fn psc_of_fence(&self, id: usize) -> Set<N> {
+        let fence = &self.events[id];
+        let accesses = fence.hb & self.members(SC_ACCESS);
+        let mut open = accesses - fence.po;
+        for middle in fence.hb.with(id) {
+            if open.is_empty() {
+                break;
+            }
+            open -= self.scb(middle);
+        }
+        fence.hb & self.members(SC_FENCE) | accesses - open
+    }
+
+    #[inline]
+    fn hb_before(&self, events: Set<N>) -> Set<N> {
+        events.union_of(|event| self.events[event].hb)
+    }
+
+    /// The SC fences in `hb?; [events]`.
+    #[inline]
+    fn fences_before(&self, events: Set<N>) -> Set<N> {
+        let fences = self.members(SC_FENCE);
+        if fences.is_empty() { fences } else { (events | self.hb_before(events)) & fences }
+    }
+
+    /// Whether the newest event leaves the graph consistent.
+    #[inline]
+    pub fn is_consistent(&self) -> bool {
+        let id = self.events.len() - 1;
+        let event = &self.events[id];
+        // Nothing leads away from the event, so it is on no cycle.
+        if event.later.is_empty() {
+            return true;
+        }
+        if self.cells[event.label.cell as usize].loose {
+            return self.blocks_are_acyclic(id);
+        }
+        !(self.plan.ppo && self.closes_ppo_cycle(id) || self.plan.psc && self.closes_psc_cycle(id))
+    }
+
+    /// `sc`'s axiom, External of Ex86, or Coherence-II. Ex86's `ppo` has the internal edges of `mo` and `rb`.
+    fn closes_ppo_cycle(&self, id: usize) -> bool {
+        let later = self.events[id].later;
+        let (mut reached, mut pending) = (Set::EMPTY, Set::EMPTY.with(id));
+        while let Some(next) = pending.pop() {
+            let before = self.events[next].ppo | self.events[next].earlier;
+            if before.meets(later) {
+                return true;
+            }
+            pending |= before - reached;
+            reached |= before;
+        }
+        false
+    }
+
+    /// Each new edge of `psc` that leads back starts at the event or at a fence `hb`-before it. If one
+    /// such fence is `hb`-before another, a cycle through the first can take in the second.
+    fn closes_psc_cycle(&self, id: usize) -> bool {
+        let event = &self.events[id];
+        let mut fences = event.hb & self.members(SC_FENCE);
+        while let Some(fence) = fences.pop() {
+            if self.is_on_psc_cycle(fence) {
+                return true;
+            }
+            fences -= self.events[fence].hb;
+        }
+        event.is(SC_ACCESS) && self.is_on_psc_cycle(id)
+    }
+
+    fn is_on_psc_cycle(&self, start: usize) -> bool {
+        let (mut reached, mut pending, mut followed) = (Set::EMPTY, Set::EMPTY.with(start), Set::EMPTY);
+        while let Some(next) = pending.pop() {
+            let event = &self.events[next];
+            // What is before the event in `(mo ∪ rb); hb?`, and for a fence, what else is in `eco; hb`.
+            let (mut base, mut eco) = (event.earlier, Set::EMPTY);
+            if event.is(SC_FENCE) {
+                for access in event.hb & (self.reads | self.writes) - followed {
+                    let access = &self.events[access];
+                    if access.label.writes {
+                        base |= access.earlier;
+                    } else if let Some(write) = self.events.get(access.anchor as usize) {
+                        eco |= write.earlier.with(access.anchor as usize);
+                    }
+                }
+                followed |= event.hb;
+            }
+            let before = event.psc | base & self.members(SC_ACCESS) | self.fences_before(base | eco);
+            if before.has(start) {
+                return true;
+            }
+            pending |= before - reached;
+            reached |= before;
+        }
+        false
+    }
+
+    /// An event that races with the newest one (Definition B.6).
+    #[inline]
+    pub fn race(&self) -> Option<usize> {
+        let id = self.events.len() - 1;
+        let event = &self.events[id];
+        if event.is(SPECULATIVE) {
+            return None;
+        }
+        let mut others = self.same_cell(id) - event.hb.with(id) - self.members(SPECULATIVE);
+        if !event.label.writes {
+            others &= self.writes;
+        }
+        if !event.is(NA) {
+            others &= self.members(NA);
+        }
+        others.least()
+    }
+}

@@ -1,0 +1,189 @@
+//! What one worker has found, and how the workers' findings become one result.
+//!
+//! Of several races, faults or witnesses, the result has the one that a serial search would meet first.
+
+use super::Context;
+use super::graph::INIT;
+use super::state::State;
+use super::witness::witness;
+use crate::code::{Fault, Step};
+use crate::execution::Witness;
+use crate::explore::{Exploration, Goal, Rows, Stop};
+use crate::text::Span;
+
+/// The earliest thing of its kind, with its path in the search tree.
+struct First<T> {
+    best: Option<(Vec<u32>, T)>,
+    /// Whether the current branch has had one, so that its others come later.
+    settled: bool,
+}
+
+impl<T> First<T> {
+    const NONE: Self = First { best: None, settled: false };
+
+    fn offer(&mut self, found: Option<(Vec<u32>, T)>) {
+        self.best = self.best.take().into_iter().chain(found).min_by(|a, b| a.0.cmp(&b.0));
+        self.settled = true;
+    }
+
+    fn value(self) -> Option<T> {
+        self.best.map(|(_, value)| value)
+    }
+}
+
+pub struct Findings<'a> {
+    context: &'a Context<'a>,
+    /// Whether the rest of the branch cannot change the result.
+    pub decided: bool,
+    pub wants_race: bool,
+    pub executions: u64,
+    rows: Rows,
+    row: Vec<i64>,
+    race: First<Witness>,
+    found: First<Witness>,
+    fault: First<(Fault, Span)>,
+    stop: First<Stop>,
+}
+
+impl<'a> Findings<'a> {
+    pub fn new(context: &'a Context<'a>) -> Self {
+        Findings {
+            context,
+            decided: false,
+            wants_race: false,
+            executions: 0,
+            rows: Rows::default(),
+            row: Vec::new(),
+            race: First::NONE,
+            found: First::NONE,
+            fault: First::NONE,
+            stop: First::NONE,
+        }
+    }
+
+    /// Starts on a new branch, which may come before those so far.
+    pub fn start(&mut self) {
+        self.wants_race = self.context.plan.may_race && !matches!(self.context.task.goal, Goal::Find(_));
+        (self.decided, self.fault.settled, self.stop.settled) = (false, false, false);
+    }
+
+    /// Records that the newest event races with `other`.
+    #[cold]
+    pub fn race<const N: usize>(&mut self, state: &State<N>, other: usize, path: Vec<u32>) {
+        if !matches!(self.context.task.goal, Goal::All) {
+            self.decide(&path);
+        }
+        self.race.offer(Some((path, witness(self.context.task.code, &state.graph, Some((other, state.len() - 1))))));
+        self.wants_race = false;
+    }
+
+    pub fn too_many_events(&mut self, path: impl Fn() -> Vec<u32>) {
+        if !self.stop.settled {
+            self.stop.offer(Some((path(), Stop::TooManyEvents)));
+        }
+    }
+
+    fn decide(&mut self, path: &[u32]) {
+        self.decided = true;
+        self.context.decided_at(path);
+    }
+
+    /// Records a graph that no strand can extend.
+    #[inline]
+    pub fn leaf<const N: usize>(&mut self, state: &mut State<N>, path: impl Fn() -> Vec<u32>) {
+        if !state.strands.are_finished() {
+            return self.unfinished(state, &path);
+        }
+        self.executions += 1;
+        let loose = &self.context.plan.loose_finals;
+        let restart = |state: &mut State<N>, cell: usize| {
+            state.graph.end_with(cell, state.graph.last_block_below(cell, INIT).unwrap_or(INIT));
+        };
+        loose.iter().for_each(|&cell| restart(state, cell));
+        // Each loose cell can end with any of its last blocks, whatever the others do.
+        loop {
+            self.finished(state, &path);
+            let mut step = |&cell: &usize| {
+                let next = state.graph.last_block_below(cell, state.graph.cells[cell].last);
+                match next {
+                    Some(head) => state.graph.end_with(cell, head),
+                    None => restart(state, cell),
+                }
+                next.is_some()
+            };
+            if self.decided || !loose.iter().any(&mut step) {
+                return;
+            }
+            state.strands.work += 1;
+            if state.strands.work.is_multiple_of(1 << 12) && self.context.is_halted() {
+                return;
+            }
+        }
+    }
+
+    #[inline]
+    fn finished<const N: usize>(&mut self, state: &State<N>, path: &impl Fn() -> Vec<u32>) {
+        let Context { task, plan, .. } = self.context;
+        if !task.code.final_row(&state.strands.registers, |cell| state.graph.cells[cell].value, &mut self.row) {
+            return;
+        }
+        if let Goal::Find(wanted) = task.goal {
+            if wanted(&self.row) {
+                self.decide(&path());
+                self.found.offer(Some((path(), witness(task.code, &state.graph, None))));
+            }
+            return;
+        }
+        plan.symmetry.normalize(&mut self.row);
+        if self.rows.insert(&self.row, 1) && self.context.completes_cover(&self.row) {
+            self.decided = true;
+        }
+    }
+
+    fn unfinished<const N: usize>(&mut self, state: &State<N>, path: &impl Fn() -> Vec<u32>) {
+        for (strand, code) in state.strands.all.iter().zip(&self.context.task.code.strands) {
+            match strand.step {
+                Step::Fault(fault) if !self.fault.settled => {
+                    self.fault.offer(Some((path(), (fault, code.spans[strand.pc]))))
+                }
+                Step::Bound if !self.stop.settled => {
+                    self.stop.offer(Some((path(), Stop::LoopBound(code.spans[strand.pc]))))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub fn merge(&mut self, other: Findings<'_>) {
+        self.executions += other.executions;
+        self.rows.merge(other.rows);
+        self.race.offer(other.race.best);
+        self.found.offer(other.found.best);
+        self.fault.offer(other.fault.best);
+        self.stop.offer(other.stop.best);
+    }
+
+    /// The result, where `spent` says why the budget ended the search, if it did.
+    pub fn into_exploration(self, spent: Option<Stop>) -> Exploration {
+        let Context { task, plan, .. } = self.context;
+        let (race, found) = (self.race.value(), self.found.value());
+        // How far a search got before it stopped early depends on the workers' timing, so none of that is reported.
+        if found.is_some() || race.is_some() && !matches!(task.goal, Goal::All) {
+            return Exploration { race, found, ..Exploration::default() };
+        }
+        let (rows, cut_short) = if plan.symmetry.permutes_rows() {
+            plan.symmetry.close(&self.rows, &task.options.budget)
+        } else {
+            (self.rows, None)
+        };
+        let stop = spent.or(cut_short).or(self.stop.value());
+        Exploration {
+            rows,
+            executions: self.executions,
+            race,
+            fault: self.fault.value(),
+            stop,
+            ..Exploration::default()
+        }
+    }
+}

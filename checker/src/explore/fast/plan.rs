@@ -1,0 +1,195 @@
+//! What can be told from the code alone: which axioms can fail, and which reductions are exact.
+
+use super::label::{self, Classes, NA, NT, PPO_ONLY, SC_ACCESS, SC_FENCE};
+use super::symmetry::Symmetry;
+use crate::code::{Address, Code, Final, Op, Term};
+use crate::explore::{Goal, Task};
+use crate::model::Native;
+use crate::program::{Kind, Mode, Update};
+
+pub struct Plan {
+    pub model: Native,
+    /// Whether `acyclic(ppo ∪ eco)` can fail: `sc`'s axiom, Ex86's External, or Coherence-II.
+    pub ppo: bool,
+    /// Whether `acyclic(psc)` can fail.
+    pub psc: bool,
+    pub may_race: bool,
+    /// For each cell, whether its modification order is left undecided.
+    pub loose: Vec<bool>,
+    /// The loose cells whose final values are part of a row.
+    pub loose_finals: Vec<usize>,
+    pub strands: Vec<StrandPlan>,
+    pub symmetry: Symmetry,
+    /// The classes that the program's events have, by kind and mode.
+    classes: [[Classes; MODES]; 4],
+}
+
+const MODES: usize = 32;
+
+#[derive(Clone, Copy)]
+pub struct StrandPlan {
+    /// From this instruction on, nothing that the strand does can matter.
+    pub end: usize,
+    pub writes: bool,
+}
+
+/// Which strands do something.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Who {
+    #[default]
+    Nobody,
+    One(usize),
+    Several,
+}
+
+impl Who {
+    fn and(self, other: Who) -> Who {
+        match (self, other) {
+            (Who::Nobody, who) | (who, Who::Nobody) => who,
+            _ if self == other => self,
+            _ => Who::Several,
+        }
+    }
+}
+
+/// How a cell may be accessed.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    classes: Classes,
+    written: bool,
+    users: Who,
+    /// By stores, not by read-modify-writes.
+    storers: Who,
+}
+
+impl Uses {
+    fn and(self, other: Uses) -> Uses {
+        Uses {
+            classes: self.classes | other.classes,
+            written: self.written | other.written,
+            users: self.users.and(other.users),
+            storers: self.storers.and(other.storers),
+        }
+    }
+
+    /// A non-temporal store can race within its own strand.
+    fn may_race(self) -> bool {
+        self.classes & NA != 0 && self.written && (self.users == Who::Several || self.classes & NT != 0)
+    }
+}
+
+impl Plan {
+    /// `None` if the code has locks or exclusive accesses, which only the plain explorer knows.
+    pub fn new(task: Task<'_>, model: Native) -> Option<Plan> {
+        let code = task.code;
+        let mut classes = [[0; MODES]; 4];
+        let (mut cells, mut anywhere) = (vec![Uses::default(); code.memory.cells.len()], Uses::default());
+        let (mut all, mut asm, mut strands) = (0, false, Vec::with_capacity(code.strands.len()));
+        for (index, strand) in code.strands.iter().enumerate() {
+            let mut writes = false;
+            for op in &strand.ops {
+                let (kind, mode, failure) = match *op {
+                    Op::Lock(_) | Op::Unlock(_) => return None,
+                    Op::Load { exclusive: true, .. } | Op::Store { exclusive: true, .. } => return None,
+                    Op::Load { mode, .. } => (Kind::Read, mode, None),
+                    Op::Store { mode, .. } => (Kind::Write, mode, None),
+                    Op::Update { mode, update: Update::Cas { failure, .. }, .. } => (Kind::Update, mode, Some(failure)),
+                    Op::Update { mode, .. } => (Kind::Update, mode, None),
+                    Op::Fence(mode) => (Kind::Fence, mode, None),
+                    _ => continue,
+                };
+                let mut uses = Uses {
+                    classes: 0,
+                    written: matches!(kind, Kind::Write | Kind::Update),
+                    users: Who::One(index),
+                    storers: if kind == Kind::Write { Who::One(index) } else { Who::Nobody },
+                };
+                for (kind, mode) in [(kind, mode)].into_iter().chain(failure.map(|mode| (Kind::Read, mode))) {
+                    classes[kind as usize][mode as usize] = label::classes(model, kind, mode);
+                    uses.classes |= classes[kind as usize][mode as usize];
+                    asm |= matches!(mode, Mode::Tso | Mode::Nt | Mode::Sf);
+                }
+                (all, writes) = (all | uses.classes, writes | uses.written);
+                match op.address() {
+                    Some(&Address::Cell(cell)) => cells[cell] = cells[cell].and(uses),
+                    Some(Address::Computed(_)) => anywhere = anywhere.and(uses),
+                    None => {}
+                }
+            }
+            strands.push(StrandPlan { end: strand.ops.len(), writes });
+        }
+        cells.iter_mut().for_each(|uses| *uses = uses.and(anywhere));
+
+        // Without `asm`, Coherence-II follows from the other axioms (Theorem C.13).
+        let ppo = asm || matches!(model, Native::Sc | Native::Tso | Native::Ex86);
+        if !ppo {
+            classes.as_flattened_mut().iter_mut().for_each(|classes| *classes &= !PPO_ONLY);
+        }
+        let reduce = !task.options.all_executions;
+        let only_coherence = |uses: &Uses| !ppo && all & SC_FENCE == 0 && uses.classes & SC_ACCESS == 0;
+        let loose: Vec<bool> =
+            cells.iter().map(|uses| reduce && uses.storers == Who::Several && only_coherence(uses)).collect();
+        let mut loose_finals: Vec<usize> = (code.finals.iter())
+            .filter_map(|source| if let Final::Cell(cell) = *source { loose[cell].then_some(cell) } else { None })
+            .collect();
+        loose_finals.sort_unstable();
+        loose_finals.dedup();
+
+        // What is found must be a whole execution, with the very row that was asked for.
+        let finding = matches!(task.goal, Goal::Find(_));
+        if reduce && !finding {
+            for (plan, strand) in strands.iter_mut().zip(&code.strands).take(code.threads) {
+                let inert = |(pc, op): &(usize, &Op)| is_inert(code, &cells, *pc, op);
+                plan.end -= strand.ops.iter().enumerate().rev().take_while(inert).count();
+            }
+        }
+        Some(Plan {
+            model,
+            ppo,
+            psc: all & (SC_ACCESS | SC_FENCE) != 0,
+            may_race: cells.iter().any(|uses| uses.may_race()),
+            loose,
+            loose_finals,
+            strands,
+            symmetry: if reduce { Symmetry::of(code, !finding && code.filter.is_none()) } else { Symmetry::default() },
+            classes,
+        })
+    }
+
+    #[inline]
+    pub fn classes(&self, kind: Kind, mode: Mode) -> Classes {
+        self.classes[kind as usize % 4][mode as usize % MODES]
+    }
+}
+
+/// Whether the instruction at `pc` can be left out at the end of a thread. A load there can always
+/// read the last write, and then constrains nothing else.
+fn is_inert(code: &Code, cells: &[Uses], pc: usize, op: &Op) -> bool {
+    let unobserved = |register: usize| !code.finals.contains(&Final::Register(register));
+    match *op {
+        Op::Fence(_) => true,
+        Op::Load { register, address: Address::Cell(cell), .. } => !cells[cell].may_race() && unobserved(register),
+        Op::Assign { register, ref value } => !may_divide_by_zero(value) && unobserved(register),
+        Op::Jump(target) => target > pc,
+        Op::Branch { ref condition, otherwise } => otherwise > pc && !may_divide_by_zero(condition),
+        _ => false,
+    }
+}
+
+pub fn may_fault(code: &Code) -> bool {
+    let faults =
+        |op: &Op| matches!(op.address(), Some(Address::Computed(_))) || op.terms().into_iter().any(may_divide_by_zero);
+    code.strands.iter().flat_map(|strand| &strand.ops).any(faults)
+}
+
+fn may_divide_by_zero(term: &Term) -> bool {
+    match term {
+        Term::Int(_) | Term::Register(_) => false,
+        Term::Unary(_, operand) => may_divide_by_zero(operand),
+        Term::Binary(op, left, right) => {
+            let divisor = if let Term::Int(value) = **right { value } else { 0 };
+            op.apply(0, divisor).is_none() || may_divide_by_zero(left) || may_divide_by_zero(right)
+        }
+        Term::Select(parts) => parts.iter().any(may_divide_by_zero),
+    }
+}

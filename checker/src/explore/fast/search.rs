@@ -1,0 +1,207 @@
+//! The depth-first search of TruSt (Kokologiannakis, Marmanis, Gladstein and Vafeiadis, POPL 2022).
+//!
+//! Each node is a consistent graph and a strand's next event. One thing differs from the paper: a
+//! revisited read is deleted and added again after its write. That keeps the stack in `po ∪ rf`
+//! order, and lets a read-modify-write be one event.
+//!
+//! A node's graph is kept as a *script*: the entries that build it. There is just one [`State`]. It is
+//! brought to a script by undoing what it does not share with it and adding the rest.
+
+use std::ops::Range;
+
+use super::findings::Findings;
+use super::graph::{Entry, INIT, Id};
+use super::set::Set;
+use super::state::{Move, Moves, State};
+use super::{Context, Halt};
+use crate::text::limits;
+
+/// A part of the search tree: the moves to try at each of the first levels. All but the last are single moves.
+pub type Branch = Vec<Range<u32>>;
+
+#[derive(Clone, Copy)]
+struct Node {
+    strand: u16,
+    revisited: bool,
+    /// Where its script starts, and its length.
+    script: u32,
+    len: u32,
+    /// How many entries its script shares with that of the child being explored.
+    shared: u32,
+    /// Its moves start at `first`. Those in `next..end` are still to try.
+    first: u32,
+    next: u32,
+    end: u32,
+    prefixes: u32,
+}
+
+pub struct Search<'a, const N: usize> {
+    context: &'a Context<'a>,
+    state: State<'a, N>,
+    /// How many events of the state agree with the script of the last node.
+    valid: usize,
+    nodes: Vec<Node>,
+    moves: Moves<N>,
+    scripts: Vec<Entry>,
+    /// The number after a revisit of each event that it keeps.
+    renumbered: Vec<Id>,
+    branch: Branch,
+    pub findings: Findings<'a>,
+}
+
+impl<'a, const N: usize> Search<'a, N> {
+    pub fn new(context: &'a Context<'a>) -> Self {
+        Search {
+            context,
+            state: State::new(context.task.code, &context.plan),
+            valid: 0,
+            nodes: Vec::with_capacity(16),
+            moves: Moves { all: Vec::with_capacity(32), prefixes: Vec::new() },
+            scripts: Vec::with_capacity(64),
+            renumbered: Vec::new(),
+            branch: Vec::new(),
+            findings: Findings::new(context),
+        }
+    }
+
+    /// Drops what is left of the last branch, and starts on this one.
+    pub fn start(&mut self, branch: Branch) {
+        self.state.truncate(0);
+        self.nodes.clear();
+        self.moves.all.clear();
+        self.moves.prefixes.clear();
+        self.scripts.clear();
+        self.findings.start();
+        (self.valid, self.branch) = (0, branch);
+        self.visit(0, None);
+    }
+
+    /// Searches for about `work` instructions. Says whether there is more to do in the branch.
+    pub fn run(&mut self, work: usize) -> bool {
+        self.state.strands.work = 0;
+        while !self.findings.decided {
+            let Some(node) = self.nodes.last_mut() else { break };
+            self.valid = self.valid.min(node.shared as usize);
+            if node.next == node.end {
+                self.moves.all.truncate(node.first as usize);
+                self.moves.prefixes.truncate(node.prefixes as usize);
+                self.nodes.pop();
+                continue;
+            }
+            if self.state.strands.work > work / N {
+                return true;
+            }
+            let chosen = self.moves.all[node.next as usize];
+            node.next += 1;
+            node.shared = node.len.min(chosen.revisit.into());
+            let node = *node;
+            self.scripts.truncate((node.script + node.len) as usize);
+            self.state.strands.work += 1;
+            if chosen.revisit == INIT {
+                if self
+                    .add(node.script, Entry { strand: node.strand, revisited: node.revisited, choice: chosen.choice })
+                {
+                    self.visit(node.script, None);
+                }
+            } else {
+                self.revisit(node, chosen);
+            }
+        }
+        false
+    }
+
+    /// Brings the state to the script at the top, and adds a new event to both if that is consistent.
+    #[inline]
+    fn add(&mut self, script: u32, entry: Entry) -> bool {
+        self.state.truncate(self.valid);
+        for &old in &self.scripts[script as usize + self.valid..] {
+            self.state.push(old, false);
+        }
+        let consistent = self.state.push(entry, true);
+        self.valid = self.state.len();
+        if consistent {
+            self.scripts.push(entry);
+            if self.findings.wants_race
+                && let Some(other) = self.state.graph.race()
+            {
+                self.findings.race(&self.state, other, path(&self.nodes));
+            }
+        }
+        consistent
+    }
+
+    /// Keeps what is older than the read or in the prefix of the new write, adds the write, and goes on with the read.
+    fn revisit(&mut self, node: Node, chosen: Move) {
+        let (old, read, script) = (node.script as usize, chosen.revisit as usize, self.scripts.len());
+        self.scripts.extend_from_within(old..old + read);
+        self.renumbered.resize(self.renumbered.len().max(node.len as usize), 0);
+        let renumber = |renumbered: &[Id], choice: u32| match choice as usize {
+            write if (read..node.len as usize).contains(&write) => renumbered[write].into(),
+            _ => choice,
+        };
+        let mut kept = self.moves.prefixes[chosen.prefix as usize] - Set::below(read);
+        while let Some(event) = kept.least() {
+            kept.remove(event);
+            let entry = self.scripts[old + event];
+            self.renumbered[event] = (self.scripts.len() - script) as Id;
+            self.scripts.push(Entry { choice: renumber(&self.renumbered, entry.choice), ..entry });
+        }
+        self.valid = self.valid.min(read);
+        let choice = renumber(&self.renumbered, chosen.choice);
+        if self.add(script as u32, Entry { strand: node.strand, revisited: node.revisited, choice }) {
+            self.visit(script as u32, Some(self.scripts[old + read].strand as usize));
+        }
+    }
+
+    /// Makes a node of the state, or records it if it has no next event.
+    #[inline]
+    fn visit(&mut self, script: u32, revisited: Option<usize>) {
+        let Some(strand) = revisited.or_else(|| self.state.strands.next()) else {
+            return self.findings.leaf(&mut self.state, || path(&self.nodes));
+        };
+        let len = self.state.len() as u32;
+        if len as usize >= Set::<N>::CAPACITY.min(limits::EVENTS) {
+            return self.overflow();
+        }
+        let (first, prefixes) = (self.moves.all.len() as u32, self.moves.prefixes.len() as u32);
+        self.state.list_moves(strand, revisited.is_some(), &mut self.moves);
+        let (next, end) = match self.branch.get(self.nodes.len()) {
+            Some(moves) => (first + moves.start, first + moves.end),
+            None => (first, self.moves.all.len() as u32),
+        };
+        let (strand, revisited) = (strand as u16, revisited.is_some());
+        self.nodes.push(Node { strand, revisited, script, len, shared: len, first, next, end, prefixes });
+    }
+
+    #[cold]
+    fn overflow(&mut self) {
+        if Set::<N>::CAPACITY < limits::EVENTS {
+            self.context.halt(Halt::TooNarrow);
+            self.findings.decided = true;
+        } else {
+            self.findings.too_many_events(|| path(&self.nodes));
+        }
+    }
+
+    /// Gives away half of the untried moves nearest to the root, which are likely to be the most work.
+    pub fn split(&mut self) -> Option<Branch> {
+        // The last node may not have begun, and then could be passed back and forth for ever.
+        let level = self.nodes.split_last()?.1.iter().position(|node| node.next < node.end)?;
+        let mut branch: Branch = path(&self.nodes[..level]).into_iter().map(|index| index..index + 1).collect();
+        let node = &mut self.nodes[level];
+        let middle = node.next.midpoint(node.end);
+        branch.push(middle - node.first..node.end - node.first);
+        node.end = middle;
+        Some(branch)
+    }
+
+    /// Whether all that is left of the branch comes after the node at `other` in a serial search.
+    pub fn is_past(&self, other: &[u32]) -> bool {
+        self.nodes.split_last().is_some_and(|(_, above)| path(above).as_slice() > other)
+    }
+}
+
+/// The number of the move being explored at each node. A serial search meets paths in their order.
+fn path(nodes: &[Node]) -> Vec<u32> {
+    nodes.iter().map(|node| node.next - node.first - 1).collect()
+}
