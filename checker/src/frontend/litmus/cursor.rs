@@ -1,0 +1,133 @@
+//! The reader's place in the tokens.
+
+use std::sync::Arc;
+
+use super::NESTING;
+use super::header::Arch;
+use super::lexer::{Class, Token, tokens};
+use crate::text::{Error, Result, Source, Span};
+
+pub(super) struct Cursor<'a> {
+    pub source: &'a Arc<Source>,
+    pub arch: Arch,
+    tokens: Vec<Token<'a>>,
+    at: usize,
+    depth: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(source: &'a Arc<Source>, start: usize, arch: Arch) -> Result<Cursor<'a>> {
+        Ok(Cursor { source, arch, tokens: tokens(source, start, arch == Arch::C)?, at: 0, depth: 0 })
+    }
+
+    pub fn ahead(&self, count: usize) -> Token<'a> {
+        self.tokens[(self.at + count).min(self.tokens.len() - 1)]
+    }
+
+    pub fn peek(&self) -> Token<'a> {
+        self.ahead(0)
+    }
+
+    pub fn span(&self) -> Span {
+        self.peek().span
+    }
+
+    /// From `start` to the end of the last token taken.
+    pub fn since(&self, start: Span) -> Span {
+        start.to(self.tokens[self.at.saturating_sub(1)].span)
+    }
+
+    pub fn take(&mut self) -> Token<'a> {
+        let token = self.peek();
+        self.at += usize::from(token.class != Class::End);
+        token
+    }
+
+    pub fn at(&self, text: &str) -> bool {
+        self.peek().text == text
+    }
+
+    pub fn at_end(&self) -> bool {
+        self.peek().class == Class::End
+    }
+
+    pub fn eat(&mut self, text: &str) -> bool {
+        let found = self.at(text);
+        self.at += usize::from(found);
+        found
+    }
+
+    pub fn expect(&mut self, text: &str) -> Result<()> {
+        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`")).help(format!("add `{text}`"))) }
+    }
+
+    /// Takes a word, which the error calls `what`.
+    pub fn word(&mut self, what: &str) -> Result<&'a str> {
+        if self.peek().class == Class::Word { Ok(self.take().text) } else { Err(self.expected(what)) }
+    }
+
+    pub fn at_number(&self) -> bool {
+        self.ahead(usize::from(self.at("-"))).class == Class::Number
+    }
+
+    /// Takes a decimal or hexadecimal number, with its sign.
+    pub fn number(&mut self) -> Result<i64> {
+        if !self.at_number() {
+            return Err(self.expected("a number"));
+        }
+        let negative = self.eat("-");
+        let token = self.take();
+        let value = self.digits(token, token.text, 10)?;
+        Ok(if negative { value.wrapping_neg() } else { value })
+    }
+
+    /// The value of the `digits` of a token, which are in `radix` unless they start with `0x` or `0b`.
+    pub fn digits(&self, token: Token<'_>, digits: &str, radix: u32) -> Result<i64> {
+        let parsed = match digits.split_at_checked(2) {
+            Some(("0x" | "0X", rest)) => u64::from_str_radix(rest, 16),
+            Some(("0b" | "0B", rest)) => u64::from_str_radix(rest, 2),
+            _ => u64::from_str_radix(digits, radix),
+        };
+        let error = |_| self.error(token.span, format!("`{}` is not a 64-bit number", token.text));
+        parsed.map(|value| value as i64).map_err(error)
+    }
+
+    /// The number in the next token, if that is `P0`, `P1` and so on.
+    pub fn thread_name(&self) -> Option<usize> {
+        self.peek().text.strip_prefix('P')?.parse().ok()
+    }
+
+    pub fn first_128_bit_type(&self) -> Option<Span> {
+        self.tokens.iter().find(|token| super::types::WIDE.contains(&token.text)).map(|token| token.span)
+    }
+
+    pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
+        Error::at(self.source, span, message)
+    }
+
+    /// The error for a next token that is not `what`.
+    pub fn expected(&self, what: &str) -> Error {
+        let found = if self.at_end() { "the end of the file".to_owned() } else { format!("`{}`", self.peek().text) };
+        self.error(self.span(), format!("expected {what}, found {found}"))
+    }
+
+    /// Goes one level deeper until the enclosing [`Cursor::nested`] ends.
+    pub fn deepen(&mut self) -> Result<()> {
+        self.depth += 1;
+        if self.depth > NESTING { Err(too_deep(self.source, self.span())) } else { Ok(()) }
+    }
+
+    /// Runs `parse` one level deeper.
+    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let before = self.depth;
+        self.deepen()?;
+        let result = parse(self);
+        self.depth = before;
+        result
+    }
+}
+
+pub(super) fn too_deep(source: &Arc<Source>, span: Span) -> Error {
+    Error::at(source, span, format!("the test nests deeper than the limit of {NESTING}"))
+        .help("split it into shorter statements")
+}

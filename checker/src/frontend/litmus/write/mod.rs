@@ -1,0 +1,2 @@
+mod condition;
+pub use condition::Spelling;
