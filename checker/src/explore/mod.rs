@@ -2,6 +2,7 @@
 
 mod budget;
 pub mod fast;
+mod growth;
 pub mod plain;
 mod rows;
 pub mod stepwise;
