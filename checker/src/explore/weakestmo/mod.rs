@@ -1,5 +1,107 @@
-use super::{Exploration, Stop, Task};
+//! Weakestmo, the event-structure model of the ECOOP 2020 paper.
+//!
+//! A program has too many event structures to list. So the search lists the executions that the
+//! cat model allows, with just the values that can be justified, and looks for a structure from
+//! which each cyclic one is extracted. An acyclic execution is an event structure already.
 
-pub fn explore(_task: Task<'_>) -> Exploration {
-    Exploration { stop: Some(Stop::Other("PLACEHOLDER".to_owned())), ..Exploration::default() }
+mod construct;
+mod offers;
+mod show;
+mod structure;
+
+use self::construct::{Construction, construct};
+use self::offers::Offers;
+use super::growth::findings::Findings;
+use super::growth::graph::{Graph, Sequences, Set};
+use super::growth::grow::{Grower, Scope};
+use super::growth::traces::releases;
+use super::growth::{Bounds, Flow, Halt, attempt};
+use super::{Exploration, Explorer, Stop, Task};
+
+/// The most cyclic executions that may wait for a structure.
+const CANDIDATES: usize = 500_000;
+
+pub fn explore(task: Task<'_>) -> Exploration {
+    let bounded = |steps| attempt(task, Sequences::Rc11, steps, search);
+    if task.options.explorer == Explorer::Plain || task.model.name() != "weakestmo" {
+        return bounded(Bounds::STEPS).exploration;
+    }
+    // A cycle has a read that is justified from a write equal to its source, and a release is equal to no other write.
+    Bounds { lower: "rc11", loose: |_, write| !releases(write), search: &bounded, partial: None }.explore(task)
+}
+
+fn search<'a>(grower: &mut Grower<'a>, findings: &mut Findings<'a>) -> Flow {
+    let offers = Offers::new(grower)?;
+    let (promisable, mut cyclic) = (offers.writes(), Vec::new());
+    grower.complete(
+        &Graph::default(),
+        0,
+        Scope { promisable: &promisable, ..Scope::default() },
+        &mut |grower, graph| {
+            let traces = &grower.traces;
+            if graph.is_cyclic() {
+                cyclic.push(graph.clone());
+            } else if findings.judge(traces, graph).consistent {
+                findings.record(traces, graph, &Vec::new)?;
+            }
+            if cyclic.len() > CANDIDATES {
+                return Err(Halt::limit(format!("more than {CANDIDATES} cyclic executions need an event structure")));
+            }
+            Ok(())
+        },
+    )?;
+    let mut undecided = Vec::new();
+    for graph in &cyclic {
+        for part in parts(grower, findings, graph) {
+            if !is_news(grower, findings, &part) || !findings.judge(&grower.traces, &part).consistent {
+                continue;
+            }
+            match construct(grower, &offers, &part)? {
+                Construction::Found(structure) => {
+                    let stages = || show::stages(&grower.traces, &structure);
+                    findings.record_race(&grower.traces, &part, &stages)?;
+                    findings.record(&grower.traces, &part, &stages)?;
+                }
+                Construction::Impossible => {}
+                Construction::Unknown(limit) => undecided.push((part, limit)),
+            }
+        }
+    }
+    // Another execution may have shown all that an undecided one would.
+    if let Some((_, limit)) = undecided.into_iter().find(|(graph, _)| is_news(grower, findings, graph)) {
+        return Err(limit);
+    }
+    // A branch that no execution takes may still justify a read.
+    let bound = grower.traces.nodes().iter().find_map(|node| node.bound);
+    bound.filter(|_| findings.exploration.stop.is_none()).map_or(Ok(()), |span| Err(Halt::Limit(Stop::LoopBound(span))))
+}
+
+/// Whether it would change the exploration if `graph` were allowed.
+fn is_news(grower: &Grower<'_>, findings: &Findings<'_>, graph: &Graph) -> bool {
+    let traces = &grower.traces;
+    let faults = (0..traces.code.threads).any(|thread| traces.node(graph.trace(thread)).fault.is_some());
+    findings.has_new_row(traces, graph)
+        || (faults && findings.exploration.fault.is_none())
+        || (findings.seeks_race() && findings.race(traces, graph).is_some())
+}
+
+/// `graph`, and its least prefixes that may race or fault. A prefix can be extracted where the whole cannot.
+fn parts(grower: &Grower<'_>, findings: &Findings<'_>, graph: &Graph) -> Vec<Graph> {
+    let (traces, porf) = (&grower.traces, graph.porf());
+    let prefix = |event: usize| porf[event] | 1 << event;
+    let mut sets: Vec<Set> = Vec::new();
+    for (index, event) in graph.events.iter().enumerate() {
+        sets.extend(traces.node(event.trace()).fault.map(|_| prefix(index)));
+        let conflicts = |&other: &usize| {
+            let other = &graph.events[other];
+            other.shares_cell(event) && other.thread != event.thread && !(other.atomic && event.atomic)
+        };
+        sets.extend(
+            (0..index).filter(conflicts).filter(|_| findings.seeks_race()).map(|other| prefix(index) | prefix(other)),
+        );
+    }
+    sets.retain(|&set| set != graph.all());
+    sets.sort_unstable();
+    sets.dedup();
+    std::iter::once(graph.clone()).chain(sets.into_iter().map(|set| graph.restricted(traces, set))).collect()
 }

@@ -1,5 +1,33 @@
-use super::{Exploration, Stop, Task};
+//! XMM, the re-execution model of the POPL 2025 paper. Over C20 it is XC20.
+//!
+//! The task's cat model is the consistency predicate. It must imply C20's axioms, and hold of each
+//! `po ∪ rf`-prefix of a graph of which it holds.
 
-pub fn explore(_task: Task<'_>) -> Exploration {
-    Exploration { stop: Some(Stop::Other("PLACEHOLDER".to_owned())), ..Exploration::default() }
+mod full;
+mod history;
+mod rules;
+mod xmc;
+
+use super::growth::graph::Sequences;
+use super::growth::traces::{acquires, releases};
+use super::growth::{Bounds, attempt};
+use super::{Exploration, Explorer, Task};
+use rules::Rules;
+
+pub fn explore(task: Task<'_>) -> Exploration {
+    let is_xc20 = task.model.name() == "xc20";
+    // The graphs that are grown obey C20 already, so the cat model need not see them.
+    let trusted = is_xc20 && task.options.explorer != Explorer::Plain;
+    let rules = Rules { model: (!trusted).then_some(task.model) };
+    let full = |steps| attempt(task, Sequences::Cpp20, steps, |grower, findings| full::search(rules, grower, findings));
+    let xmc = |steps| attempt(task, Sequences::Cpp20, steps, |grower, findings| xmc::search(rules, grower, findings));
+    match task.options.explorer {
+        Explorer::Xmc => xmc(u64::MAX).exploration,
+        Explorer::Auto if is_xc20 => {
+            // The first cycle to arise passes through two re-executed events, between which there is no `rpo`.
+            let loose = |read, write| !acquires(read) && !releases(write);
+            Bounds { lower: "rc20", loose, search: &full, partial: Some(&xmc) }.explore(task)
+        }
+        Explorer::Auto | Explorer::Plain => full(Bounds::STEPS).exploration,
+    }
 }

@@ -1,0 +1,123 @@
+//! Turns the graphs that a model allows into an [`Exploration`].
+
+use std::cell::RefCell;
+
+use super::graph::Graph;
+use super::traces::{Traces, is_atomic};
+use super::{Flow, Halt, scan};
+use crate::execution::{Pair, Stage, Witness};
+use crate::explore::{Exploration, Goal, Stop, Task};
+use crate::model::{Evaluator, Judgement};
+
+pub struct Findings<'a> {
+    pub exploration: Exploration,
+    task: Task<'a>,
+    evaluator: RefCell<Evaluator<'a>>,
+    may_race: bool,
+    /// How many rows of [`Goal::Cover`] are missing, if nothing else is of interest.
+    missing: Option<usize>,
+}
+
+impl<'a> Findings<'a> {
+    pub fn new(task: Task<'a>) -> Findings<'a> {
+        let may_race = scan::has_mode(task.code, |mode| !is_atomic(mode));
+        let missing = match task.goal {
+            Goal::Cover(rows) if !may_race && !scan::may_fault(task.code) => Some(rows.len()),
+            _ => None,
+        };
+        Findings {
+            exploration: Exploration::default(),
+            task,
+            evaluator: task.model.evaluator().into(),
+            may_race,
+            missing,
+        }
+    }
+
+    /// What the cat model says of the graph.
+    pub fn judge(&self, traces: &Traces<'_>, graph: &Graph) -> Judgement {
+        let mut evaluator = self.evaluator.borrow_mut();
+        evaluator.load(&graph.execution(traces));
+        evaluator.judge(None)
+    }
+
+    /// Whether a race would be news.
+    pub fn seeks_race(&self) -> bool {
+        self.may_race && self.exploration.race.is_none() && !matches!(self.task.goal, Goal::Find(_))
+    }
+
+    /// `None` if the graph is free of undefined behaviour, and otherwise its race, if that is the cause.
+    pub fn race(&self, traces: &Traces<'_>, graph: &Graph) -> Option<Option<Pair>> {
+        let judgement = self.judge(traces, graph);
+        (judgement.consistent && judgement.undefined).then_some(judgement.race)
+    }
+
+    /// Whether the graph is finished, and adds to what is known.
+    pub fn has_new_row(&self, traces: &Traces<'_>, graph: &Graph) -> bool {
+        rows(traces, graph).iter().any(|(row, passes)| match self.task.goal {
+            Goal::Find(wanted) => *passes && wanted(row),
+            Goal::Cover(rows) if !self.task.options.all_executions && !rows.contains(row) => false,
+            _ => self.task.options.all_executions || (*passes && !self.exploration.rows.contains(row)),
+        })
+    }
+
+    /// Notes a graph that the model allows, finished or not. Halts once the goal is met.
+    pub fn record(&mut self, traces: &Traces<'_>, graph: &Graph, construction: &dyn Fn() -> Vec<Stage>) -> Flow {
+        let mut halted = true;
+        for node in (0..traces.code.threads).map(|thread| traces.node(graph.trace(thread))) {
+            halted &= node.halts;
+            self.exploration.fault = self.exploration.fault.or(node.fault);
+            self.exploration.stop = self.exploration.stop.take().or(node.bound.map(Stop::LoopBound));
+        }
+        // A race stays when a graph is extended, so the graphs that cannot be extended show them all.
+        if !halted {
+            return Ok(());
+        }
+        self.record_race(traces, graph, construction)?;
+        for (row, passes) in rows(traces, graph) {
+            self.exploration.executions += 1;
+            self.task.options.budget.explored(1);
+            if !passes {
+                continue;
+            }
+            match (self.task.goal, &mut self.missing) {
+                (Goal::Find(wanted), _) if wanted(&row) => {
+                    let (execution, construction) = (graph.execution(traces), construction());
+                    self.exploration.found = Some(Witness { execution, race: None, construction });
+                    return Err(Halt::Answered);
+                }
+                (Goal::Cover(rows), Some(missing)) if rows.contains(&row) && !self.exploration.rows.contains(&row) => {
+                    *missing -= 1;
+                }
+                _ => {}
+            }
+            self.exploration.rows.add(&row, 1);
+        }
+        if self.missing == Some(0) { Err(Halt::Answered) } else { Ok(()) }
+    }
+
+    pub fn record_race(&mut self, traces: &Traces<'_>, graph: &Graph, construction: &dyn Fn() -> Vec<Stage>) -> Flow {
+        let Some(race) = self.seeks_race().then(|| self.race(traces, graph)).flatten() else { return Ok(()) };
+        self.exploration.race =
+            Some(Witness { execution: graph.execution(traces), race, construction: construction() });
+        if matches!(self.task.goal, Goal::All) { Ok(()) } else { Err(Halt::Answered) }
+    }
+}
+
+/// The rows of a finished graph, each with whether it passes the filter. Only `choose` makes them more than one.
+fn rows(traces: &Traces<'_>, graph: &Graph) -> Vec<(Vec<i64>, bool)> {
+    let code = traces.code;
+    let mut files = vec![vec![0; code.registers]];
+    for thread in 0..code.threads {
+        // A thread leaves the others' registers at 0.
+        let merged = |file: &[i64], end: &[i64]| file.iter().zip(end).map(|(one, other)| one | other).collect();
+        let ends = &traces.node(graph.trace(thread)).ends;
+        files = files.iter().flat_map(|file| ends.iter().map(|end| merged(file, end))).collect();
+    }
+    let row = |registers: Vec<i64>| {
+        let mut row = Vec::new();
+        let passes = code.final_row(&registers, |cell| graph.final_value(traces, cell as u32), &mut row);
+        (row, passes)
+    };
+    files.into_iter().map(row).collect()
+}

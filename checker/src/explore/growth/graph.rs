@@ -1,0 +1,273 @@
+//! Small execution graphs in a canonical form, so that equal graphs are equal values.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
+use super::traces::{Label, Trace, Traces, WriteId, is_atomic, releases};
+use crate::execution::{self, Execution};
+use crate::program::{Kind, Mode};
+use crate::text::Span;
+
+/// A set of events or of threads.
+pub type Set = u64;
+
+/// The most events in a graph, and the most threads.
+pub const CAPACITY: usize = Set::BITS as usize;
+
+/// A relation, as the predecessors of each event.
+pub type Before = [Set; CAPACITY];
+
+/// The source of a read of the initial value, and of an event that reads nothing.
+pub const INITIAL: u8 = u8::MAX;
+
+pub fn members(mut set: Set) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let first = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        first
+    })
+}
+
+pub fn set_of(members: impl IntoIterator<Item = usize>) -> Set {
+    members.into_iter().fold(0, |set, member| set | 1 << member)
+}
+
+pub fn has(set: Set, member: usize) -> bool {
+    set >> member & 1 == 1
+}
+
+/// Makes the relation transitive.
+pub fn close(before: &mut [Set]) {
+    for middle in 0..before.len() {
+        let through = before[middle];
+        before.iter_mut().filter(|set| has(**set, middle)).for_each(|set| *set |= through);
+    }
+}
+
+/// Which writes continue a release sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sequences {
+    /// Read-modify-writes.
+    Cpp20,
+    /// Those, and later stores of the same thread.
+    Rc11,
+}
+
+/// An event, or a promise: a write that is read and has its place in `mo`, but that its thread has yet to perform.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Event {
+    /// The trace that ends with the event, or a promise's [`WriteId`].
+    pub(super) id: u32,
+    pub cell: u32,
+    pub thread: u8,
+    pub source: u8,
+    /// A write's place in `mo`. The initial write has 0.
+    pub rank: u8,
+    pub kind: Kind,
+    pub promised: bool,
+    pub atomic: bool,
+    pub acquires: bool,
+    pub releases: bool,
+}
+
+impl Hash for Event {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let rest = u32::from_le_bytes([self.thread, self.source, self.rank, u8::from(self.promised)]);
+        state.write_u64(u64::from(self.id) << 32 | u64::from(rest));
+    }
+}
+
+impl Event {
+    pub fn new(traces: &Traces<'_>, trace: Trace, source: u8, rank: u8) -> Event {
+        let (thread, label) = (traces.node(trace).thread as u8, traces.node(trace).label);
+        let (atomic, acquires, releases) = (label.is_atomic(), label.acquires(), label.releases());
+        let Label { kind, cell, .. } = label;
+        Event { id: trace, cell, thread, source, rank, kind, promised: false, atomic, acquires, releases }
+    }
+
+    pub fn promise(traces: &Traces<'_>, id: WriteId, rank: u8) -> Event {
+        let write = traces.write(id);
+        let (cell, thread, atomic, releases) =
+            (write.cell, write.thread as u8, is_atomic(write.mode), releases(write.mode));
+        let (source, kind) = (INITIAL, Kind::Write);
+        Event { id, cell, thread, source, rank, kind, promised: true, atomic, acquires: false, releases }
+    }
+
+    pub fn trace(&self) -> Trace {
+        debug_assert!(!self.promised);
+        self.id
+    }
+
+    pub fn write(&self, traces: &Traces<'_>) -> Option<WriteId> {
+        if self.promised { Some(self.id) } else { traces.node(self.id).write }
+    }
+
+    pub fn reads(&self) -> bool {
+        matches!(self.kind, Kind::Read | Kind::Update)
+    }
+
+    pub fn writes(&self) -> bool {
+        matches!(self.kind, Kind::Write | Kind::Update)
+    }
+
+    /// The write that it reads from, unless that is the initial one.
+    pub fn source(&self) -> Option<usize> {
+        (self.source != INITIAL).then_some(usize::from(self.source))
+    }
+
+    pub fn shares_cell(&self, other: &Event) -> bool {
+        self.kind != Kind::Fence && other.kind != Kind::Fence && self.cell == other.cell
+    }
+}
+
+/// The events, thread by thread in program order. A thread's promises follow its events.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Graph {
+    pub events: Vec<Event>,
+}
+
+impl Graph {
+    pub fn all(&self) -> Set {
+        set_of(0..self.events.len())
+    }
+
+    pub fn select(&self, test: impl Fn(&Event) -> bool) -> Set {
+        set_of((0..self.events.len()).filter(|&index| test(&self.events[index])))
+    }
+
+    /// The events that `thread` has performed.
+    pub fn thread(&self, thread: usize) -> Range<usize> {
+        let start = self.events.partition_point(|event| usize::from(event.thread) < thread);
+        let own = |event: &&Event| usize::from(event.thread) == thread && !event.promised;
+        start..start + self.events[start..].iter().take_while(own).count()
+    }
+
+    pub fn trace(&self, thread: usize) -> Trace {
+        self.thread(thread).last().map_or(thread as Trace, |last| self.events[last].id)
+    }
+
+    pub fn writes(&self, cell: u32) -> Set {
+        self.select(|event| event.writes() && event.cell == cell)
+    }
+
+    /// The place in `mo` of a write, or of [`INITIAL`].
+    pub fn rank(&self, write: u8) -> u8 {
+        self.events.get(usize::from(write)).map_or(0, |event| event.rank)
+    }
+
+    /// The value of a write to `cell`, or of [`INITIAL`].
+    pub fn value(&self, traces: &Traces<'_>, cell: u32, write: u8) -> i64 {
+        let id = self.events.get(usize::from(write)).and_then(|event| event.write(traces));
+        id.map_or_else(|| traces.initial(cell), |id| traces.write(id).value)
+    }
+
+    pub fn final_value(&self, traces: &Traces<'_>, cell: u32) -> i64 {
+        let last = members(self.writes(cell)).max_by_key(|&write| self.events[write].rank);
+        self.value(traces, cell, last.map_or(INITIAL, |write| write as u8))
+    }
+
+    /// Adds `event` after its thread's events, and a write before the one that has its rank now. Returns its index too.
+    pub fn with(&self, event: Event) -> (Graph, usize) {
+        let mut events = Vec::with_capacity(self.events.len() + 1);
+        events.extend(self.events.iter().map(|&other| {
+            let later = event.writes() && other.writes() && other.cell == event.cell && other.rank >= event.rank;
+            Event { rank: other.rank + u8::from(later), ..other }
+        }));
+        events.push(event);
+        let index = self.thread(usize::from(event.thread)).end;
+        (Graph { events }.moved(self.events.len(), index), index)
+    }
+
+    /// Performs `event`, which takes over the readers of `promise` and its place in `mo`.
+    pub fn fulfilled(&self, promise: usize, event: Event) -> Graph {
+        let mut graph = self.clone();
+        graph.events[promise] = Event { rank: self.events[promise].rank, ..event };
+        graph.moved(promise, self.thread(usize::from(event.thread)).end)
+    }
+
+    fn moved(mut self, from: usize, to: usize) -> Graph {
+        self.events[to..=from].rotate_right(1);
+        for event in &mut self.events {
+            match usize::from(event.source) {
+                source if source == from => event.source = to as u8,
+                source if (to..from).contains(&source) => event.source += 1,
+                _ => {}
+            }
+        }
+        self
+    }
+
+    /// The writes that the reads among `events` read from.
+    pub fn sources(&self, events: Set) -> Set {
+        set_of(members(events).filter_map(|event| self.events[event].source()))
+    }
+
+    /// The graph of `kept`, which is closed under `po`-predecessors. The other writes that it reads become promises.
+    pub fn restricted(&self, traces: &Traces<'_>, kept: Set) -> Graph {
+        let mut order: Vec<usize> = members(kept | self.sources(kept)).collect();
+        order.sort_by_key(|&index| {
+            let event = &self.events[index];
+            (event.thread, (!has(kept, index)).then_some((event.cell, event.rank)))
+        });
+        let events = order.iter().map(|&index| {
+            let event = self.events[index];
+            let writes = order.iter().map(|&other| &self.events[other]).filter(|other| other.writes());
+            let rank = writes.filter(|other| other.cell == event.cell && other.rank <= event.rank).count() as u8;
+            let source = order.iter().position(|&other| Some(other) == event.source());
+            match event.write(traces) {
+                Some(write) if !has(kept, index) => Event::promise(traces, write, rank),
+                _ => Event { source: source.map_or(INITIAL, |source| source as u8), rank, ..event },
+            }
+        });
+        Graph { events: events.collect() }
+    }
+
+    /// The graph as plain data, in which event `i` comes after the initial writes. It must have no promises.
+    pub fn execution(&self, traces: &Traces<'_>) -> Execution {
+        let accesses = self.events.iter().filter(|event| event.kind != Kind::Fence);
+        let mut cells: Vec<u32> = accesses.map(|event| event.cell).collect();
+        cells.sort_unstable();
+        cells.dedup();
+        let (first, memory) = (cells.len(), traces.code.memory.clone());
+        let mut execution = Execution { memory, ..Execution::default() };
+        for (initial, &cell) in cells.iter().enumerate() {
+            let label = Label { kind: Kind::Write, mode: Mode::Na, cell, read: 0, written: traces.initial(cell) };
+            execution.events.push(plain_event(None, label, Span::NONE));
+            let mut order = vec![initial; 1 + self.writes(cell).count_ones() as usize];
+            members(self.writes(cell)).for_each(|write| order[usize::from(self.events[write].rank)] = first + write);
+            execution.mo.push(order);
+        }
+        for (index, event) in self.events.iter().enumerate() {
+            let node = traces.node(event.trace());
+            execution.events.push(plain_event(Some(node.thread), node.label, node.span));
+            if index > 0 && self.events[index - 1].thread == event.thread {
+                execution.po.push((first + index - 1, first + index));
+            }
+            if event.reads() {
+                let initial = cells.partition_point(|&cell| cell < event.cell);
+                execution.rf.push((event.source().map_or(initial, |source| first + source), first + index));
+            }
+        }
+        execution
+    }
+}
+
+fn plain_event(thread: Option<usize>, label: Label, span: Span) -> execution::Event {
+    execution::Event {
+        thread,
+        kind: label.kind,
+        mode: label.mode,
+        cell: (label.kind != Kind::Fence).then_some(label.cell as usize),
+        read: label.reads().then_some(label.read),
+        written: label.writes().then_some(label.written),
+        exclusive: false,
+        span,
+    }
+}
+
+/// The last label of `trace` as reports show it, such as `W.rel x=1`.
+pub fn describe(traces: &Traces<'_>, trace: Trace) -> String {
+    let node = traces.node(trace);
+    let events = vec![plain_event(Some(node.thread), node.label, node.span)];
+    Execution { events, memory: traces.code.memory.clone(), ..Execution::default() }.label(0)
+}

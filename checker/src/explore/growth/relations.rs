@@ -1,0 +1,87 @@
+//! The derived relations of a graph, and C20's axioms (POPL 2025, Figure 5).
+//!
+//! A promise comes after all that its thread has performed. So the relations of a graph with
+//! promises are part of those of any graph that fulfils them, and an axiom that fails stays failed.
+
+use super::graph::{Before, CAPACITY, Event, Graph, Sequences, Set, close, has, members, set_of};
+use crate::program::Kind;
+
+/// The events that an acquire synchronizes with when it reads from `write`. `event` gives each event with its `po`-predecessors.
+pub fn released(write: Option<usize>, sequences: Sequences, event: impl Fn(usize) -> (Event, Set)) -> Set {
+    let chain = std::iter::successors(write, |&write| event(write).0.source());
+    chain.take(CAPACITY).filter(|&write| event(write).0.atomic).fold(0, |heads, write| {
+        let (own, po) = event(write);
+        let is_head = |&other: &usize| {
+            let head = event(other).0;
+            let continued = sequences == Sequences::Rc11 && head.shares_cell(&own);
+            head.releases && (other == write || head.kind == Kind::Fence || continued)
+        };
+        heads | set_of(members(po | 1 << write).filter(is_head))
+    })
+}
+
+/// The `sw`-predecessors of `target`, whose `po`-predecessors are `po`.
+pub fn synchronized(target: &Event, po: Set, sequences: Sequences, event: impl Fn(usize) -> (Event, Set)) -> Set {
+    match target.kind {
+        _ if !target.acquires => 0,
+        Kind::Fence => {
+            let reads = members(po).map(|read| event(read).0).filter(|read| read.atomic);
+            reads.fold(0, |heads, read| heads | released(read.source(), sequences, &event))
+        }
+        _ => released(target.source(), sequences, event),
+    }
+}
+
+impl Graph {
+    pub fn po(&self) -> Before {
+        let (mut po, mut earlier) = ([0; CAPACITY], 0);
+        for (index, event) in self.events.iter().enumerate() {
+            if index > 0 && self.events[index - 1].thread != event.thread {
+                earlier = 0;
+            }
+            po[index] = earlier;
+            earlier |= Set::from(!event.promised) << index;
+        }
+        po
+    }
+
+    pub fn hb(&self, sequences: Sequences) -> Before {
+        let po = self.po();
+        if !self.events.iter().any(|event| event.acquires) {
+            return po;
+        }
+        let mut hb = po;
+        for (index, event) in self.events.iter().enumerate() {
+            hb[index] |= synchronized(event, po[index], sequences, |other| (self.events[other], po[other]));
+        }
+        close(&mut hb[..self.events.len()]);
+        hb
+    }
+
+    /// `(po ∪ rf)⁺`.
+    pub fn porf(&self) -> Before {
+        let mut porf = self.po();
+        self.events.iter().zip(&mut porf).for_each(|(event, before)| *before |= set_of(event.source()));
+        close(&mut porf[..self.events.len()]);
+        porf
+    }
+
+    pub fn is_cyclic(&self) -> bool {
+        let porf = self.porf();
+        (0..self.events.len()).any(|event| has(porf[event], event))
+    }
+
+    /// Coherence and Atomicity.
+    pub fn is_coherent(&self, sequences: Sequences) -> bool {
+        // `eco` orders the accesses of a cell as these numbers do.
+        let place = |event: &Event| if event.writes() { 2 * event.rank } else { 2 * self.rank(event.source) + 1 };
+        if self.events.iter().any(|event| event.kind == Kind::Update && event.rank != self.rank(event.source) + 1) {
+            return false;
+        }
+        let hb = self.hb(sequences);
+        self.events.iter().enumerate().all(|(index, event)| {
+            let mut earlier = members(hb[index]).map(|other| &self.events[other]);
+            !has(hb[index], index) && earlier.all(|other| !other.shares_cell(event) || place(other) <= place(event))
+        })
+    }
+}
