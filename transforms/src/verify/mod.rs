@@ -1,1 +1,81 @@
-//! PLACEHOLDER
+//! Checks a rule in all contexts: each instance of a local rule, and whole programs for the other kinds.
+
+mod instances;
+
+use deorder_checker::explore::Stop;
+use deorder_checker::text::Result;
+use deorder_checker::{Program, Verdict};
+pub use instances::Instance;
+
+use crate::context::{Finding, Search};
+use crate::rule::{Event, Rule, event_name};
+
+/// What it takes to verify one rule under one model.
+pub struct Plan<'a> {
+    rule: &'a Rule,
+    /// With the rule's own conditions.
+    search: Search<'a>,
+    /// Those that the rule admits come first. A rule on whole programs has just one, with no fragments.
+    pub instances: Vec<Instance>,
+}
+
+impl<'a> Plan<'a> {
+    /// `search.conditions` is replaced by what the rule requires. With `excluded`, the plan also holds
+    /// the instances just outside the rule's `where`, which show whether it is tighter than it need be.
+    pub fn new(rule: &'a Rule, search: &Search<'a>, excluded: bool) -> Result<Plan<'a>> {
+        let search = Search { conditions: rule.conditions(), ..*search };
+        let mut instances = instances::of(rule, &search, excluded)?;
+        instances.sort_by_key(|instance| !instance.admitted);
+        Ok(Plan { rule, search, instances })
+    }
+
+    /// The finding for each of the instances with these numbers. What cannot be checked is inconclusive.
+    pub fn solve(&self, numbers: &[usize]) -> Vec<Finding> {
+        let pairs: Option<Vec<(Program, Program)>> =
+            numbers.iter().map(|&number| self.instances[number].fragments.clone()).collect();
+        let results = match pairs {
+            Some(pairs) => self.search.batch(&pairs),
+            None => vec![self.search.programs(&|program| self.results(program))],
+        };
+        let unknown = |error: deorder_checker::Error| Finding {
+            verdict: Verdict::Inconclusive,
+            coverage: String::new(),
+            counterexample: None,
+            stop: Some(Stop::Other(error.to_string())),
+        };
+        results.into_iter().map(|result| result.unwrap_or_else(unknown)).collect()
+    }
+
+    /// Every program that one application of the rule gives.
+    fn results(&self, program: &Program) -> Vec<Program> {
+        let places = self.rule.places(program, self.search.source_model);
+        let results = places.rewrites.iter().map(|rewrite| rewrite.apply(program));
+        results.filter(|result| self.search.target_model.accepts(result).is_ok()).collect()
+    }
+
+    /// What the verdict leaves out, a sentence each.
+    pub fn notes(&self) -> Vec<String> {
+        if self.rule.models().is_none() {
+            return Vec::new();
+        }
+        let lacks = |&event: &Event| {
+            let program = instances::fragment(vec![instances::sample(event, 0)]);
+            self.search.conditions.iter().all(|condition| condition.holds(&program))
+                && self.results(&program).is_empty()
+        };
+        let lacking: Vec<String> =
+            self.search.source_model.kinds().iter().copied().filter(lacks).map(event_name).collect();
+        let note = format!("the mapping has no case for {}, so programs with them are not covered", lacking.join(", "));
+        if lacking.is_empty() { Vec::new() } else { vec![note] }
+    }
+}
+
+/// The worst finding over the rule's instances. A rule with no instance under the model is an error.
+pub fn rule(rule: &Rule, search: &Search<'_>) -> Result<Finding> {
+    let plan = Plan::new(rule, search, false)?;
+    let findings = plan.solve(&(0..plan.instances.len()).collect::<Vec<usize>>());
+    findings.into_iter().rev().max_by_key(|finding| finding.verdict).ok_or_else(|| {
+        let error = rule.error(format!("`{}` has no instance under {}", rule.name(), search.source_model.name()));
+        error.help("no modes of the model meet its `where` and `requires`")
+    })
+}

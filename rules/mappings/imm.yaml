@@ -1,0 +1,12 @@
+version: 1
+rules:
+  - name: imm
+    kind: mapping
+    about: The identity into IMM, where a non-atomic access is a relaxed one
+    cite: ECOOP 2020, Theorem 1
+    model: weakestmo
+    target_model: imm
+    cases:
+      - { from: "$r := [$x]na", to: "$r := [$x]rlx" }
+      - { from: "[$x]na := $v", to: "[$x]rlx := $v" }
+    expect: { weakestmo: sound, weakrc11: sound, rc11: unsound }
