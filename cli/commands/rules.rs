@@ -1,12 +1,109 @@
-use deorder_checker::text::{Error, Result};
+use std::path::PathBuf;
 
-use crate::session::{Session, Status};
+use deorder_checker::text::Result;
+use deorder_checker::{Source, Verdict};
+use deorder_transforms::rule::{Event, Rule, Rules, event_name};
+use serde_json::{Value as Json, json};
 
-/// PLACEHOLDER
+use crate::files;
+use crate::flags::RuleFlags;
+use crate::render::columns;
+use crate::session::{EMBEDDED_RULES, Session, Status};
+
+/// List the rules and mappings, or show one
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder rules")]
-pub struct Args {}
+#[command(after_help = "With --model, only the rules that expect a verdict under that model are listed.\n\n\
+                        Example:\n  deorder rules\n  deorder rules forward-store")]
+pub struct Args {
+    /// The rule to show
+    name: Option<String>,
+    #[command(flatten)]
+    rules: RuleFlags,
+}
 
-pub fn run(_args: &Args, _session: &Session) -> Result<Status> {
-    Err(Error::new("PLACEHOLDER"))
+/// The built-in rules, and those of the files and folders at `paths`, which replace any of the same name.
+pub fn load(session: &Session, paths: &[PathBuf]) -> Result<Rules> {
+    let builtin = Rules::builtin(EMBEDDED_RULES.iter().map(|(name, text)| Source::new(*name, *text)));
+    let own = files::expand(paths, &["yaml", "yml"])?.into_iter().map(|path| session.source(&path));
+    builtin.with(&own.collect::<Result<Vec<_>>>()?)
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<Status> {
+    let rules = load(session, &args.rules.paths)?;
+    if let Some(name) = &args.name {
+        return show(rules.get(name)?, session).map(|()| Status::Passed);
+    }
+    let mut listed = rules.all()?;
+    if session.common.model.is_some() {
+        let model = session.model()?;
+        listed.retain(|rule| rule.expected(model.name()).is_some());
+    }
+    listed.sort_by_key(|rule| rule.kind() as usize);
+    if session.common.json {
+        return listed.iter().try_for_each(|rule| session.print_json(&summary(rule))).map(|()| Status::Passed);
+    }
+    let row = |rule: &&Rule| {
+        let under = |verdict| models(rule, |model| rule.expected(model) == Some(verdict)).join(" ");
+        [
+            rule.name().to_owned(),
+            rule.kind().to_string(),
+            under(Verdict::Sound),
+            under(Verdict::Unsound),
+            rule.about.clone(),
+        ]
+    };
+    let header = ["RULE", "KIND", "EXPECTED SOUND", "UNSOUND", "WHAT IT DOES"].map(str::to_owned);
+    session.print(&columns(&std::iter::once(header).chain(listed.iter().map(row)).collect::<Vec<_>>()))?;
+    Ok(Status::Passed)
+}
+
+fn models(rule: &Rule, wanted: impl Fn(&str) -> bool) -> Vec<&str> {
+    rule.expect.iter().map(|expectation| &*expectation.model).filter(|model| wanted(model)).collect()
+}
+
+fn summary(rule: &Rule) -> Json {
+    let (source, span, _) = &rule.written;
+    let expect =
+        rule.expect.iter().map(|expectation| (expectation.model.clone(), json!(expectation.verdict.to_string())));
+    json!({
+        "name": rule.name(),
+        "kind": rule.kind().to_string(),
+        "about": rule.about,
+        "cite": rule.cite,
+        "file": source.name(),
+        "line": source.position(*span).0,
+        "expect": Json::Object(expect.collect()),
+        "default": models(rule, |model| rule.is_default_for(model)),
+        "model": rule.models().map(|(model, _)| model),
+        "target_model": rule.models().map(|(_, model)| model),
+    })
+}
+
+fn show(rule: &Rule, session: &Session) -> Result<()> {
+    let (source, span, excerpt) = &rule.written;
+    let model = session.model()?;
+    let cells = rule.cells(&model);
+    let text = || {
+        let mut text = format!("# {}:{}\n{excerpt}\n", source.name(), source.position(*span).0);
+        let defaults = models(rule, |model| rule.is_default_for(model));
+        if !defaults.is_empty() {
+            text += &format!("# On by default under {}\n", defaults.join(", "));
+        }
+        if let Some(cells) = &cells {
+            text += &format!("# Its {} cells under {}, by first statement:\n", cells.len(), model.name());
+            for row in cells.chunk_by(|a, b| a.0 == b.0) {
+                let seconds: Vec<String> = row.iter().map(|&(_, second)| event_name(second)).collect();
+                text += &format!("#   {:11} {}\n", event_name(row[0].0), seconds.join(" "));
+            }
+        }
+        text
+    };
+    session.report(text, || {
+        let cell =
+            |&(first, second): &(Event, Event)| json!({"first": event_name(first), "second": event_name(second)});
+        let mut object = summary(rule);
+        object["text"] = json!(excerpt);
+        object["cells"] = json!(cells.as_ref().map(|cells| cells.iter().map(cell).collect::<Json>()));
+        object
+    })
 }
