@@ -51,9 +51,9 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         let findings = functions(&pairs, &args.search(&model, &target_model, session), session)?;
         return args.output.functions(&title, &findings, session);
     }
-    let (source, mut target) = (frontend::read(&before)?, frontend::read(&after)?);
+    let (mut source, mut target) = (frontend::read(&before)?, frontend::read(&after)?);
     let model = session.model_for(&source)?;
-    let implied = target.origin.model.filter(|&implied| Some(implied) != source.origin.model);
+    let implied = frontend::align(&mut source, &mut target);
     let target_model = args.target_model(implied, &model, session)?;
     if args.open {
         let finding =

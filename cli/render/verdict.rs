@@ -2,6 +2,7 @@
 
 use deorder_checker::explain::Forbidden;
 use deorder_checker::explore::Stop;
+use deorder_checker::frontend::Format;
 use deorder_checker::program::Origin;
 use deorder_checker::verdict::{Reason, Side};
 use deorder_checker::{Options, Refinement, Verdict};
@@ -25,6 +26,12 @@ pub fn headline(refinement: &Refinement) -> String {
     let reason = match (&refinement.reason, &refinement.stop) {
         (Some(Reason::NewOutcome { outcome, .. }), _) => format!("the target has a new outcome: {outcome}"),
         (Some(Reason::NewRace(_)), _) => "the target has a data race, and the source has none".to_owned(),
+        // LLVM's undefined behaviour is lowered to a fault of no particular kind.
+        (Some(Reason::NewFault(..)), _)
+            if refinement.target.origin.source.as_deref().map(Format::of) == Some(Format::Llvm) =>
+        {
+            "the target has undefined behaviour, and the source has none".to_owned()
+        }
         (Some(Reason::NewFault(fault, _)), _) => format!("the target {fault}, and the source does not"),
         (_, Some((Side::Source, why))) => format!("in the source, {}", stop(why, &refinement.source.origin)),
         (_, Some((Side::Target, why))) => format!("in the target, {}", stop(why, &refinement.target.origin)),

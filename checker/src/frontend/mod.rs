@@ -35,6 +35,11 @@ impl Format {
         }
     }
 
+    /// The format that `program` was read from.
+    pub fn of_program(program: &Program) -> Format {
+        program.origin.source.as_deref().map_or(Format::Wm, Format::of)
+    }
+
     /// The format of `source`, by its extension or else by its content.
     pub fn of(source: &Source) -> Format {
         Format::of_name(source.name()).unwrap_or_else(|| match source.text() {
@@ -63,4 +68,13 @@ pub fn function_pairs(before: &Arc<Source>, after: &Arc<Source>) -> Result<Optio
         (Format::Rust, Format::Rust) => rust::pairs(before, after),
         _ => Ok(None),
     }
+}
+
+/// Readies two programs that were read for being compared. Gives the model that the target's format
+/// implies, if that is not the one that the source's does.
+pub fn align(source: &mut Program, target: &mut Program) -> Option<&'static str> {
+    if [&source, &target].iter().any(|program| Format::of_program(program) == Format::Rust) {
+        rust::share_panics(source, target);
+    }
+    target.origin.model.filter(|&implied| Some(implied) != source.origin.model)
 }

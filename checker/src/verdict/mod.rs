@@ -5,4 +5,5 @@ mod observe;
 mod refinement;
 
 pub use behaviours::{Answer, Behaviours, Evidence, Outcome, run};
+pub use observe::as_source;
 pub use refinement::{Reason, Refinement, Side, Verdict, check};

@@ -6,7 +6,7 @@ use crate::text::{Result, Span, did_you_mean};
 
 /// `target` without its question, and observing the keys of `source` in their order. Names are
 /// matched as names, unless the target's own `observe` says which of its names stands for a key.
-pub(super) fn as_source(source: &Program, target: &Program) -> Result<Program> {
+pub fn as_source(source: &Program, target: &Program) -> Result<Program> {
     let (source_names, mut names) = (Names::of(source), Names::of(target));
     let mut result = target.clone();
     result.question = None;
