@@ -12,7 +12,7 @@ pub(super) const RF: u8 = 1;
 pub(super) const MO: u8 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Label {
+pub(super) struct Label {
     kind: Kind,
     mode: Mode,
     initial: bool,
@@ -30,7 +30,34 @@ impl Label {
         Label { kind, mode, initial: event.thread.is_none(), reads, writes, exclusive, cell }
     }
 
-    fn is_in(self, set: BaseSet) -> bool {
+    /// The labels that events of this kind can have, and more.
+    pub fn all_of(kind: Kind, mode: Mode) -> impl Iterator<Item = Label> {
+        let (reads, writes) = (matches!(kind, Kind::Read | Kind::Update), matches!(kind, Kind::Write | Kind::Update));
+        let whole = Label { kind, mode, initial: false, reads, writes, exclusive: false, cell: None };
+        let parts = [Label { writes: false, ..whole }, whole.read_half(), whole.write_half()];
+        let others = parts.into_iter().filter(move |_| kind == Kind::Update);
+        [whole, Label { exclusive: true, ..whole }].into_iter().chain(others)
+    }
+
+    pub const INITIAL: Label = Label {
+        kind: Kind::Write,
+        mode: Mode::Na,
+        initial: true,
+        reads: false,
+        writes: true,
+        exclusive: false,
+        cell: None,
+    };
+
+    fn read_half(self) -> Label {
+        Label { writes: false, mode: self.mode.read_part(), ..self }
+    }
+
+    fn write_half(self) -> Label {
+        Label { reads: false, mode: self.mode.write_part(), ..self }
+    }
+
+    pub fn is_in(self, set: BaseSet) -> bool {
         use Mode::*;
         match set {
             BaseSet::All => true,
@@ -99,8 +126,7 @@ impl Graph {
         for (event, &label) in self.labels.iter().enumerate() {
             let first = self.vertices.len();
             if split && label.reads && label.writes {
-                self.vertices.push(Label { writes: false, mode: label.mode.read_part(), ..label });
-                self.vertices.push(Label { reads: false, mode: label.mode.write_part(), ..label });
+                self.vertices.extend([label.read_half(), label.write_half()]);
             } else {
                 self.vertices.push(label);
             }

@@ -8,6 +8,7 @@ mod eval;
 mod graph;
 mod judge;
 mod relation;
+mod reports;
 mod shortcuts;
 mod vocabulary;
 

@@ -1,5 +1,138 @@
-use super::{Exploration, Stop, Task};
+//! The plain explorer: it enumerates candidate executions, and asks the cat model about each.
 
-pub fn explore(_task: Task<'_>) -> Exploration {
-    Exploration { stop: Some(Stop::Other("PLACEHOLDER".to_owned())), ..Exploration::default() }
+mod access;
+mod choices;
+mod graph;
+mod search;
+mod strand;
+mod survey;
+mod symbols;
+
+pub(crate) use search::{Candidate, Search};
+
+use super::{Exploration, Goal, Stop, Task};
+use crate::execution::Witness;
+use crate::model::dag::Role;
+
+/// How the note starts that says that values were guessed.
+pub const GUESSED: &str = "Some values justify themselves in a cycle";
+
+/// Instructions between two looks at the budget.
+const POLL: u64 = 4096;
+
+pub fn explore(task: Task<'_>) -> Exploration {
+    let Task { code, model, options, goal } = task;
+    let is_find = matches!(goal, Goal::Find(_));
+    let possible = if is_find { Vec::new() } else { model.dag().possible_reports(&survey::kinds(code)) };
+    let mut explorer = Explorer {
+        task,
+        search: Search::new(code, model, options, model.shortcuts()),
+        result: Exploration::default(),
+        row: Vec::new(),
+        may_race: possible.iter().any(|&axiom| model.dag().axioms[axiom].role == Role::UndefinedUnless),
+        may_fault: !is_find && survey::may_fault(code),
+        flags: possible.into_iter().filter(|&axiom| model.dag().axioms[axiom].role == Role::Flag).collect(),
+        missing: if let Goal::Cover(rows) = goal { rows.len() } else { usize::MAX },
+        has_guessed: false,
+    };
+    let stop = explorer.run();
+    let Explorer { mut result, search, has_guessed, .. } = explorer;
+    if has_guessed {
+        let values: Vec<String> = search.guesses.iter().map(|&value| code.memory.show(value).to_string()).collect();
+        result.notes.push(format!("{GUESSED}. These were tried: {}.", values.join(", ")));
+    }
+    let guessed = || Stop::Other("a value justifies itself in a cycle, and only some values were tried".to_owned());
+    result.stop = stop.or(search.bound).or(has_guessed.then(guessed));
+    result
+}
+
+struct Explorer<'a> {
+    task: Task<'a>,
+    search: Search<'a>,
+    result: Exploration,
+    row: Vec<i64>,
+    /// What has not turned up yet, and may.
+    may_race: bool,
+    may_fault: bool,
+    flags: Vec<usize>,
+    /// How many of the rows to cover have not.
+    missing: usize,
+    has_guessed: bool,
+}
+
+impl Explorer<'_> {
+    /// Returns why the budget is spent, if it is.
+    fn run(&mut self) -> Option<Stop> {
+        let budget = &self.task.options.budget;
+        let (mut next_poll, mut reported) = (0, 0);
+        loop {
+            let is_over = self.is_answered() || {
+                self.search.wants_unfinished = self.may_race || self.may_fault;
+                self.search.next_run().map(|candidate| candidate.map(|candidate| self.consider(candidate))).is_none()
+            };
+            if is_over || self.search.work >= next_poll {
+                budget.explored(self.result.executions - reported);
+                (next_poll, reported) = (self.search.work + POLL, self.result.executions);
+                // A search for an order may have been cut short, even in the last run.
+                let stop = budget.spent().filter(|_| !is_over || !self.search.dag.orders.is_empty());
+                if is_over || stop.is_some() {
+                    return stop;
+                }
+            }
+        }
+    }
+
+    fn is_answered(&self) -> bool {
+        match self.task.goal {
+            Goal::All => false,
+            Goal::Find(_) => self.result.found.is_some(),
+            Goal::UnlessRacy | Goal::Cover(_) => {
+                self.result.race.is_some() || (self.missing == 0 && !self.may_race && !self.may_fault)
+            }
+        }
+    }
+
+    fn consider(&mut self, candidate: Candidate) {
+        let Explorer { task, search, result, row, .. } = self;
+        let has_row = candidate == Candidate::Finished && search.final_row(row);
+        let is_new = has_row && !result.rows.contains(row);
+        let is_of_interest = match (task.goal, candidate) {
+            (_, Candidate::SelfJustified) => true,
+            (Goal::Find(wanted), _) => has_row && wanted(row),
+            (_, Candidate::Unfinished) => self.may_race || (self.may_fault && search.fault().is_some()),
+            _ => is_new || self.may_race || !self.flags.is_empty() || task.options.all_executions,
+        };
+        if !is_of_interest {
+            return;
+        }
+        search.load();
+        let judgement = search.evaluator.judge(Some(&task.options.budget));
+        match (judgement.consistent, candidate) {
+            // No axiom looks at values, so no guess can do better.
+            (false, Candidate::SelfJustified) => return search.choices.skip_alternatives(),
+            (false, _) => return,
+            (true, Candidate::SelfJustified) => return self.has_guessed = true,
+            (true, _) => search.choices.bear_fruit(),
+        }
+        let witness = |race| Witness { execution: search.execution.clone(), race, ..Witness::default() };
+        if matches!(task.goal, Goal::Find(_)) {
+            result.found = Some(witness(None));
+        }
+        if judgement.undefined && std::mem::take(&mut self.may_race) {
+            result.race = Some(witness(judgement.race));
+        }
+        if self.may_fault && search.fault().is_some() {
+            (result.fault, self.may_fault) = (search.fault(), false);
+        }
+        if candidate == Candidate::Finished {
+            result.executions += 1;
+            for flag in self.flags.extract_if(.., |flag| judgement.flags.contains(flag)) {
+                result.notes.push(format!("The model raises the flag `{}`.", search.dag.axioms[flag].name));
+            }
+        }
+        if has_row {
+            result.rows.add(row, 1);
+            self.missing -= usize::from(is_new && matches!(task.goal, Goal::Cover(rows) if rows.contains(row)));
+        }
+    }
 }
