@@ -38,11 +38,7 @@ pub fn file(source: &Arc<Source>, base: &Rules) -> Result<Vec<Rule>> {
     let document = Document::parse(source)?;
     let root = document.root();
     let mut compiler = Compiler { base, rules: Vec::new(), names: BTreeMap::new(), errors: Vec::new() };
-    let version = root.get("version");
-    if let Some(number) = version.text().filter(|number| number.parse::<u32>().is_ok_and(|number| number != 1)) {
-        let error = version.error(format!("this deorder reads version 1 of the rule format, not version {number}"));
-        return Err(error.help("write `version: 1`, or use a later deorder"));
-    }
+    root.version()?;
     let specs: Vec<Option<RuleSpec>> = match compiler.keep(root.read::<RuleFile>()) {
         Some(file) => file.rules.into_iter().map(Some).collect(),
         None => root.get("rules").items().map(Node::salvage).collect(),

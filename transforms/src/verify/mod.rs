@@ -34,6 +34,7 @@ impl<'a> Plan<'a> {
         let pairs: Option<Vec<(Program, Program)>> =
             numbers.iter().map(|&number| self.instances[number].fragments.clone()).collect();
         let results = match pairs {
+            Some(pairs) if pairs.is_empty() => Vec::new(),
             Some(pairs) => self.search.batch(&pairs),
             None => vec![self.search.programs(&|program| self.results(program))],
         };
@@ -71,7 +72,7 @@ impl<'a> Plan<'a> {
 }
 
 /// The worst finding over the rule's instances. A rule with no instance under the model is an error.
-pub fn rule(rule: &Rule, search: &Search<'_>) -> Result<Finding> {
+pub fn finding(rule: &Rule, search: &Search<'_>) -> Result<Finding> {
     let plan = Plan::new(rule, search, false)?;
     let findings = plan.solve(&(0..plan.instances.len()).collect::<Vec<usize>>());
     findings.into_iter().rev().max_by_key(|finding| finding.verdict).ok_or_else(|| {

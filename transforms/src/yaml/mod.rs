@@ -120,6 +120,14 @@ impl<'a> Node<'a> {
         serde_yaml::from_value(shape::conform::<T>(self).0).ok()
     }
 
+    /// Fails if the file, whose root this is, says that it has another version than 1. Its keys would then mean nothing here.
+    pub fn version(self) -> Result<()> {
+        let version = self.get("version");
+        let Some(number) = version.value.as_u64().filter(|&number| number != 1) else { return Ok(()) };
+        let error = version.error(format!("this deorder reads version 1 of the format, not version {number}"));
+        Err(error.help("write `version: 1`, or use a later deorder"))
+    }
+
     /// The value of `key` in a mapping.
     pub fn get(self, key: &str) -> Node<'a> {
         let value = self.value.get(key).or_else(|| {
