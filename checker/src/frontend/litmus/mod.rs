@@ -15,7 +15,7 @@ mod write;
 
 use std::sync::Arc;
 
-pub use write::Spelling;
+pub use write::{Spelling, write};
 
 use crate::program::Program;
 use crate::text::{Error, Result, Source, limits};

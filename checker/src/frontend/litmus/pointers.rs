@@ -52,6 +52,11 @@ impl Pointers {
         }
     }
 
+    /// Whether no register and no cell ever holds a pointer.
+    pub fn is_empty(&self) -> bool {
+        self.held.is_empty()
+    }
+
     /// The locations that `expr` may point into, in `thread`.
     pub fn targets(&self, thread: usize, expr: &Expr) -> BTreeSet<Name> {
         let both = |a, b| &self.targets(thread, a) | &self.targets(thread, b);

@@ -91,13 +91,20 @@ fn named(word: &str) -> Option<Type> {
 /// The words that combine, as in `unsigned long int`.
 const COMBINING: [&str; 7] = ["signed", "unsigned", "char", "short", "int", "long", "__int128"];
 
+/// Whether a type can start with `word`.
+pub(super) fn is_type_word(word: &str) -> bool {
+    named(word).is_some()
+        || ["_Atomic", "atomic"].contains(&word)
+        || COMBINING.contains(&word)
+        || QUALIFIERS.contains(&word)
+}
+
 impl Cursor<'_> {
     /// Whether a type starts `count` tokens ahead.
     pub fn type_ahead(&self, count: usize) -> bool {
         let (word, next) = (self.ahead(count).text, self.ahead(count + 1));
         let is_variable = ["mutex", "atomic"].contains(&word) && !["*", "<"].contains(&next.text);
-        let starts = named(word).is_some() || ["_Atomic", "atomic"].contains(&word);
-        !is_variable && (starts || COMBINING.contains(&word) || QUALIFIERS.contains(&word))
+        !is_variable && is_type_word(word)
     }
 
     /// A type without the `*`s that follow it.

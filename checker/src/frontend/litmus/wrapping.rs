@@ -75,7 +75,7 @@ impl Range {
 }
 
 /// The values that `stmt` gives to a register or a cell, apart from those that it reads.
-fn produced(stmt: &Stmt) -> Vec<Expr> {
+pub(super) fn produced(stmt: &Stmt) -> Vec<Expr> {
     match &stmt.kind {
         StmtKind::Assign { value, .. }
         | StmtKind::Store { value, .. }

@@ -9,6 +9,7 @@ mod registers;
 mod x86;
 
 pub(super) use layout::Layout;
+pub(super) use registers::{Register, X86};
 
 use super::cursor::Cursor;
 use super::header::Arch;
