@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use deorder_checker::Program;
 use deorder_checker::program::{Expr, Mode, Name, StmtKind, Update};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// A condition on the whole program, which narrows the contexts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Condition {
     /// No location has both SC and non-SC accesses.

@@ -1,12 +1,37 @@
-//! Searches for a context that breaks a transformation. PLACEHOLDER: the signatures are agreed, the bodies are not written.
+//! Searches for a context that breaks a transformation.
+//!
+//! The search builds executions, not programs, and leaves their modes open:
+//!
+//! 1. `fragment` runs the target with the values that matter, and pairs each run with the source's.
+//! 2. `layout` lists the contexts of the class, and `executions` their `rf` and `mo`.
+//! 3. `solver` asks the model, through `symbolic`, for all the modes under which the target's
+//!    execution is consistent and the source has none like it.
+//! 4. `confirm` writes such a suspect as a `scene`, which plain `check` decides, and `simplify` shrinks it.
+//!
+//! `batch` drives these steps for fragments, and `whole` uses them to choose whole programs.
 
+mod batch;
 mod condition;
+mod confirm;
+mod executions;
+mod fragment;
+mod graph;
+mod layout;
+mod scene;
+mod setting;
+mod shrink;
+mod simplify;
+mod solver;
+mod symbolic;
+mod whole;
 
 pub use condition::Condition;
 use deorder_checker::explore::Stop;
-use deorder_checker::text::{Error, Result};
+use deorder_checker::text::Result;
 use deorder_checker::{Model, Options, Program, Refinement, Verdict};
 use serde::{Deserialize, Serialize};
+use setting::Setting;
+pub use shrink::shrink;
 
 /// The size of the contexts to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,19 +77,37 @@ pub struct Finding {
     pub stop: Option<Stop>,
 }
 
+/// Gives every result of a transformation of a closed program, and none if it does not apply.
+pub type Transform<'a> = dyn Fn(&Program) -> Vec<Program> + Sync + 'a;
+
+impl Finding {
+    fn new(coverage: String, example: Option<Counterexample>, stop: Option<Stop>) -> Finding {
+        let (verdict, stop) = match (&example, stop) {
+            (Some(_), _) => (Verdict::Unsound, None),
+            (None, None) => (Verdict::Sound, None),
+            (None, stop) => (Verdict::Inconclusive, stop),
+        };
+        Finding { verdict, coverage, counterexample: example.map(Box::new), stop }
+    }
+}
+
 impl Search<'_> {
     /// Checks two fragments, as [`deorder_checker::frontend::Case`] describes them, in all contexts within the bounds.
-    pub fn fragments(&self, _source: &Program, _target: &Program) -> Result<Finding> {
-        Err(Error::new("PLACEHOLDER"))
+    pub fn fragments(&self, source: &Program, target: &Program) -> Result<Finding> {
+        batch::search(&Setting::new(*self, false)?, &[[source, target]]).remove(0)
     }
 
     /// As [`Search::fragments`] for each pair, sharing the work between pairs of one shape.
     pub fn batch(&self, pairs: &[(Program, Program)]) -> Vec<Result<Finding>> {
-        pairs.iter().map(|(source, target)| self.fragments(source, target)).collect()
+        let pairs: Vec<[&Program; 2]> = pairs.iter().map(|(source, target)| [source, target]).collect();
+        match Setting::new(*self, false) {
+            Ok(setting) => batch::search(&setting, &pairs),
+            Err(error) => vec![Err(error); pairs.len()],
+        }
     }
 
     /// Searches for a closed program that one of the results of `transform` does not refine.
-    pub fn programs(&self, _transform: &(dyn Fn(&Program) -> Vec<Program> + Sync)) -> Result<Finding> {
-        Err(Error::new("PLACEHOLDER"))
+    pub fn programs(&self, transform: &Transform<'_>) -> Result<Finding> {
+        whole::search(&Setting::new(*self, true)?, transform)
     }
 }

@@ -1,0 +1,257 @@
+//! A derived table as text, Markdown, JSON, a rule file, a suite or a page.
+
+use deorder_checker::program::Kind;
+use deorder_checker::text::{Error, Result};
+use deorder_checker::{Model, Verdict};
+use deorder_transforms::table::{Cell, rule_file};
+use serde_json::{Value, json};
+
+use super::{Against, CellName, Format, Record, TableJob, TableOutput};
+use crate::render::html::{self, Html};
+use crate::render::{count, verdict};
+use crate::session::{Session, Status};
+
+pub struct Table<'a> {
+    job: &'a TableJob,
+    cells: Vec<(&'a CellName, &'a Record)>,
+    /// The other model's findings.
+    others: Vec<(&'a CellName, &'a Record)>,
+    /// The names of the rows, which are those of the columns too.
+    kinds: Vec<String>,
+}
+
+/// A cell in which the table differs from what it is compared with.
+struct Difference<'a> {
+    cell: &'a CellName,
+    /// Whether the table has it sound.
+    sound: bool,
+}
+
+fn title(cell: &CellName) -> String {
+    cell.join("; ")
+}
+
+fn sign(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Sound => "✓",
+        Verdict::Unsound => "·",
+        Verdict::Inconclusive => "?",
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn new(job: &'a TableJob, records: &'a [Record]) -> Result<Table<'a>> {
+        let theirs = if let Some(Against::Model { cells, .. }) = &job.against { &cells[..] } else { &[] };
+        if records.len() != job.cells.len() + theirs.len() {
+            return Err(Error::new("the shards do not hold one record for each cell"));
+        }
+        let mut cells: Vec<(&CellName, &Record)> = job.cells.iter().chain(theirs).zip(records).collect();
+        let (others, mut kinds) = (cells.split_off(job.cells.len()), Vec::new());
+        for name in [0, 1].into_iter().flat_map(|side| job.cells.iter().map(move |cell| &cell[side])) {
+            kinds.extend((!kinds.contains(name)).then(|| name.clone()));
+        }
+        Ok(Table { job, cells, others, kinds })
+    }
+
+    pub fn report(&self, output: &TableOutput, session: &Session) -> Result<Status> {
+        output.page.save(&self.heading(), || self.page(session), session)?;
+        match output.format {
+            _ if session.common.json => session.print_json(&self.json())?,
+            Format::Rules => session.print(&self.rules()?)?,
+            Format::Markdown => session.print(&format!(
+                "{}\n{}",
+                self.markdown(),
+                self.footer().replace('\n', "\n\n").trim_end().to_owned() + "\n"
+            ))?,
+            Format::Text if self.job.single => session.print(&self.single())?,
+            Format::Text => session.print(&format!("{}\n\n{}\n{}", self.heading(), self.grid(), self.footer()))?,
+        }
+        Ok(self.status())
+    }
+
+    /// A table is a result, whatever its cells are. A single cell, or a comparison, passes or fails.
+    fn status(&self) -> Status {
+        let mut verdicts = self.cells.iter().chain(&self.others).map(|(_, record)| record.verdict());
+        let failed = match &self.job.against {
+            Some(Against::Model { .. }) => !self.differences().is_empty(),
+            Some(Against::Rule { .. }) => self.differences().iter().any(|difference| !difference.sound),
+            None => self.job.single && self.cells.iter().any(|(_, record)| record.verdict() == Verdict::Unsound),
+        };
+        match failed {
+            true => Status::Failed,
+            false if verdicts.any(|verdict| verdict == Verdict::Inconclusive) => Status::Inconclusive,
+            false => Status::Passed,
+        }
+    }
+
+    fn differences(&self) -> Vec<Difference<'a>> {
+        let differs = |&(cell, record): &(&'a CellName, &Record)| {
+            let theirs = match self.job.against.as_ref()? {
+                Against::Model { .. } => self.others.iter().find(|other| other.0 == cell)?.1.verdict(),
+                Against::Rule { allowed, .. } if allowed.contains(cell) => Verdict::Sound,
+                Against::Rule { .. } => Verdict::Unsound,
+            };
+            match (record.verdict(), theirs) {
+                (Verdict::Sound, Verdict::Unsound) => Some(Difference { cell, sound: true }),
+                (Verdict::Unsound, Verdict::Sound) => Some(Difference { cell, sound: false }),
+                _ => None,
+            }
+        };
+        self.cells.iter().filter_map(differs).collect()
+    }
+
+    fn heading(&self) -> String {
+        let requires: Vec<&str> = self.job.requires.iter().map(|condition| condition.name()).collect();
+        let under = if requires.is_empty() { String::new() } else { format!(", under {}", requires.join(" and ")) };
+        format!("The {} table of {}{under}", self.job.kind, self.job.model)
+    }
+
+    /// The signs of each row. A cell that differs from the comparison has a sign of its own.
+    fn rows(&self) -> Vec<(&str, Vec<&'static str>)> {
+        let differences = self.differences();
+        let at = |first: &String, second: &String| {
+            let is_it = |cell: &CellName| cell[0] == *first && cell[1] == *second;
+            match differences.iter().find(|difference| is_it(difference.cell)) {
+                Some(Difference { sound: true, .. }) => "+",
+                Some(_) => "!",
+                None => {
+                    self.cells.iter().find(|(cell, _)| is_it(cell)).map_or(" ", |(_, record)| sign(record.verdict()))
+                }
+            }
+        };
+        self.kinds
+            .iter()
+            .map(|first| (&first[..], self.kinds.iter().map(|second| at(first, second)).collect()))
+            .collect()
+    }
+
+    fn grid(&self) -> String {
+        let parts: Vec<(&str, &str)> =
+            self.kinds.iter().map(|name| name.split_once('.').unwrap_or((name, ""))).collect();
+        let margin = self.kinds.iter().map(String::len).max().unwrap_or(0);
+        let line = |start: &str, cell: &dyn Fn(usize) -> String| {
+            let starts_group = |column: usize| column == 0 || parts[column].0 != parts[column - 1].0;
+            let cells = parts.iter().enumerate().map(|(column, (letter, mode))| match starts_group(column) {
+                true => format!("  {:width$}", cell(column), width = mode.len().max(letter.len())),
+                false => format!(" {:width$}", cell(column), width = mode.len()),
+            });
+            format!("{start:margin$}{}", cells.collect::<String>()).trim_end().to_owned() + "\n"
+        };
+        let letter = |column: usize| Some(parts[column].0).filter(|&own| column == 0 || parts[column - 1].0 != own);
+        let mut text = line("", &|column| letter(column).unwrap_or("").to_owned());
+        text += &line("", &|column| parts[column].1.to_owned());
+        text.extend(self.rows().iter().map(|(name, signs)| line(name, &|column| signs[column].to_owned())));
+        text
+    }
+
+    fn markdown(&self) -> String {
+        let mut text =
+            format!("| first \\ second | {} |\n|---|{}\n", self.kinds.join(" | "), ":-:|".repeat(self.kinds.len()));
+        text.extend(self.rows().iter().map(|(name, signs)| format!("| {name} | {} |\n", signs.join(" | "))));
+        text
+    }
+
+    /// What the signs mean, what was covered, and how the comparison came out.
+    fn footer(&self) -> String {
+        let mut text = "A row's event comes first. ✓ sound, · unsound, ? inconclusive\n".to_owned();
+        text += &verdict::tally(self.cells.iter().map(|(_, record)| record.verdict()), "cell");
+        let mut summaries: Vec<String> = Vec::new();
+        for (_, record) in
+            self.cells.iter().chain(&self.others).filter(|(_, record)| record.verdict() != Verdict::Unsound)
+        {
+            summaries.extend(Some(record.summary()).filter(|summary| !summaries.contains(summary)));
+        }
+        text.extend(summaries.iter().map(|summary| format!("{summary}\n")));
+        text + &self.comparison()
+    }
+
+    fn comparison(&self) -> String {
+        let phrases = match &self.job.against {
+            None => return String::new(),
+            Some(Against::Model { name, .. }) => {
+                [format!("unsound here and sound under {name}"), format!("sound here and unsound under {name}")]
+            }
+            Some(Against::Rule { name, .. }) => {
+                [format!("unsound, but allowed by {name}"), format!("sound, but not allowed by {name}")]
+            }
+        };
+        let differences = self.differences();
+        let line = |(sound, mark): (bool, &str)| {
+            let cells: Vec<String> =
+                differences.iter().filter(|own| own.sound == sound).map(|own| title(own.cell)).collect();
+            let listed = if cells.is_empty() { String::new() } else { format!(": {}", cells.join(", ")) };
+            format!("{mark} marks {} {}{listed}\n", count(cells.len(), "cell"), phrases[usize::from(sound)])
+        };
+        [(false, "!"), (true, "+")].map(line).concat()
+    }
+
+    fn single(&self) -> String {
+        let other = if let Some(Against::Model { name, .. }) = &self.job.against {
+            format!(" ({name})")
+        } else {
+            String::new()
+        };
+        let own = self.cells.iter().map(|(cell, record)| format!("{}: {}\n", title(cell), record.summary()));
+        let theirs =
+            self.others.iter().map(|(cell, record)| format!("\n{}{other}: {}\n", title(cell), record.summary()));
+        own.chain(theirs).collect::<String>() + &self.comparison()
+    }
+
+    fn json(&self) -> Value {
+        let cells = |cells: &[(&CellName, &Record)]| -> Value {
+            let one = |(cell, record): &(&CellName, &Record)| {
+                let mut object = json!({"first": cell[0], "second": cell[1], "verdict": record.verdict().to_string()});
+                object["summary"] = json!(record.summary().lines().next());
+                match record {
+                    Record::Sound { coverage } => object["coverage"] = json!(coverage),
+                    Record::Unsound { reason, .. } => object["reason"] = json!(reason),
+                    Record::Inconclusive { .. } => {}
+                }
+                object["counterexample"] = json!(record.example());
+                object
+            };
+            cells.iter().map(one).collect()
+        };
+        let TableJob { model, kind, requires, bounds, against, .. } = self.job;
+        let mut object = json!({"model": model, "kind": kind, "requires": requires, "events": bounds.events, "threads": bounds.threads});
+        object["cells"] = cells(&self.cells);
+        if let Some(against) = against {
+            object["against"] = match against {
+                Against::Model { name, .. } => json!({"model": name, "cells": cells(&self.others)}),
+                Against::Rule { name, .. } => json!({"rule": name}),
+            };
+            let one = |own: &Difference<'_>| json!({"first": own.cell[0], "second": own.cell[1], "verdict": if own.sound { "sound" } else { "unsound" }});
+            object["against"]["differences"] = self.differences().iter().map(one).collect();
+        }
+        object
+    }
+
+    fn rules(&self) -> Result<String> {
+        let sound = self.cells.iter().filter(|(_, record)| record.verdict() == Verdict::Sound);
+        let sound: Vec<Cell> =
+            sound.filter_map(|([first, second], _)| Kind::from_dotted(first).zip(Kind::from_dotted(second))).collect();
+        rule_file(self.job.kind, &sound, &self.job.model, &self.job.requires)
+    }
+
+    fn page(&self, session: &Session) -> Html {
+        let model = Model::builtin(&self.job.model).ok();
+        let place = |name: &String| self.kinds.iter().position(|known| known == name).unwrap_or(0);
+        let cell = |(cell, record): &(&CellName, &Record)| html::Cell {
+            row: place(&cell[0]),
+            column: place(&cell[1]),
+            status: record.verdict().into(),
+            title: format!("{}: {}", title(cell), record.verdict()),
+            body: match record.example() {
+                Some(example) => html::counterexample(
+                    [&example.source, &example.target],
+                    model.as_ref().map(|model| [model; 2]),
+                    &session.options,
+                ),
+                None => html::paragraph(&record.summary()),
+            },
+        };
+        let cells: Vec<html::Cell> = self.cells.iter().map(cell).collect();
+        self.footer().lines().skip(1).map(html::paragraph).collect::<Html>()
+            + html::grid(&self.kinds, &self.kinds, &cells)
+    }
+}

@@ -1,0 +1,415 @@
+//! The class of contexts: which events a context has, in which threads and at which locations.
+//!
+//! A context is small, with any two events, or it is a ring: a path that leaves the fragment's
+//! thread, passes through each other thread in program order, and comes back. The path goes from
+//! one thread to the next by `rf`, `mo` or `rb`. docs/contexts.md lists the irregularities.
+
+use deorder_checker::program::Kind;
+
+use super::fragment::shape::Shape;
+use super::fragment::trace::{End, Origin};
+
+/// The most events of a context that need not be a ring.
+pub const SMALL: usize = 2;
+/// What it counts for that an event is off the ring, or that a link points backwards.
+const RARE: usize = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Dependency {
+    /// Of everything later in the thread.
+    Ctrl,
+    /// Of the context's next access in the thread.
+    Addr,
+    Data,
+}
+
+/// An event of a context.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Item {
+    /// The fragment is in thread 0.
+    pub thread: usize,
+    /// Whether it comes after the fragment.
+    pub late: bool,
+    pub kind: Kind,
+    /// The fragment's locations come first.
+    pub location: Option<usize>,
+    /// What depends on the value that it reads.
+    pub dependency: Option<Dependency>,
+}
+
+impl Item {
+    pub fn new(thread: usize, late: bool, kind: Kind, location: Option<usize>) -> Item {
+        Item { thread, late, kind, location, dependency: None }
+    }
+}
+
+/// The index of the access that follows `items[index]` in its thread.
+pub fn next_access(items: &[Item], index: usize) -> Option<usize> {
+    let (own, key) = (items[index], |at: usize| (items[at].late, at));
+    let accesses = (0..items.len()).filter(|&at| items[at].thread == own.thread && items[at].kind != Kind::Fence);
+    accesses.filter(|&at| key(at) > key(index)).min_by_key(|&at| key(at))
+}
+
+/// The index of the first access after the fragment.
+pub fn first_late_access(items: &[Item]) -> Option<usize> {
+    items.iter().position(|item| item.late && item.kind != Kind::Fence)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Port {
+    Fragment(usize),
+    Context(usize),
+}
+
+/// An edge of `rf`, `mo` or `rb` that every execution of a layout has.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub from: Port,
+    pub to: Port,
+    /// Whether it is one of `rf`.
+    pub read: bool,
+}
+
+/// A context without its modes and values.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    /// Within a thread, and on one side of the fragment, they are in program order.
+    pub items: Vec<Item>,
+    pub links: Vec<Link>,
+    /// An output of the fragment, and what depends on it.
+    pub carried: Option<(usize, Dependency)>,
+    /// So many of the last items are there only for the fragment to read.
+    pub suppliers: usize,
+    /// Whether the links form a cycle.
+    pub closed: bool,
+}
+
+impl Layout {
+    pub fn threads(&self) -> usize {
+        self.items.iter().map(|item| item.thread + 1).max().unwrap_or(1)
+    }
+
+    pub fn locations(&self, shape: &Shape) -> usize {
+        self.items.iter().filter_map(|item| Some(item.location? + 1)).fold(shape.locations.len(), usize::max)
+    }
+}
+
+/// The contexts with so many events and irregularities. A search takes one level after another.
+#[derive(Clone, Copy, Debug)]
+pub struct Level {
+    pub events: usize,
+    pub irregularities: usize,
+}
+
+impl Level {
+    /// The levels for contexts of up to `room` events, the simplest first.
+    pub fn all(room: usize) -> impl Iterator<Item = Level> {
+        let levels = (0..=room)
+            .flat_map(move |events| (0..=room + 1).map(move |irregularities| Level { events, irregularities }));
+        levels.filter(move |level| level.fits(room))
+    }
+
+    /// Each event less than the most leaves room for one more irregularity.
+    pub fn fits(self, room: usize) -> bool {
+        self.events <= room && self.events + self.irregularities <= room + 1
+    }
+}
+
+/// What the contexts are made of.
+pub struct Class<'a> {
+    pub shape: &'a Shape,
+    pub kinds: &'a [Kind],
+    pub dependencies: &'a [Dependency],
+    pub threads: usize,
+    pub races: bool,
+    /// Whether there is no fragment, so that a context is a whole program.
+    pub whole: bool,
+}
+
+/// Returns whether to go on.
+type Visit<'a> = &'a mut dyn FnMut(&Layout) -> bool;
+
+impl Class<'_> {
+    /// Visits each layout of the level in a fixed order, until `visit` returns false.
+    pub fn layouts(&self, level: Level, visit: Visit<'_>) {
+        let needed = self.needed_writes();
+        let mut walk =
+            Walk { class: self, layout: Layout::default(), supplied: Vec::new(), stray: false, visit, going: true };
+        for choice in (0..1u64 << needed.len()).filter(|choice| choice.count_ones() as usize <= level.events) {
+            // Of several writes to one location, only the first few are ever chosen.
+            if (1..needed.len()).any(|at| needed[at] == needed[at - 1] && choice >> (at - 1) & 3 == 2) {
+                continue;
+            }
+            walk.supplied = super::graph::bits(choice).map(|at| needed[at]).collect();
+            let events = level.events - walk.supplied.len();
+            if events <= SMALL && level.irregularities == 0 {
+                walk.small(events);
+            }
+            walk.stray = false;
+            walk.piece(0, events, level.irregularities);
+            if events > SMALL && level.irregularities >= RARE && !self.whole {
+                walk.stray = true;
+                walk.piece(0, events - 1, level.irregularities - RARE);
+            }
+        }
+    }
+
+    /// The location of each write that the target reads and that cannot be an initial one, sorted.
+    fn needed_writes(&self) -> Vec<usize> {
+        let Shape { target, origins, outside, .. } = self.shape;
+        let first_reader = |write: usize| origins.iter().position(|&origin| origin == Some(Origin::Outside(write)));
+        let is_late = |&write: &usize| {
+            let earlier = &target.steps[..first_reader(write).unwrap_or(0)];
+            earlier.iter().any(|step| step.node.location == Some(outside[write].0))
+        };
+        let mut needed: Vec<usize> = (0..outside.len()).filter(is_late).map(|write| outside[write].0).collect();
+        needed.sort_unstable();
+        needed
+    }
+
+    fn shared(&self) -> impl Iterator<Item = usize> {
+        (0..self.shape.locations.len()).filter(|&location| self.shape.locations[location].shared)
+    }
+}
+
+struct Walk<'a, 'v> {
+    class: &'a Class<'a>,
+    layout: Layout,
+    /// The locations of the suppliers.
+    supplied: Vec<usize>,
+    /// Whether an access off the ring is to be added.
+    stray: bool,
+    visit: Visit<'v>,
+    going: bool,
+}
+
+impl Walk<'_, '_> {
+    fn with(&mut self, item: Item, then: impl FnOnce(&mut Self)) {
+        if self.going {
+            self.layout.items.push(item);
+            then(self);
+            self.layout.items.pop();
+        }
+    }
+
+    fn emit(&mut self) {
+        let (size, thread) = (self.layout.items.len(), self.layout.threads());
+        let suppliers = self.supplied.iter().map(|&location| Item::new(thread, false, Kind::Write, Some(location)));
+        self.layout.items.extend(suppliers);
+        self.layout.suppliers = self.supplied.len();
+        let reached = self.class.shape.end == End::Done || !self.layout.items.iter().any(|item| item.late);
+        if self.going && reached && self.layout.threads() <= self.class.threads {
+            self.going = (self.visit)(&self.layout);
+        }
+        self.layout.items.truncate(size);
+    }
+
+    /// Adds any `events` events, each anywhere.
+    fn small(&mut self, events: usize) {
+        if events == 0 {
+            return self.emit();
+        }
+        let class = self.class;
+        let last = self.layout.items.last().map_or((0, false), |item| (item.thread, item.late));
+        let places = [(0, false), (0, true), (1, false), (self.layout.threads().max(2), false)];
+        for (thread, late) in places.into_iter().filter(|&place| place >= last && place.0 <= last.0 + 1) {
+            for &kind in class.kinds {
+                let locations: Vec<Option<usize>> = match kind {
+                    Kind::Fence => vec![None; usize::from(thread == 0)],
+                    _ => class.shared().chain([class.shape.locations.len()]).map(Some).collect(),
+                };
+                for location in locations {
+                    self.with(Item::new(thread, late, kind, location), |walk| walk.small(events - 1));
+                }
+            }
+        }
+    }
+
+    /// Chooses the kinds of a ring's events from the piece with this number on. Piece 0 comes before the
+    /// fragment, piece 1 after it, and each of the others is a thread.
+    fn piece(&mut self, number: usize, events: usize, spare: usize) {
+        if number < 2 && !self.class.whole {
+            self.piece(number + 1, events, spare);
+        }
+        if number > 2 && events == 0 {
+            self.ports(spare);
+        } else if number <= self.class.threads {
+            self.extend(number, self.layout.items.len(), events, spare);
+        }
+    }
+
+    /// Adds one more event to the piece that starts at `start`.
+    fn extend(&mut self, number: usize, start: usize, events: usize, spare: usize) {
+        let own = &self.layout.items[start..];
+        let accesses = own.iter().filter(|item| item.kind != Kind::Fence).count();
+        let (first, after_fence) = (own.is_empty(), own.last().is_some_and(|item| item.kind == Kind::Fence));
+        for &kind in self.class.kinds.iter().filter(|_| events > 0) {
+            let fence = kind == Kind::Fence;
+            let inner = !fence && accesses >= if number < 2 { 1 } else { 2 };
+            let cost = usize::from(inner) + usize::from(kind == Kind::Update) + usize::from(fence && after_fence);
+            let Some(spare) = spare.checked_sub(cost).filter(|_| !(fence && first && number != 1)) else { continue };
+            self.with(Item::new(number.saturating_sub(1), number == 1, kind, None), |walk| {
+                // A thread of one load only repeats what `mo` says.
+                if number < 2 && (!fence || number == 0) || !fence && (!first || kind != Kind::Read) {
+                    walk.piece(number + 1, events - 1, spare);
+                }
+                if number > 0 || !walk.class.whole {
+                    walk.extend(number, start, events - 1, spare);
+                }
+            });
+        }
+    }
+
+    /// Chooses where the ring enters the fragment's thread and where it leaves, and links the threads.
+    fn ports(&mut self, spare: usize) {
+        let (shape, items) = (self.class.shape, self.layout.items.clone());
+        let is_port =
+            |&step: &usize| shape.target.steps[step].node.location.is_some_and(|at| shape.locations[at].shared);
+        let choices = |own: Option<usize>| match own {
+            Some(item) => vec![Port::Context(item)],
+            None => (0..shape.target.steps.len()).filter(is_port).map(Port::Fragment).collect(),
+        };
+        let span = |thread: usize| {
+            let inside = |item: &Item| item.thread == thread;
+            [items.iter().position(inside), items.iter().rposition(inside)].map(|at| Port::Context(at.unwrap_or(0)))
+        };
+        for entry in choices(items.iter().position(|item| item.thread == 0 && !item.late)) {
+            for exit in choices(items.iter().rposition(|item| item.late)) {
+                let (mut from, mut read) = (exit, false);
+                self.layout.links.clear();
+                for [first, last] in (1..self.layout.threads()).map(span) {
+                    self.layout.links.push(Link { from, to: first, read });
+                    // Nor does a thread of one store add anything, unless the next thread reads it.
+                    (from, read) = (last, first == last);
+                }
+                self.layout.links.push(Link { from, to: entry, read });
+                let possible = |link: &Link| match (self.kind(link.from), self.kind(link.to)) {
+                    (from, Kind::Read) => from != Kind::Read,
+                    (_, to) => !link.read || to == Kind::Update,
+                };
+                if self.layout.links.iter().all(possible) {
+                    self.locate(0, spare);
+                }
+            }
+        }
+        self.layout.links.clear();
+    }
+
+    fn kind(&self, port: Port) -> Kind {
+        match port {
+            Port::Context(item) => self.layout.items[item].kind,
+            Port::Fragment(step) if self.class.shape.target.steps[step].node.writes => {
+                self.class.shape.target.steps[step].node.kind
+            }
+            Port::Fragment(_) => Kind::Read,
+        }
+    }
+
+    fn location(&self, port: Port) -> Option<usize> {
+        match port {
+            Port::Context(item) => self.layout.items[item].location,
+            Port::Fragment(step) => self.class.shape.target.steps[step].node.location,
+        }
+    }
+
+    /// The location that the links force on an item, if any.
+    fn forced(&self, item: usize) -> Option<usize> {
+        let (links, own) = (&self.layout.links, Port::Context(item));
+        // Threads of one access hand a location on.
+        let forwards = std::iter::successors(Some(own), |&port| Some(links.iter().find(|link| link.from == port)?.to));
+        let backwards = std::iter::successors(Some(own), |&port| Some(links.iter().find(|link| link.to == port)?.from));
+        forwards.chain(backwards).find_map(|port| self.location(port))
+    }
+
+    /// Chooses the locations of the items from `index` on.
+    fn locate(&mut self, index: usize, spare: usize) {
+        let Some(&item) = self.layout.items.get(index) else {
+            if self.layout.links.iter().all(|link| self.location(link.from) == self.location(link.to)) {
+                self.vary(spare);
+            }
+            return;
+        };
+        if item.kind == Kind::Fence {
+            return self.locate(index + 1, spare);
+        }
+        let forced = self.forced(index);
+        let mut choices = vec![(forced.unwrap_or(self.layout.locations(self.class.shape)), spare)];
+        if forced.is_none() && spare > 0 {
+            let own = (0..self.layout.items.len()).filter(|&other| self.layout.items[other].thread == item.thread);
+            let own = own.filter_map(|other| self.layout.items[other].location.or_else(|| self.forced(other)));
+            let mut repeated: Vec<usize> = self.class.shared().chain(own).collect();
+            repeated.sort_unstable();
+            repeated.dedup();
+            choices.extend(repeated.into_iter().map(|location| (location, spare - 1)));
+        }
+        for (location, spare) in choices {
+            self.layout.items[index].location = Some(location);
+            self.locate(index + 1, spare);
+        }
+        self.layout.items[index].location = None;
+    }
+
+    /// Spends just the irregularities that are left, on a dependency or on a link that points backwards.
+    fn vary(&mut self, spare: usize) {
+        let small = self.layout.items.len() <= SMALL && !self.stray;
+        match spare {
+            0 if !small => self.finish(true),
+            1 => self.depend(),
+            RARE if !small && self.class.races && !self.class.whole => {
+                for index in 0..self.layout.links.len() {
+                    let link = self.layout.links[index];
+                    self.layout.links[index] = Link { from: link.to, to: link.from, read: false };
+                    self.finish(false);
+                    self.layout.links[index] = link;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn depend(&mut self) {
+        for &dependency in self.class.dependencies {
+            let suits = |items: &[Item], next: Option<usize>| {
+                next.is_some_and(|next| dependency != Dependency::Data || items[next].kind != Kind::Read)
+            };
+            for index in 0..self.layout.items.len() {
+                let (items, item) = (&self.layout.items, self.layout.items[index]);
+                let guards_fragment = dependency == Dependency::Ctrl && item.thread == 0 && !item.late;
+                if matches!(item.kind, Kind::Read | Kind::Update)
+                    && (guards_fragment || suits(items, next_access(items, index)))
+                {
+                    self.layout.items[index].dependency = Some(dependency);
+                    self.finish(true);
+                    self.layout.items[index].dependency = None;
+                }
+            }
+            for output in 0..self.class.shape.target.flows.len() {
+                if suits(&self.layout.items, first_late_access(&self.layout.items)) {
+                    self.layout.carried = Some((output, dependency));
+                    self.finish(true);
+                    self.layout.carried = None;
+                }
+            }
+        }
+    }
+
+    /// Adds the access off the ring, if there is to be one: before the fragment, after it, or in a thread of its own.
+    fn finish(&mut self, closed: bool) {
+        self.layout.closed = closed;
+        if self.stray {
+            let (class, fresh) =
+                (self.class, self.class.shape.locations.len()..self.layout.locations(self.class.shape));
+            let own_thread = (self.layout.threads(), false, Kind::Write);
+            let beside =
+                [false, true].into_iter().flat_map(|late| [Kind::Read, Kind::Write].map(|kind| (0, late, kind)));
+            for (thread, late, kind) in beside.chain([own_thread]).filter(|(.., kind)| class.kinds.contains(kind)) {
+                for location in class.shared().chain(fresh.clone()) {
+                    self.with(Item::new(thread, late, kind, Some(location)), Self::emit);
+                }
+            }
+        } else {
+            self.emit();
+        }
+        self.layout.closed = false;
+    }
+}

@@ -1,0 +1,10 @@
+//! Judges one graph under every assignment of modes to its events at once.
+
+mod bdd;
+mod judge;
+mod labels;
+mod matrix;
+
+pub use bdd::{Set, Sets};
+pub use judge::{Judge, Slot};
+pub use labels::Labels;

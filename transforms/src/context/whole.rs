@@ -1,0 +1,195 @@
+//! The search for a whole program that a transformation breaks.
+//!
+//! The programs are the rings that the source's model only just forbids: with any weaker mode, or
+//! without any one of their inner events, it would allow them. A transformation that loses some
+//! order lets one of these through. The smaller rings are also tried with each other mode in each place.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use deorder_checker::explore::Stop;
+use deorder_checker::model::Semantics;
+use deorder_checker::program::{Kind, Mode};
+use deorder_checker::text::Result;
+use deorder_checker::{Program, Verdict, check};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::executions::{Execution, Executions};
+use super::fragment::shape::{Run, Shape, Valuation};
+use super::graph::without;
+use super::layout::{Item, Layout, Level, Port, SMALL};
+use super::scene::{Action, Scene, Stage, smallest};
+use super::setting::Setting;
+use super::simplify::simplify;
+use super::solver::{Extreme, Solver};
+use super::symbolic::Set;
+use super::{Counterexample, Finding, Transform};
+
+/// The most events and irregularities, taken together, of a ring that is tried with other modes too.
+const VARIED: usize = 6;
+/// The layouts that one solver takes on.
+const CHUNK: usize = 48;
+
+struct Whole<'a> {
+    setting: &'a Setting<'a>,
+    transform: &'a Transform<'a>,
+    shape: Shape,
+    /// How many programs the transformation has applied to.
+    applied: AtomicUsize,
+}
+
+pub fn search(setting: &Setting<'_>, transform: &Transform<'_>) -> Result<Finding> {
+    let shape = Shape { sources: vec![Run::default()], ..Shape::default() };
+    let whole = Whole { setting, transform, shape, applied: AtomicUsize::new(0) };
+    let (search, mut seen, mut stop) = (&setting.search, FxHashSet::default(), None);
+    let (budget, levels) = (&search.options.budget, Level::all(search.bounds.events).collect::<Vec<Level>>());
+    let coverage = || {
+        let programs = whole.applied.load(Relaxed);
+        format!("the {programs} barely forbidden or small programs of {} that it applies to", setting.extent())
+    };
+    budget.plan(levels.len() as u64);
+    for (index, &level) in levels.iter().enumerate() {
+        let mut layouts = Vec::new();
+        setting.class(&whole.shape, true).layouts(level, &mut |layout| {
+            layouts.extend(
+                Some(layout).filter(|layout| !layout.items.is_empty() && seen.insert(canonical(layout))).cloned(),
+            );
+            layouts.len() % 1024 != 1023 || budget.spent().is_none()
+        });
+        let stops: Vec<_> = layouts.chunks(CHUNK).map(|_| std::sync::OnceLock::new()).collect();
+        let found = layouts.par_chunks(CHUNK).zip(&stops).by_exponential_blocks().find_map_first(|(chunk, stop)| {
+            let mut solver = Solver::new(setting, &[]);
+            let scenes = chunk.iter().take_while(|_| budget.spent().is_none());
+            scenes.flat_map(|layout| whole.scenes(layout, level, &mut solver)).find_map(|scene| {
+                let found = whole.play(&scene, &mut |why| _ = stop.set(why));
+                found.map(|example| example.map(|example| (scene, example))).transpose()
+            })
+        });
+        if let Some((scene, example)) = found.transpose()? {
+            budget.finished((levels.len() - index) as u64);
+            let example = simplify(scene, example, setting, |scene| whole.play(scene, &mut drop).ok()?);
+            return Ok(Finding::new(format!("programs of {}", setting.extent()), Some(example), None));
+        }
+        stop = budget.spent().or(stop).or(stops.into_iter().find_map(|stop| stop.into_inner()));
+        budget.finished(1);
+    }
+    if whole.applied.load(Relaxed) == 0 {
+        stop.get_or_insert(Stop::Other("the rule applies to none of the programs that were tried".to_owned()));
+    }
+    if search.source_model.semantics() == Semantics::Weakestmo {
+        let clause = "no ring breaks it, but weakestmo tells programs apart by the branches that they do not take";
+        stop.get_or_insert(Stop::Other(clause.to_owned()));
+    }
+    Ok(Finding::new(coverage(), None, stop))
+}
+
+/// The same for every layout that differs from this one only in which thread it starts with.
+fn canonical(layout: &Layout) -> Vec<Item> {
+    let threads = layout.threads();
+    let rotation = |first: usize| {
+        let mut items: Vec<Item> = layout.items.clone();
+        items.iter_mut().for_each(|item| (item.thread, item.late) = ((item.thread + threads - first) % threads, false));
+        items.sort_by_key(|item| item.thread);
+        let order: Vec<Option<usize>> = items.iter().map(|item| item.location).collect();
+        items.iter_mut().for_each(|item| item.location = order.iter().position(|&known| known == item.location));
+        items
+    };
+    (0..threads).map(rotation).min().unwrap_or_default()
+}
+
+impl Whole<'_> {
+    /// Checks each result of the transformation, up to the first that is unsound.
+    fn play(&self, scene: &Scene, unknown: &mut dyn FnMut(Stop)) -> Result<Option<Counterexample>> {
+        let (search, source) = (&self.setting.search, Stage(None).program(scene, 0));
+        if !search.conditions.iter().all(|condition| condition.holds(&source))
+            || search.options.budget.spent().is_some()
+        {
+            return Ok(None);
+        }
+        let targets: Vec<Program> = (self.transform)(&source);
+        self.applied.fetch_add(usize::from(!targets.is_empty()), Relaxed);
+        for target in targets {
+            let refinement =
+                check(&source, search.source_model, &target, search.target_model, &search.options.serial())?;
+            if refinement.verdict == Verdict::Unsound {
+                return Ok(Some(Counterexample { source, target, refinement }));
+            }
+            refinement.stop.into_iter().for_each(|(_, stop)| unknown(stop));
+        }
+        Ok(None)
+    }
+
+    fn scenes(&self, layout: &Layout, level: Level, solver: &mut Solver<'_>) -> Vec<Scene> {
+        let (executions, mut scenes, mut seen) =
+            (Executions::new(&self.shape, layout, self.setting.coherent), Vec::new(), FxHashSet::default());
+        let admitted = solver.admitted(&self.shape, layout, Set::ALL);
+        executions.of_target(&mut |execution| {
+            let mut add = |modes: &[Mode], cas: Option<usize>| {
+                if !seen.insert((modes.to_vec(), cas)) {
+                    return;
+                }
+                let unread = |_, known: &[i64], initial| smallest(known, initial);
+                let mut scene = Scene::new(layout, execution, modes, &Valuation::default(), &unread);
+                cas.into_iter().for_each(|index| scene.actions[index] = Action { cas: true, ..scene.actions[index] });
+                scenes.push(if self.setting.races && modes.contains(&Mode::Na) { scene.guarded() } else { scene });
+            };
+            for modes in self.assignments(layout, execution, admitted, solver) {
+                add(&modes, None);
+                for (index, item) in
+                    layout.items.iter().enumerate().filter(|_| level.events + level.irregularities <= VARIED)
+                {
+                    for &mode in self.setting.modes(item.kind).iter().filter(|mode| modes[index].at_most(**mode)) {
+                        let mut varied = modes.clone();
+                        varied[index] = mode;
+                        add(&varied, None);
+                        let reads = matches!(item.kind, Kind::Read | Kind::Update);
+                        let has = |kind: Kind, mode: Mode| self.setting.modes(kind).contains(&mode);
+                        if reads && has(Kind::Update, mode) && has(Kind::Read, mode.read_part()) {
+                            add(&varied, Some(index));
+                        }
+                    }
+                }
+            }
+            true
+        });
+        scenes
+    }
+
+    /// The weakest modes that forbid the execution without a race, with non-atomic accesses and without.
+    fn assignments(
+        &self,
+        layout: &Layout,
+        execution: &Execution,
+        admitted: Set,
+        solver: &mut Solver<'_>,
+    ) -> Vec<Vec<Mode>> {
+        let (graph, small) = (&execution.graph, layout.items.len() <= SMALL && layout.links.is_empty());
+        let allowed = if small { Set::NONE } else { solver.consistent(0, graph, admitted) };
+        let mut forbidden = solver.sets.minus(admitted, allowed);
+        if !small {
+            let racy = solver.racy(0, forbidden);
+            forbidden = solver.sets.minus(forbidden, racy);
+        }
+        let (first, mut tight) = (graph.len() - layout.items.len(), forbidden);
+        for index in 0..layout.items.len() {
+            let linked = layout.links.iter().any(|link| [link.from, link.to].contains(&Port::Context(index)));
+            if !small && !linked && tight != Set::NONE && graph.iter().all(|node| node.rf >> (first + index) & 1 == 0) {
+                tight = solver.consistent(0, &without(graph, first + index), tight);
+            }
+        }
+        let (mut found, atomic) = (Vec::new(), solver.atomic(layout));
+        for family in [atomic, Set::ALL] {
+            let mut left = solver.sets.and(forbidden, family);
+            while solver.sets.and(left, tight) != Set::NONE
+                && let Some(modes) = solver.extreme(layout, left, Extreme::Weakest)
+            {
+                let stronger =
+                    solver.compared(layout, &modes, |mode, least| !small && least.at_most(mode) || mode == least);
+                left = solver.sets.minus(left, stronger);
+                let own = solver.compared(layout, &modes, |mode, least| mode == least);
+                found.extend(Some(modes).filter(|_| solver.sets.and(own, tight) != Set::NONE));
+            }
+        }
+        found
+    }
+}
