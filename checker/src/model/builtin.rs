@@ -29,17 +29,22 @@ macro_rules! builtin {
     };
 }
 
-pub static BUILTINS: [Builtin; 10] = [
+pub static BUILTINS: [Builtin; 15] = [
     builtin!("rc11ex86", Semantics::Native(Native::Rc11Ex86), true),
     builtin!("rc11", Semantics::Native(Native::Rc11), true),
     builtin!("rc20", Semantics::Native(Native::Rc20), true),
     builtin!("weakrc11", Semantics::Axiomatic, false),
     builtin!("c20", Semantics::Axiomatic, false),
+    builtin!("c11", Semantics::Axiomatic, false),
     builtin!("xc20", Semantics::Xmm, false),
     builtin!("weakestmo", Semantics::Weakestmo, false),
+    builtin!("imm", Semantics::Axiomatic, false),
     builtin!("sc", Semantics::Native(Native::Sc), true),
     builtin!("tso", Semantics::Native(Native::Tso), true),
     builtin!("ex86", Semantics::Native(Native::Ex86), true),
+    builtin!("power", Semantics::Axiomatic, false),
+    builtin!("armv7", Semantics::Axiomatic, false),
+    builtin!("armv8", Semantics::Axiomatic, false),
 ];
 
 impl Builtin {
