@@ -1,9 +1,15 @@
-//! Why a model forbids an outcome. PLACEHOLDER: the signatures are agreed, the bodies are not written.
+//! Why a model forbids an outcome: a candidate execution that has it, and the axiom which that breaks.
+
+mod cycle;
+
+pub use cycle::violation;
 
 use crate::code::Code;
 use crate::execution::{Execution, Violation};
+use crate::explore::plain::{Candidate, Search};
 use crate::explore::{Options, Stop};
-use crate::model::Model;
+use crate::model::dag::Role;
+use crate::model::{Model, Semantics, Shortcuts};
 
 /// Why no consistent execution has a wanted row.
 #[derive(Clone, Debug)]
@@ -18,12 +24,105 @@ pub enum Forbidden {
     Unknown(Stop),
 }
 
+/// The work that each class of candidates gets, and what the search for a better one gets once there is one.
+/// It is counted in instructions, so that the explanation is the same on every run.
+const WORK: u64 = 20_000_000;
+const WORK_TO_IMPROVE: u64 = 200_000;
+/// How many candidates that break equally few axioms are compared by the lengths of their cycles.
+const TIES: u32 = 16;
+
+/// Classes of candidates, the most telling first. One that is incoherent says little about the model.
+const CLASSES: [Shortcuts; 5] = [
+    Shortcuts::ALL,
+    Shortcuts { no_thin_air: false, ..Shortcuts::ALL },
+    Shortcuts { atomic: false, ..Shortcuts::ALL },
+    Shortcuts { coherent: false, atomic: false, no_thin_air: true },
+    Shortcuts { coherent: false, atomic: false, no_thin_air: false },
+];
+
+type Wanted<'a> = &'a (dyn Fn(&[i64]) -> bool + Sync);
+
 /// Explains why `model` gives `code` no row that is `wanted`. It takes a bounded time.
-pub fn why_forbidden(
-    _code: &Code,
-    _model: &Model,
-    _options: &Options,
-    _wanted: &(dyn Fn(&[i64]) -> bool + Sync),
-) -> Forbidden {
-    Forbidden::Unknown(Stop::Other("PLACEHOLDER".to_owned()))
+pub fn why_forbidden(code: &Code, model: &Model, options: &Options, wanted: Wanted<'_>) -> Forbidden {
+    if matches!(model.semantics(), Semantics::Xmm | Semantics::Weakestmo) {
+        let (mut search, mut allowed) = (Search::new(code, model, options, model.shortcuts()), None);
+        let stop = visit(&mut search, options, wanted, |search| {
+            allowed = search.evaluator.judge(Some(&options.budget)).consistent.then(|| search.execution.clone());
+            if allowed.is_some() { 0 } else { WORK }
+        });
+        match (allowed, stop) {
+            (Some(execution), _) => return Forbidden::NoConstruction(Box::new(execution)),
+            (None, Some(stop)) => return Forbidden::Unknown(stop),
+            (None, None) => {}
+        }
+    }
+    let mut stop = None;
+    for class in CLASSES {
+        let mut search = Search::new(code, model, options, class);
+        search.prunes = false;
+        let mut best = Best::default();
+        stop = visit(&mut search, options, wanted, |search| best.consider(search, model));
+        match best.found {
+            Some((_, execution, violation)) => {
+                return Forbidden::Violates { execution: Box::new(execution), violation, candidates: best.candidates };
+            }
+            None if stop.is_none() && !search.guesses.is_empty() => {
+                stop = Some(Stop::Other("only a value that justifies itself could give it".to_owned()));
+            }
+            None => stop = stop.or(search.bound),
+        }
+    }
+    stop.map_or(Forbidden::NoCandidate, Forbidden::Unknown)
+}
+
+/// Loads each finished candidate with a wanted row, and calls `consider`, which returns the work at which to give up.
+fn visit(
+    search: &mut Search<'_>,
+    options: &Options,
+    wanted: Wanted<'_>,
+    mut consider: impl FnMut(&mut Search<'_>) -> u64,
+) -> Option<Stop> {
+    let (mut row, mut limit) = (Vec::new(), WORK);
+    search.wants_unfinished = false;
+    while let Some(candidate) = search.next_run() {
+        if candidate == Some(Candidate::Finished) && search.final_row(&mut row) && wanted(&row) {
+            search.load();
+            limit = limit.min(consider(search));
+        }
+        let too_many = || (search.work >= limit).then(|| Stop::Other("there are too many candidates".to_owned()));
+        if let Some(stop) = options.budget.spent().or_else(too_many) {
+            return Some(stop);
+        }
+    }
+    None
+}
+
+#[derive(Default)]
+struct Best {
+    /// With the number of axioms that it breaks.
+    found: Option<(usize, Execution, Violation)>,
+    candidates: u64,
+    ties: u32,
+}
+
+impl Best {
+    fn consider(&mut self, search: &mut Search<'_>, model: &Model) -> u64 {
+        let (dag, evaluator) = (model.dag(), &mut search.evaluator);
+        self.candidates += 1;
+        // Every choice of orders fails, so the first serves as well as any.
+        evaluator.search_orders(0, &mut |_| true);
+        let broken: Vec<_> = dag.axioms_of(Role::Consistency).filter(|axiom| !evaluator.holds(axiom)).collect();
+        let fewest = self.found.as_ref().map_or(usize::MAX, |(count, ..)| *count);
+        self.ties = if broken.len() < fewest { 0 } else { self.ties + u32::from(broken.len() == fewest) };
+        if let Some(axiom) = broken.first().filter(|_| broken.len() <= fewest && self.ties < TIES) {
+            let violation = cycle::explain(dag, evaluator, axiom);
+            let rank = |count: usize, violation: &Violation| (count, violation.cycle.len());
+            if self.found.as_ref().is_none_or(|(count, _, old)| rank(broken.len(), &violation) < rank(*count, old)) {
+                self.found = Some((broken.len(), search.execution.clone(), violation));
+            }
+            // Large executions make this step dear.
+            search.work += (search.execution.events.len() as u64).pow(3) / 16;
+        }
+        search.work + WORK_TO_IMPROVE
+    }
 }

@@ -13,6 +13,8 @@ pub struct Dag {
     pub recursions: Vec<Recursion>,
     /// What the cat file defines, in order. Of two with one name, the later counts.
     pub definitions: Vec<(String, Id)>,
+    /// How many of the definitions, the first ones, are standard names that the file only uses.
+    pub standard_names: usize,
     /// The [`Op::Order`] nodes, in order.
     pub orders: Vec<Id>,
     /// Whether the model sees a read-modify-write that writes as two events: a read in

@@ -201,6 +201,7 @@ impl Compiler<'_> {
         if let Value::Node(id) = value {
             // The file's own definition of the name counts before this one, whichever came first.
             self.builder.dag.definitions.insert(0, (name.to_owned(), id));
+            self.builder.dag.standard_names += 1;
         }
         self.standard.insert(name.into(), value.clone());
         Ok(Some(value))
