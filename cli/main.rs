@@ -5,8 +5,10 @@ mod files;
 mod flags;
 mod output;
 mod render;
+mod sandbox;
 mod session;
 mod shard;
+mod surroundings;
 mod watch;
 
 use std::process::ExitCode;

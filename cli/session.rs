@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -48,6 +48,11 @@ impl From<Status> for ExitCode {
             Status::Inconclusive => 3,
         })
     }
+}
+
+/// Whether the name of a model is the path of a cat file.
+pub fn is_cat_file(name: &str) -> bool {
+    name.to_ascii_lowercase().ends_with(".cat") || name.contains('/')
 }
 
 pub struct Session {
@@ -100,12 +105,6 @@ impl Session {
         deorder_checker::read(&self.source(path)?)
     }
 
-    /// The embedded rule files, and then those at `paths`.
-    pub fn rule_sources(&self, paths: &[PathBuf]) -> Result<Vec<Arc<Source>>> {
-        let embedded = EMBEDDED_RULES.iter().map(|(name, text)| Ok(Source::new(*name, *text)));
-        embedded.chain(files::expand(paths, &["yaml", "yml"])?.iter().map(|path| self.source(path))).collect()
-    }
-
     /// The model of `--model`, or else the default.
     pub fn model(&self) -> Result<Model> {
         self.model_named(self.common.model.as_deref().unwrap_or(DEFAULT_MODEL))
@@ -122,16 +121,14 @@ impl Session {
         if let Some((_, model)) = models.iter().find(|(known, _)| known == name) {
             return Ok(model.clone());
         }
-        let path = Path::new(name);
-        let model =
-            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cat")) || name.contains('/') {
-                Model::from_cat(&self.source(path)?, &|from, included| {
-                    let beside = Path::new(from.name()).with_file_name("").join(included);
-                    beside.is_file().then(|| self.source(&beside)).transpose()
-                })?
-            } else {
-                Model::builtin(name)?
-            };
+        let model = if is_cat_file(name) {
+            Model::from_cat(&self.source(Path::new(name))?, &|from, included| {
+                let beside = Path::new(from.name()).with_file_name("").join(included);
+                beside.is_file().then(|| self.source(&beside)).transpose()
+            })?
+        } else {
+            Model::builtin(name)?
+        };
         models.push((name.to_owned(), model.clone()));
         Ok(model)
     }

@@ -15,16 +15,16 @@ static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
 
 /// Stops `budget` at Ctrl-C or past `memory` bytes, and shows its progress on a terminal. A second Ctrl-C ends the process.
 pub fn start(budget: &Budget, memory: u64) {
+    let (interrupted, mut pressed) = (budget.clone(), false);
+    // Without the handler, Ctrl-C just ends the process, which is safe: every file is written atomically.
+    _ = ctrlc::set_handler(move || {
+        if std::mem::replace(&mut pressed, true) {
+            std::process::exit(130);
+        }
+        interrupted.stop(Stop::Interrupted);
+    });
     let (budget, started) = (budget.clone(), Instant::now());
-    // Without the thread, Ctrl-C just ends the process, which is safe: every file is written atomically.
     _ = std::thread::Builder::new().stack_size(256 << 10).spawn(move || {
-        let (interrupted, mut pressed) = (budget.clone(), false);
-        _ = ctrlc::set_handler(move || {
-            if std::mem::replace(&mut pressed, true) {
-                std::process::exit(130);
-            }
-            interrupted.stop(Stop::Interrupted);
-        });
         loop {
             std::thread::sleep(TICK);
             if peak_bytes().is_some_and(|used| used > memory) {

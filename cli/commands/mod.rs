@@ -25,7 +25,7 @@ mod schema;
 mod step;
 mod stress;
 pub mod table;
-mod test;
+pub mod test;
 pub mod verify;
 
 #[derive(Subcommand)]

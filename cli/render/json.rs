@@ -5,7 +5,7 @@ use deorder_checker::explain::Forbidden;
 use deorder_checker::program::Origin;
 use deorder_checker::verdict::Reason;
 use deorder_checker::{Options, Outcome, Refinement, Value};
-use deorder_transforms::context::Finding;
+use deorder_transforms::context::{Counterexample, Finding};
 use deorder_transforms::functions::FunctionFinding;
 use serde_json::{Value as Json, json};
 
@@ -77,6 +77,10 @@ pub fn finding(finding: &Finding, options: &Options) -> Json {
         let coverage = Some(&finding.coverage).filter(|_| finding.stop.is_none());
         return json!({"verdict": finding.verdict.to_string(), "vacuous": false, "reason": null, "summary": summary.trim_end(), "coverage": coverage});
     };
+    counterexample(example, options)
+}
+
+pub fn counterexample(example: &Counterexample, options: &Options) -> Json {
     let mut object = refinement(&example.refinement, options);
     object["counterexample"] = json!({"source": example.source.to_string(), "target": example.target.to_string()});
     object
@@ -88,5 +92,16 @@ pub fn function(function: &FunctionFinding, options: &Options) -> Json {
     object["unchanged"] = json!(function.unchanged);
     object["case"] = json!(Some(&function.case).filter(|case| !case.is_empty()));
     object["notes"] = json!(function.notes);
+    if let Some(pass) = &function.pass {
+        object["pass"] = json!(pass);
+    }
     object
+}
+
+/// The keys of two objects.
+pub fn joined(mut first: Json, second: Json) -> Json {
+    if let (Json::Object(first), Json::Object(second)) = (&mut first, second) {
+        first.extend(second);
+    }
+    first
 }

@@ -6,6 +6,7 @@ pub mod execution;
 pub mod herd;
 pub mod html;
 pub mod json;
+pub mod junit;
 pub mod picture;
 pub mod verdict;
 

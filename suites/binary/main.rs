@@ -1,13 +1,18 @@
 //! Tests that run the binary, one module for each area.
 
+mod commands;
 mod contexts;
 mod docs;
+mod faults;
 mod litmus;
 mod llvm;
 mod models;
 mod multi_execution;
 mod optimize;
+mod pages;
 mod performance;
 mod rules;
 mod rust;
+mod shards;
+mod suites;
 mod support;

@@ -16,6 +16,8 @@ pub struct FunctionFinding {
     pub case: String,
     pub unchanged: bool,
     pub notes: Vec<String>,
+    /// The first pass of a pipeline after which it is unsound, if that was looked for.
+    pub pass: Option<String>,
 }
 
 /// Checks each case of `pair`, up to the first that is unsound. What cannot be checked is inconclusive.
@@ -46,5 +48,12 @@ pub fn check(pair: &FunctionPair, search: &Search<'_>) -> FunctionFinding {
         }
     }
     let unchanged = matches!(pair.work, Work::Unchanged);
-    FunctionFinding { name: pair.name.clone(), finding, case: label.to_owned(), unchanged, notes: pair.notes.clone() }
+    FunctionFinding {
+        name: pair.name.clone(),
+        finding,
+        case: label.to_owned(),
+        unchanged,
+        notes: pair.notes.clone(),
+        pass: None,
+    }
 }

@@ -1,0 +1,42 @@
+//! The files, models and rules that a suite or a pipeline refers to.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use deorder_checker::text::Result;
+use deorder_checker::{Model, Program, Source};
+use deorder_transforms::Rules;
+use deorder_transforms::suite::Surroundings;
+
+use crate::files;
+use crate::session::{Session, is_cat_file};
+
+pub struct OnDisk<'a> {
+    pub session: &'a Session,
+    pub rules: Rules,
+}
+
+fn beside(file: &Source, path: &str) -> PathBuf {
+    Path::new(file.name()).with_file_name(path)
+}
+
+impl Surroundings for OnDisk<'_> {
+    fn source(&self, from: &Source, path: &str) -> Result<Arc<Source>> {
+        self.session.source(&beside(from, path))
+    }
+
+    fn model(&self, from: &Source, name: Option<&str>, program: Option<&Program>) -> Result<Model> {
+        match (name, program) {
+            (Some(name), _) if is_cat_file(name) => self.session.model_named(&beside(from, name).to_string_lossy()),
+            (Some(name), _) => self.session.model_named(name),
+            (None, Some(program)) => self.session.model_for(program),
+            (None, None) => self.session.model(),
+        }
+    }
+
+    fn rules(&self, from: &Source, paths: &[String]) -> Result<Rules> {
+        let paths: Vec<PathBuf> = paths.iter().map(|path| beside(from, path)).collect();
+        let sources = files::expand(&paths, &["yaml", "yml"])?.into_iter().map(|path| self.session.source(&path));
+        self.rules.with(&sources.collect::<Result<Vec<Arc<Source>>>>()?)
+    }
+}
