@@ -1,12 +1,97 @@
-use deorder_checker::text::{Error, Result};
+use std::path::PathBuf;
 
+use deorder_checker::frontend::{self, wm};
+use deorder_checker::program::{Quantifier, Question};
+use deorder_checker::text::{Result, Span};
+use deorder_checker::{Program, Source};
+use deorder_transforms::optimize::{Repair, Sandbox, Wish};
+use serde_json::{Value as Json, json};
+
+use crate::render::{count, indent, verdict};
+use crate::sandbox::{self, SandboxFlags};
 use crate::session::{Session, Status};
 
-/// PLACEHOLDER
+/// Find the cheapest fences and stronger modes that remove a race or an outcome, or make a target sound
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder repair")]
-pub struct Args {}
+#[command(
+    after_help = "Example:\n  deorder repair examples/mp-nt.wm\n  deorder repair examples/mp.wm examples/mp-nt.wm"
+)]
+pub struct Args {
+    /// A program that should have no race, and no outcome that its question looks for; or, with TARGET, the source
+    file: PathBuf,
+    /// A target to repair until it refines the source
+    target: Option<PathBuf>,
+    /// The outcomes to forbid, in place of the program's own question, as in "a == 1 && b == 0"
+    #[arg(long, value_name = "CONDITION", conflicts_with = "target")]
+    forbid: Option<String>,
+    /// The target's model [default: the source's, or a litmus file's architecture]
+    #[arg(long, value_name = "NAME|FILE.cat", requires = "target")]
+    target_model: Option<String>,
+    #[command(flatten)]
+    sandbox: SandboxFlags,
+}
 
-pub fn run(_args: &Args, _session: &Session) -> Result<Status> {
-    Err(Error::new("PLACEHOLDER"))
+pub fn run(args: &Args, session: &Session) -> Result<Status> {
+    let mut first = session.program(&args.file)?;
+    let mut second = args.target.as_ref().map(|path| session.program(path)).transpose()?;
+    let original = second.clone().unwrap_or_else(|| first.clone());
+    let first_model = session.model_for(&first)?;
+    let implied = second.as_mut().and_then(|target| frontend::align(&mut first, target));
+    let model =
+        args.target_model.as_deref().or(implied).map_or(Ok(first_model.clone()), |name| session.model_named(name))?;
+    if let Some(text) = &args.forbid {
+        let condition = wm::condition(&Source::new("--forbid", text))?;
+        first.question = Some(Question { quantifier: Quantifier::NotExists, condition, span: Span::NONE });
+    }
+    let (program, wish) =
+        second.as_ref().map_or((&first, Wish::Forbid), |target| (target, Wish::Refine(&first, &first_model)));
+    // What was added in order to ask is no part of the user's program.
+    let as_given = |result: &Program| {
+        let mut given = original.clone();
+        given.threads.clone_from(&result.threads);
+        given
+    };
+    let costs = args.sandbox.prepare(&super::rules::load(session, &args.sandbox.rules.paths)?, session)?;
+    let writable = |result: &Program| sandbox::is_writable(&original, &as_given(result));
+    let repair = Sandbox { model: &model, costs: &costs, options: &session.options, writable: &writable }
+        .repair(program, wish)?;
+    let steps = match repair {
+        Repair::Found(steps) => steps,
+        Repair::Impossible => {
+            let summary = format!("no fences or stronger modes of {} repair it", model.name());
+            return unrepaired(&summary, Status::Failed, session);
+        }
+        Repair::Unknown(stop) => {
+            return unrepaired(
+                &format!("inconclusive: {}", verdict::stop(&stop, &program.origin)),
+                Status::Inconclusive,
+                session,
+            );
+        }
+    };
+    let repaired = as_given(steps.last().map_or(program, |step| &step.program));
+    let (text, [before, after]) =
+        (args.sandbox.deliver(&original, &repaired, session)?, [&original, &repaired].map(|own| costs.of(own).price));
+    let summary = match steps.len() {
+        0 => format!("there is nothing to repair under {}", model.name()),
+        changes => format!(
+            "repaired under {} by {}: cost {before} -> {after} ({})",
+            model.name(),
+            count(changes, "change"),
+            args.sandbox.costs
+        ),
+    };
+    let shown = || match steps.as_slice() {
+        [] => format!("{summary}\n"),
+        _ => format!("{}\n\n{summary}\n{}", text.trim_end(), indent(&sandbox::listing((1..).zip(&steps), program))),
+    };
+    let listed: Json = steps.iter().map(|step| sandbox::step_json(step, program)).collect();
+    session.report(shown, || json!({"repaired": true, "summary": summary, "cost_before": before, "cost_after": after, "steps": listed, "program": text}))?;
+    Ok(Status::Passed)
+}
+
+fn unrepaired(summary: &str, status: Status, session: &Session) -> Result<Status> {
+    let repaired = (status == Status::Failed).then_some(false);
+    session.report(|| format!("{summary}\n"), || json!({"repaired": repaired, "summary": summary}))?;
+    Ok(status)
 }

@@ -1,1 +1,114 @@
-//! PLACEHOLDER
+//! Searches among programs: for the cheapest legal one, for the cheapest repair, and for a pipeline's first unsound step.
+
+mod cost;
+mod edit;
+mod graph;
+pub mod pipeline;
+mod repair;
+mod weaken;
+
+pub use cost::{Cost, CostFile, Costs};
+use deorder_checker::explore::Stop;
+use deorder_checker::text::{Result, Span};
+use deorder_checker::{Model, Options, Program, Refinement, Verdict};
+pub use repair::{Repair, Wish};
+
+use crate::rule::Rule;
+
+/// What the searches have in common.
+#[derive(Clone, Copy)]
+pub struct Sandbox<'a> {
+    pub model: &'a Model,
+    pub costs: &'a Costs,
+    pub options: &'a Options,
+    /// Whether a program can be given back to the user, whose language may not say everything.
+    pub writable: &'a (dyn Fn(&Program) -> bool + Sync),
+}
+
+/// What `optimize` may use.
+#[derive(Clone, Copy)]
+pub struct Means<'a> {
+    pub rules: &'a [&'a Rule],
+    /// The most programs that one search of the rules' graph looks at.
+    pub programs: usize,
+    /// Whether to try what this closed program allows though no rule justifies it.
+    pub weaken: bool,
+}
+
+/// One change on the way to the best program.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// The rule that justifies it, or `None` if it holds for this program only.
+    pub rule: Option<String>,
+    pub description: String,
+    /// The first statement that it changes, or the one that it inserts after.
+    pub span: Span,
+    /// The program after it.
+    pub program: Program,
+    pub cost: Cost,
+}
+
+/// The result of [`Sandbox::optimize`].
+#[derive(Clone, Debug)]
+pub struct Optimized {
+    /// Each was checked against the one before it.
+    pub steps: Vec<Step>,
+    /// The check of the end against the start.
+    pub overall: Refinement,
+    /// How many different programs the rules reached.
+    pub programs: usize,
+    /// Whether the rules reach more programs than were looked at.
+    pub out_of_programs: bool,
+    /// Steps of rules that failed their check on this program, and were left out.
+    pub rejected: Vec<(Step, Verdict)>,
+    /// Why something cheaper may have been missed, other than the number of programs.
+    pub stop: Option<Stop>,
+}
+
+/// What the parts of one optimization have learnt so far.
+#[derive(Default)]
+struct Log {
+    programs: usize,
+    out_of_programs: bool,
+    rejected: Vec<(Step, Verdict)>,
+    stop: Option<Stop>,
+}
+
+impl Sandbox<'_> {
+    /// Finds the cheapest program that `means` reach from `start`.
+    pub fn optimize(&self, start: &Program, means: Means<'_>) -> Result<Optimized> {
+        let itself = self.check(start, start)?;
+        if let Some(race) = &itself.source_race {
+            let span = race.race.map_or(Span::NONE, |(event, _)| race.execution.events[event].span);
+            let error =
+                start.origin.error(span, "this access is part of a data race, so every program refines this one");
+            return Err(error.help("see the race with `deorder run`, and remove it with `deorder repair`"));
+        }
+        let mut log = Log { stop: itself.stop.map(|(_, stop)| stop), ..Log::default() };
+        let mut steps: Vec<Step> = Vec::new();
+        let last = |steps: &[Step]| steps.last().map_or(start, |step| &step.program).clone();
+        // If the start cannot be explored in full, no step could be confirmed.
+        let mut going = log.stop.is_none();
+        while going {
+            steps.extend(graph::cheapest(self, &last(&steps), means, &mut log)?);
+            let by_rules = steps.len();
+            if means.weaken {
+                steps.extend(weaken::fully(self, &last(&steps), &mut log)?);
+            }
+            // Weaker modes can make more rules apply.
+            going = steps.len() > by_rules;
+        }
+        // What was found before an interrupt still deserves its last check.
+        let mut options = self.options.clone();
+        if options.budget.spent().is_some() && !steps.is_empty() {
+            options.budget = Options::default().with_timeout(std::time::Duration::from_secs(2)).budget;
+        }
+        let overall = Sandbox { options: &options, ..*self }.check(start, &last(&steps))?;
+        let Log { programs, out_of_programs, rejected, stop } = log;
+        Ok(Optimized { steps, overall, programs, out_of_programs, rejected, stop })
+    }
+
+    fn check(&self, source: &Program, target: &Program) -> Result<Refinement> {
+        deorder_checker::check(source, self.model, target, self.model, self.options)
+    }
+}

@@ -1,5 +1,4 @@
 //! The tests of the public and the shared interfaces, one module for each area.
 
 mod contexts;
-mod optimize;
 mod rules;

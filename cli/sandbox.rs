@@ -1,0 +1,75 @@
+//! What `optimize` and `repair` share: costs, the way back to the user's language, and chains of steps.
+
+use std::path::{Path, PathBuf};
+
+use deorder_checker::Program;
+use deorder_checker::frontend::{Format, rust};
+use deorder_checker::text::{Error, Result};
+use deorder_transforms::optimize::{Costs, Step};
+use deorder_transforms::{Rules, rewrite};
+use serde_json::{Value as Json, json};
+
+use crate::flags::RuleFlags;
+use crate::render::columns;
+use crate::session::Session;
+
+#[derive(clap::Args)]
+pub struct SandboxFlags {
+    /// What instructions cost: x86, power, armv7, armv8, or a YAML file
+    #[arg(long, value_name = "ARCH|FILE", default_value = "x86")]
+    pub costs: String,
+    /// Write the new program to this file too
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    pub rules: RuleFlags,
+}
+
+impl SandboxFlags {
+    /// The costs, once it is clear that the output can be written.
+    pub fn prepare(&self, rules: &Rules, session: &Session) -> Result<Costs> {
+        if self.output.as_deref() == Some(Path::new("-")) {
+            return Err(Error::new("the report is on standard output, and holds the program")
+                .help("name a file, or use --json"));
+        }
+        self.output.iter().try_for_each(|path| session.may_save(path))?;
+        if self.costs.contains(['.', '/']) {
+            Costs::parse(&session.source(Path::new(&self.costs))?, rules)
+        } else {
+            Costs::builtin(&self.costs, rules)
+        }
+    }
+
+    /// The text of `result` in the language of `original`, which is also written if that was asked for.
+    pub fn deliver(&self, original: &Program, result: &Program, session: &Session) -> Result<String> {
+        let text = match &original.origin.source {
+            Some(source) if original == result => source.text().to_owned(),
+            _ => rewrite::text(original, &[], result)?,
+        };
+        self.output.iter().try_for_each(|path| session.save(path, &text))?;
+        Ok(text)
+    }
+}
+
+/// Whether `result` can be given back in the language of `original`. Rust must be an edit of the user's own text.
+pub fn is_writable(original: &Program, result: &Program) -> bool {
+    match (Format::of_program(original), &original.origin.source) {
+        (Format::Wm, _) => true,
+        (Format::Rust, Some(source)) => rust::edit(source, original, result).is_ok(),
+        _ => rewrite::text(original, &[], result).is_ok(),
+    }
+}
+
+/// Steps with their numbers, one to a line.
+pub fn listing<'a>(steps: impl IntoIterator<Item = (usize, &'a Step)>, program: &Program) -> String {
+    let row = |(number, step): (usize, &Step)| {
+        let line = program.origin.line(step.span).map(|line| format!("line {line}: ")).unwrap_or_default();
+        let rule = step.rule.as_ref().map(|rule| format!("{rule}: ")).unwrap_or_default();
+        [format!("{number}."), format!("cost {}", step.cost.price), format!("{line}{rule}{}", step.description)]
+    };
+    columns(&steps.into_iter().map(row).collect::<Vec<[String; 3]>>())
+}
+
+pub fn step_json(step: &Step, program: &Program) -> Json {
+    json!({"rule": step.rule, "description": step.description, "line": program.origin.line(step.span), "cost": step.cost.price})
+}

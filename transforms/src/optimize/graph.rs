@@ -1,0 +1,108 @@
+//! The graph of programs that rules reach, searched cheapest first.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use deorder_checker::text::{Result, Span};
+use deorder_checker::{Program, Verdict};
+use petgraph::algo::{astar, dijkstra};
+use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use super::{Cost, Log, Means, Sandbox, Step};
+
+/// Rewrite number `place` of rule number `rule`.
+#[derive(Clone, Copy)]
+struct Application {
+    rule: usize,
+    place: usize,
+}
+
+type Graph = DiGraph<(Arc<Program>, Cost), Application>;
+
+/// The shortest chain of checked steps from `start` to the cheapest program that the rules reach.
+pub(super) fn cheapest(sandbox: &Sandbox<'_>, start: &Program, means: Means<'_>, log: &mut Log) -> Result<Vec<Step>> {
+    let (mut graph, root) = explore(sandbox, start, means, log);
+    'chains: loop {
+        let distances = dijkstra(&graph, root, None, |_| 1_usize);
+        let mut ranked: Vec<(Cost, usize, NodeIndex)> =
+            distances.into_iter().map(|(node, steps)| (graph[node].1, steps, node)).collect();
+        ranked.sort();
+        'goals: for (.., goal) in ranked {
+            let path =
+                astar(&graph, root, |node| node == goal, |_| 1_usize, |_| 0).map(|(_, path)| path).unwrap_or_default();
+            let edges: Vec<EdgeIndex> = path.windows(2).filter_map(|pair| graph.find_edge(pair[0], pair[1])).collect();
+            let steps = replay(sandbox, start, means, edges.iter().map(|&edge| graph[edge]));
+            if steps.last().is_some_and(|last| !(sandbox.writable)(&last.program)) {
+                continue 'goals;
+            }
+            for (index, step) in steps.iter().enumerate() {
+                let refinement = sandbox
+                    .check(index.checked_sub(1).map_or(start, |before| &steps[before].program), &step.program)?;
+                if let Some(stop) = sandbox.options.budget.spent() {
+                    log.stop = Some(stop);
+                    return Ok(Vec::new());
+                }
+                if refinement.verdict != Verdict::Sound {
+                    log.rejected.push((step.clone(), refinement.verdict));
+                    graph.remove_edge(edges[index]);
+                    continue 'chains;
+                }
+            }
+            return Ok(steps);
+        }
+        return Ok(Vec::new());
+    }
+}
+
+fn explore(sandbox: &Sandbox<'_>, start: &Program, means: Means<'_>, log: &mut Log) -> (Graph, NodeIndex) {
+    let (mut graph, start) = (Graph::default(), Arc::new(start.clone()));
+    let root = graph.add_node((start.clone(), sandbox.costs.of(&start)));
+    let mut known: FxHashMap<Arc<Program>, NodeIndex> = FxHashMap::from_iter([(start, root)]);
+    // Among programs of one price, nearer ones come first: a step that gains nothing may open the way to one that does.
+    let mut queue = BinaryHeap::from([Reverse((graph[root].1.price, 0_usize, root))]);
+    while let Some(Reverse((_, depth, node))) = queue.pop() {
+        if graph.node_count() >= means.programs || sandbox.options.budget.spent().is_some() {
+            log.out_of_programs |= graph.node_count() >= means.programs;
+            break;
+        }
+        let program = graph[node].0.clone();
+        for (rule, own) in means.rules.iter().enumerate() {
+            for (place, rewrite) in own.places(&program, sandbox.model).rewrites.iter().enumerate() {
+                let next = *known.entry(Arc::new(rewrite.apply(&program))).or_insert_with_key(|result| {
+                    let cost = sandbox.costs.of(result);
+                    let next = graph.add_node((result.clone(), cost));
+                    queue.push(Reverse((cost.price, depth + 1, next)));
+                    next
+                });
+                graph.add_edge(node, next, Application { rule, place });
+            }
+        }
+    }
+    log.programs += graph.node_count();
+    (graph, root)
+}
+
+/// Makes the applications again. Equal programs share a node, but only these have this chain's spans.
+fn replay(
+    sandbox: &Sandbox<'_>,
+    start: &Program,
+    means: Means<'_>,
+    chain: impl Iterator<Item = Application>,
+) -> Vec<Step> {
+    let mut steps: Vec<Step> = Vec::new();
+    for Application { rule, place } in chain {
+        let (before, rule) = (steps.last().map_or(start, |step| &step.program), means.rules[rule]);
+        let rewrite = rule.places(before, sandbox.model).rewrites.swap_remove(place);
+        let (program, span): (Program, Span) = (rewrite.apply(before), rewrite.span);
+        steps.push(Step {
+            rule: Some(rule.name().to_owned()),
+            description: rewrite.description(),
+            span,
+            cost: sandbox.costs.of(&program),
+            program,
+        });
+    }
+    steps
+}
