@@ -150,6 +150,11 @@ impl Model {
         &self.0.vocabulary.kinds
     }
 
+    /// What programs may use besides [`Model::kinds`], in the words of a cat file's declaration.
+    pub fn other_constructs(&self) -> Vec<String> {
+        self.0.vocabulary.other_constructs()
+    }
+
     /// Whether programs may use this kind of event, which they may even if it is none of [`Model::kinds`].
     pub fn has(&self, kind: Kind, mode: Mode) -> bool {
         self.0.vocabulary.has((kind, mode))

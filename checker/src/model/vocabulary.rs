@@ -111,6 +111,13 @@ impl Vocabulary {
         self.kinds.contains(&kind) || self.others.contains(&kind)
     }
 
+    pub fn other_constructs(&self) -> Vec<String> {
+        let others = every_kind().filter(|kind| self.others.contains(kind) && !self.kinds.contains(kind));
+        let words = [(self.exclusives, "exclusives"), (self.has((Kind::Lock, Mode::Acq)), "locks")];
+        let words = words.into_iter().filter(|(present, _)| *present).map(|(_, word)| word.to_owned());
+        others.map(|(kind, mode)| kind.dotted(mode)).chain(words).collect()
+    }
+
     /// What `stmt` uses that is not here, with its kind and the word that would declare it.
     fn lack(&self, stmt: &Stmt) -> Option<(String, Kind, String)> {
         let (mut kind, mut mode) = stmt.event()?;

@@ -5,7 +5,7 @@ mod choices;
 mod graph;
 mod search;
 mod strand;
-mod survey;
+pub(super) mod survey;
 mod symbols;
 
 pub(crate) use search::{Candidate, Search};
