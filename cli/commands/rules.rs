@@ -1,4 +1,5 @@
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use deorder_checker::text::Result;
 use deorder_checker::{Source, Verdict};
@@ -24,8 +25,12 @@ pub struct Args {
 /// The built-in rules, and those of the files and folders at `paths`, which replace any of the same name.
 pub fn load(session: &Session, paths: &[PathBuf]) -> Result<Rules> {
     let builtin = Rules::builtin(EMBEDDED_RULES.iter().map(|(name, text)| Source::new(*name, *text)));
-    let own = files::expand(paths, &["yaml", "yml"])?.into_iter().map(|path| session.source(&path));
-    builtin.with(&own.collect::<Result<Vec<_>>>()?)
+    builtin.with(&sources(session, paths)?)
+}
+
+/// The rule files at `paths`.
+pub fn sources(session: &Session, paths: &[PathBuf]) -> Result<Vec<Arc<Source>>> {
+    files::expand(paths, &["yaml", "yml"])?.iter().map(|path| session.source(path)).collect()
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {

@@ -9,4 +9,5 @@ rules:
     cases:
       - { from: "$r := [$x]na", to: "$r := [$x]rlx" }
       - { from: "[$x]na := $v", to: "[$x]rlx := $v" }
-    expect: { weakestmo: sound, weakrc11: sound, rc11: unsound }
+    # Under weakestmo a search of programs can only be inconclusive, so that claim is left to the suites.
+    expect: { weakrc11: sound, rc11: unsound }

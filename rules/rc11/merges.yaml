@@ -71,7 +71,7 @@ rules:
       # For an exchange, $f($v, $v) is $v, wrapped if the operation has an integer type.
       - from: "$a := $f_$o([$x], $v); $b := $g_$o([$x], $w)"
         to: "$a := $f_$o([$x], $g($f($v, $v), $w)); $b := $f($v, $v)"
-        where: "$f == xchg && $g != xchg"
+        where: "$f == xchg"
       - from: "$a := $f_$o([$x], $v); $b := cas_$o_$q([$x], $e, $n)"
         to: "$a := $f_$o([$x], $f($v, $v) == $e ? $n : $v); $b := $f($v, $v)"
         where: "$f == xchg && $q <= read($o)"

@@ -6,7 +6,8 @@ use deorder_transforms::rewrite::{Places, Rewrite};
 use deorder_transforms::rule::Rule;
 use serde_json::{Value as Json, json};
 
-use super::result::{check, joined};
+use super::result::check;
+use crate::render::json::joined;
 use crate::render::{self, columns, count, indent, verdict};
 use crate::session::{Session, Status};
 

@@ -4,6 +4,7 @@ pub mod result;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use deorder_checker::frontend::Format;
 use deorder_checker::text::{Error, Result};
 use deorder_checker::{Model, Program};
 use deorder_transforms::rewrite::{self, Change, Places, Rewrite};
@@ -11,6 +12,7 @@ use deorder_transforms::rule::Rule;
 use result::{ResultFlags, Rewritten};
 use serde_json::json;
 
+use super::convert;
 use crate::flags::RuleFlags;
 use crate::render::{count, diff};
 use crate::session::{Session, Status};
@@ -120,16 +122,19 @@ fn report(
 ) -> Result<Status> {
     let target = rewrite::apply(program, chosen);
     let (name, written) = program.origin.source.as_ref().map_or(("", ""), |source| (source.name(), source.text()));
-    let (before, after) = match rewrite::text(program, chosen, &target) {
-        // Against text that was printed afresh, a diff of the user's own would show only layout.
-        Ok(text) if text == target.to_string() => (program.to_string(), text),
-        Ok(text) => (written.to_owned(), text),
-        Err(error) if args.result.output.is_some() => return Err(error),
-        Err(error) => {
-            session.note(&format!("note: the result is shown as .wm: {error}"));
-            (program.to_string(), target.to_string())
-        }
-    };
+    // Against text that was written afresh, a diff of the user's own would show mostly layout.
+    let afresh = |format, text: &str| convert::written(&target, format).is_ok_and(|own| own == text);
+    let (before, after) =
+        match (rewrite::text(program, chosen, &target), program.origin.source.as_deref().map(Format::of)) {
+            (Ok(text), Some(format)) if afresh(format, &text) => {
+                (convert::written(program, format).unwrap_or_else(|_| written.to_owned()), text)
+            }
+            (Ok(text), _) => (written.to_owned(), text),
+            (Err(error), _) => {
+                session.note(&format!("note: the result is given as .wm: {error}"));
+                (program.to_string(), target.to_string())
+            }
+        };
     let changes = diff(&before, &after, [name, &format!("{name} after {}", rule.name())]);
     let mut heading = match chosen {
         [one] => format!("{} at {}: {}\n", rule.name(), list::place(program, one.span), one.description()),

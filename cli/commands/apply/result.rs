@@ -2,17 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
+use deorder_checker::frontend::{self, Format};
 use deorder_checker::text::{Error, Result};
-use deorder_checker::{Model, Program, Refinement};
+use deorder_checker::{Model, Program, Refinement, Source};
 use serde_json::{Value as Json, json};
 
 use crate::commands::check::Output;
-use crate::render::{json, verdict};
+use crate::commands::convert;
+use crate::render::json::{self, joined};
+use crate::render::verdict;
 use crate::session::{Session, Status};
 
 #[derive(clap::Args)]
 pub struct ResultFlags {
-    /// Write the new program to this file. With -, it alone goes to standard output
+    /// Write the new program to this file, in the format of its extension. With -, it alone goes to standard output
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Do not check the new program against the old one
@@ -35,15 +38,9 @@ pub struct Rewritten<'a> {
 }
 
 pub fn check([source, target]: [&Program; 2], models: [&Model; 2], session: &Session) -> Result<Refinement> {
-    deorder_checker::check(source, models[0], target, models[1], &session.options)
-}
-
-/// The keys of two objects.
-pub fn joined(mut first: Json, second: Json) -> Json {
-    if let (Json::Object(first), Json::Object(second)) = (&mut first, second) {
-        first.extend(second);
-    }
-    first
+    let (mut source, mut target) = (source.clone(), target.clone());
+    frontend::align(&mut source, &mut target);
+    deorder_checker::check(&source, models[0], &target, models[1], &session.options)
 }
 
 impl ResultFlags {
@@ -69,7 +66,13 @@ impl ResultFlags {
         let refinement = (!self.no_check).then(|| check(programs, models, session)).transpose()?;
         let explained =
             || refinement.as_ref().map_or("not checked\n".to_owned(), |own| verdict::refinement(own, options));
-        self.output.iter().try_for_each(|path| session.save(path, texts[1]))?;
+        if let Some(path) = &self.output {
+            let held = Format::of(&Source::new("", texts[1]));
+            match Format::of_name(&path.to_string_lossy()).filter(|&asked| asked != held) {
+                Some(asked) => session.save(path, &convert::written(programs[1], asked)?)?,
+                None => session.save(path, texts[1])?,
+            }
+        }
         if self.piped() {
             session.note(explained().trim_end());
         } else {

@@ -223,7 +223,7 @@ impl Rule {
                 sequentialize::find(&scene, nitia.as_deref(), fence.then_some(kinds), &mut places)
             }
         }
-        if self.models().is_none() && program.origin.source.as_deref().map(Format::of) == Some(Format::Rust) {
+        if self.models().is_none() && Format::of_program(program) == Format::Rust {
             places
                 .rewrites
                 .retain(|rewrite| !rewrite.edits.iter().flat_map(|edit| &edit.replaced).any(rust::is_scaffolding));

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use deorder_checker::frontend::{Format, rust, wm};
+use deorder_checker::frontend::{Format, litmus, rust, wm};
 use deorder_checker::program::Stmt;
 use deorder_checker::text::Result;
 use deorder_checker::{Program, Source};
@@ -14,7 +14,8 @@ pub fn text(program: &Program, rewrites: &[&Rewrite], result: &Program) -> Resul
     let Some(source) = &program.origin.source else { return Ok(result.to_string()) };
     match Format::of(source) {
         Format::Rust => rust::edit(source, program, result).or_else(|error| rust::write(result).map_err(|_| error)),
-        Format::Litmus | Format::Llvm => Ok(result.to_string()),
+        Format::Litmus => litmus::write(result),
+        Format::Llvm => Ok(result.to_string()),
         Format::Wm => {
             let reads_back =
                 |text: &String| wm::program(&Source::new("", text.as_str())).is_ok_and(|read| read == *result);

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use deorder_checker::text::{Error, Result};
+use deorder_checker::model::{BUILTINS, Builtin};
+use deorder_checker::program::Mode;
+use deorder_checker::text::{Error, Result, did_you_mean};
 use deorder_checker::{Source, Verdict};
 
 use super::spec::{Expected, Requirement, RuleFile, RuleKind, RuleSpec};
@@ -62,6 +64,18 @@ pub fn file(source: &Arc<Source>, base: &Rules) -> Result<Vec<Rule>> {
     yaml::report(compiler.errors).map(|()| compiler.rules)
 }
 
+/// The usual spelling of a built-in model's name, or the path of a cat file.
+fn model_name(name: &str, error: impl Fn(String) -> Error) -> Result<String> {
+    match Builtin::named(name) {
+        Some(builtin) => Ok(builtin.name.to_owned()),
+        None if name.contains(['.', '/']) => Ok(name.to_owned()),
+        None => {
+            Err(error(format!("there is no model `{name}`"))
+                .help(did_you_mean(name, BUILTINS.iter().map(|own| own.name))))
+        }
+    }
+}
+
 struct Compiler<'a> {
     base: &'a Rules,
     rules: Vec<Rule>,
@@ -105,20 +119,29 @@ impl Compiler<'_> {
                 }
             }
         }
+        let models = [("model", &spec.model), ("target_model", &spec.target_model)];
+        for (name, at) in models.into_iter().filter_map(|(key, name)| Some((name.as_ref()?, node.get(key)))) {
+            self.errors.extend(model_name(name, |message| at.error(message)).err());
+        }
+        let mut errors = Vec::new();
         let expect = node.get("expect").entries().filter_map(|(model, entry)| {
             let sound = *spec.expect.as_ref()?.get(&model)? == Expected::Sound;
+            let model =
+                model_name(&model, |message| entry.key_error(message)).map_err(|error| errors.push(error)).ok()?;
             Some(Expectation {
                 model,
                 verdict: if sound { Verdict::Sound } else { Verdict::Unsound },
                 span: entry.span(),
             })
         });
+        let expect = expect.collect();
+        self.errors.append(&mut errors);
         Some(Rule {
             name: spec.name.clone(),
             about: spec.about.as_deref().unwrap_or("").trim().to_owned(),
             cite: spec.cite.clone(),
             body: self.body(spec, requires, node)?,
-            expect: expect.collect(),
+            expect,
             conditions,
             default: spec.default.unwrap_or(true),
             written: (node.source().clone(), node.get("name").span(), node.excerpt().to_owned()),
@@ -148,8 +171,7 @@ impl Compiler<'_> {
                 Body::Deorder { table: self.keep(Table::compile(node, asm))?, reorder: spec.reorder.unwrap_or(false) }
             }
             RuleKind::Strengthen => {
-                let variables =
-                    ["$from", "$to"].map(|name| Variable::mode(name, deorder_checker::program::Mode::all()));
+                let variables = ["$from", "$to"].map(|name| Variable::mode(name, Mode::all()));
                 let guard = self.keep(Guard::parse(node.get("where"), &variables))?;
                 Body::Strengthen { range: Range::new(asm, &guard), guard }
             }

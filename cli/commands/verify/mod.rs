@@ -1,0 +1,162 @@
+mod report;
+
+use std::path::{Path, PathBuf};
+
+use deorder_checker::text::{Error, Result};
+use deorder_checker::{Model, Options, Verdict};
+use deorder_transforms::context::{Bounds, Finding, Search};
+use deorder_transforms::rule::{Rule, Rules};
+use deorder_transforms::verify::{Instance, Plan};
+use report::{Check, Record};
+pub use report::{Output, VerifyJob};
+
+use crate::flags::{BoundFlags, RuleFlags};
+use crate::render::{json, verdict};
+use crate::session::{Session, Status};
+use crate::shard::{self, ShardFlags};
+
+/// Check rules in all contexts, and hold each verdict against what the rule expects
+#[derive(clap::Args)]
+#[command(after_help = "A rule is checked under each model of its `expect`, unless --model names one.\n\n\
+                        Example:\n  deorder verify forward-sc-store --model rc11")]
+pub struct Args {
+    /// Names that `deorder rules` lists, rule files, or folders of them
+    #[arg(required = true, value_name = "RULES")]
+    wanted: Vec<PathBuf>,
+    /// The model of the rewritten code [default: the source's, or the one that a mapping names]
+    #[arg(long, value_name = "NAME|FILE.cat")]
+    target_model: Option<String>,
+    /// Save time by not asking whether a `where` is tighter than it need be
+    #[arg(long)]
+    admitted_only: bool,
+    #[command(flatten)]
+    rules: RuleFlags,
+    #[command(flatten)]
+    bounds: BoundFlags,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    shard: ShardFlags,
+}
+
+/// One rule under one model.
+struct Subject<'a> {
+    rule: &'a Rule,
+    models: [Model; 2],
+    expected: Option<Verdict>,
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<Status> {
+    let named = super::rules::load(session, &args.rules.paths)?;
+    let (paths, names): (Vec<PathBuf>, Vec<PathBuf>) =
+        args.wanted.iter().cloned().partition(|own| is_path(own, &named));
+    let sources = super::rules::sources(session, &paths)?;
+    let rules = named.with(&sources)?;
+    let mut chosen: Vec<&Rule> = names.iter().map(|name| rules.get(&name.to_string_lossy())).collect::<Result<_>>()?;
+    for source in &sources {
+        chosen.extend(rules.of_file(source.name())?);
+    }
+    let (mut subjects, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
+    for rule in chosen.into_iter().filter(|rule| seen.insert(rule.name())) {
+        subjects.extend(args.subjects(rule, session)?);
+    }
+    let bounds = Bounds::from(args.bounds);
+    let plans = subjects.iter().map(|Subject { rule, models: [source_model, target_model], .. }| {
+        let search = Search { source_model, target_model, bounds, conditions: &[], options: &session.options };
+        Plan::new(rule, &search, !args.admitted_only)
+    });
+    let plans = plans.collect::<Result<Vec<Plan<'_>>>>()?;
+    let checks = subjects.iter().zip(&plans).map(|(subject, plan)| Check {
+        rule: subject.rule.name().to_owned(),
+        kind: subject.rule.kind().to_string(),
+        models: subject.models.each_ref().map(|model| model.name().to_owned()),
+        expected: subject.expected.map(|verdict| verdict.to_string()),
+        units: plan.instances.len(),
+        notes: plan.notes(),
+    });
+    let job = VerifyJob { bounds, checks: checks.collect() };
+    let units = plans.iter().map(|plan| plan.instances.len()).sum();
+    shard::run(&job, units, |units| Ok(solve(&plans, units, &session.options)), (&args.shard, &args.output), session)
+}
+
+/// A bare word is a rule's name, unless only a file or a folder has it.
+fn is_path(word: &Path, rules: &Rules) -> bool {
+    word == Path::new("-")
+        || word.components().count() > 1
+        || word.extension().is_some_and(|extension| extension == "yaml" || extension == "yml")
+        || (word.exists() && rules.get(&word.to_string_lossy()).is_err())
+}
+
+impl Args {
+    fn subjects<'a>(&self, rule: &'a Rule, session: &Session) -> Result<Vec<Subject<'a>>> {
+        let file = &rule.written.0;
+        // A cat file that a rule names lies beside the rule's file.
+        let written = |name: &str, span| {
+            let beside = Path::new(file.name()).with_file_name(name);
+            let model = session.model_named(&if beside.is_file() { beside.to_string_lossy() } else { name.into() });
+            model.map_err(
+                |error: Error| if error.diagnostics()[0].place.is_some() { error } else { error.placed(file, span) },
+            )
+        };
+        let (own_model, own_target) = rule.models().unzip();
+        let mut sources = Vec::new();
+        if session.common.model.is_some() {
+            let model = session.model()?;
+            let same = |name: &str, span| written(name, span).is_ok_and(|own| own.name() == model.name());
+            let expected = rule.expect.iter().find(|own| same(&own.model, own.span)).map(|own| own.verdict);
+            sources.push((model, expected));
+        } else if rule.expect.is_empty() {
+            sources.push((own_model.map_or_else(|| session.model(), |name| written(name, rule.written.1))?, None));
+        } else {
+            for expectation in &rule.expect {
+                sources.push((written(&expectation.model, expectation.span)?, Some(expectation.verdict)));
+            }
+        }
+        let subjects = sources.into_iter().map(|(model, expected)| {
+            let usual = own_target.map_or(Ok(model.clone()), |name| written(name, rule.written.1))?;
+            let target = self.target_model.as_deref().map_or(Ok(usual.clone()), |name| session.model_named(name))?;
+            let expected = expected.filter(|_| target.name() == usual.name());
+            Ok(Subject { rule, models: [model, target], expected })
+        });
+        subjects.collect()
+    }
+}
+
+/// The units are the instances of all plans, in order.
+fn solve(plans: &[Plan<'_>], units: &[usize], options: &Options) -> Vec<Record> {
+    let mut records = Vec::new();
+    // If time runs out, it is the question of tightness that stays open, and not a verdict.
+    for admitted in [true, false] {
+        let mut first = 0;
+        for plan in plans {
+            let own = units.iter().filter_map(|unit| unit.checked_sub(first));
+            let wanted = |number: &usize| plan.instances.get(*number).is_some_and(|own| own.admitted == admitted);
+            let numbers: Vec<usize> = own.filter(wanted).collect();
+            for (number, finding) in numbers.iter().zip(plan.solve(&numbers)) {
+                records.push((first + number, record(&plan.instances[*number], &finding, options)));
+            }
+            first += plan.instances.len();
+        }
+    }
+    records.sort_by_key(|(unit, _)| *unit);
+    records.into_iter().map(|(_, record)| record).collect()
+}
+
+fn record(instance: &Instance, finding: &Finding, options: &Options) -> Record {
+    // A counterexample is small, and still worth explaining after the time has run out.
+    let mut own = Options::default().with_timeout(std::time::Duration::from_secs(10));
+    own.unroll = options.unroll;
+    let example = finding.counterexample.as_ref().filter(|_| instance.admitted);
+    Record {
+        instance: instance.label.clone(),
+        admitted: instance.admitted,
+        verdict: finding.verdict.to_string(),
+        text: match (example, &finding.stop) {
+            (Some(example), _) => verdict::counterexample(example, &own),
+            (_, Some(stop)) => stop.to_string(),
+            _ => finding.coverage.clone(),
+        },
+        counterexample: example.map(|example| [&example.source, &example.target].map(ToString::to_string)),
+        json: example.map(|example| json::counterexample(example, &own)),
+    }
+}

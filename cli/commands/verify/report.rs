@@ -1,0 +1,269 @@
+//! The report of `verify`, made from plain records so that shards can be joined.
+
+use std::path::PathBuf;
+
+use deorder_checker::text::Result;
+use deorder_checker::{Model, Verdict};
+use deorder_transforms::context::Bounds;
+use deorder_transforms::suite;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value as Json, json};
+
+use crate::output::PageFlags;
+use crate::render::html::{self, Html};
+use crate::render::json::joined;
+use crate::render::{count, indent};
+use crate::session::{Session, Status};
+use crate::shard::Job;
+
+/// How many instances a list in the text shows without `--all`.
+const SHOWN: usize = 30;
+
+#[derive(Serialize, Deserialize)]
+pub struct VerifyJob {
+    pub bounds: Bounds,
+    pub checks: Vec<Check>,
+}
+
+/// One rule under one model.
+#[derive(Serialize, Deserialize)]
+pub struct Check {
+    pub rule: String,
+    pub kind: String,
+    /// The source's and the target's.
+    pub models: [String; 2],
+    pub expected: Option<String>,
+    /// How many of the records are its own.
+    pub units: usize,
+    pub notes: Vec<String>,
+}
+
+/// The result for one instance.
+#[derive(Serialize, Deserialize)]
+pub struct Record {
+    pub instance: String,
+    pub admitted: bool,
+    pub verdict: String,
+    /// What was covered, why the search stopped, or the counterexample explained.
+    pub text: String,
+    /// The source and the target, as `.wm` text.
+    pub counterexample: Option<[String; 2]>,
+    /// The counterexample as `check` reports it.
+    pub json: Option<Json>,
+}
+
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct Output {
+    /// Show every instance that fails with its counterexample, and not just the first
+    #[arg(long)]
+    all: bool,
+    /// Write the counterexamples as a suite for `deorder test`
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    #[command(flatten)]
+    pub page: PageFlags,
+}
+
+/// A check with its records.
+struct Outcome<'a> {
+    check: &'a Check,
+    records: &'a [Record],
+}
+
+impl Outcome<'_> {
+    fn with(&self, admitted: bool, verdict: Verdict) -> Vec<&Record> {
+        let word = verdict.to_string();
+        self.records.iter().filter(|record| record.admitted == admitted && record.verdict == word).collect()
+    }
+
+    fn instances(&self) -> usize {
+        self.records.iter().filter(|record| record.admitted).count()
+    }
+
+    fn verdict(&self) -> Verdict {
+        match self.with(true, Verdict::Sound).len() {
+            _ if !self.with(true, Verdict::Unsound).is_empty() => Verdict::Unsound,
+            sound if sound > 0 && sound == self.instances() => Verdict::Sound,
+            _ => Verdict::Inconclusive,
+        }
+    }
+
+    /// A rule that expects nothing is held to be sound.
+    fn status(&self) -> Status {
+        match self.verdict() {
+            _ if self.instances() == 0 => Status::Failed,
+            Verdict::Inconclusive => Status::Inconclusive,
+            verdict if self.check.expected.as_deref().unwrap_or("sound") == verdict.to_string() => Status::Passed,
+            _ => Status::Failed,
+        }
+    }
+
+    fn title(&self) -> String {
+        match &self.check.models {
+            [source, target] if source == target => format!("{} under {source}", self.check.rule),
+            [source, target] => format!("{} from {source} to {target}", self.check.rule),
+        }
+    }
+
+    fn headline(&self) -> String {
+        let (title, verdict) = (self.title(), self.verdict());
+        match (&self.check.expected, self.status()) {
+            _ if self.instances() == 0 => format!("{title}: NO INSTANCE, so nothing was checked"),
+            (Some(_), Status::Passed) => format!("{title}: {verdict}, as expected"),
+            (Some(expected), Status::Failed) => format!("{title}: {verdict}, but EXPECTED {expected}"),
+            _ => format!("{title}: {verdict}"),
+        }
+    }
+
+    /// Everything but the headline and the counterexamples.
+    fn details(&self, all: bool) -> String {
+        let (total, whole) = (self.instances(), !matches!(&*self.check.kind, "rewrite" | "deorder" | "strengthen"));
+        let list = |heading: String, records: &[&Record]| {
+            let shown = if all { records.len() } else { records.len().min(SHOWN) };
+            let lines: String = records[..shown].iter().map(|record| format!("  {}\n", record.instance)).collect();
+            let more = if shown < records.len() {
+                format!("  and {} more, which --all shows\n", records.len() - shown)
+            } else {
+                String::new()
+            };
+            if records.is_empty() || whole { String::new() } else { format!("{heading}:\n{lines}{more}") }
+        };
+        let mut text = if total == 0 {
+            "no modes of the model meet its `where` and `requires`\n".to_owned()
+        } else {
+            String::new()
+        };
+        let failed = self.with(true, Verdict::Unsound);
+        text += &list(format!("unsound in {} of {}", failed.len(), count(total, "instance")), &failed);
+        for (verdict, link) in [(Verdict::Sound, " in"), (Verdict::Inconclusive, ", because")] {
+            let mut records = self.with(true, verdict);
+            records.sort_by_key(|record| &record.text);
+            for alike in records.chunk_by(|a, b| a.text == b.text) {
+                let subject = if whole { String::new() } else { format!("{}: ", count(alike.len(), "instance")) };
+                text += &format!("{subject}{verdict}{link} {}\n", alike[0].text);
+            }
+        }
+        let loose = self.with(false, Verdict::Sound);
+        let heading = format!(
+            "the rule is tighter than it need be: within these bounds, it could also admit {}",
+            count(loose.len(), "instance")
+        );
+        text += &list(heading, &loose);
+        let open = self.with(false, Verdict::Inconclusive).len();
+        let open =
+            (open > 0).then(|| format!("whether the rule could admit {} more is not known", count(open, "instance")));
+        text + &self.check.notes.iter().chain(&open).map(|note| format!("note: {note}\n")).collect::<String>()
+    }
+
+    /// The failing instances, the one with the shortest counterexample first.
+    fn failures(&self) -> Vec<&Record> {
+        let mut failures = self.with(true, Verdict::Unsound);
+        failures.sort_by_key(|record| record.counterexample.as_ref().map(|[source, _]| source.lines().count()));
+        failures
+    }
+
+    fn text(&self, all: bool) -> String {
+        let failures = self.failures().into_iter().take(if all { usize::MAX } else { 1 });
+        let examples: String = failures.map(|record| format!("\n{}: {}\n", record.instance, record.text)).collect();
+        format!("{}\n{}", self.headline(), indent(&(self.details(all) + &examples)))
+    }
+
+    fn json(&self) -> Json {
+        let names = |admitted, verdict| {
+            self.with(admitted, verdict).iter().map(|record| json!(record.instance)).collect::<Json>()
+        };
+        let failures = self.with(true, Verdict::Unsound).into_iter().map(|record| {
+            let own = |key: &str| record.json.as_ref().map(|object| object[key].clone());
+            json!({"instance": record.instance, "reason": own("reason"), "outcome": own("outcome"), "counterexample": own("counterexample")})
+        });
+        let first = self.failures().first().and_then(|record| record.json.clone());
+        let own = json!({
+            "rule": self.check.rule,
+            "kind": self.check.kind,
+            "model": self.check.models[0],
+            "target_model": self.check.models[1],
+            "verdict": self.verdict().to_string(),
+            "vacuous": self.instances() == 0,
+            "expected": self.check.expected,
+            "passed": self.status() == Status::Passed,
+            "summary": self.headline(),
+            "instances": self.instances(),
+            "coverage": self.with(true, Verdict::Sound).first().map(|record| &record.text),
+            "failures": failures.collect::<Json>(),
+            "inconclusive": names(true, Verdict::Inconclusive),
+            "could_admit": names(false, Verdict::Sound),
+            "notes": self.check.notes,
+        });
+        joined(first.unwrap_or_else(|| json!({"reason": null})), own)
+    }
+
+    fn html(&self, session: &Session) -> Html {
+        let [source, target] = self.check.models.each_ref().map(|name| Model::builtin(name).ok());
+        let models = source.as_ref().zip(target.as_ref()).map(<[&Model; 2]>::from);
+        let examples = self.failures().into_iter().filter_map(|record| {
+            let texts = record.counterexample.as_ref()?.each_ref().map(String::as_str);
+            Some(html::entry(
+                Status::Failed,
+                "unsound",
+                &record.instance,
+                &html::counterexample(texts, models, &session.options),
+            ))
+        });
+        let body = html::preformatted(&self.details(true)) + examples.collect();
+        html::entry(self.status(), &self.verdict().to_string(), &self.headline(), &body)
+    }
+}
+
+impl Job for VerifyJob {
+    const COMMAND: &'static str = "verify";
+    type Record = Record;
+    type Output = Output;
+
+    fn may_save(output: &Output, session: &Session) -> Result<()> {
+        output.save.iter().try_for_each(|path| session.may_save(path)).and(output.page.may_save(session))
+    }
+
+    fn report(&self, mut records: &[Record], output: &Output, session: &Session) -> Result<Status> {
+        let outcomes = self
+            .checks
+            .iter()
+            .map(|check| Outcome { check, records: records.split_off(..check.units).unwrap_or_default() });
+        let outcomes: Vec<Outcome<'_>> = outcomes.collect();
+        let mut statuses = Vec::new();
+        for own in outcomes.chunk_by(|a, b| a.check.rule == b.check.rule) {
+            let worst = own.iter().rev().max_by_key(|outcome| (outcome.status(), outcome.verdict())).unwrap_or(&own[0]);
+            session.report(
+                || own.iter().map(|outcome| outcome.text(output.all)).collect(),
+                || joined(worst.json(), json!({"models": own.iter().map(Outcome::json).collect::<Json>()})),
+            )?;
+            statuses.push(worst.status());
+        }
+        let number = |wanted: Status| statuses.iter().filter(|&&status| status == wanted).count();
+        let [passed, failed, open] = [Status::Passed, Status::Failed, Status::Inconclusive].map(number);
+        let tally =
+            format!("{}: {passed} passed, {failed} failed, {open} inconclusive\n", count(statuses.len(), "rule"));
+        if !session.common.json {
+            session.print(&tally)?;
+        }
+        let body = || html::paragraph(&tally) + outcomes.iter().map(|outcome| outcome.html(session)).collect();
+        output.page.save("Rules in all contexts", body, session)?;
+        output.save.iter().try_for_each(|path| save(&outcomes, path, session))?;
+        Ok(statuses.into_iter().max().unwrap_or_default())
+    }
+}
+
+fn save(outcomes: &[Outcome<'_>], path: &std::path::Path, session: &Session) -> Result<()> {
+    let mut cases = Vec::new();
+    for outcome in outcomes {
+        for record in outcome.with(true, Verdict::Unsound) {
+            let Some([source, target]) = record.counterexample.clone() else { continue };
+            let name = format!("{}: {}", outcome.title(), record.instance);
+            cases.push((name, outcome.check.models.each_ref().map(String::as_str), suite::Pair { source, target }));
+        }
+    }
+    if cases.is_empty() {
+        session.note("note: no suite is written, since there is no counterexample");
+        return Ok(());
+    }
+    session.save(path, &suite::of_counterexamples(cases)?)
+}
