@@ -31,14 +31,14 @@ fn values_of_every_sort_reach_json() {
 #[test]
 fn run_explains_a_forbidden_question() {
     deorder(&["run", "examples/mp.wm"])
-        .expect(0, &["exists a == 1 && b == 0: forbidden", "Coherence-I", "-rf->", "-rb->", "line 8: b := [x]rlx"]);
+        .expect(0, &["exists a == 1 && b == 0: forbidden", "coherence-I", "-rf->", "-rb->", "line 8: b := [x]rlx"]);
 }
 
 #[test]
 fn an_unsound_check_explains_itself() {
     let args = ["check", "examples/mp.wm", "examples/mp-nt.wm"];
     deorder(&args)
-        .expect(1, &["new outcome: a=1 b=0 x=1 y=1", "reads from init", "line 3: [x] :=nt 1", "axiom Coherence-I"]);
+        .expect(1, &["new outcome: a=1 b=0 x=1 y=1", "reads from init", "line 3: [x] :=nt 1", "axiom coherence-I"]);
     let result = deorder(&[&args[..], &["--json"]].concat()).json().remove(0);
     assert_eq!(
         [&result["verdict"], &result["reason"], &result["vacuous"]],

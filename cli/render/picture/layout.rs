@@ -12,7 +12,7 @@ const BOX_CHAR: f64 = 7.9;
 const LABEL_CHAR: f64 = 7.4;
 const BOX_HEIGHT: f64 = 28.0;
 const ROW: f64 = 96.0;
-const COLUMN_GAP: f64 = 84.0;
+const COLUMN_GAP: f64 = 104.0;
 const SAMPLES: usize = 48;
 /// Past this many boxes, the search for good bends would take longer than anyone looks at the picture.
 const MOST_SEARCHED: usize = 120;

@@ -98,6 +98,8 @@ impl Picture {
             let readers = execution.rf.iter().filter(|&&(write, read)| write == pair[0] && read != pair[1]);
             readers.for_each(|&(_, read)| add((read, pair[1]), "rb", None));
         }
+        // Earlier arrows get the better routes, and those down a column should be straight.
+        arrows.sort_by_key(|arrow| arrow.relation != "po" || depths[arrow.to] != depths[arrow.from] + 1);
         let touches = |arrow: &Arrow, event: usize| arrow.from == event || arrow.to == event;
         let shown: Vec<usize> = (0..execution.events.len())
             .filter(|&event| {

@@ -62,14 +62,16 @@ fn explore(sandbox: &Sandbox<'_>, start: &Program, means: Means<'_>, log: &mut L
     let mut known: FxHashMap<Arc<Program>, NodeIndex> = FxHashMap::from_iter([(start, root)]);
     // Among programs of one price, nearer ones come first: a step that gains nothing may open the way to one that does.
     let mut queue = BinaryHeap::from([Reverse((graph[root].1.price, 0_usize, root))]);
-    while let Some(Reverse((_, depth, node))) = queue.pop() {
-        if graph.node_count() >= means.programs || sandbox.options.budget.spent().is_some() {
-            log.out_of_programs |= graph.node_count() >= means.programs;
-            break;
-        }
+    'search: while let Some(Reverse((_, depth, node))) = queue.pop() {
         let program = graph[node].0.clone();
         for (rule, own) in means.rules.iter().enumerate() {
             for (place, rewrite) in own.places(&program, sandbox.model).rewrites.iter().enumerate() {
+                let (full, spent) = (graph.node_count() >= means.programs, sandbox.options.budget.spent());
+                if full || spent.is_some() {
+                    log.out_of_programs |= full;
+                    log.stop = spent.or(log.stop.take());
+                    break 'search;
+                }
                 let next = *known.entry(Arc::new(rewrite.apply(&program))).or_insert_with_key(|result| {
                     let cost = sandbox.costs.of(result);
                     let next = graph.add_node((result.clone(), cost));
