@@ -6,6 +6,7 @@ mod feed;
 
 use std::sync::LazyLock;
 
-static NAME: LazyLock<String> = LazyLock::new(|| format!("input.{}", std::env::var("FORMAT").expect("set FORMAT to an extension")));
+static NAME: LazyLock<String> =
+    LazyLock::new(|| format!("input.{}", std::env::var("FORMAT").expect("set FORMAT to an extension")));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| feed::feed(&NAME, bytes));

@@ -6,6 +6,7 @@ use deorder_checker::text::{Error, Result};
 
 use super::table::TableJob;
 use super::test::TestJob;
+use super::verify::VerifyJob;
 use crate::files;
 use crate::session::{Session, Status};
 use crate::shard::{Job, Joined};
@@ -29,7 +30,7 @@ fn flags_of<J: Job>() -> Vec<clap::Arg> {
 }
 
 fn all_flags() -> impl Iterator<Item = clap::Arg> {
-    [flags_of::<TableJob>(), flags_of::<TestJob>()].into_iter().flatten()
+    [flags_of::<VerifyJob>(), flags_of::<TableJob>(), flags_of::<TestJob>()].into_iter().flatten()
 }
 
 impl clap::Args for Outputs {
@@ -63,6 +64,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let sources = files::expand(&args.shards, &["json"])?.into_iter().map(|path| session.source(&path));
     let joined = Joined::of(&sources.collect::<Result<Vec<_>>>()?)?;
     match joined.command() {
+        VerifyJob::COMMAND => report::<VerifyJob>(joined, &args.outputs.0, session),
         TableJob::COMMAND => report::<TableJob>(joined, &args.outputs.0, session),
         TestJob::COMMAND => report::<TestJob>(joined, &args.outputs.0, session),
         other => Err(Error::new(format!("the shards are of `{other}`, which has none"))),

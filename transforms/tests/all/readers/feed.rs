@@ -6,15 +6,17 @@ use deorder_checker::code::Code;
 use deorder_checker::frontend::{self, Work};
 use deorder_checker::text::{Error, Result};
 use deorder_checker::{Model, Program, Source};
+use deorder_transforms::Rules;
 use deorder_transforms::optimize::{Costs, pipeline::Pipeline};
 use deorder_transforms::suite::{self, Surroundings};
-use deorder_transforms::Rules;
 
 /// Reads `bytes` as a file called `name`. It may be refused, but nothing may panic, and a program must print as `.wm` that reads back.
 pub fn feed(name: &str, bytes: &[u8]) {
     let Ok(source) = Source::decode(name, bytes.to_vec()) else { return };
     let results = match name.rsplit('.').next() {
-        Some("cat") => vec![Model::from_cat(&source, &|_, _| Ok(None)).and_then(|model| model.accepts(&Program::default()))],
+        Some("cat") => {
+            vec![Model::from_cat(&source, &|_, _| Ok(None)).and_then(|model| model.accepts(&Program::default()))]
+        }
         Some("yaml") => vec![
             Rules::parse(&source).map(drop),
             suite::load(&source, &Nothing).map(drop),
