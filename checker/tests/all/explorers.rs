@@ -130,15 +130,15 @@ fn explorers_agree_under_rc11ex86() {
     explorers_agree("rc11ex86", 1500);
 }
 
-/// Two random programs side by side, which is more than the plain explorer could take.
+/// A random program with one or two more threads, which is more than the plain explorer could take.
 #[test]
 fn reductions_lose_nothing_in_larger_programs() {
     let model = model("rc11");
     let weak: Vec<(Kind, Mode)> = kinds(&model).into_iter().filter(|&(_, mode)| mode != Mode::Sc).collect();
     for_seeds(300, |seed| {
         let mut program = programs::program(&weak, seed);
-        let extra = programs::program(&weak, seed / 6 * 3).threads.swap_remove(0);
-        program.threads.extend(std::iter::repeat_n(extra, 1 + usize::from(seed % 2 == 0)));
+        let extra = programs::program(&weak, seed / 8 * 4).threads.swap_remove(0);
+        program.threads.extend(std::iter::repeat_n(extra, 1 + usize::from(seed & 4 == 0)));
         let mut all = unrolled_twice(every_execution());
         all = all.with_timeout(Duration::from_millis(50));
         let all = explored(&program, &model, &all, Goal::All);

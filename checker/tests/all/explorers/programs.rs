@@ -1,4 +1,4 @@
-//! Seeded random programs that use the whole language, in three styles.
+//! Seeded random programs that use the whole language, in four styles.
 
 use deorder_checker::Program;
 use deorder_checker::generate::Shape;
@@ -7,18 +7,44 @@ use fastrand::Rng;
 
 use crate::language::wm;
 
+/// Programs that turn on one clause of a model, which a blind draw would seldom reach. An event is a
+/// kind, a location and a mode; `|` ends a thread, and `*2` doubles it.
+const SKELETONS: [&str; 14] = [
+    // The three parts of `scb` beyond `po`, and the two ends of `po|≠loc; hb; po|≠loc`.
+    "Wx.sc Rz.rlx Wx.rel | Rx.acq Ry.sc | Wy.sc Rx.sc",
+    "Wx.sc Wx.rel | Rx.acq Ry.sc | Wy.sc Rx.sc",
+    "Wx.sc Wy.rel | Ry.acq Ry.sc | Wy.sc Rx.sc",
+    "Wx.sc | Rx.acq Ry.sc | Ry.acq Rx.sc | Wy.sc",
+    // SC fences with SC accesses, and with each other.
+    "Wx.sc | Rx.rlx F.sc Ry.rlx | Wy.sc Rx.sc",
+    "Wx.sc Wz.rel | Rz.rlx F.sc Ry.rlx | Wy.sc Rx.sc",
+    "Wx.rlx F.sc Ry.sc | Wy.sc Rx.sc",
+    "Wx.rlx | Rx.rlx F.sc Ry.rlx | Wy.rlx F.sc Rx.rlx",
+    // Release sequences.
+    "Wx.na Wy.rel Wy.rlx | Uy.rlx | Ry.acq Rx.na",
+    // Internal `rf`, and non-temporal stores.
+    "Wx.tso Rx.tso Ry.tso | Wy.tso Ry.tso Rx.tso",
+    "Wx.nt Rx.rlx Wy.rel | Ry.acq Rx.rlx",
+    "Wx.nt F.sf Wy.nt | Ry.tso Rx.tso",
+    // Twins whose first reads are in `mo` order one way and in `po ∪ rf` order the other.
+    "Rx.rlx Wy.rlx *2 | Ry.rlx Wx.rlx | Wx.rlx",
+    "Wx.rlx Rx.rlx | Wx.rlx Ux.rlx | Rx.rlx Wx.rlx",
+];
+
 /// The program that `seed` stands for, over some of `kinds`.
 pub fn program(kinds: &[(Kind, Mode)], seed: u64) -> Program {
     let mut rng = Rng::with_seed(seed);
-    let kinds = palette(kinds, &mut rng);
+    let style = seed % 4;
+    let kinds = if style == 3 { kinds.to_vec() } else { palette(kinds, &mut rng) };
     let mut draw = Draw { kinds: &kinds, rng, names: 0, locations: 1 };
-    match seed % 3 {
+    match style {
         0 => {
             let (threads, locations) = (draw.rng.usize(2..=4), draw.rng.usize(1..=3));
             Shape { threads, locations, par: draw.rng.bool(), ..Shape::new(&kinds) }.program(seed)
         }
         1 => wm(&draw.ring()),
-        _ => wm(&draw.tangle()),
+        2 => wm(&draw.tangle()),
+        _ => wm(&draw.variation()),
     }
 }
 
@@ -85,6 +111,31 @@ impl Draw<'_> {
         text
     }
 
+    /// A skeleton with its threads shuffled, some modes changed, and now and then one more event.
+    fn variation(&mut self) -> String {
+        let mut threads = Vec::new();
+        for thread in SKELETONS[self.rng.usize(..SKELETONS.len())].split('|') {
+            let (events, copies) = thread.strip_suffix("*2 ").map_or((thread, 1), |events| (events, 2));
+            let mut body: Vec<String> = events.split_whitespace().map(|event| self.varied(event)).collect();
+            if self.rng.u8(..6) == 0 {
+                let (at, location) = (self.rng.usize(..=body.len()), ["x", "y", "z"][self.rng.usize(..3)]);
+                body.insert(at, self.event(|_| true, location));
+            }
+            threads.extend(vec![format!("thread {{ {} }}\n", body.join("; ")); copies]);
+        }
+        self.rng.shuffle(&mut threads);
+        threads.concat()
+    }
+
+    fn varied(&mut self, event: &str) -> String {
+        let ((letter, location), mode) = event.split_once('.').map(|(head, mode)| (head.split_at(1), mode)).unwrap();
+        let kind = [Kind::Read, Kind::Write, Kind::Update, Kind::Fence]["RWUF".find(letter).unwrap()];
+        let own =
+            Some((kind, Mode::named(mode).unwrap())).filter(|own| self.kinds.contains(own) && self.rng.u8(..6) > 0);
+        let chosen = own.or_else(|| self.kind(|other| other == kind));
+        self.event_of(chosen, location)
+    }
+
     fn statement(&mut self) -> String {
         let [a, b] = [(); 2].map(|()| ["x", "y"][self.rng.usize(..self.locations)]);
         let (register, value) = (self.register(), self.rng.u8(..3));
@@ -121,20 +172,23 @@ impl Draw<'_> {
     }
 
     fn load(&mut self, register: &str, address: &str) -> String {
-        let (_, mode) = self.kind(|kind| kind == Kind::Read).unwrap();
-        written(mode, format!("{register} := [{address}]{}", suffix(mode, "")))
+        load(register, address, self.kind(|kind| kind == Kind::Read).unwrap().1)
     }
 
     fn store(&mut self, address: &str, value: &str) -> String {
-        let (_, mode) = self.kind(|kind| kind == Kind::Write).unwrap();
-        written(mode, format!("[{address}]{} :={} {value}", suffix(mode, ""), if mode == Mode::Nt { "nt" } else { "" }))
+        store(address, value, self.kind(|kind| kind == Kind::Write).unwrap().1)
     }
 
     fn event(&mut self, wanted: impl Fn(Kind) -> bool, address: &str) -> String {
+        let kind = self.kind(wanted);
+        self.event_of(kind, address)
+    }
+
+    fn event_of(&mut self, kind: Option<(Kind, Mode)>, address: &str) -> String {
         let (register, value) = (self.register(), self.rng.u8(1..=3));
-        match self.kind(wanted) {
-            Some((Kind::Read, _)) => self.load(&register, address),
-            Some((Kind::Write, _)) => self.store(address, &value.to_string()),
+        match kind {
+            Some((Kind::Read, mode)) => load(&register, address, mode),
+            Some((Kind::Write, mode)) => store(address, &value.to_string(), mode),
             Some((Kind::Update, mode)) => {
                 let (op, expected) = [("cas", "0, "), ("cas", "1, "), ("fadd", ""), ("xchg", "")][self.rng.usize(..4)];
                 written(mode, format!("{register} := {op}{}([{address}], {expected}{value})", suffix(mode, "_")))
@@ -145,6 +199,14 @@ impl Draw<'_> {
             None => "skip".to_owned(),
         }
     }
+}
+
+fn load(register: &str, address: &str, mode: Mode) -> String {
+    written(mode, format!("{register} := [{address}]{}", suffix(mode, "")))
+}
+
+fn store(address: &str, value: &str, mode: Mode) -> String {
+    written(mode, format!("[{address}]{} :={} {value}", suffix(mode, ""), if mode == Mode::Nt { "nt" } else { "" }))
 }
 
 fn suffix(mode: Mode, separator: &str) -> String {
