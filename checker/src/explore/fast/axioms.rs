@@ -15,10 +15,7 @@ impl<const N: usize> Graph<'_, N> {
             self.events[id].ppo = self.ppo_and_rfe(id);
         }
         if self.events[id].is(SC_ACCESS) {
-            let scb = self.scb(id);
-            self.events[id].psc = scb & self.members(SC_ACCESS) | self.fences_before(scb);
-        } else if self.events[id].is(SC_FENCE) {
-            self.events[id].psc = self.psc_of_fence(id);
+            self.events[id].psc = self.scb(id) & self.members(SC_ACCESS);
         }
     }
 
@@ -54,21 +51,6 @@ impl<const N: usize> Graph<'_, N> {
             before |= self.events[middle].po - self.same_cell(middle);
         }
         before
-    }
-
-    /// An SC event that is `scb`-before something `hb`-before the fence is itself `hb`-before the
-    /// fence. All such fences are in `psc_fence`, so only the accesses need a closer look.
-    fn psc_of_fence(&self, id: usize) -> Set<N> {
-        let fence = &self.events[id];
-        let accesses = fence.hb & self.members(SC_ACCESS);
-        let mut open = accesses - fence.po;
-        for middle in fence.hb.with(id) {
-            if open.is_empty() {
-                break;
-            }
-            open -= self.scb(middle);
-        }
-        fence.hb & self.members(SC_FENCE) | accesses - open
     }
 
     #[inline]
@@ -113,8 +95,11 @@ impl<const N: usize> Graph<'_, N> {
         false
     }
 
-    /// Each new edge of `psc` that leads back starts at the event or at a fence `hb`-before it. If one
-    /// such fence is `hb`-before another, a cycle through the first can take in the second.
+    /// An edge of `psc` that uses no `mo` or `rb` is in `hb`. If it starts or ends at a fence, a cycle
+    /// can skip it, since the fence's own edges start with `hb?` or end with it. So it is left out.
+    ///
+    /// A new cycle passes through the event or a fence `hb`-before it. If one such fence is
+    /// `hb`-before another, the second can take its place.
     fn closes_psc_cycle(&self, id: usize) -> bool {
         let event = &self.events[id];
         let mut fences = event.hb & self.members(SC_FENCE);

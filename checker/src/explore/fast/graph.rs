@@ -81,7 +81,7 @@ pub struct Event<const N: usize> {
     pub later: Set<N>,
     /// In `ppo ∪ rfe`. On a loose cell, the blocks that it forces before its own.
     pub ppo: Set<N>,
-    /// In the part of `psc` that uses no `mo` or `rb`. For the head of a loose cell's block, the blocks forced before it.
+    /// For an SC access, the SC accesses in `scb` without `mo` and `rb`. For the head of a loose cell's block, the blocks forced before it.
     pub psc: Set<N>,
     /// The write that no access `hb`-after this one may go behind.
     pub anchor: Id,
