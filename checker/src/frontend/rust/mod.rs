@@ -1,37 +1,60 @@
-//! PLACEHOLDER
+//! Reads and writes ordinary Rust. docs/rust.md describes the subset.
+
+mod assembly;
+mod edit;
+mod functions;
+mod generate;
+mod items;
+mod lower;
+mod normal;
+mod scaffolding;
+mod scalar;
+mod syntax;
+mod tidy;
 
 use std::sync::Arc;
 
+pub use edit::edit;
+pub use generate::{harness, write};
+use items::Items;
+pub use scaffolding::{is_scaffolding, share_panics};
+
+use super::FunctionPair;
 use crate::program::Program;
-use crate::text::{Error, Result, Source};
+use crate::text::{Error, Result, Source, Span};
 
-pub fn looks_like(_text: &str) -> bool {
-    false
+/// Whether some line starts as only a line of Rust does.
+pub fn looks_like(text: &str) -> bool {
+    const STARTS: [&str; 8] =
+        ["fn ", "pub fn ", "unsafe fn ", "pub unsafe fn ", "use std::", "use core::", "#![", "static mut "];
+    // In `.wm`, `fn` and `use` are names like any other.
+    text.lines()
+        .map(str::trim_start)
+        .any(|line| STARTS.iter().any(|start| line.starts_with(start)) && !line.contains(":="))
 }
 
-pub fn program(_source: &Arc<Source>) -> Result<Program> {
-    Err(Error::new("PLACEHOLDER"))
+/// Reads a closed program: a file with a `main`.
+pub fn program(source: &Arc<Source>) -> Result<Program> {
+    syntax::isolated(|| Ok(lowered(&Items::of(source, &syntax::parse(source)?)?)?.program))
 }
 
-/// `None` if the files are closed programs.
-pub fn pairs(_before: &Arc<Source>, _after: &Arc<Source>) -> Result<Option<Vec<super::FunctionPair>>> {
-    Ok(None)
+fn lowered(items: &Items<'_>) -> Result<lower::Lowered> {
+    let Some(main) = items.function("main") else {
+        let error = Error::at(items.source, Span::NONE, "the file has no `fn main`");
+        return Err(error
+            .help("write one that spawns the threads, or compare two files of plain functions with `deorder check`"));
+    };
+    lower::program(items, main)
 }
 
-/// `program` as ordinary Rust, or why Rust cannot express it.
-pub fn write(_program: &Program) -> Result<String> {
-    Err(Error::new("PLACEHOLDER"))
+/// Pairs the functions of two files. `None` if the files are closed programs.
+pub fn pairs(before: &Arc<Source>, after: &Arc<Source>) -> Result<Option<Vec<FunctionPair>>> {
+    syntax::isolated(|| {
+        let files = (syntax::parse(before)?, syntax::parse(after)?);
+        let (before, after) = (Items::of(before, &files.0)?, Items::of(after, &files.1)?);
+        // An empty `main` is there only to make rustc accept the file.
+        let is_closed =
+            |items: &Items<'_>| items.function("main").is_some_and(|main| !items.functions[main].body.stmts.is_empty());
+        if is_closed(&before) || is_closed(&after) { Ok(None) } else { functions::pairs(&before, &after).map(Some) }
+    })
 }
-
-/// The text of `source`, which reads as `original`, edited so that it reads as `rewritten`.
-pub fn edit(_source: &Arc<Source>, _original: &Program, _rewritten: &Program) -> Result<String> {
-    Err(Error::new("PLACEHOLDER"))
-}
-
-/// Whether `stmt` stands for a spawn, a join, a mutex or a panic, and so for no access that a rewrite could change.
-pub fn is_scaffolding(_stmt: &crate::program::Stmt) -> bool {
-    false
-}
-
-/// Makes each of two programs observe `panicked` if the other does.
-pub fn share_panics(_source: &mut Program, _target: &mut Program) {}

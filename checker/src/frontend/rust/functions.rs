@@ -1,0 +1,183 @@
+//! Two files of plain functions, paired by name, with a case for each way in which their arguments can alias.
+
+use std::collections::BTreeSet;
+
+use super::items::Items;
+use super::lower::{Fragment, Shared, fragment};
+use super::syntax::{span, word};
+use crate::frontend::{Case, FunctionPair, Work};
+use crate::program::{Expr, Name, Names, Program, Stmt, StmtKind, walk_mut};
+use crate::text::{Error, Result, Span};
+
+/// The number of ways in which six cells can alias.
+const CASES: usize = 203;
+
+/// One of the two files, with each of its functions lowered.
+struct Side<'a> {
+    items: &'a Items<'a>,
+    fragments: Vec<(usize, Result<Fragment>)>,
+}
+
+impl<'a> Side<'a> {
+    /// Parameters take the names that they have in `names`, so that renaming one changes nothing.
+    fn of(items: &'a Items<'a>, names: &Items<'_>) -> Result<Side<'a>> {
+        let mut fragments = Vec::new();
+        for (index, function) in items.functions.iter().enumerate().filter(|(_, function)| function.outermost) {
+            let twin = names.function(&function.name).map(|twin| names.functions[twin].signature);
+            let signature =
+                twin.filter(|twin| twin.inputs.len() == function.signature.inputs.len()).unwrap_or(function.signature);
+            fragments.push((index, fragment(items, index, &parameters(signature))?));
+        }
+        Ok(Side { items, fragments })
+    }
+
+    fn get(&self, name: &str) -> Option<(usize, &Result<Fragment>)> {
+        let index = self.items.function(name)?;
+        self.fragments.iter().find(|(own, _)| *own == index).map(|(_, fragment)| (index, fragment))
+    }
+
+    /// Whether the function, if the file has it, is private and is checked as a part of its callers.
+    fn is_helper(&self, name: &str) -> bool {
+        self.items.function(name).is_none_or(|index| {
+            let mut others = self.fragments.iter().filter(|(own, _)| *own != index).flat_map(|(_, fragment)| fragment);
+            !self.items.functions[index].public && others.any(|caller| caller.called.contains(&index))
+        })
+    }
+
+    fn error(&self, index: usize, message: impl Into<String>) -> Error {
+        Error::at(self.items.source, span(&self.items.functions[index].signature.ident), message)
+    }
+}
+
+fn parameters(signature: &syn::Signature) -> Vec<String> {
+    let name = |(number, input): (usize, &syn::FnArg)| match input {
+        syn::FnArg::Receiver(_) => "self".to_owned(),
+        syn::FnArg::Typed(typed) => {
+            if let syn::Pat::Ident(name) = &*typed.pat {
+                word(&name.ident)
+            } else {
+                format!("arg{number}")
+            }
+        }
+    };
+    signature.inputs.iter().enumerate().map(name).collect()
+}
+
+pub fn pairs(before: &Items<'_>, after: &Items<'_>) -> Result<Vec<FunctionPair>> {
+    let (source, target) = (Side::of(before, before)?, Side::of(after, before)?);
+    let mut seen = BTreeSet::new();
+    let names = before
+        .functions
+        .iter()
+        .chain(&after.functions)
+        .filter(|function| function.outermost && function.name != "main" && seen.insert(&function.name));
+    let mut pairs = Vec::new();
+    for name in names.map(|function| &function.name) {
+        let work = match (source.get(name), target.get(name)) {
+            (Some((_, Ok(old))), Some((index, Ok(new)))) => {
+                compare(old, new).unwrap_or_else(|cause| Work::Unsupported(target.error(index, cause)))
+            }
+            (Some((_, Err(error))), _) | (_, Some((_, Err(error)))) => Work::Unsupported(error.clone()),
+            (Some((index, _)), None) => {
+                Work::Unsupported(source.error(index, format!("{} has no such function", after.source.name())))
+            }
+            (None, Some((index, _))) => {
+                Work::Unsupported(target.error(index, format!("{} has no such function", before.source.name())))
+            }
+            (None, None) => continue,
+        };
+        let notes = match &work {
+            Work::Unsupported(_) if source.is_helper(name) && target.is_helper(name) => continue,
+            Work::Cases(cases) if cases.len() > 1 => {
+                vec![format!("Its arguments can alias in {} ways, and each is a case.", cases.len())]
+            }
+            _ => Vec::new(),
+        };
+        pairs.push(FunctionPair { name: name.clone(), work, notes });
+    }
+    if pairs.is_empty() {
+        return Err(Error::at(before.source, Span::NONE, "neither file has a function")
+            .help("write `fn main`, or plain functions"));
+    }
+    Ok(pairs)
+}
+
+fn compare(old: &Fragment, new: &Fragment) -> Result<Work, &'static str> {
+    let arguments = |fragment: &Fragment| {
+        Vec::from_iter(
+            fragment.shared.iter().filter(|cell| cell.owner.is_some()).map(|cell| (cell.name.clone(), cell.scalar)),
+        )
+    };
+    if arguments(old) != arguments(new) {
+        return Err("the two versions take different arguments");
+    }
+    let outputs: BTreeSet<&Name> = old.outputs.iter().chain(&new.outputs).collect();
+    let [source, target] = [old, new].map(|fragment| {
+        let mut program = fragment.program.clone();
+        // An output that some path leaves unassigned would be taken for an input.
+        if outputs.iter().any(|output| &***output == super::scaffolding::PANICKED || !fragment.outputs.contains(output))
+        {
+            let zero =
+                |register: &&Name| Stmt::from(StmtKind::Assign { register: (*register).clone(), value: Expr::Int(0) });
+            program.threads[0].body.splice(..0, outputs.iter().map(zero));
+        }
+        program
+    });
+    if super::normal::normal(&source) == super::normal::normal(&target) {
+        return Ok(Work::Unchanged);
+    }
+    let (in_source, in_target, mut seen) = (Names::of(&source), Names::of(&target), BTreeSet::new());
+    let is_used = |cell: &&Shared| {
+        (in_source.contains(&cell.name) || in_target.contains(&cell.name)) && seen.insert(cell.name.clone())
+    };
+    let cells: Vec<&Shared> = old.shared.iter().chain(&new.shared).filter(is_used).collect();
+    let cases = partitions(&cells).ok_or("its arguments can alias in too many ways")?.into_iter().map(|groups| {
+        let aliased = groups.iter().filter(|group| group.len() > 1);
+        let label =
+            Vec::from_iter(aliased.map(|group| Vec::from_iter(group.iter().map(|cell| &*cell.name)).join(" = ")));
+        Case { label: label.join(", "), source: merged(&source, &groups), target: merged(&target, &groups) }
+    });
+    Ok(Work::Cases(cases.collect()))
+}
+
+fn may_alias(one: &Shared, other: &Shared) -> bool {
+    let same_field = one.field.is_none() || other.field.is_none() || one.field == other.field;
+    one.scalar == other.scalar && one.owner != other.owner && !one.exclusive && !other.exclusive && same_field
+}
+
+/// Each way to group the cells into locations, the one without aliasing first.
+fn partitions<'s>(cells: &[&'s Shared]) -> Option<Vec<Vec<Vec<&'s Shared>>>> {
+    let mut found: Vec<Vec<Vec<&Shared>>> = vec![Vec::new()];
+    for &cell in cells {
+        for groups in std::mem::take(&mut found) {
+            found.push(groups.iter().cloned().chain([vec![cell]]).collect());
+            for (index, _) in
+                groups.iter().enumerate().filter(|(_, group)| group.iter().all(|other| may_alias(cell, other)))
+            {
+                let mut joined = groups.clone();
+                joined[index].push(cell);
+                found.push(joined);
+            }
+        }
+        if found.len() > CASES {
+            return None;
+        }
+    }
+    Some(found)
+}
+
+/// `program` with each cell called as the first of its group.
+fn merged(program: &Program, groups: &[Vec<&Shared>]) -> Program {
+    let mut program = program.clone();
+    let mut rename = |part: &mut Expr| {
+        if let Expr::Address(name) = part
+            && let Some(group) = groups.iter().find(|group| group.iter().any(|cell| cell.name == *name))
+        {
+            *name = group[0].name.clone();
+        }
+    };
+    walk_mut(&mut program.threads[0].body, &mut |stmt| {
+        stmt.expressions_mut().into_iter().for_each(|expr| expr.walk_mut(&mut rename))
+    });
+    program
+}

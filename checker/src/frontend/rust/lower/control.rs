@@ -1,0 +1,316 @@
+//! Blocks, branches and jumps.
+
+use super::super::scaffolding::PANICKED;
+use super::super::scalar::{Scalar, binary, not, select};
+use super::super::syntax::{at, span};
+use super::places::Reshape;
+use super::value::{Shape, Ty, Val};
+use super::{Exit, Fact, Flow, Lower, Thread, reached};
+use crate::program::{Access, BinaryOp, Expr, Mode, Name, Stmt, StmtKind};
+use crate::text::Span;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FrameKind {
+    /// What a panic leaves.
+    Thread,
+    Function,
+    Block,
+    /// A loop that stays one.
+    Loop,
+    Unrolled,
+    /// One iteration of an unrolled loop, which `continue` leaves.
+    Iteration,
+}
+
+/// Something that a jump can leave.
+pub struct Frame {
+    pub kind: FrameKind,
+    /// The label in Rust, and in the program.
+    name: Option<String>,
+    pub label: Name,
+    /// Whether some jump goes to it, and whether one needs its label.
+    pub used: bool,
+    pub labelled: bool,
+    /// The registers in which the jumps leave their values.
+    pub result: Option<Val>,
+    /// The value of a jump that is sure to be taken, and so needs no statement.
+    direct: Option<Val>,
+    depth: usize,
+    scopes: usize,
+}
+
+impl Thread {
+    /// Whether control that was at this depth, with this many frames, is sure to get here unless it leaves those.
+    pub(super) fn is_certain_since(&self, depth: usize, frames: usize) -> bool {
+        self.depth == depth && self.frames.iter().skip(frames).all(|frame| !frame.used)
+    }
+}
+
+impl Lower<'_> {
+    pub(super) fn block(&mut self, block: &syn::Block) -> Flow {
+        self.scoped(at(block.brace_token.span.close()), |this| {
+            let mut value = Val::UNIT;
+            for (number, stmt) in block.stmts.iter().enumerate() {
+                let is_tail = number + 1 == block.stmts.len();
+                match stmt {
+                    syn::Stmt::Local(local) => this.local(local)?,
+                    // Items are looked up by their place in the text.
+                    syn::Stmt::Item(_) => {}
+                    syn::Stmt::Expr(expr, None) if is_tail => value = this.full_expr(expr)?,
+                    syn::Stmt::Macro(call) if is_tail && call.semi_token.is_none() => {
+                        value = this.scoped(span(call), |this| this.macro_call(&call.mac))?;
+                    }
+                    syn::Stmt::Expr(expr, _) => {
+                        let place = span(expr);
+                        this.scoped(place, |this| this.expr(expr).and_then(|value| this.discard(value, place)))?;
+                    }
+                    syn::Stmt::Macro(call) => _ = this.scoped(span(call), |this| this.macro_call(&call.mac))?,
+                }
+            }
+            Ok(value)
+        })
+    }
+
+    /// An expression whose temporaries end with it.
+    pub(super) fn full_expr(&mut self, expr: &syn::Expr) -> Flow {
+        self.scoped(span(expr), |this| this.expr(expr))
+    }
+
+    pub(super) fn condition(&mut self, expr: &syn::Expr) -> Flow<Expr> {
+        let value = self.full_expr(expr)?;
+        self.typed(value, Ty::BOOL, span(expr))
+    }
+
+    /// `if` and `if let`, and the head of `while`.
+    pub(super) fn conditional(
+        &mut self,
+        condition: &syn::Expr,
+        then: impl FnOnce(&mut Self) -> Flow,
+        otherwise: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow {
+        let place = span(condition);
+        let syn::Expr::Let(test) = condition else {
+            let condition = self.condition(condition)?;
+            return self.branch(condition, place, then, otherwise);
+        };
+        self.scoped(place, |this| {
+            let matched = this.scrutinee(&test.expr)?;
+            let holds = this.test(&test.pat, &matched)?;
+            let bound = |this: &mut Self| {
+                this.scoped(place, |this| this.bind(&test.pat, &matched, false, None).and_then(|()| then(this)))
+            };
+            this.branch(holds, place, bound, otherwise)
+        })
+    }
+
+    pub(super) fn when(&mut self, condition: Expr, place: Span, then: impl FnOnce(&mut Self) -> Flow<()>) -> Flow<()> {
+        self.branch(condition, place, |this| then(this).map(|()| Val::UNIT), |_| Ok(Val::UNIT)).map(drop)
+    }
+
+    pub(super) fn branch(
+        &mut self,
+        condition: Expr,
+        place: Span,
+        then: impl FnOnce(&mut Self) -> Flow,
+        otherwise: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow {
+        let condition = if self.thread().constant { self.thread().simplified(&condition) } else { condition };
+        match condition {
+            Expr::Int(0) => return otherwise(self),
+            Expr::Int(_) => return then(self),
+            _ => {}
+        }
+        let mark = self.thread().written.len();
+        let mut sides = [self.side(mark, then)?, self.side(mark, otherwise)?];
+        if let [(first, Some(Val::Int(one, ty))), (second, Some(Val::Int(other, own)))] = &sides
+            && first.is_empty()
+            && second.is_empty()
+        {
+            self.unify(*ty, *own, place)?;
+            let expr = match (self.scalar(*ty) == Scalar::BOOL, one.clone(), other.clone()) {
+                (true, one, Expr::Int(0)) => binary(BinaryOp::And, condition, one),
+                (true, Expr::Int(1), other) => binary(BinaryOp::Or, condition, other),
+                (_, one, other) => select(condition, one, other),
+            };
+            return Ok(self.int(expr, *ty, place));
+        }
+        let mut result = None;
+        for (block, value) in &mut sides {
+            if let Some(value) = value.take() {
+                self.within(block, |this| this.deposit(&mut result, value, place))?;
+            }
+        }
+        let [(then, _), (otherwise, _)] = sides;
+        match then.is_empty() {
+            true => self.emit(StmtKind::If { condition: not(condition), then: otherwise, otherwise: then }, place),
+            false => self.emit(StmtKind::If { condition, then, otherwise }, place),
+        }
+        self.merged(mark, result)
+    }
+
+    /// Lowers code that may or may not run.
+    pub(super) fn side(&mut self, mark: usize, work: impl FnOnce(&mut Self) -> Flow) -> Flow<(Vec<Stmt>, Option<Val>)> {
+        let mut block = Vec::new();
+        self.thread().depth += 1;
+        let value = self.within(&mut block, work);
+        self.thread().depth -= 1;
+        self.thread().forget(mark);
+        Ok((block, reached(value)?))
+    }
+
+    /// Leaves `value` in the registers that all paths to one point share.
+    fn deposit(&mut self, result: &mut Option<Val>, value: Val, place: Span) -> Flow<()> {
+        match result {
+            None => *result = Some(self.in_registers(value, "_t", true, place)),
+            Some(result) => self.overwrite(result, value, None, Reshape::Contents, place)?,
+        }
+        Ok(())
+    }
+
+    /// The value where paths meet.
+    pub(super) fn merged(&mut self, mark: usize, result: Option<Val>) -> Flow {
+        let thread = self.thread();
+        thread.forget(mark);
+        let mut result = result.ok_or(Exit::Diverged)?;
+        result.exprs_mut(&mut |expr| expr.registers().into_iter().for_each(|name| _ = thread.mutable.remove(name)));
+        Ok(result)
+    }
+
+    pub(super) fn open_frame(&mut self, kind: FrameKind, name: Option<&syn::Label>) {
+        let (name, label) = (name.map(|label| label.name.ident.to_string()), self.names.hidden("l"));
+        let thread = self.thread();
+        let (depth, scopes) = (thread.depth, thread.scopes.len());
+        thread.frames.push(Frame {
+            kind,
+            name,
+            label,
+            used: false,
+            labelled: false,
+            result: None,
+            direct: None,
+            depth,
+            scopes,
+        });
+    }
+
+    pub(super) fn close_frame(&mut self) -> Frame {
+        self.thread().frames.pop().expect("each frame is closed by what opened it")
+    }
+
+    /// Runs `work` in a block that a jump can leave. If none does, the block leaves no trace.
+    pub(super) fn framed(
+        &mut self,
+        kind: FrameKind,
+        name: Option<&syn::Label>,
+        place: Span,
+        work: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow {
+        let (mark, start) = (self.thread().written.len(), self.thread().block.len());
+        self.open_frame(kind, name);
+        let value = work(self);
+        let mut frame = self.close_frame();
+        let value = reached(value)?;
+        if !frame.used {
+            return value.or(frame.direct).ok_or(Exit::Diverged);
+        }
+        value.map_or(Ok(()), |value| self.deposit(&mut frame.result, value, place))?;
+        let body = self.thread().block.split_off(start);
+        self.emit(StmtKind::Block { label: frame.label, body }, place);
+        self.merged(mark, frame.result)
+    }
+
+    /// Leaves frame number `target` with `value`, or starts its next iteration.
+    fn jump(&mut self, target: usize, mut value: Val, again: bool, place: Span) -> Flow {
+        let scopes = self.thread().frames[target].scopes;
+        self.drop_scopes(scopes, &mut value, place)?;
+        let thread = self.thread();
+        if thread.is_certain_since(thread.frames[target].depth, target) {
+            thread.frames[target].direct = Some(value);
+            return Err(Exit::Diverged);
+        }
+        let innermost = thread.frames.iter().rposition(|frame| frame.kind == FrameKind::Loop);
+        let frame = &mut thread.frames[target];
+        let label = (innermost != Some(target)).then(|| frame.label.clone());
+        (frame.used, frame.labelled) = (true, frame.labelled || label.is_some());
+        if again {
+            self.emit(StmtKind::Continue(label), place);
+        } else {
+            let mut result = frame.result.take();
+            self.deposit(&mut result, value, place)?;
+            self.thread().frames[target].result = result;
+            self.emit(StmtKind::Break(label), place);
+        }
+        Err(Exit::Diverged)
+    }
+
+    /// `break` with its value, or `continue` without one.
+    pub(super) fn leave_loop(&mut self, label: Option<&syn::Lifetime>, value: Option<Val>, place: Span) -> Flow {
+        let name = label.map(|label| label.ident.to_string());
+        let frames = self.thread().frames.iter().enumerate().rev();
+        let found = frames.take_while(|(_, frame)| frame.kind != FrameKind::Function).find(|(_, frame)| {
+            let fits = match frame.kind {
+                FrameKind::Block => value.is_some() && name.is_some(),
+                FrameKind::Unrolled => value.is_some(),
+                FrameKind::Iteration => value.is_none(),
+                kind => kind == FrameKind::Loop,
+            };
+            fits && (name.is_none() || frame.name == name)
+        });
+        let Some((target, again)) = found.map(|(at, frame)| (at, frame.kind == FrameKind::Loop && value.is_none()))
+        else {
+            return Err(self.error(
+                place,
+                "this is inside no loop that it can leave",
+                "see what rustc says about the file",
+            ));
+        };
+        self.jump(target, value.unwrap_or(Val::UNIT), again, place)
+    }
+
+    pub(super) fn leave_function(&mut self, value: Val, place: Span) -> Flow {
+        match self.thread().frames.iter().rposition(|frame| frame.kind == FrameKind::Function) {
+            Some(target) => self.jump(target, value, false, place),
+            None => Err(self.error(place, "this is inside no function", "see what rustc says about the file")),
+        }
+    }
+
+    /// Sets `panicked`, and ends the thread.
+    pub(super) fn panic(&mut self, place: Span) -> Flow {
+        self.learn(Fact::Panics);
+        self.names.panic.get_or_insert(place);
+        let (register, value) = (PANICKED.into(), Expr::Int(1));
+        match self.open {
+            true => self.emit(StmtKind::Assign { register, value }, place),
+            false => {
+                self.emit(StmtKind::Store { access: Access::new(Expr::Address(register), Mode::Rlx), value }, place)
+            }
+        }
+        self.unwind(place)
+    }
+
+    /// Ends the thread after a panic, which may have been another thread's.
+    pub(super) fn unwind(&mut self, place: Span) -> Flow {
+        if self.thread().frames.first().is_none_or(|frame| frame.kind != FrameKind::Thread) {
+            return Err(self.error(place, "this constant panics", "see what rustc says about the file"));
+        }
+        let failed = self.names.hidden("failed");
+        let register = self.thread().spawned.failed.get_or_insert(failed).clone();
+        self.emit(StmtKind::Assign { register, value: Expr::Int(1) }, place);
+        let outer = std::mem::replace(&mut self.thread().unwinding, true);
+        let result = self.jump(0, Val::UNIT, false, place);
+        self.thread().unwinding = outer;
+        result
+    }
+
+    pub(super) fn panic_unless(&mut self, condition: Expr, place: Span) -> Flow<()> {
+        self.when(not(condition), place, |this| this.panic(place).map(drop))
+    }
+
+    /// A `main` that returns an `Err` fails as one that panics does.
+    pub(super) fn exit_status(&mut self, returned: &Val, place: Span) -> Flow {
+        if let (Val::Record(Shape::Result, _), [Val::Int(is_ok, _), ..]) = (returned, returned.fields()) {
+            self.panic_unless(is_ok.clone(), place)?;
+        }
+        Ok(Val::UNIT)
+    }
+}

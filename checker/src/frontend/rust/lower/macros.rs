@@ -1,0 +1,188 @@
+//! The standard macros: assertions, panics and printing.
+
+use syn::parse::{ParseStream, Parser};
+use syn::punctuated::Punctuated;
+
+use super::super::scalar::not;
+use super::super::syntax::{invalid, span};
+use super::super::tidy::is_hidden;
+use super::value::{Pointer, Shape, Val};
+use super::{Flow, Lower};
+use crate::program::{BinaryOp, Expr, Mode, StmtKind};
+use crate::text::Span;
+
+/// The names in the `{name}` and `{name:?}` of a format string.
+pub fn placeholders(format: &str) -> Vec<String> {
+    let format = format.replace("{{", "");
+    let names = format.split('{').skip(1).filter_map(|rest| rest.split_once(['}', ':'])).map(|(name, _)| name.trim());
+    names.filter(|name| name.starts_with(|c: char| c.is_alphabetic() || c == '_')).map(str::to_owned).collect()
+}
+
+impl Lower<'_> {
+    pub(super) fn parsed<P: Parser>(&self, call: &syn::Macro, parser: P) -> Flow<P::Output> {
+        Ok(call.parse_body_with(parser).map_err(|error| invalid(self.items.source, &error))?)
+    }
+
+    pub(super) fn macro_call(&mut self, call: &syn::Macro) -> Flow {
+        let (name, place) = (self.items.library_name(&call.path).unwrap_or_default(), span(call));
+        self.spend(place.range().len() / 8, || place)?;
+        let name = name.strip_prefix("debug_").unwrap_or(&name);
+        match name {
+            "asm" => return self.asm(call),
+            "matches" => return self.matches(call),
+            "vec" => {
+                let repeat =
+                    |input: ParseStream| Ok((input.parse()?, input.parse::<syn::Token![;]>()?, input.parse()?));
+                if let Ok((element, _, length)) = call.parse_body_with(repeat) {
+                    return self.repeated(Shape::Vec, &element, &length);
+                }
+            }
+            "assert" | "assert_eq" | "assert_ne" | "panic" | "unreachable" | "todo" | "unimplemented" => {}
+            "print" | "println" | "eprint" | "eprintln" | "dbg" | "addr_of" | "addr_of_mut" => {}
+            _ => return Err(self.unknown(span(&call.path), "this macro")),
+        }
+        let arguments = Vec::from_iter(self.parsed(call, Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated)?);
+        let (holds, message) = match (name, arguments.as_slice()) {
+            ("vec", elements) => {
+                return self.operands(elements).and_then(|elements| self.sequence(Shape::Vec, elements, place));
+            }
+            ("addr_of" | "addr_of_mut", [target]) => {
+                return self.place(target, true).and_then(|target| self.raw(target, place));
+            }
+            ("dbg", [shown]) => {
+                let value = self.expr(shown)?;
+                return self.print(std::slice::from_ref(&value), place).map(|()| value);
+            }
+            ("print" | "println" | "eprint" | "eprintln", arguments) => {
+                let values = self.formatted(arguments)?;
+                return self.print(&values, place).map(|()| Val::UNIT);
+            }
+            ("assert", [condition, message @ ..]) => (self.condition(condition)?, message),
+            ("assert_eq" | "assert_ne", [left, right, message @ ..]) => {
+                let (left, right) = (self.place(left, false)?.reference(), self.place(right, false)?.reference());
+                let op = if name == "assert_eq" { BinaryOp::Eq } else { BinaryOp::Ne };
+                (self.compare(op, left, right, place)?, message)
+            }
+            ("panic" | "unreachable" | "todo" | "unimplemented", message) => (Expr::Int(0), message),
+            _ => {
+                return Err(self.error(
+                    place,
+                    format!("`{name}!` takes other arguments"),
+                    "see what rustc says about the file",
+                ));
+            }
+        };
+        self.when(not(holds), place, |this| {
+            let values = this.formatted(message)?;
+            values.into_iter().try_for_each(|value| this.shown(value, &mut Vec::new(), place))?;
+            this.panic(place).map(drop)
+        })?;
+        Ok(Val::UNIT)
+    }
+
+    fn matches(&mut self, call: &syn::Macro) -> Flow {
+        let (matched, pat, guard) = self.parsed(call, |input: ParseStream| {
+            let (matched, _) = (input.parse::<syn::Expr>()?, input.parse::<syn::Token![,]>()?);
+            let pat = syn::Pat::parse_multi_with_leading_vert(input)?;
+            let guard = input.parse::<Option<syn::Token![if]>>()?.map(|_| input.parse::<syn::Expr>()).transpose()?;
+            input.parse::<Option<syn::Token![,]>>().map(|_| (matched, pat, guard))
+        })?;
+        let (matched, place) = (self.scrutinee(&matched)?, span(call));
+        let holds = self.test(&pat, &matched)?;
+        let Some(guard) = guard else { return Ok(Val::bool(holds)) };
+        let guarded = |this: &mut Self| this.bind(&pat, &matched, false, None).and_then(|()| this.full_expr(&guard));
+        self.branch(holds, place, |this| this.scoped(place, guarded), |_| Ok(Val::bool(Expr::Int(0))))
+    }
+
+    /// References to what a format string and its arguments show.
+    fn formatted(&mut self, arguments: &[syn::Expr]) -> Flow<Vec<Val>> {
+        let Some((format, arguments)) = arguments.split_first() else { return Ok(Vec::new()) };
+        let syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(format), .. }) = format else {
+            return Err(self.refuse(span(format), "a format that is no string literal", "write it as `\"{}\"`"));
+        };
+        let (mut inline, mut values) = (placeholders(&format.value()), Vec::new());
+        for argument in arguments {
+            let shown = match argument {
+                syn::Expr::Assign(named) => {
+                    inline.retain(|name| !matches!(&*named.left, syn::Expr::Path(own) if own.path.is_ident(name)));
+                    &*named.right
+                }
+                positional => positional,
+            };
+            values.push(self.place(shown, false)?.reference());
+        }
+        for name in inline {
+            let parsed = syn::ext::IdentExt::parse_any.parse_str(&name);
+            let mut name: syn::Ident =
+                parsed.map_err(|_| self.error(span(format), format!("`{name}` is no name"), "mend the format"))?;
+            name.set_span(format.span());
+            let path = syn::Expr::Path(syn::ExprPath { attrs: Vec::new(), qself: None, path: name.into() });
+            values.push(self.place(&path, false)?.reference());
+        }
+        Ok(values)
+    }
+
+    /// Reads the integers that formatting `value` shows.
+    fn shown(&mut self, value: Val, found: &mut Vec<Expr>, place: Span) -> Flow<()> {
+        match value {
+            Val::Int(expr, _) => found.push(expr),
+            Val::Cell(address, ty) => found.push(self.load(address, ty, Mode::Na, place)),
+            Val::Pointer(kind, pointee) if kind != Pointer::Raw => {
+                let value =
+                    if pointee.view.is_some() { self.read(&pointee, place)? } else { self.fetch(&pointee, place)? };
+                self.deeper(|| place, |this| this.shown(value, found, place))?;
+            }
+            Val::Record(shape, fields) => match (shape, fields.as_slice()) {
+                (Shape::Atomic, [Val::Cell(address, ty)]) => {
+                    found.push(self.load(address.clone(), *ty, Mode::Rlx, place))
+                }
+                (Shape::Guard, [Val::Pointer(_, mutex)]) => self.shown(mutex.field(0).reference(), found, place)?,
+                (Shape::Shared, _) => {}
+                _ if shape.is_data() || shape == Shape::Cell => {
+                    let record = self.loaded(Val::Record(shape, fields), place)?;
+                    super::places::without_absent_sides(record)
+                        .fields()
+                        .iter()
+                        .try_for_each(|field| self.shown(field.clone(), found, place))?;
+                }
+                _ => return Err(self.unknown(place, &format!("printing {}", Val::Record(shape, fields).noun()))),
+            },
+            Val::Opaque(_) | Val::Ordering(_) => {}
+            other => return Err(self.unknown(place, &format!("printing {}", other.noun()))),
+        }
+        Ok(())
+    }
+
+    /// Makes the outcome show what is printed: each value that is not constant, and how often the
+    /// line is printed unless that is sure.
+    fn print(&mut self, values: &[Val], place: Span) -> Flow<()> {
+        if self.open {
+            return Err(self.refuse(place, "printing in a file without `main`", "return the value"));
+        }
+        let mut shown = Vec::new();
+        values.iter().try_for_each(|value| self.shown(value.clone(), &mut shown, place))?;
+        let (thread, is_in_loop) = (self.running, self.is_in_loop());
+        self.thread().prints += 1;
+        let stem = format!("print{}", self.thread().prints);
+        // Whether a panic came first shows in `panicked`.
+        if !self.thread().is_certain_since(0, 1) {
+            let register = self.names.visible(&format!("{stem}_times"), Some(thread));
+            let value = Expr::binary(BinaryOp::Add, Expr::Register(register.clone()), Expr::Int(1));
+            self.emit(StmtKind::Assign { register, value }, place);
+        }
+        shown.retain(|expr| !matches!(expr, Expr::Int(_)));
+        let is_single = shown.len() == 1;
+        for (value, number) in shown.into_iter().zip(1..) {
+            let register =
+                self.names.visible(&if is_single { stem.clone() } else { format!("{stem}_{number}") }, Some(thread));
+            match &value {
+                Expr::Register(variable) if !is_hidden(variable) && !is_in_loop => {
+                    self.names.echo(thread, variable, &register)
+                }
+                _ => {}
+            }
+            self.emit(StmtKind::Assign { register, value }, place);
+        }
+        Ok(())
+    }
+}

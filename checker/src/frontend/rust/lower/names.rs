@@ -1,0 +1,248 @@
+//! Names for registers and locations, and with them what the outcome holds.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::super::scaffolding::{Flag, PANICKED};
+use super::super::scalar::{Scalar, binary};
+use super::super::syntax::word;
+use super::super::tidy::{is_hidden, tidy};
+use super::value::{Pointer, Shape, Ty, Val};
+use super::{BLOCKS, Flow, Lower, Lowered};
+use crate::frontend::wm::is_name;
+use crate::program::{BinaryOp, Expr, Location, Name, Program, Quantifier, Question, Stmt, StmtKind, Thread, walk_mut};
+use crate::text::{Error, Result, Span, limits};
+
+#[derive(Default)]
+pub struct Names {
+    count: usize,
+    /// The visible registers, with their threads and by themselves.
+    registers: FxHashSet<(usize, Name)>,
+    register_names: FxHashSet<Name>,
+    locations: FxHashSet<Name>,
+    /// The last number that was put after a name, in a thread or among the locations.
+    suffixes: FxHashMap<(Option<usize>, String), usize>,
+    /// Each cell, under the hidden name that it has until a variable gives it one.
+    cells: Vec<Location>,
+    /// The location that a cell becomes, with its place in it if that is an array.
+    renamed: FxHashMap<Name, (Name, Option<usize>)>,
+    pub variables: FxHashMap<(usize, Name), (String, Scalar)>,
+    /// For a variable, the printed copies that still equal it. These need not be observed as well.
+    echoes: FxHashMap<(usize, Name), Vec<Name>>,
+    pub panic: Option<Span>,
+}
+
+/// `stem` in the letters of `.wm`.
+pub fn sanitized(stem: &str) -> String {
+    let spell = |c: char| if c.is_ascii() { c.to_string() } else { format!("u{:x}", u32::from(c)) };
+    let name: String = stem.chars().map(spell).collect();
+    if is_name(&name) { name } else { format!("{name}_") }
+}
+
+impl Names {
+    /// Keeps the name `panicked` for its purpose, if it is needed for that.
+    pub fn new(panics: bool) -> Names {
+        Names { locations: panics.then(|| PANICKED.into()).into_iter().collect(), ..Names::default() }
+    }
+
+    pub fn number(&mut self) -> usize {
+        self.count += 1;
+        self.count
+    }
+
+    /// A register or a label that no outcome shows.
+    pub fn hidden(&mut self, stem: &str) -> Name {
+        format!("_{}_{}", sanitized(stem).trim_matches('_'), self.number()).into()
+    }
+
+    pub fn flag(&mut self, flag: Flag) -> Expr {
+        Expr::Address(flag.name(self.number()))
+    }
+
+    /// A new name for a register of `thread`, or for a location. It is visible unless `stem` starts with `_`.
+    pub fn visible(&mut self, stem: &str, thread: Option<usize>) -> Name {
+        if is_hidden(stem) {
+            return self.hidden(stem);
+        }
+        let stem = sanitized(stem);
+        let suffix = self.suffixes.entry((thread, stem.clone())).or_default();
+        loop {
+            *suffix += 1;
+            let name: Name = if *suffix == 1 { stem.as_str().into() } else { format!("{stem}_{suffix}").into() };
+            let is_new = !self.locations.contains(&name)
+                && match thread {
+                    Some(thread) => self.registers.insert((thread, name.clone())),
+                    None => !self.register_names.contains(&name),
+                };
+            if is_new {
+                if thread.is_some() { &mut self.register_names } else { &mut self.locations }.insert(name.clone());
+                return name;
+            }
+        }
+    }
+
+    pub fn echo(&mut self, thread: usize, variable: &Name, copy: &Name) {
+        self.echoes.entry((thread, variable.clone())).or_default().push(copy.clone());
+    }
+
+    pub fn overwritten(&mut self, thread: usize, variable: &Name) {
+        self.echoes.remove(&(thread, variable.clone()));
+    }
+
+    /// The name that a variable has given to a cell.
+    pub fn final_name(&self, cell: &Val) -> Option<Name> {
+        if let Val::Cell(Expr::Address(cell), _) = cell {
+            self.renamed.get(cell).map(|(name, _)| name.clone())
+        } else {
+            None
+        }
+    }
+
+    fn unnamed<'v>(&self, value: &'v Val) -> Option<&'v Name> {
+        match value {
+            Val::Cell(Expr::Address(cell), _) if cell.starts_with("_cell") && !self.renamed.contains_key(cell) => {
+                Some(cell)
+            }
+            Val::Record(shape, fields) if shape.is_interior() => self.unnamed(&fields[0]),
+            _ => None,
+        }
+    }
+
+    /// The declarations of the cells under their final names.
+    fn declarations(&self) -> Vec<Location> {
+        let (mut locations, mut arrays): (Vec<Location>, FxHashMap<&Name, usize>) = Default::default();
+        for cell in &self.cells {
+            match self.renamed.get(&cell.name) {
+                None => locations.push(cell.clone()),
+                Some((name, None)) => locations.push(Location { name: name.clone(), ..cell.clone() }),
+                Some((name, Some(index))) => {
+                    let at = *arrays.entry(name).or_insert_with(|| {
+                        locations.push(Location { name: name.clone(), array: true, ..cell.clone() });
+                        locations.len() - 1
+                    });
+                    let values = &mut locations[at].values;
+                    values.resize(values.len().max(index + 1), Expr::Int(0));
+                    values[*index] = cell.values[0].clone();
+                }
+            }
+        }
+        locations
+    }
+}
+
+impl Lower<'_> {
+    /// A new cell that starts with `initial`.
+    pub(super) fn new_cell(&mut self, initial: i64, ty: Ty, place: Span) -> Flow {
+        if self.names.cells.len() >= limits::CELLS {
+            return Err(self.error(
+                place,
+                format!("the program passes the limit of {} cells", limits::CELLS),
+                "use fewer",
+            ));
+        }
+        let name: Name = format!("_cell{}", self.names.number()).into();
+        self.names.cells.push(Location { span: place, ..Location::scalar(name.clone(), Expr::Int(initial)) });
+        Ok(Val::Cell(Expr::Address(name), ty))
+    }
+
+    /// What field `number` of a record adds to the name of the variable that holds it.
+    pub(super) fn field_stem(&self, stem: &str, shape: Shape, fields: usize, number: usize) -> String {
+        let suffix = match shape {
+            Shape::Option => ["is_some", "some"][number].to_owned(),
+            Shape::Result => ["is_ok", "ok", "err"][number].to_owned(),
+            _ if shape.is_interior() || (fields == 1 && !shape.is_sequence()) => return stem.to_owned(),
+            Shape::Struct(index) => {
+                let field = self.items.structs[index].fields.iter().nth(number);
+                field.and_then(|field| field.ident.as_ref()).map_or(number.to_string(), word)
+            }
+            _ => number.to_string(),
+        };
+        format!("{stem}_{suffix}")
+    }
+
+    /// Names the cells of `value` that have no name yet after `stem`, which makes the outcome show them.
+    pub(super) fn name_cells(&mut self, value: &Val, stem: &str, pointers: usize) {
+        match value {
+            _ if is_hidden(stem) => {}
+            Val::Cell(..) => {
+                if let Some(cell) = self.names.unnamed(value) {
+                    let name = self.names.visible(stem, None);
+                    self.names.renamed.insert(cell.clone(), (name, None));
+                }
+            }
+            Val::Record(shape, fields) => {
+                let cells: Option<Vec<&Name>> = fields.iter().map(|field| self.names.unnamed(field)).collect();
+                if let Some(cells) = cells.filter(|cells| shape.is_sequence() && !cells.is_empty() && !self.open) {
+                    let name = self.names.visible(stem, None);
+                    let elements =
+                        cells.into_iter().zip(0..).map(|(cell, at)| (cell.clone(), (name.clone(), Some(at))));
+                    return self.names.renamed.extend(elements);
+                }
+                for (number, field) in fields.iter().enumerate() {
+                    self.name_cells(field, &self.field_stem(stem, *shape, fields.len(), number), pointers);
+                }
+            }
+            // What has no variable of its own, such as the contents of an `Arc`, is named after the pointer.
+            Val::Pointer(kind, place) if pointers < 4 && (*kind != Pointer::Raw || place.path.is_empty()) => {
+                if self.slots[place.slot].stem.is_none() {
+                    self.slots[place.slot].stem = Some("_".to_owned());
+                    self.name_cells(&self.slots[place.slot].value.clone(), stem, pointers + 1);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Result<Lowered> {
+        let count = self.threads.len();
+        let position = |thread: usize| (thread + count - 1) % count;
+        let echoes = std::mem::take(&mut self.names.echoes).into_iter();
+        let echoes: FxHashSet<(usize, Name)> =
+            echoes.flat_map(|((thread, _), copies)| copies.into_iter().map(move |copy| (thread, copy))).collect();
+        let mut program = Program::default();
+        for (number, thread) in std::mem::take(&mut self.threads).into_iter().enumerate() {
+            let mut body = thread.block;
+            if let Some(place) = too_deep(&body, 0) {
+                let error = Error::at(self.items.source, place, "branches and loops are nested too deeply here");
+                return Err(
+                    error.help("calls are inlined, and each arm of a `match` is one level deeper than the last")
+                );
+            }
+            walk_mut(&mut body, &mut |stmt| {
+                if stmt.register().is_some_and(|register| echoes.contains(&(number, register.clone()))) {
+                    stmt.kind = StmtKind::Skip;
+                }
+                stmt.expressions_mut().into_iter().for_each(|expr| expr.walk_mut(&mut |part| self.rename(part)));
+            });
+            program.threads.push(Thread { body, span: thread.spawned.place });
+        }
+        program.threads.rotate_left(1);
+        program.init = self.names.declarations();
+        if let Some(place) = self.names.panic.filter(|_| !self.open) {
+            program.init.push(Location::scalar(PANICKED.into(), Expr::Int(0)));
+            let condition = Expr::binary(BinaryOp::Eq, Expr::register(PANICKED), Expr::Int(1));
+            program.question = Some(Question { quantifier: Quantifier::Exists, condition, span: place });
+        }
+        program.origin.source = Some(self.items.source.clone());
+        tidy(&mut program);
+        let variables = self.names.variables.into_iter().map(|((thread, name), own)| ((position(thread), name), own));
+        Ok(Lowered { program, accesses: self.accesses, variables: variables.collect() })
+    }
+
+    fn rename(&self, part: &mut Expr) {
+        if let Expr::Address(cell) = part
+            && let Some((name, index)) = self.names.renamed.get(cell)
+        {
+            *part = Expr::Address(name.clone());
+            if let Some(index @ 1..) = index {
+                *part = binary(BinaryOp::Add, part.clone(), Expr::Int(*index as i64));
+            }
+        }
+    }
+}
+
+fn too_deep(block: &[Stmt], depth: usize) -> Option<Span> {
+    block.iter().find_map(|stmt| match depth {
+        BLOCKS.. => Some(stmt.span),
+        _ => stmt.blocks().into_iter().find_map(|inner| too_deep(inner, depth + 1)),
+    })
+}

@@ -1,0 +1,413 @@
+//! Variables, and reading and writing them, whether they live in registers or in memory.
+
+use super::super::scalar::{binary, equal, select};
+use super::super::syntax::{at, span, word};
+use super::drops::Liveness;
+use super::patterns::Statement;
+use super::value::{Place, Pointer, Shape, Ty, Val};
+use super::{Fact, Flow, Lower};
+use crate::program::{BinaryOp, Expr, Mode};
+use crate::text::Span;
+
+/// What tells a variable or a temporary from the others in every pass: a range of the text, and a number.
+pub type Origin = (u32, u32, usize);
+
+pub struct Slot {
+    pub value: Val,
+    pub origin: Origin,
+    /// The thread whose registers the value mentions.
+    pub thread: usize,
+    /// What its registers and cells are named after, if it is a variable.
+    pub stem: Option<String>,
+    /// The thread's depth and its number of frames at the declaration.
+    pub depth: usize,
+    pub frames: usize,
+    pub liveness: Liveness,
+}
+
+/// How far an assignment may change the structure of what it overwrites.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reshape {
+    Never,
+    /// It may show what a `None` would hold.
+    Contents,
+    /// Every path gets here, so it may change anything.
+    Freely,
+}
+
+impl Lower<'_> {
+    /// A slot that nothing drops.
+    pub(super) fn slot(&mut self, mut value: Val, place: Span, number: usize) -> Flow<Place> {
+        let origin = (place.start, place.end, number);
+        self.spend(value.size(), || place)?;
+        if value.depth() > 64 {
+            return Err(self.error(place, "this value is nested too deeply", "flatten it"));
+        }
+        if self.knows(Fact::InMemory(origin)) {
+            value = self.in_memory(value, place)?;
+        }
+        let (thread, depth, frames) = (self.running, self.thread().depth, self.thread().frames.len());
+        self.slots.push(Slot { value, origin, thread, stem: None, depth, frames, liveness: Liveness::Always(true) });
+        Ok(Place::of(self.slots.len() - 1))
+    }
+
+    /// A temporary, which is dropped at the end of the statement.
+    pub(super) fn spill(&mut self, mut value: Val, place: Span) -> Flow<Place> {
+        self.freeze(&mut value, place);
+        let slot = self.slot(value, place, 0)?;
+        self.own(slot.slot, place);
+        Ok(slot)
+    }
+
+    pub(super) fn declare(
+        &mut self,
+        name: &syn::Ident,
+        mut value: Val,
+        mutable: bool,
+        statement: Statement,
+    ) -> Flow<()> {
+        let (own, name) = (at(name.span()), word(name));
+        let (observed, place) = (statement.is_some() && self.thread().observing, statement.unwrap_or(own));
+        let stem = if observed { name.clone() } else { format!("_{name}") };
+        // A parameter that is given a constant stays one, so that it can choose an ordering or end a recursion.
+        let is_copied = statement.is_some() || mutable || !matches!(value, Val::Int(Expr::Int(_), _));
+        if is_copied && !self.knows(Fact::InMemory((own.start, own.end, 0))) {
+            value = self.in_registers(value, &stem, mutable, place);
+        }
+        if let Val::Int(Expr::Register(register), ty) = &value {
+            let variable = (name.clone(), self.scalar(*ty));
+            self.names.variables.insert((self.running, register.clone()), variable);
+        }
+        let slot = self.slot(value, own, 0)?.slot;
+        self.slots[slot].stem = Some(stem.clone());
+        self.name_cells(&self.slots[slot].value.clone(), &stem, 0);
+        self.own(slot, place);
+        self.variables.entry(name.clone()).or_default().push(slot);
+        self.declared.push(name);
+        Ok(())
+    }
+
+    pub(super) fn variable(&self, name: &str) -> Option<Place> {
+        self.variables.get(name)?.last().map(|&slot| Place::of(slot))
+    }
+
+    /// Copies the integers of `value` to new registers, which are named after `stem`.
+    pub(super) fn in_registers(&mut self, value: Val, stem: &str, mutable: bool, place: Span) -> Val {
+        match without_absent_sides(value) {
+            Val::Int(expr, ty) => {
+                let register = self.names.visible(stem, Some(self.running));
+                self.thread().mutable.extend(mutable.then(|| register.clone()));
+                self.set(&register, expr, place);
+                Val::Int(Expr::Register(register), ty)
+            }
+            Val::Record(shape, fields) if !shape.is_interior() => {
+                let count = fields.len();
+                let copies = fields.into_iter().enumerate().map(|(number, field)| {
+                    self.in_registers(field, &self.field_stem(stem, shape, count, number), mutable, place)
+                });
+                Val::Record(shape, copies.collect())
+            }
+            mut value => {
+                self.freeze(&mut value, place);
+                value
+            }
+        }
+    }
+
+    /// Moves the integers of `value` to new cells.
+    pub(super) fn in_memory(&mut self, value: Val, place: Span) -> Flow {
+        match value {
+            Val::Int(..) if self.is_in_loop() => Err(self.refuse(
+                place,
+                "new shared memory in a loop without constant bounds",
+                "declare it before the loop",
+            )),
+            Val::Int(expr, ty) => {
+                let initial = self.constant(&expr);
+                let mut cell = self.new_cell(initial.unwrap_or(0), ty, place)?;
+                if initial.is_none() {
+                    self.overwrite(&mut cell, Val::Int(expr, ty), None, Reshape::Never, place)?;
+                }
+                Ok(cell)
+            }
+            Val::Record(shape, fields) => {
+                let fields = fields.into_iter().map(|field| self.in_memory(field, place)).collect::<Flow<_>>()?;
+                // Its length is no longer up to one thread.
+                Ok(Val::Record(if shape == Shape::Vec { Shape::Array } else { shape }, fields))
+            }
+            other => Ok(other),
+        }
+    }
+
+    pub(super) fn static_place(&mut self, index: usize) -> Flow<Place> {
+        if let Some(&slot) = self.statics.get(&index) {
+            return Ok(Place::of(slot));
+        }
+        let item = self.items.statics[index];
+        let place = span(&item.ident);
+        self.at_compile_time(place, |this| {
+            let mut value = this.const_value(&item.ty, &item.expr)?;
+            if matches!(item.mutability, syn::StaticMutability::Mut(_)) {
+                value = this.in_memory(value, place)?;
+            }
+            this.slot(value, place, 0).map(Place::reference)
+        })?;
+        let slot = self.slots.len() - 1;
+        self.name_cells(&self.slots[slot].value.clone(), &word(&item.ident), 0);
+        // No path is sure to be the only one to a static.
+        (self.slots[slot].depth, self.slots[slot].stem) = (usize::MAX, Some(word(&item.ident)));
+        self.statics.insert(index, slot);
+        Ok(Place::of(slot))
+    }
+
+    /// Whether whatever declared the slot is sure to get here, and just once.
+    pub(super) fn is_certain_since(&self, slot: usize) -> bool {
+        let (slot, thread) = (&self.slots[slot], &self.threads[self.running]);
+        slot.thread == self.running && thread.is_certain_since(slot.depth, slot.frames)
+    }
+
+    /// What is at `place`, without reading memory.
+    pub(super) fn fetch(&mut self, place: &Place, at: Span) -> Flow {
+        let (mut value, mut path) = (&self.slots[place.slot].value, place.path.as_slice());
+        while let [Expr::Int(number), rest @ ..] = path {
+            value = value.fields().get(*number as usize).ok_or_else(|| self.outside(value, at))?;
+            path = rest;
+        }
+        let mut value = value.clone();
+        self.spend(value.size(), || at)?;
+        self.import(&mut value, self.slots[place.slot].thread, at)?;
+        for index in path {
+            value = match index {
+                Expr::Int(number) => {
+                    value.fields().get(*number as usize).ok_or_else(|| self.outside(&value, at))?.clone()
+                }
+                _ => self.choice(value.fields(), 0, index, at)?,
+            };
+        }
+        Ok(value)
+    }
+
+    fn outside(&self, value: &Val, at: Span) -> super::Exit {
+        self.error(at, format!("this reaches outside {}", value.noun()), "keep the pointer within its array")
+    }
+
+    /// The element at `index`, where `elements` start at number `first`.
+    fn choice(&mut self, elements: &[Val], first: usize, index: &Expr, at: Span) -> Flow {
+        let half = match elements {
+            [] => return Err(super::Exit::Diverged),
+            [only] => return Ok(only.clone()),
+            _ => elements.len() / 2,
+        };
+        let (low, high) = (
+            self.choice(&elements[..half], first, index, at)?,
+            self.choice(&elements[half..], first + half, index, at)?,
+        );
+        let is_low = binary(BinaryOp::Lt, index.clone(), Expr::Int((first + half) as i64));
+        either(&is_low, &low, &high).ok_or_else(|| {
+            self.refuse(
+                at,
+                &format!("choosing {} by an index that depends on memory", low.noun()),
+                "use `if` or `match`",
+            )
+        })
+    }
+
+    /// Moves or copies the value out of `place`.
+    pub(super) fn read(&mut self, place: &Place, at: Span) -> Flow {
+        let value = self.fetch(place, at)?;
+        self.move_out(place, &value, at)?;
+        match (self.loaded(value, at)?, place.view) {
+            (Val::Int(expr, ty), Some(view)) => Ok(Val::Int(view.cast(expr, self.scalar(ty)), Ty::Known(view))),
+            (value, _) => Ok(value),
+        }
+    }
+
+    pub(super) fn loaded(&mut self, value: Val, at: Span) -> Flow {
+        match value {
+            Val::Cell(address, ty) => Ok(Val::Int(self.load(address, ty, Mode::Na, at), ty)),
+            Val::Record(shape, fields) if !shape.is_interior() => {
+                Ok(Val::Record(shape, fields.into_iter().map(|field| self.loaded(field, at)).collect::<Flow<_>>()?))
+            }
+            Val::Unset => Err(self.error(at, "this variable has no value yet", "assign it first")),
+            other => Ok(other),
+        }
+    }
+
+    pub(super) fn through_references(&mut self, mut value: Val, at: Span) -> Flow {
+        while let Val::Pointer(Pointer::Reference, place) = &value {
+            self.spend(1, || at)?;
+            let pointee = self.fetch(place, at)?;
+            value = if place.view.is_some() { self.read(place, at)? } else { self.loaded(pointee, at)? };
+        }
+        Ok(value)
+    }
+
+    pub(super) fn write(&mut self, place: &Place, mut value: Val, at: Span) -> Flow<()> {
+        let mut old = self.fetch(place, at)?;
+        if let (Some(view), Val::Cell(_, ty)) = (place.view, &old) {
+            let expr = self.typed(value, Ty::Known(view), at)?;
+            value = Val::Int(self.scalar(*ty).cast(expr, view), *ty);
+        }
+        if !matches!(value, Val::Int(..)) || self.droppables(&old) > 0 {
+            self.freeze(&mut value, at);
+        }
+        self.drop_overwritten(place, &old, &value, at)?;
+        let slot = &self.slots[place.slot];
+        let in_registers = old.any(&|part| matches!(part, Val::Int(..)));
+        if in_registers && slot.thread != self.running {
+            self.learn(Fact::InMemory(slot.origin));
+            return self.unify_values(&old, &value, at);
+        }
+        if let Some(level) = place.path.iter().position(|index| !matches!(index, Expr::Int(_))) {
+            return match in_registers {
+                true => self.write_each(place, level, value, at),
+                false => self.overwrite(&mut old, value, None, Reshape::Never, at),
+            };
+        }
+        let is_shared = self.is_shared(place);
+        if old == Val::Unset && self.knows(Fact::InMemory(slot.origin)) {
+            return Err(self.refuse(at, "a shared variable that starts without a value", "give it one in its `let`"));
+        }
+        let reshape = match () {
+            _ if is_shared || slot.thread != self.running => Reshape::Never,
+            _ if self.is_certain_since(place.slot) => Reshape::Freely,
+            _ if self.droppables(&value) > 0 && old != Val::Unset => Reshape::Never,
+            _ => Reshape::Contents,
+        };
+        self.overwrite(&mut old, value, Some(place.slot), reshape, at)?;
+        if reshape != Reshape::Never {
+            *self.value_mut(place) = old;
+        }
+        Ok(())
+    }
+
+    /// Whether other threads may reach `place` while this one runs. Its path holds only numbers.
+    pub(super) fn is_shared(&self, place: &Place) -> bool {
+        let slot = &self.slots[place.slot];
+        let mut value = &slot.value;
+        let mut shared = self.knows(Fact::InMemory(slot.origin)) || slot.depth == usize::MAX;
+        for index in &place.path {
+            shared |= matches!(value, Val::Record(shape, _) if shape.is_interior());
+            value = index.constant().and_then(|number| value.fields().get(number as usize)).unwrap_or(value);
+        }
+        shared
+    }
+
+    /// What is at `place`, which has been fetched before and whose path holds only numbers.
+    pub(super) fn value_mut(&mut self, place: &Place) -> &mut Val {
+        let mut value = &mut self.slots[place.slot].value;
+        for number in place.path.iter().filter_map(Expr::constant) {
+            match value {
+                Val::Record(_, fields) => value = &mut fields[number as usize],
+                other => return other,
+            }
+        }
+        value
+    }
+
+    /// Registers have no addresses, so each element is written: with the value if it is the one, or else with its own.
+    fn write_each(&mut self, place: &Place, level: usize, mut value: Val, at: Span) -> Flow<()> {
+        self.freeze(&mut value, at);
+        let array = Place { path: place.path[..level].to_vec(), ..Place::of(place.slot) };
+        for number in 0..self.fetch(&array, at)?.fields().len() {
+            let mut element = place.clone();
+            let index = std::mem::replace(&mut element.path[level], Expr::Int(number as i64));
+            let old = self.fetch(&element, at)?;
+            let new = either(&equal(index, Expr::Int(number as i64)), &value, &old);
+            let new = new.ok_or_else(|| self.mismatch(at, "an array of integers", &old))?;
+            self.write(&element, new, at)?;
+        }
+        Ok(())
+    }
+
+    /// Assigns `value` to the registers and cells of `old`, which is part of `slot` if it is a variable.
+    pub(super) fn overwrite(
+        &mut self,
+        old: &mut Val,
+        value: Val,
+        slot: Option<usize>,
+        reshape: Reshape,
+        at: Span,
+    ) -> Flow<()> {
+        match (&mut *old, value) {
+            (Val::Cell(address, ty), value @ Val::Int(..)) => {
+                let value = self.typed(value, *ty, at)?;
+                self.store(address.clone(), *ty, Mode::Na, value, at);
+            }
+            (Val::Int(own, ty), value @ Val::Int(..)) => match (own, self.typed(value, *ty, at)?) {
+                (Expr::Register(register), value) if self.thread().mutable.contains(register) => {
+                    self.set(register, value, at)
+                }
+                _ => slot.into_iter().for_each(|slot| self.learn(Fact::InMemory(self.slots[slot].origin))),
+            },
+            (Val::Record(shape, fields), Val::Record(own, values))
+                if *shape == own && fields.len() == values.len() && !own.is_interior() =>
+            {
+                for (field, value) in fields.iter_mut().zip(values) {
+                    // One side may be a stand-in, which is an integer whatever the type.
+                    let is_int = |value: &Val| matches!(value, Val::Int(..) | Val::Cell(..));
+                    match (own.is_tagged(), is_int(field), is_int(&value)) {
+                        (true, false, true) => {}
+                        (true, true, false) if reshape != Reshape::Never => *field = self.reshaped(value, slot, at),
+                        _ => self.overwrite(field, value, slot, reshape, at)?,
+                    }
+                }
+            }
+            (old, value) if *old == value => {}
+            (old, value) if *old == Val::Unset || reshape == Reshape::Freely => *old = self.reshaped(value, slot, at),
+            (_, value) => {
+                let what = format!("{} that depends on the path taken or on another thread", value.noun());
+                return Err(self.refuse(
+                    at,
+                    &what,
+                    "only integers and `bool`s, alone or in tuples, structs and `Option`s, can vary",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn reshaped(&mut self, value: Val, slot: Option<usize>, at: Span) -> Val {
+        let stem = slot.and_then(|slot| self.slots[slot].stem.clone()).unwrap_or_else(|| "_t".to_owned());
+        self.name_cells(&value, &stem, 0);
+        self.in_registers(value, &stem, true, at)
+    }
+
+    /// A raw pointer to `place`, which must then be in memory.
+    pub(super) fn raw(&mut self, place: Place, at: Span) -> Flow {
+        if self.fetch(&place, at)?.any(&|part| matches!(part, Val::Int(..))) {
+            self.learn(Fact::InMemory(self.slots[place.slot].origin));
+        }
+        Ok(Val::Pointer(Pointer::Raw, place))
+    }
+}
+
+/// `then` if the condition holds and else `otherwise`, if they differ only in integers and addresses.
+fn either(condition: &Expr, then: &Val, otherwise: &Val) -> Option<Val> {
+    let pick = |one: &Expr, other: &Expr| select(condition.clone(), one.clone(), other.clone());
+    Some(match (then, otherwise) {
+        (Val::Int(one, ty), Val::Int(other, _)) => Val::Int(pick(one, other), *ty),
+        (Val::Cell(one, ty), Val::Cell(other, _)) => Val::Cell(pick(one, other), *ty),
+        (Val::Record(shape, ones), Val::Record(own, others)) if shape == own && ones.len() == others.len() => {
+            let fields = ones.iter().zip(others).map(|(one, other)| either(condition, one, other));
+            Val::Record(*shape, fields.collect::<Option<_>>()?)
+        }
+        _ if then == otherwise => then.clone(),
+        _ => return None,
+    })
+}
+
+/// `value` with 0 for the side of an `Option` or a `Result` that it does not have.
+pub fn without_absent_sides(mut value: Val) -> Val {
+    if let Val::Record(Shape::Option | Shape::Result, fields) = &mut value
+        && let [Val::Int(tag, _), sides @ ..] = fields.as_mut_slice()
+    {
+        for (side, field) in sides.iter_mut().enumerate() {
+            if let Val::Int(expr, _) = field {
+                let (own, zero) = (expr.clone(), Expr::Int(0));
+                *expr = if side == 0 { select(tag.clone(), own, zero) } else { select(tag.clone(), zero, own) };
+            }
+        }
+    }
+    value
+}

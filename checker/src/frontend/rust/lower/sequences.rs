@@ -1,0 +1,214 @@
+//! Arrays, vectors and iterators. Their lengths are known while lowering.
+
+use super::super::scalar::{binary, not};
+use super::super::syntax::span;
+use super::methods::Call;
+use super::value::{Adapter, Pointer, Shape, Ty, Val};
+use super::{Flow, Lower};
+use crate::program::{BinaryOp, Expr};
+use crate::text::Span;
+
+impl Lower<'_> {
+    pub(super) fn sequence(&mut self, shape: Shape, elements: Vec<Val>, place: Span) -> Flow {
+        elements.windows(2).try_for_each(|pair| self.unify_values(&pair[0], &pair[1], place))?;
+        Ok(Val::Record(shape, elements))
+    }
+
+    /// `[element; length]`. A constant is made anew for each element, and anything else is cloned.
+    pub(super) fn repeated(&mut self, shape: Shape, element: &syn::Expr, length: &syn::Expr) -> Flow {
+        let place = span(element);
+        let is_constant = match element {
+            syn::Expr::Path(path) => {
+                matches!(self.items.resolve(&path.path, true), super::super::items::Target::Const(..))
+            }
+            _ => matches!(element, syn::Expr::Const(_)),
+        };
+        let original = if is_constant { None } else { Some(self.place(element, false)?) };
+        let elements = (0..self.array_length(length)?).map(|_| match &original {
+            Some(original) => self.cloned(original, place),
+            None => self.expr(element),
+        });
+        let elements = elements.collect::<Flow<_>>()?;
+        self.sequence(shape, elements, place)
+    }
+
+    /// How many items an iterator has.
+    pub(super) fn length(&mut self, items: &Val, place: Span) -> Flow<usize> {
+        match (items, items.fields()) {
+            (Val::Record(Shape::Range(inclusive), _), [start, end]) => {
+                let (start, end) = (self.known_integer(start.clone(), place)?, self.known_integer(end.clone(), place)?);
+                let length = i128::from(end) - i128::from(start) + i128::from(*inclusive);
+                Ok(usize::try_from(length.max(0)).unwrap_or(usize::MAX))
+            }
+            (Val::Record(Shape::Array | Shape::Vec, elements), _) => Ok(elements.len()),
+            (Val::Record(Shape::Adapter(Adapter::Zip), _), [one, other]) => {
+                Ok(self.length(one, place)?.min(self.length(other, place)?))
+            }
+            (Val::Record(Shape::Adapter(_), _), [inner, ..]) => self.length(inner, place),
+            (Val::Pointer(kind, pointee), _) if *kind != Pointer::Raw => match self.fetch(pointee, place)? {
+                Val::Record(Shape::Range(_) | Shape::Adapter(_), _) => Err(self.unknown(place, "a borrowed iterator")),
+                inner => self.length(&inner, place),
+            },
+            _ => Err(self.mismatch(place, "a range, an array, a vector or an iterator over one", items)),
+        }
+    }
+
+    /// Item `number` of an iterator. The closures of `map` run only now, as they do in Rust.
+    pub(super) fn item(&mut self, items: &Val, number: usize, place: Span) -> Flow {
+        self.spend(1, || place)?;
+        let pair = |first, second| Val::Record(Shape::Tuple, vec![first, second]);
+        match (items, items.fields()) {
+            (Val::Record(Shape::Range(_), _), [start @ Val::Int(_, ty), _]) => {
+                Ok(Val::Int(Expr::Int(self.known_integer(start.clone(), place)?.wrapping_add(number as i64)), *ty))
+            }
+            (Val::Record(Shape::Adapter(adapter), _), [inner, argument @ ..]) => {
+                let at = if *adapter == Adapter::Rev { self.length(inner, place)? - 1 - number } else { number };
+                let item = self.item(inner, at, place)?;
+                match (adapter, argument, item) {
+                    (Adapter::Copied, _, Val::Pointer(_, pointee)) => self.cloned(&pointee, place),
+                    (Adapter::Enumerate, _, item) => Ok(pair(Val::usize(number), item)),
+                    (Adapter::Map, [function], item) => self.invoke(function, vec![item], false, place),
+                    (Adapter::Zip, [other], item) => Ok(pair(item, self.item(other, number, place)?)),
+                    (.., item) => Ok(item),
+                }
+            }
+            (Val::Pointer(_, pointee), _) => match self.fetch(pointee, place)? {
+                inner @ Val::Pointer(..) => self.item(&inner, number, place),
+                _ => Ok(pointee.field(number).reference()),
+            },
+            (_, elements) => {
+                self.without_destructor(&elements[number], "that a loop takes from its vector", place)?;
+                Ok(elements[number].clone())
+            }
+        }
+    }
+
+    /// The elements of the vector that the call changes.
+    fn resized(&mut self, call: &Call<'_>) -> Flow<&mut Vec<Val>> {
+        let is_fixed = call.receiver.path.iter().all(|index| matches!(index, Expr::Int(_)));
+        let error = self.refuse(
+            call.place,
+            "a vector whose length depends on the path taken or on another thread",
+            "change its length in the thread that made it, outside branches and in loops with constant bounds",
+        );
+        if !is_fixed || !self.is_certain_since(call.receiver.slot) || self.is_shared(call.receiver) {
+            return Err(error);
+        }
+        if let Val::Record(Shape::Vec, elements) = self.value_mut(call.receiver) { Ok(elements) } else { Err(error) }
+    }
+
+    /// The methods of `value`, which is an array, a vector or an iterator.
+    pub(super) fn sequence_method(&mut self, value: &Val, call: &Call<'_>) -> Flow<Option<Val>> {
+        let (receiver, place) = (call.receiver, call.place);
+        if call.name == "drain"
+            && matches!(call.syntax.args.first(), Some(syn::Expr::Range(syn::ExprRange { start: None, end: None, .. })))
+        {
+            return Ok(Some(Val::Record(Shape::Vec, std::mem::take(self.resized(call)?))));
+        }
+        let mut arguments = self.operands(&call.syntax.args)?;
+        arguments.iter_mut().for_each(|argument| self.freeze(argument, place));
+        let adapter = match call.name {
+            "copied" | "cloned" => Adapter::Copied,
+            "enumerate" => Adapter::Enumerate,
+            "rev" => Adapter::Rev,
+            "zip" => Adapter::Zip,
+            "map" if !matches!(value, Val::Record(Shape::Array, _)) => Adapter::Map,
+            _ => return self.consumer(value, call, &arguments),
+        };
+        let mut inner = self.read(receiver, place)?;
+        self.freeze(&mut inner, place);
+        Ok(Some(Val::Record(Shape::Adapter(adapter), [vec![inner], arguments].concat())))
+    }
+
+    fn consumer(&mut self, value: &Val, call: &Call<'_>, arguments: &[Val]) -> Flow<Option<Val>> {
+        let (receiver, place) = (call.receiver, call.place);
+        let wrapped = |inner| Val::Record(Shape::Adapter(Adapter::Same), vec![inner]);
+        Ok(Some(match (call.name, arguments) {
+            ("len", []) => Val::usize(self.length(value, place)?),
+            ("is_empty", []) => Val::bool(Expr::Int(i64::from(self.length(value, place)? == 0))),
+            ("iter" | "iter_mut", []) => wrapped(receiver.clone().reference()),
+            ("into_iter", []) => {
+                let mut inner = self.read(receiver, place)?;
+                self.freeze(&mut inner, place);
+                wrapped(inner)
+            }
+            ("as_ptr" | "as_mut_ptr", []) => self.raw(receiver.field(0), place)?,
+            ("push", [element]) => {
+                let stem = self.slots[receiver.slot].stem.clone().unwrap_or_else(|| "_t".to_owned());
+                let stem = format!("{stem}_{}", self.resized(call)?.len());
+                value.fields().iter().take(1).try_for_each(|first| self.unify_values(first, element, place))?;
+                self.name_cells(element, &stem, 0);
+                let element = self.in_registers(element.clone(), &stem, true, place);
+                self.resized(call)?.push(element);
+                Val::UNIT
+            }
+            ("pop", []) => match self.resized(call)?.pop() {
+                Some(last) => Val::option(Expr::Int(1), last),
+                None => Val::option(Expr::Int(0), Val::absent(place.end - 1)),
+            },
+            ("contains", [wanted]) => {
+                let holds = match (value, value.fields()) {
+                    (Val::Record(Shape::Range(inclusive), _), [start, end]) => {
+                        let upper = if *inclusive { BinaryOp::Le } else { BinaryOp::Lt };
+                        let above = self.compare(BinaryOp::Ge, wanted.clone(), start.clone(), place)?;
+                        binary(BinaryOp::And, above, self.compare(upper, wanted.clone(), end.clone(), place)?)
+                    }
+                    _ => self.search_items(&receiver.clone().reference(), place, |this, item| {
+                        this.compare(BinaryOp::Eq, item, wanted.clone(), place)
+                    })?,
+                };
+                Val::bool(holds)
+            }
+            ("any" | "all", [test]) => {
+                let polar = |holds| if call.name == "all" { not(holds) } else { holds };
+                let found = self.search_items(value, place, |this, item| {
+                    let holds = this.invoke(test, vec![item], false, place)?;
+                    this.typed(holds, Ty::BOOL, place).map(polar)
+                })?;
+                Val::bool(polar(found))
+            }
+            ("collect" | "sum", []) | ("for_each" | "map", [_]) => self.exhaust(call, arguments.first())?,
+            _ => return Ok(None),
+        }))
+    }
+
+    /// Whether some item passes the test. The items after it are not looked at.
+    fn search_items(&mut self, items: &Val, place: Span, test: impl Fn(&mut Self, Val) -> Flow<Expr>) -> Flow<Expr> {
+        let mut found = Expr::Int(0);
+        for number in 0..self.length(items, place)? {
+            let next =
+                |this: &mut Self| this.item(items, number, place).and_then(|item| test(this, item)).map(Val::bool);
+            let value = self.branch(found, place, |_| Ok(Val::bool(Expr::Int(1))), next)?;
+            (found, _) = self.integer(value, place)?;
+        }
+        Ok(found)
+    }
+
+    /// `collect`, `sum`, `for_each`, and the `map` of arrays.
+    fn exhaust(&mut self, call: &Call<'_>, function: Option<&Val>) -> Flow {
+        let (items, place) = (self.read(call.receiver, call.place)?, call.place);
+        let mut results = Vec::new();
+        for number in 0..self.length(&items, place)? {
+            let item = self.item(&items, number, place)?;
+            let mut result =
+                function.map_or(Ok(item.clone()), |function| self.invoke(function, vec![item], false, place))?;
+            self.freeze(&mut result, place);
+            results.push(result);
+        }
+        let mut result = match call.name {
+            "for_each" => Val::UNIT,
+            "sum" => {
+                let zero = Val::Int(
+                    Expr::Int(0),
+                    call.type_argument()
+                        .and_then(|ty| self.scalar_named(ty))
+                        .map_or(Ty::Open(place.end - 1), Ty::Known),
+                );
+                results.into_iter().try_fold(zero, |sum, item| self.operate(BinaryOp::Add, sum, item, place))?
+            }
+            name => self.sequence(if name == "map" { Shape::Array } else { Shape::Vec }, results, place)?,
+        };
+        call.type_argument().map_or(Ok(()), |ty| self.ascribe(&mut result, ty))?;
+        Ok(result)
+    }
+}

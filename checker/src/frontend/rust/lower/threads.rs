@@ -1,0 +1,238 @@
+//! Spawns and joins, which become release stores and acquire loads of hidden flags.
+//!
+//! That is what the standard library promises: each orders what came before it and what comes after.
+//! Like any release, it does not publish a non-temporal store that no `sfence` has followed.
+
+use rustc_hash::FxHashMap;
+
+use super::super::scaffolding::Flag;
+use super::super::scalar::{binary, equal, not};
+use super::control::FrameKind;
+use super::value::{Shape, Val};
+use super::{Flow, Lower, Thread, reached};
+use crate::program::{Access, BinaryOp, Expr, Mode, Name, Stmt, StmtKind};
+use crate::text::{Result, Span, limits};
+
+#[derive(Default)]
+pub struct Spawned {
+    pub place: Span,
+    parent: usize,
+    /// The parent's register that says whether the spawn happened, unless it is sure to.
+    started: Option<Name>,
+    /// The register that says whether the thread panicked, if it can.
+    pub failed: Option<Name>,
+    /// What it does before its body, and after it even if it panics or never starts.
+    prologue: Vec<Stmt>,
+    epilogue: Vec<Stmt>,
+    /// Its copies of other threads' registers.
+    imported: FxHashMap<(usize, Name), Name>,
+    /// What it returns, with the address of a flag in place of each expression that is not constant.
+    result: Option<Val>,
+    finished: bool,
+    /// Whether every path to the end of its scope joins it.
+    joined: bool,
+    depth: usize,
+    frames: usize,
+}
+
+fn signal(flag: Expr, mode: Mode, value: Expr, place: Span) -> Stmt {
+    Stmt::new(StmtKind::Store { access: Access::new(flag, mode), value }, place)
+}
+
+fn receive(register: &Name, flag: Expr, mode: Mode, place: Span) -> Stmt {
+    Stmt::new(StmtKind::Load { register: register.clone(), access: Access::new(flag, mode) }, place)
+}
+
+fn wait(register: &Name, flag: Expr, place: Span) -> [Stmt; 2] {
+    [receive(register, flag, Mode::Acq, place), Stmt::new(StmtKind::Assume(Expr::Register(register.clone())), place)]
+}
+
+/// The flag of a thread, under the number that the thread has in the program.
+fn flag(flag: Flag, thread: usize) -> Expr {
+    Expr::Address(flag.name(thread - 1))
+}
+
+impl Lower<'_> {
+    /// Lowers the body of the running thread.
+    pub(super) fn run_thread(&mut self, place: Span, body: impl FnOnce(&mut Self) -> Flow) -> Result<()> {
+        self.thread().spawned.place = place;
+        reached(self.framed(FrameKind::Thread, None, place, |this| this.scoped(place, body)))?;
+        if self.running == 0 {
+            let thread = self.thread();
+            thread.block.append(&mut thread.spawned.epilogue);
+        }
+        Ok(())
+    }
+
+    pub(super) fn spawn(&mut self, body: &Val, crew: Option<usize>, place: Span) -> Flow {
+        if self.open || self.thread().constant {
+            return Err(self.refuse(place, "a thread in a file without `main`", "spawn threads from `main`"));
+        }
+        if self.is_in_loop() {
+            return Err(self.refuse(
+                place,
+                "a spawn in a loop without constant bounds",
+                "use `for` over a constant range",
+            ));
+        }
+        if self.threads.len() >= limits::THREADS {
+            return Err(self.error(
+                place,
+                format!("the program passes the limit of {} threads", limits::THREADS),
+                "spawn fewer",
+            ));
+        }
+        let (parent, child) = (self.running, self.threads.len());
+        let is_certain = self.thread().is_certain_since(0, 0) && self.thread().spawned.started.is_none();
+        let started = (!is_certain).then(|| self.names.hidden("spawned"));
+        let (depth, frames) = (self.thread().depth, self.thread().frames.len());
+        let spawned = Spawned { parent, started: started.clone(), depth, frames, ..Spawned::default() };
+        self.threads.push(Thread { observing: true, spawned, ..Thread::default() });
+        crew.into_iter().for_each(|crew| self.crews[crew].push(child));
+
+        let slot = self.slot(body.clone(), place, 2)?;
+        self.running = child;
+        let lowered = self.run_thread(place, |this| {
+            let result = this.invoke(&slot.reference(), Vec::new(), true, place)?;
+            this.export(result, place)
+        });
+        self.running = parent;
+        lowered?;
+        self.wrap_up(child, place);
+
+        let thread = self.thread();
+        thread.block.push(signal(flag(Flag::Start, child), Mode::Rel, Expr::Int(1), place));
+        if let Some(register) = started {
+            let never = vec![signal(flag(Flag::Start, child), Mode::Rlx, Expr::Int(2), place)];
+            let condition = not(Expr::Register(register.clone()));
+            thread
+                .spawned
+                .epilogue
+                .push(Stmt::new(StmtKind::If { condition, then: never, otherwise: Vec::new() }, place));
+            self.emit(StmtKind::Assign { register, value: Expr::Int(1) }, place);
+        }
+        Ok(Val::Record(Shape::Handle(child), Vec::new()))
+    }
+
+    /// Puts the waiting and the signalling around the body of a thread.
+    fn wrap_up(&mut self, child: usize, place: Span) {
+        let go = self.names.hidden("go");
+        let Thread { block, spawned, .. } = &mut self.threads[child];
+        let mut body = [std::mem::take(&mut spawned.prologue), std::mem::take(block)].concat();
+        if spawned.started.is_some() {
+            let condition = equal(Expr::Register(go.clone()), Expr::Int(1));
+            body = vec![Stmt::new(StmtKind::If { condition, then: body, otherwise: Vec::new() }, place)];
+        }
+        let status = spawned
+            .failed
+            .clone()
+            .map_or(Expr::Int(1), |failed| binary(BinaryOp::Add, Expr::Register(failed), Expr::Int(1)));
+        block.extend(wait(&go, flag(Flag::Start, child), place));
+        block.extend(body.into_iter().chain(spawned.epilogue.drain(..)));
+        block.push(signal(flag(Flag::Done, child), Mode::Rel, status, place));
+        spawned.finished = true;
+    }
+
+    /// Leaves the thread's result where `join` finds it.
+    fn export(&mut self, mut result: Val, place: Span) -> Flow {
+        self.without_destructor(&result, "that a thread returns", place)?;
+        result.exprs_mut(&mut |expr| {
+            if !expr.registers().is_empty() {
+                let pass = self.names.flag(Flag::Pass);
+                let value = std::mem::replace(expr, pass.clone());
+                self.thread().block.push(signal(pass, Mode::Rlx, value, place));
+            }
+        });
+        self.thread().spawned.result = Some(result);
+        Ok(Val::UNIT)
+    }
+
+    /// Makes `value`, which mentions the registers of `owner`, one that the running thread can use.
+    ///
+    /// The owner is stopped at the spawn that leads here, and the borrow checker keeps it from changing
+    /// what this thread can see. So the values go over once, at that spawn.
+    pub(super) fn import(&mut self, value: &mut Val, owner: usize, place: Span) -> Flow<()> {
+        if owner == self.running || owner >= self.threads.len() {
+            return Ok(());
+        }
+        let mut is_stranded = false;
+        value.exprs_mut(&mut |expr| {
+            *expr = self.threads[owner].simplified(expr);
+            expr.walk_mut(&mut |part| {
+                let Expr::Register(register) = part else { return };
+                is_stranded |= self.threads[owner].spawned.finished;
+                let key = (owner, register.clone());
+                if !self.thread().spawned.imported.contains_key(&key) {
+                    let (pass, copy) = (self.names.flag(Flag::Pass), self.names.hidden(register));
+                    self.threads[owner].block.push(signal(
+                        pass.clone(),
+                        Mode::Rlx,
+                        Expr::Register(register.clone()),
+                        place,
+                    ));
+                    let spawned = &mut self.thread().spawned;
+                    spawned.prologue.push(receive(&copy, pass, Mode::Rlx, place));
+                    spawned.imported.insert(key.clone(), copy);
+                }
+                *register = self.thread().spawned.imported[&key].clone();
+            });
+        });
+        if is_stranded {
+            return Err(self.refuse(place, "a pointer to what a finished thread computed", "return the value itself"));
+        }
+        Ok(())
+    }
+
+    /// Waits for a thread, and gives whether it returned rather than panicked.
+    fn await_thread(&mut self, child: usize, place: Span) -> Expr {
+        let status = self.names.hidden("joined");
+        self.thread().block.extend(wait(&status, flag(Flag::Done, child), place));
+        if self.threads[child].spawned.failed.is_some() {
+            equal(Expr::Register(status), Expr::Int(1))
+        } else {
+            Expr::Int(1)
+        }
+    }
+
+    pub(super) fn join(&mut self, child: usize, place: Span) -> Val {
+        let returned = self.await_thread(child, place);
+        let spawned = &self.threads[child].spawned;
+        let mut result = spawned.result.clone().unwrap_or(Val::UNIT);
+        let is_certain = spawned.parent == self.running
+            && self.threads[self.running].is_certain_since(spawned.depth, spawned.frames);
+        let returned = if spawned.result.is_some() { returned } else { Expr::Int(0) };
+        self.threads[child].spawned.joined |= is_certain;
+        result.exprs_mut(&mut |expr| {
+            if matches!(expr, Expr::Address(name) if Flag::named(name) == Some(Flag::Pass)) {
+                let register = self.names.hidden("t");
+                let pass = std::mem::replace(expr, Expr::Register(register.clone()));
+                self.thread().block.push(receive(&register, pass, Mode::Rlx, place));
+            }
+        });
+        Val::result(returned, result, Val::PANIC)
+    }
+
+    pub(super) fn thread_scope(&mut self, body: &Val, place: Span) -> Flow {
+        let crew = self.crews.len();
+        self.crews.push(Vec::new());
+        let observing = self.thread().observing;
+        let mut value = self.invoke(body, vec![Val::Record(Shape::Scope(crew), Vec::new())], observing, place)?;
+        self.freeze(&mut value, place);
+        let (mut returned, end) = (Vec::new(), Span { start: place.end - 1, ..place });
+        for child in std::mem::take(&mut self.crews[crew]) {
+            let spawned = &self.threads[child].spawned;
+            if !spawned.joined {
+                // This thread tells its own children that they never start only when it ends.
+                let started = spawned.started.clone().filter(|_| spawned.parent == self.running);
+                let awaited = |this: &mut Self| Ok(Val::bool(this.await_thread(child, end)));
+                let awaited = self.branch(started.map_or(Expr::Int(1), Expr::Register), end, awaited, |_| {
+                    Ok(Val::bool(Expr::Int(1)))
+                })?;
+                returned.push(self.integer(awaited, end)?.0);
+            }
+        }
+        let all_returned = self.combined(BinaryOp::And, returned, end);
+        self.when(not(all_returned), end, |this| this.unwind(end).map(drop))?;
+        Ok(value)
+    }
+}

@@ -1,0 +1,231 @@
+//! What a Rust expression stands for while it is lowered. The structure of a value is known then; only
+//! its integers are left to the running program.
+
+use std::rc::Rc;
+
+use super::super::scalar::Scalar;
+use crate::program::{Expr, Mode};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ty {
+    Known(Scalar),
+    /// The type of the literal at this offset, which its uses decide.
+    Open(u32),
+}
+
+impl Ty {
+    pub const BOOL: Ty = Ty::Known(Scalar::BOOL);
+    pub const USIZE: Ty = Ty::Known(Scalar::USIZE);
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Val {
+    Int(Expr, Ty),
+    /// An integer that is in memory, at this address.
+    Cell(Expr, Ty),
+    Record(Shape, Vec<Val>),
+    Pointer(Pointer, Place),
+    Closure(Rc<Closure>),
+    Function(usize),
+    Ordering(Mode),
+    /// A value that can only be passed on or printed, such as a string, by the offset at which it is made.
+    Opaque(u32),
+    /// What `let x;` holds.
+    Unset,
+}
+
+/// What a record is, and so what its fields are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Tuple,
+    Array,
+    Vec,
+    Struct(usize),
+    /// The discriminant.
+    Enum(usize),
+    /// Whether it is `Some`, and what it then holds.
+    Option,
+    /// Whether it is `Ok`, what it then holds, and what it holds otherwise.
+    Result,
+    /// One cell.
+    Atomic,
+    /// The contents of an `UnsafeCell`, in memory.
+    Shared,
+    Cell,
+    /// The contents in memory, the lock, and whether it is poisoned.
+    Mutex,
+    /// A reference to the mutex.
+    Guard,
+    /// The start and the end, which is part of the range if the flag is set.
+    Range(bool),
+    /// The iterator that it adapts, and the adapter's argument if it has one.
+    Adapter(Adapter),
+    Handle(usize),
+    Scope(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Adapter {
+    Copied,
+    Enumerate,
+    Map,
+    Rev,
+    /// `iter` and `into_iter`.
+    Same,
+    Zip,
+}
+
+impl Shape {
+    /// Whether moving the record leaves its cells where they are, rather than reading them.
+    pub fn is_interior(self) -> bool {
+        matches!(self, Shape::Atomic | Shape::Shared | Shape::Cell | Shape::Mutex)
+    }
+
+    /// Whether it is nothing but its fields, and is compared, cloned and printed by them.
+    pub fn is_data(self) -> bool {
+        self.is_sequence() || self.is_tagged() || matches!(self, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_))
+    }
+
+    pub fn is_sequence(self) -> bool {
+        matches!(self, Shape::Array | Shape::Vec)
+    }
+
+    pub fn is_tagged(self) -> bool {
+        matches!(self, Shape::Option | Shape::Result)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pointer {
+    Reference,
+    Raw,
+    Arc,
+    Box,
+}
+
+/// A variable, a temporary or a static, or a part of one.
+#[derive(Clone, PartialEq)]
+pub struct Place {
+    pub slot: usize,
+    /// The number of a field or an element at each level.
+    pub path: Vec<Expr>,
+    /// The type as which a cast pointer sees the integer there.
+    pub view: Option<Scalar>,
+}
+
+impl Place {
+    pub fn of(slot: usize) -> Place {
+        Place { slot, path: Vec::new(), view: None }
+    }
+
+    pub fn element(&self, index: Expr) -> Place {
+        Place { slot: self.slot, path: self.path.iter().cloned().chain([index]).collect(), view: None }
+    }
+
+    pub fn field(&self, number: usize) -> Place {
+        self.element(Expr::Int(number as i64))
+    }
+
+    pub fn reference(self) -> Val {
+        Val::Pointer(Pointer::Reference, self)
+    }
+}
+
+pub struct Closure {
+    pub syntax: syn::ExprClosure,
+    /// The slot of each outer variable that it mentions.
+    pub captured: Vec<(String, usize)>,
+}
+
+impl PartialEq for Closure {
+    fn eq(&self, other: &Closure) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Val {
+    pub const UNIT: Val = Val::Record(Shape::Tuple, Vec::new());
+
+    /// The error that tells of another thread's panic.
+    pub const PANIC: Val = Val::Opaque(u32::MAX);
+
+    pub fn bool(condition: Expr) -> Val {
+        Val::Int(condition, Ty::BOOL)
+    }
+
+    pub fn usize(value: usize) -> Val {
+        Val::Int(Expr::Int(value as i64), Ty::USIZE)
+    }
+
+    /// What stands for the contents of a `None` at `offset`, or of the other side of a `Result`, until
+    /// a value of the same type shows what they are.
+    pub fn absent(offset: u32) -> Val {
+        Val::Int(Expr::Int(0), Ty::Open(offset))
+    }
+
+    pub fn option(is_some: Expr, value: Val) -> Val {
+        Val::Record(Shape::Option, vec![Val::bool(is_some), value])
+    }
+
+    pub fn result(is_ok: Expr, value: Val, error: Val) -> Val {
+        Val::Record(Shape::Result, vec![Val::bool(is_ok), value, error])
+    }
+
+    pub fn fields(&self) -> &[Val] {
+        if let Val::Record(_, fields) = self { fields } else { &[] }
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.fields().iter().map(Val::size).sum::<usize>()
+    }
+
+    pub fn depth(&self) -> usize {
+        1 + self.fields().iter().map(Val::depth).max().unwrap_or(0)
+    }
+
+    /// Whether it, or a field at any depth, passes the test.
+    pub fn any(&self, test: &impl Fn(&Val) -> bool) -> bool {
+        test(self) || self.fields().iter().any(|field| field.any(test))
+    }
+
+    /// Visits each expression in it.
+    pub fn exprs_mut(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        match self {
+            Val::Int(expr, _) | Val::Cell(expr, _) => visit(expr),
+            Val::Record(_, fields) => fields.iter_mut().for_each(|field| field.exprs_mut(visit)),
+            Val::Pointer(_, place) => place.path.iter_mut().for_each(visit),
+            _ => {}
+        }
+    }
+
+    /// What messages call it.
+    pub fn noun(&self) -> &'static str {
+        match self {
+            Val::Int(_, Ty::BOOL) | Val::Cell(_, Ty::BOOL) => "a `bool`",
+            Val::Int(..) | Val::Cell(..) => "an integer",
+            Val::Record(shape, _) => match shape {
+                Shape::Tuple => "a tuple",
+                Shape::Array => "an array, or a vector that is shared",
+                Shape::Vec => "a vector",
+                Shape::Struct(_) => "a struct",
+                Shape::Enum(_) => "an enum",
+                Shape::Option => "an `Option`",
+                Shape::Result => "a `Result`",
+                Shape::Atomic => "an atomic",
+                Shape::Shared | Shape::Cell => "a cell",
+                Shape::Mutex => "a `Mutex`",
+                Shape::Guard => "a `MutexGuard`",
+                Shape::Range(_) => "a range",
+                Shape::Adapter(_) => "an iterator",
+                Shape::Handle(_) => "a thread's handle",
+                Shape::Scope(_) => "a scope",
+            },
+            Val::Pointer(Pointer::Raw, _) => "a raw pointer",
+            Val::Pointer(..) => "a reference",
+            Val::Closure(_) | Val::Function(_) => "a function",
+            Val::Ordering(_) => "an `Ordering`",
+            Val::Opaque(_) => "a string or another value that is not followed",
+            Val::Unset => "a variable without a value",
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The hidden locations that stand for what the program representation lacks.
+
+use crate::program::{Expr, Location, Name, Observed, Program, Stmt};
+
+/// The location that a panic sets to 1.
+pub const PANICKED: &str = "panicked";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flag {
+    /// 1 once the thread is spawned, and 2 once it is clear that it never will be.
+    Start,
+    /// 1 once the thread has returned, and 2 once it has panicked.
+    Done,
+    /// A value on its way into a thread or out of one.
+    Pass,
+    /// The state of a `Mutex`.
+    Mutex,
+}
+
+impl Flag {
+    fn stem(self) -> &'static str {
+        ["_start", "_done", "_pass", "_mutex"][self as usize]
+    }
+
+    pub fn name(self, number: usize) -> Name {
+        format!("{}{number}", self.stem()).into()
+    }
+
+    /// The flag that `stmt` accesses.
+    pub fn of(stmt: &Stmt) -> Option<(Flag, &Name)> {
+        let mut address = stmt.address()?;
+        // One of an array of mutexes.
+        while let Expr::Select(parts) = address {
+            address = &parts[1];
+        }
+        let Expr::Address(name) = address else { return None };
+        Some((Flag::named(name)?, name))
+    }
+
+    pub fn named(name: &str) -> Option<Flag> {
+        let is_called = |flag: &Flag| name.strip_prefix(flag.stem()).is_some_and(|rest| rest.parse::<usize>().is_ok());
+        [Flag::Start, Flag::Done, Flag::Pass, Flag::Mutex].into_iter().find(is_called)
+    }
+}
+
+/// Whether `stmt` stands for a spawn, a join, a mutex or a panic, and so for no access that a rewrite could change.
+pub fn is_scaffolding(stmt: &Stmt) -> bool {
+    Flag::of(stmt).is_some() || matches!(stmt.address(), Some(Expr::Address(name)) if &**name == PANICKED)
+}
+
+/// Makes the source observe `panicked` if the target can panic. The other way round needs nothing: a
+/// location that a target never mentions keeps its initial value.
+pub fn share_panics(source: &mut Program, target: &mut Program) {
+    if target.declared(PANICKED).is_some() && !crate::program::Names::of(source).contains(PANICKED) {
+        source.init.push(Location::scalar(PANICKED.into(), Expr::Int(0)));
+        source.observe.iter_mut().for_each(|observed| observed.push(Observed::new(PANICKED.into())));
+    }
+}
