@@ -66,7 +66,7 @@ impl From<BoundFlags> for Bounds {
 #[derive(Args, Clone, Debug, Default)]
 pub struct RuleFlags {
     /// Add the rules of this file or folder to the built-in ones
-    #[arg(long = "rules", value_name = "PATH")]
+    #[arg(long = "rules", id = "rules", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
 }
 

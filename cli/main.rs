@@ -49,3 +49,29 @@ fn main() -> ExitCode {
     watch::finish();
     status.unwrap_or(Status::BadInput).into()
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    /// clap checks this itself only in a debug build.
+    #[test]
+    fn no_two_arguments_of_a_command_share_a_name() {
+        let root = super::Cli::command();
+        for command in root.get_subcommands() {
+            let arguments: Vec<&clap::Arg> = command.get_arguments().chain(root.get_arguments()).collect();
+            for (index, one) in arguments.iter().enumerate() {
+                for other in &arguments[..index] {
+                    let long = one.get_long().is_some() && one.get_long() == other.get_long();
+                    let short = one.get_short().is_some() && one.get_short() == other.get_short();
+                    assert!(
+                        one.get_id() != other.get_id() && !long && !short,
+                        "{}: {}",
+                        command.get_name(),
+                        one.get_id()
+                    );
+                }
+            }
+        }
+    }
+}

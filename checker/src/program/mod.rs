@@ -113,6 +113,8 @@ pub struct Origin {
     pub model: Option<&'static str>,
     /// For text that was itself compiled: the `file:line` that each span came from.
     pub debug_lines: Arc<[(Span, String)]>,
+    /// For a fragment of a typed language: the values that a location or an input register can hold.
+    pub widths: Arc<[(Name, Width)]>,
 }
 
 impl PartialEq for Origin {
