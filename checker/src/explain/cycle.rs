@@ -34,8 +34,9 @@ pub(super) fn explain(dag: &Dag, evaluator: &mut Evaluator<'_>, axiom: &Axiom) -
         }
         let events = prover.evaluator.events();
         // The step between the halves of a read-modify-write is no edge of the execution.
-        if cycle.iter().any(|edge| events[edge.from] != events[edge.to]) {
-            cycle.retain(|edge| edge.from == edge.to || events[edge.from] != events[edge.to]);
+        let is_inner = |edge: &Edge| edge.from < edge.to && events[edge.from] == events[edge.to];
+        if !cycle.iter().all(is_inner) {
+            cycle.retain(|edge| !is_inner(edge));
         }
         cycle.iter_mut().for_each(|edge| (edge.from, edge.to) = (events[edge.from], events[edge.to]));
     }
@@ -51,6 +52,10 @@ struct Proof {
     edges: usize,
     /// The claims that it follows from, in the order of the path. With none, it is an edge or an identity.
     parts: Vec<Claim>,
+}
+
+impl Proof {
+    const EDGE: Proof = Proof { edges: 1, parts: Vec::new() };
 }
 
 struct Prover<'a, 'e> {
@@ -86,7 +91,7 @@ impl Prover<'_, '_> {
     ) -> Option<Proof> {
         let mut best: Option<Proof> = None;
         for way in ways {
-            if best.is_some() && self.effort > EFFORT {
+            if best.as_ref().is_some_and(|best| best.edges == 0 || self.effort > EFFORT) {
                 break;
             }
             best = best.into_iter().chain(prove(self, way)).min_by_key(|proof| proof.edges);
@@ -108,25 +113,31 @@ impl Prover<'_, '_> {
         } else if !self.proofs.contains_key(&claim) {
             self.proofs.insert(claim, None);
             self.depth += 1;
-            let proof = if self.depth < DEPTH { self.prove(claim) } else { None };
+            let proof = if self.depth < DEPTH { self.prove(claim) } else { Some(Proof::EDGE) };
             self.depth -= 1;
+            if proof.is_none() && self.depth > 0 && self.effort <= EFFORT {
+                // It rests on a claim that is being proved, and may follow once that has been.
+                self.proofs.remove(&claim);
+                return None;
+            }
             // A path much longer than the execution explains nothing.
             let longest = 4 * self.evaluator.events().len();
-            let proof = proof.filter(|proof| proof.edges <= longest).unwrap_or(Proof { edges: 1, parts: Vec::new() });
+            let proof = proof.filter(|proof| proof.edges <= longest).unwrap_or(Proof::EDGE);
             self.proofs.insert(claim, Some(proof));
         }
         self.proofs[&claim].as_ref().map(|proof| proof.edges)
     }
 
-    /// `None` if the claim is best shown as one edge.
     fn prove(&mut self, (id, pair): Claim) -> Option<Proof> {
         let (dag, (from, to)) = (self.dag, pair);
         match dag.nodes[id].op {
-            _ if dag.nodes[id].is_set || self.is_reads_before(id) => None,
+            _ if dag.nodes[id].is_set || self.is_reads_before(id) => Some(Proof::EDGE),
+            Op::Intersection(a, b) if is_filter(dag, a) && is_filter(dag, b) => Some(Proof::EDGE),
             Op::Identity(_) => self.all_of(Vec::new()),
             Op::Optional(_) if from == to => self.all_of(Vec::new()),
             Op::Optional(a) | Op::Difference(a, _) => self.all_of(vec![(a, pair)]),
             Op::Union(a, b) => self.shortest([a, b], |this, side| this.all_of(vec![(side, pair)])),
+            Op::Intersection(a, _) if dag.named("rb") == Some(a) => self.all_of(vec![(a, pair)]),
             Op::Intersection(a, b) => {
                 // Of two paths, the longer one says more.
                 let sides = [b, a].into_iter().filter(|&side| !is_filter(dag, side));
@@ -144,7 +155,7 @@ impl Prover<'_, '_> {
             Op::Solution { recursion, index } | Op::Variable { recursion, index } => {
                 self.all_of(vec![(dag.recursions[recursion].bodies[index], pair)])
             }
-            _ => None,
+            _ => Some(Proof::EDGE),
         }
     }
 

@@ -26,8 +26,8 @@ pub enum Forbidden {
 
 /// The work that each class of candidates gets, and what the search for a better one gets once there is one.
 /// It is counted in instructions, so that the explanation is the same on every run.
-const WORK: u64 = 20_000_000;
-const WORK_TO_IMPROVE: u64 = 200_000;
+const WORK: u64 = 1_500_000;
+const WORK_TO_IMPROVE: u64 = 100_000;
 /// How many candidates that break equally few axioms are compared by the lengths of their cycles.
 const TIES: u32 = 16;
 
@@ -66,10 +66,12 @@ pub fn why_forbidden(code: &Code, model: &Model, options: &Options, wanted: Want
             Some((_, execution, violation)) => {
                 return Forbidden::Violates { execution: Box::new(execution), violation, candidates: best.candidates };
             }
-            None if stop.is_none() && !search.guesses.is_empty() => {
+            // The other classes are larger still.
+            None if stop.is_some() => break,
+            None if !search.guesses.is_empty() => {
                 stop = Some(Stop::Other("only a value that justifies itself could give it".to_owned()));
             }
-            None => stop = stop.or(search.bound),
+            None => stop = search.bound,
         }
     }
     stop.map_or(Forbidden::NoCandidate, Forbidden::Unknown)
@@ -97,32 +99,43 @@ fn visit(
     None
 }
 
+/// What counts against a candidate: its stale reads of scaffolding, and then the axioms that it breaks.
+type Flaws = (usize, usize);
+
 #[derive(Default)]
 struct Best {
-    /// With the number of axioms that it breaks.
-    found: Option<(usize, Execution, Violation)>,
+    found: Option<(Flaws, Execution, Violation)>,
     candidates: u64,
     ties: u32,
 }
 
 impl Best {
+    /// Returns the work at which to give up.
     fn consider(&mut self, search: &mut Search<'_>, model: &Model) -> u64 {
         let (dag, evaluator) = (model.dag(), &mut search.evaluator);
         self.candidates += 1;
         // Every choice of orders fails, so the first serves as well as any.
         evaluator.search_orders(0, &mut |_| true);
         let broken: Vec<_> = dag.axioms_of(Role::Consistency).filter(|axiom| !evaluator.holds(axiom)).collect();
-        let fewest = self.found.as_ref().map_or(usize::MAX, |(count, ..)| *count);
-        self.ties = if broken.len() < fewest { 0 } else { self.ties + u32::from(broken.len() == fewest) };
-        if let Some(axiom) = broken.first().filter(|_| broken.len() <= fewest && self.ties < TIES) {
+        let flaws = (stale_scaffolding(&search.execution), broken.len());
+        let fewest = self.found.as_ref().map_or((usize::MAX, 0), |(flaws, ..)| *flaws);
+        self.ties = if flaws < fewest { 0 } else { self.ties + u32::from(flaws == fewest) };
+        if let Some(axiom) = broken.first().filter(|_| flaws <= fewest && self.ties < TIES) {
             let violation = cycle::explain(dag, evaluator, axiom);
-            let rank = |count: usize, violation: &Violation| (count, violation.cycle.len());
-            if self.found.as_ref().is_none_or(|(count, _, old)| rank(broken.len(), &violation) < rank(*count, old)) {
-                self.found = Some((broken.len(), search.execution.clone(), violation));
+            if self.found.as_ref().is_none_or(|(.., old)| flaws < fewest || violation.cycle.len() < old.cycle.len()) {
+                self.found = Some((flaws, search.execution.clone(), violation));
             }
             // Large executions make this step dear.
             search.work += (search.execution.events.len() as u64).pow(3) / 16;
         }
-        search.work + WORK_TO_IMPROVE
+        if flaws.0 == 0 { search.work + WORK_TO_IMPROVE } else { WORK }
     }
+}
+
+/// How many reads miss the one store by which Rust's threads pass a value at a spawn or a join. Such a read is
+/// always forbidden, and for a reason that the user's code has no part in.
+fn stale_scaffolding(execution: &Execution) -> usize {
+    let sources = execution.rf.iter().map(|&(write, _)| &execution.events[write]);
+    let cells = sources.filter(|write| write.thread.is_none()).filter_map(|write| write.cell);
+    cells.filter(|&cell| execution.memory.cells[cell].name.starts_with("_pass")).count()
 }

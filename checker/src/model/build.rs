@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::dag::{Base, Dag, Facts, Id, Node, Op, Recursion};
+use super::dag::{Axiom, Base, Dag, Facts, Id, Node, Op, Recursion, Role};
 
 #[derive(Default)]
 pub(super) struct Builder {
@@ -101,6 +101,39 @@ impl Builder {
     }
 
     pub fn finish(mut self) -> Dag {
+        self.learn_facts();
+        let mut lasting: Vec<Axiom> =
+            self.dag.axioms_of(Role::Consistency).filter(|axiom| !axiom.negated).cloned().collect();
+        if !lasting.iter().all(|axiom| self.dag.stays_broken(axiom)) {
+            let floors = self.floors();
+            lasting.iter_mut().for_each(|axiom| axiom.node = floors[axiom.node]);
+            self.learn_facts();
+        }
+        Dag { lasting, ..self.dag }
+    }
+
+    /// For each node, one that is contained in it and loses nothing when events are added.
+    fn floors(&mut self) -> Vec<Id> {
+        let mut floors: Vec<Id> = Vec::new();
+        for id in 0..self.dag.nodes.len() {
+            let Node { op, is_set, facts } = self.dag.nodes[id];
+            floors.push(match op {
+                _ if !facts.loses => id,
+                Op::Union(a, b) => self.add(Op::Union(floors[a], floors[b])),
+                Op::Intersection(a, b) => self.add(Op::Intersection(floors[a], floors[b])),
+                Op::Difference(a, b) if !self.dag.nodes[b].facts.gains => self.add(Op::Difference(floors[a], b)),
+                Op::Sequence(a, b) => self.add(Op::Sequence(floors[a], floors[b])),
+                Op::Inverse(a) => self.add(Op::Inverse(floors[a])),
+                Op::Plus(a) => self.add(Op::Plus(floors[a])),
+                Op::Optional(a) => self.add(Op::Optional(floors[a])),
+                Op::Order { within, .. } => floors[within],
+                _ => self.empty(is_set),
+            });
+        }
+        floors
+    }
+
+    fn learn_facts(&mut self) {
         // A variable has the facts of its solution, so recursions take more than one pass.
         loop {
             let mut changed = false;
@@ -109,7 +142,7 @@ impl Builder {
                 changed |= std::mem::replace(&mut self.dag.nodes[id].facts, facts) != facts;
             }
             if !changed || self.dag.recursions.is_empty() {
-                return self.dag;
+                return;
             }
         }
     }

@@ -10,6 +10,9 @@ pub struct Dag {
     /// Each node comes after its operands, and no two are the same. Some may be used by no axiom.
     pub nodes: Vec<Node>,
     pub axioms: Vec<Axiom>,
+    /// Checks that every part of a consistent execution passes, since adding events cannot mend them. There
+    /// is one for each consistency axiom that is not negated: the axiom itself, or a weaker one.
+    pub lasting: Vec<Axiom>,
     pub recursions: Vec<Recursion>,
     /// What the cat file defines, in order. Of two with one name, the later counts.
     pub definitions: Vec<(String, Id)>,

@@ -90,11 +90,6 @@ impl<'a> Evaluator<'a> {
         passes != axiom.negated
     }
 
-    /// Whether `axiom` holds for every `rf`, `mo` and other order on these events, as far as that is plain to see.
-    pub fn always_holds(&mut self, axiom: &Axiom) -> bool {
-        self.value(axiom.node).uses == 0 && self.holds(axiom)
-    }
-
     /// The value of a node, on vertices. A set is given as the identity on it.
     pub fn on_vertices(&mut self, id: Id) -> Relation {
         let (value, shape) = (self.value(id), self.graph.shape);
@@ -117,10 +112,9 @@ impl<'a> Evaluator<'a> {
         Relation::from_pairs(size, kept.map(|(from, to)| (events[from], events[to])))
     }
 
-    /// The first pair of events in a node.
+    /// The first pair of distinct events in a node.
     pub fn first_pair(&mut self, id: Id) -> Option<Pair> {
-        let first = self.on_vertices(id).pairs().next();
-        first.map(|(from, to)| (self.graph.events[from], self.graph.events[to]))
+        self.relation(id).pairs().find(|(from, to)| from != to)
     }
 
     pub(super) fn choose_order(&mut self, number: usize, vertices: &[usize]) {

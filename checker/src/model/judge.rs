@@ -11,7 +11,9 @@ pub struct Judgement {
     pub consistent: bool,
     /// Whether it has undefined behaviour, given that it is consistent.
     pub undefined: bool,
-    /// The first pair of events that makes it undefined.
+    /// The first axiom by which it is undefined, as an index into the model's axioms.
+    pub undefined_by: Option<usize>,
+    /// The first pair of distinct events in that axiom's relation.
     pub race: Option<Pair>,
     /// The flags that it raises, given that it is consistent, as indices into the model's axioms.
     pub flags: Vec<usize>,
@@ -42,6 +44,7 @@ impl Evaluator<'_> {
             match axiom.role {
                 Role::UndefinedUnless if !judgement.undefined && !self.holds(axiom) => {
                     (judgement.undefined, judgement.race) = (true, self.first_pair(axiom.node));
+                    judgement.undefined_by = Some(index);
                 }
                 Role::Flag if !judgement.flags.contains(&index) && self.holds(axiom) => judgement.flags.push(index),
                 _ => {}

@@ -22,11 +22,11 @@ type Words = Vec<String>;
 
 const COHERENCE: [&str; 5] = ["pm", "pb", "pf", "pmf", "pbf"];
 /// The words that are of any use: the parts of the cycles that matter, from any starting point.
-const USEFUL: &str = "pmfpm pbfpb bmb fmf im P";
+const USEFUL: &str = "pmfpm pbfpb bmb fmf pfp mp bp im P";
 
 fn sequence(first: &Words, second: &Words) -> Words {
     let joined = first.iter().flat_map(|first| second.iter().map(move |second| format!("{first}{second}")));
-    let useful = |word: &String| word.len() <= 3 && (USEFUL.contains(word.as_str()) || word == "pf" || word == "fp");
+    let useful = |word: &String| word.len() <= 3 && USEFUL.contains(word.as_str());
     union(&Words::new(), &joined.filter(useful).collect())
 }
 

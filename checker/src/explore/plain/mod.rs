@@ -12,7 +12,7 @@ pub(crate) use search::{Candidate, Search};
 
 use super::{Exploration, Goal, Stop, Task};
 use crate::execution::Witness;
-use crate::model::dag::Role;
+use crate::model::dag::{Axiom, Role};
 
 /// How the note starts that says that values were guessed.
 pub const GUESSED: &str = "Some values justify themselves in a cycle";
@@ -120,6 +120,10 @@ impl Explorer<'_> {
         }
         if judgement.undefined && std::mem::take(&mut self.may_race) {
             result.race = Some(witness(judgement.race));
+            if let (None, Some(axiom)) = (judgement.race, judgement.undefined_by) {
+                let Axiom { name, statement, .. } = &search.dag.axioms[axiom];
+                result.notes.push(format!("The program is undefined by the axiom {name} ({statement})."));
+            }
         }
         if self.may_fault && search.fault().is_some() {
             (result.fault, self.may_fault) = (search.fault(), false);

@@ -13,7 +13,7 @@ use super::symbols::{Symbols, Val};
 use crate::code::{Code, Fault, Op, Step};
 use crate::execution::Execution;
 use crate::explore::{Options, Stop};
-use crate::model::dag::{Base, Dag, Role};
+use crate::model::dag::{Axiom, Base, Dag};
 use crate::model::{Evaluator, Model, Shortcuts};
 use crate::program::Kind;
 use crate::text::{Span, limits};
@@ -190,11 +190,8 @@ impl<'a> Search<'a> {
     fn is_hopeless(&mut self) -> bool {
         self.load();
         let (dag, has_all_rf) = (self.dag, self.open_reads.is_empty());
-        dag.axioms_of(Role::Consistency).any(|axiom| {
-            let is_final =
-                dag.stays_broken(axiom) && (has_all_rf || dag.nodes[axiom.node].facts.negative & Base::Rf.bit() == 0);
-            is_final && !self.evaluator.holds(axiom)
-        })
+        let is_final = |axiom: &&Axiom| has_all_rf || dag.nodes[axiom.node].facts.negative & Base::Rf.bit() == 0;
+        dag.lasting.iter().filter(is_final).any(|axiom| !self.evaluator.holds(axiom))
     }
 
     fn start(&mut self, strands: Range<usize>, parent: Option<usize>) {

@@ -6,6 +6,9 @@ use super::{RECURSION_NAMES, RECURSION_NESTING, standard};
 use crate::model::dag::Op;
 use crate::text::{Result, Span, did_you_mean};
 
+/// A misspelt one of these is read as a name.
+const CHECKS: [&str; 4] = ["acyclic", "irreflexive", "empty", "undefined_unless"];
+
 impl Compiler<'_> {
     pub fn eval(&mut self, expr: &Expr, scope: Scope) -> Result<Value> {
         let span = expr.span;
@@ -46,7 +49,10 @@ impl Compiler<'_> {
         }
         // Working out the suggestion is dear, and `try` may ask for it again and again.
         self.spend(span, 100 * (passed + 100))?;
-        let known = self.visible(scope).map(|(name, ..)| name.to_string()).chain(standard::names().map(str::to_owned));
+        let known = self
+            .visible(scope)
+            .map(|(name, ..)| name.to_string())
+            .chain(standard::names().chain(CHECKS).map(str::to_owned));
         let guess = Some(did_you_mean(name, known)).filter(|guess| guess.starts_with("did"));
         let help = guess.unwrap_or_else(|| "define it with `let` before this line".to_owned());
         Err(self.error(span, format!("`{name:.60}` is not defined")).help(help))

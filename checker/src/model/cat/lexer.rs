@@ -32,7 +32,7 @@ const KEYWORDS: &[&str] = &[
 ];
 
 const SYMBOLS: &[&str] =
-    &["^-1", "++", "||", "&&", "->", "|", "&", ";", "\\", "*", "+", "?", "~", "=", ",", "(", ")", "[", "]", "{", "}"];
+    &["++", "||", "&&", "->", "|", "&", ";", "\\", "*", "+", "?", "~", "=", ",", "(", ")", "[", "]", "{", "}"];
 
 /// The tokens, of which the last is [`Class::End`], and the text after `deorder` in each comment that declares something.
 pub fn tokens(source: &Arc<Source>) -> Result<(Vec<Token<'_>>, Vec<Span>)> {
@@ -66,6 +66,11 @@ pub fn tokens(source: &Arc<Source>) -> Result<(Vec<Token<'_>>, Vec<Span>)> {
             [first, ..] if first.is_ascii_alphabetic() || *first == b'_' => {
                 let length = word(rest);
                 (Some(if KEYWORDS.contains(&&rest[..length]) { Class::Fixed } else { Class::Name }), length)
+            }
+            [b'^', ..] if rest[1..].trim_start().starts_with("-1") => {
+                let length = rest.len() - rest[1..].trim_start().len() + 2;
+                tokens.push(Token { class: Class::Fixed, text: "^-1", span: Span::new(at, at + length) });
+                (None, length)
             }
             _ => match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
                 Some(symbol) => (Some(Class::Fixed), symbol.len()),

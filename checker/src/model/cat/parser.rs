@@ -134,6 +134,8 @@ impl<'a> Parser<'a> {
                 self.separated(",", Self::expr)?;
                 self.label()?;
             } else {
+                // `let rec ... when CHECK` lets herd give up early, and means the same as the check alone.
+                self.eat("when");
                 let kind = self.instruction()?;
                 all.push(Instruction { kind, span: self.since(start) });
             }
@@ -234,9 +236,6 @@ impl<'a> Parser<'a> {
             }
             Ok((pattern, this.function("=")?))
         })?;
-        if self.peek(0).text == "when" {
-            return Err(self.unsupported("`when` in a `let rec`", "state the check after the definition"));
-        }
         Ok(Bindings { recursive, each })
     }
 

@@ -40,10 +40,10 @@ const NAMES: &[(&str, Meaning)] = &[
     ("Mutex", Cat("LS | UL")),
     ("LK", Cat("LS")),
     ("Exp", Cat("M")),
-    // Failed locks, branches and implicit accesses are no events here.
+    // Failed locks, faults and implicit accesses are no events here.
     ("emptyset", Cat("domain 0")),
     ("LF", Cat("emptyset")),
-    ("B", Cat("emptyset")),
+    ("FAULT", Cat("emptyset")),
     ("NExp", Cat("emptyset")),
     ("NoRet", Cat("emptyset")),
     ("LFENCE", Cat("emptyset")),
@@ -82,6 +82,12 @@ const NAMES: &[(&str, Meaning)] = &[
     ("DSB.ISH", Cat("DSB")),
     ("DSB.ISHLD", Cat("DSB.LD")),
     ("DSB.ISHST", Cat("DSB.ST")),
+    ("DMB.OSH", Cat("DMB")),
+    ("DMB.OSHLD", Cat("DMB.LD")),
+    ("DMB.OSHST", Cat("DMB.ST")),
+    ("DSB.OSH", Cat("DSB")),
+    ("DSB.OSHLD", Cat("DSB.LD")),
+    ("DSB.OSHST", Cat("DSB.ST")),
     ("po", Meaning::Base(Base::Po)),
     ("rf", Meaning::Base(Base::Rf)),
     ("mo", Meaning::Base(Base::Mo)),
@@ -94,7 +100,7 @@ const NAMES: &[(&str, Meaning)] = &[
     ("data", Meaning::Base(Base::Data)),
     ("ctrl", Meaning::Base(Base::Ctrl)),
     ("id", Cat("[_]")),
-    ("ext", Cat("~int")),
+    ("ext", Cat("~int \\ IW * IW")),
     ("sm", Cat("[M]")),
     ("si", Cat("sm")),
     ("lxsx", Cat("rmw \\ amo")),
@@ -114,6 +120,7 @@ const NAMES: &[(&str, Meaning)] = &[
     ("fri", Cat("rbi")),
     ("invrf", Cat("rf^-1")),
     ("co0", Cat("loc & IW * (W \\ IW)")),
+    ("pco", Cat("co0")),
     ("domain", Meaning::Primitive(Primitive::Domain)),
     ("range", Meaning::Primitive(Primitive::Range)),
     ("linearisations", Meaning::Primitive(Primitive::Linearisations)),
@@ -145,6 +152,8 @@ const LIBRARY: &[(&str, &str)] = &[
     ("stdlib.cat", ""),
     ("cross.cat", ""),
     ("cos.cat", ""),
+    ("ncos.cat", ""),
+    ("compat.cat", "include \"filters.cat\""),
     ("cos-no-opt.cat", ""),
     ("cos-opt.cat", include_str!("../../../models/library/cos-opt.cat")),
     ("cos-ok-opt.cat", "include \"cos-opt.cat\""),
@@ -172,9 +181,9 @@ pub fn library(name: &str) -> Option<&'static str> {
     LIBRARY.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
 }
 
-/// herd's files of these names enumerate orders event by event, which the explorers do here.
+/// herd's files of these names work on single events and on its internals, which the explorers do here.
 pub fn is_always_ours(name: &str) -> bool {
-    matches!(name, "cross.cat" | "c11_los.cat")
+    matches!(name, "stdlib.cat" | "cross.cat" | "ncos.cat" | "c11_los.cat")
 }
 
 impl Compiler<'_> {
