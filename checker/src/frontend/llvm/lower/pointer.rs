@@ -1,0 +1,202 @@
+//! From a pointer to the bytes that it points at. A pointer that is not constant forks over where it may lead.
+
+use super::private::on_stack;
+use super::scalar::Scalar;
+use super::term::{Form, Term};
+use super::{Flow, Halt, Lowering, Side};
+use crate::frontend::llvm::read::ir::Operand;
+use crate::frontend::llvm::read::{Linkage, SymbolKind};
+use crate::frontend::llvm::world::{Object, Origin, SPACING, split};
+use crate::program::{BinaryOp, UnaryOp};
+
+/// Elements that a variable index may choose among.
+const MOST_ELEMENTS: i64 = 32;
+const MOST_OBJECTS: usize = 256;
+
+/// An object and an offset in it.
+#[derive(Clone, Copy, Debug)]
+pub enum Spot {
+    Stack(usize, i64),
+    Object(usize, i64),
+}
+
+impl Spot {
+    pub fn plus(self, bytes: i64) -> Spot {
+        match self {
+            Spot::Stack(alloca, offset) => Spot::Stack(alloca, offset + bytes),
+            Spot::Object(object, offset) => Spot::Object(object, offset + bytes),
+        }
+    }
+}
+
+impl<'a> Lowering<'_, 'a> {
+    /// The address of a global or a function.
+    pub(super) fn global(&mut self, mut name: &'a str) -> Flow<i64> {
+        if let Some(alias) = self.module.variable(name)?.filter(|variable| variable.alias) {
+            match alias.initializer.as_ref().map(|aliasee| &aliasee.value) {
+                Some(Operand::Global(other)) if self.module.variable(other)?.is_none_or(|it| !it.alias) => name = other,
+                _ => return Err(self.unsupported(format!("the alias `@{name}`"))),
+            }
+        }
+        let mut object = Object::new(Origin::Global(name), name, format!("@{name}"));
+        let variable = self.module.variable(name)?;
+        object.size = variable.as_ref().map(|variable| variable.ty.size as i64).filter(|&size| size > 0);
+        object.invariant = variable.is_none_or(|variable| variable.constant);
+        object.exclusive = object.invariant;
+        if self.world.objects.len() >= MOST_OBJECTS {
+            return Err(self.unsupported(format!("a function that mentions more than {MOST_OBJECTS} globals")));
+        }
+        let object = self.world.add(object);
+        Ok(self.world.address(object))
+    }
+
+    /// Fails if the pass has deleted or remade a variable that only its module can see.
+    pub(super) fn require_kept(&self, name: &'a str) -> Flow {
+        let local = self.module.symbols.get(name).is_some_and(|symbol| symbol.linkage == Linkage::Local);
+        let [old, new] = [self.modules[0].variable(name)?, self.modules[1].variable(name)?];
+        if local && old.map(|old| (old.constant, old.ty.size)) != new.map(|new| (new.constant, new.ty.size)) {
+            let done = if self.side == Side::Source { "removed or remade" } else { "added" };
+            return Err(self.unsupported(format!(
+                "what a pass may conclude from a whole module: it {done} the internal `@{name}`"
+            )));
+        }
+        Ok(())
+    }
+
+    /// The function that `pointer` is the address of.
+    pub(super) fn callee(&mut self, pointer: Scalar) -> Flow<&'a str> {
+        let (address, variable) = self.summands(pointer.term)?;
+        let object = self.world.object_at(address).filter(|_| variable.is_empty());
+        match object.map(|object| &self.world.objects[object].origin) {
+            Some(&Origin::Global(name))
+                if self.module.symbols.get(name).is_some_and(|it| it.kind != SymbolKind::Variable) =>
+            {
+                Ok(name)
+            }
+            _ => Err(self.unsupported("a call through a pointer")),
+        }
+    }
+
+    /// Records something about each object that `pointer` may be made from.
+    pub(super) fn mark(&mut self, pointer: Scalar, record: impl Fn(&mut Object<'a>)) {
+        for leaf in self.terms.leaves(pointer.term) {
+            if let Some(object) = self.terms.constant(leaf).and_then(|address| self.world.object_at(address)) {
+                record(&mut self.world.objects[object]);
+            }
+        }
+    }
+
+    /// `address` as a constant and the terms that are added to it.
+    fn summands(&self, address: Term) -> Flow<(i64, Vec<Term>)> {
+        const MOST: usize = 1024;
+        let (mut constant, mut variable, mut pending) = (0_i64, Vec::new(), vec![address]);
+        for _ in 0..MOST {
+            let Some(term) = pending.pop() else { return Ok((constant, variable)) };
+            match (self.known(term), self.terms[term].form) {
+                (Some(value), _) => constant = constant.wrapping_add(value),
+                (_, Form::Binary(BinaryOp::Add, a, b)) => pending.extend([a, b]),
+                (_, Form::Select(condition, a, b)) => pending.push(if self.decide(condition)? { a } else { b }),
+                // Sums of 32-bit pointers wrap.
+                (_, Form::Unary(UnaryOp::Cast(width), sum))
+                    if width.bits == 32 && term == address && !self.origins.contains_key(&term) =>
+                {
+                    pending.push(sum)
+                }
+                _ => variable.push(term),
+            }
+        }
+        Err(self.unsupported("an address with so many parts"))
+    }
+
+    /// Where the `size` bytes at `pointer` are. Behaviour is undefined if they are in no object.
+    pub(super) fn locate(&mut self, pointer: Scalar, size: i64) -> Flow<Spot> {
+        let address = self.defined(pointer)?;
+        let (constant, variable) = self.summands(address)?;
+        let address = match *variable {
+            [] => constant,
+            _ if split(constant).0 != -1 => self.element(constant, &variable, size)?,
+            [read] if self.origins.contains_key(&read) => self.pointee(read, constant, size)? + constant,
+            _ => return Err(self.unsupported("an access through a pointer that is computed or changes in a loop")),
+        };
+        match self.spot(address)? {
+            (Spot::Stack(_, offset) | Spot::Object(_, offset), Some(room)) if offset < 0 || offset + size > room => {
+                Err(Halt::Undefined)
+            }
+            (spot, _) => Ok(spot),
+        }
+    }
+
+    /// What is at `address`, and the size of its object if that is known.
+    fn spot(&self, address: i64) -> Flow<(Spot, Option<i64>)> {
+        let (range, offset) = split(address);
+        if let Some(object) = self.world.object_at(address) {
+            return Ok((Spot::Object(object, offset), self.world.objects[object].size));
+        }
+        match on_stack(address) {
+            Some((alloca, offset)) if alloca < self.path.stack.len() => {
+                Ok((Spot::Stack(alloca, offset), Some(self.path.stack[alloca].size)))
+            }
+            _ if range == -1 && offset.abs() < 4096 => Err(Halt::Undefined),
+            _ => Err(self.unsupported("an access at a fixed address")),
+        }
+    }
+
+    /// Forks over the elements of the object at `base` that adding `variable` may reach.
+    fn element(&mut self, base: i64, variable: &[Term], size: i64) -> Flow<i64> {
+        let (Spot::Stack(_, start) | Spot::Object(_, start), Some(room)) = self.spot(base)? else {
+            return Err(self.unsupported("a variable index into memory of unknown size"));
+        };
+        let scaled = |term: Term| match self.terms[term].form {
+            Form::Binary(BinaryOp::Mul, index, factor) => self.terms.constant(factor).map(|factor| (index, factor)),
+            Form::Binary(BinaryOp::Shl, index, shift) => {
+                self.terms.constant(shift).map(|shift| (index, 1 << (shift & 63)))
+            }
+            _ => None,
+        };
+        let scaled: Vec<(Term, i64)> = variable
+            .iter()
+            .map(|&term| scaled(term).filter(|it| (1..SPACING).contains(&it.1)).unwrap_or((term, 1)))
+            .collect();
+        let stride = scaled.iter().fold(0, |stride, (_, factor)| gcd(stride, *factor));
+        if room / stride > MOST_ELEMENTS {
+            return Err(self.unsupported(format!("a variable index into more than {MOST_ELEMENTS} elements")));
+        }
+        let index = scaled.into_iter().fold(Term::ZERO, |sum, (index, factor)| {
+            let part = self.terms.with(BinaryOp::Mul, index, factor / stride);
+            self.terms.binary(BinaryOp::Add, sum, part)
+        });
+        for offset in (start.rem_euclid(stride)..=room - size).step_by(stride as usize) {
+            let chosen = self.terms.with(BinaryOp::Eq, index, (offset - start) / stride);
+            if self.decide(chosen)? {
+                return Ok(base - start + offset);
+            }
+        }
+        Err(Halt::Undefined)
+    }
+
+    /// Forks over the objects that a pointer which came from outside may lead to.
+    fn pointee(&mut self, pointer: Term, offset: i64, size: i64) -> Flow<i64> {
+        self.note("a pointer that is read from memory is followed to just a few objects");
+        let from = self.origins[&pointer].clone();
+        let bare = from.strip_prefix("_in_").unwrap_or(&from);
+        let own = self.world.add(Object::new(
+            Origin::Pointee(from.clone()),
+            &format!("at_{bare}"),
+            format!("the pointer in {bare}"),
+        ));
+        let fits = |object: &Object| object.escapes || object.cells.get(&offset).is_some_and(|cell| cell.size == size);
+        let others = self.world.reachable.iter().copied().filter(|&other| fits(&self.world.objects[other]));
+        for object in std::iter::once(own).chain(others).collect::<Vec<usize>>() {
+            let address = self.world.address(object);
+            let leads_there = self.terms.with(BinaryOp::Eq, pointer, address);
+            if self.decide(leads_there)? {
+                return Ok(address);
+            }
+        }
+        Err(Halt::Undefined)
+    }
+}
+
+fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

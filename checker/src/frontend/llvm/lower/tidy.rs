@@ -1,0 +1,180 @@
+//! What is done to a fragment once all its paths are known.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Side;
+use super::emit::{ARBITRARY, CARRIER, UNDEFINED};
+use crate::frontend::llvm::world::World;
+use crate::program::{Expr, Mode, Name, Program, Stmt, StmtKind, walk, walk_mut};
+
+/// Drops what nothing uses, settles the modes of plain loads, and numbers the registers in order.
+pub fn tidy(body: &mut Vec<Stmt>, side: Side, removable: &FxHashSet<Name>, world: &World<'_>) {
+    loop {
+        let live = live(body, removable);
+        if !prune(body, &live, removable) {
+            break;
+        }
+    }
+    settle(body, side, world);
+    renumber(body);
+}
+
+fn is_own(register: &str) -> bool {
+    register.starts_with('_') && register.ends_with(|c: char| c.is_ascii_digit()) && !register.starts_with("_in_")
+}
+
+/// The register of a statement that does nothing but write it.
+fn only_writes<'s>(stmt: &'s Stmt, removable: &FxHashSet<Name>) -> Option<&'s Name> {
+    match &stmt.kind {
+        StmtKind::Assign { register, .. } | StmtKind::Choose { register, .. } => Some(register).filter(|it| is_own(it)),
+        StmtKind::Load { register, .. } => Some(register).filter(|it| removable.contains(*it)),
+        _ => None,
+    }
+}
+
+/// The registers whose values reach a statement that matters.
+fn live(body: &[Stmt], removable: &FxHashSet<Name>) -> FxHashSet<Name> {
+    let (mut feeds, mut pending): (FxHashMap<&Name, Vec<&Name>>, Vec<&Name>) = Default::default();
+    walk(body, &mut |stmt| {
+        let used = stmt.expressions().into_iter().flat_map(Expr::registers);
+        only_writes(stmt, removable).map_or(&mut pending, |register| feeds.entry(register).or_default()).extend(used);
+    });
+    let mut live = FxHashSet::default();
+    while let Some(register) = pending.pop() {
+        live.insert(register.clone());
+        pending.extend(feeds.remove(register).unwrap_or_default());
+    }
+    live
+}
+
+/// Removes dead statements and branches that make no difference. It tells whether a branch went.
+fn prune(block: &mut Vec<Stmt>, live: &FxHashSet<Name>, removable: &FxHashSet<Name>) -> bool {
+    let mut merged = false;
+    for mut stmt in std::mem::take(block) {
+        stmt.blocks_mut().into_iter().for_each(|inner| merged |= prune(inner, live, removable));
+        let dead = only_writes(&stmt, removable).is_some_and(|register| !live.contains(register));
+        match &mut stmt.kind {
+            _ if dead => continue,
+            StmtKind::Update { register, .. } => _ = register.take_if(|register| !live.contains(register)),
+            StmtKind::If { then, otherwise, .. } if then == otherwise => {
+                merged = true;
+                block.append(then);
+                continue;
+            }
+            _ => {}
+        }
+        block.push(stmt);
+    }
+    merged
+}
+
+/// Gives a mode to each plain load that could not be put off until its use.
+///
+/// If every path uses it, a race on it is a fault. Otherwise the source is taken to have undefined behaviour
+/// when it races, and the target to read some value that was written, which shows as a new outcome if it is
+/// used. That would not show where the source could read the same value atomically.
+fn settle(block: &mut [Stmt], side: Side, world: &World<'_>) {
+    for index in 0..block.len() {
+        let (head, rest) = block.split_at_mut(index + 1);
+        let stmt = &mut head[index];
+        stmt.blocks_mut().into_iter().for_each(|inner| settle(inner, side, world));
+        if let StmtKind::Load { register, access } = &mut stmt.kind
+            && access.mode == Mode::Speculative
+        {
+            let atomic = world
+                .cells()
+                .any(|cell| cell.source.read_atomically && access.address == Expr::address(cell.name.clone()));
+            if side == Side::Source || atomic || surely_uses(rest, register) {
+                access.mode = Mode::Na;
+            }
+        }
+    }
+}
+
+fn surely_uses(block: &[Stmt], register: &Name) -> bool {
+    block.iter().any(|stmt| {
+        let carries = stmt.register().is_some_and(|written| written.starts_with(CARRIER));
+        let mentions = stmt.expressions().into_iter().flat_map(Expr::registers).any(|used| used == register);
+        let blocks = stmt.blocks();
+        let chooses = blocks
+            .iter()
+            .any(|inner| inner.first().and_then(Stmt::register).is_some_and(|it| it.starts_with(ARBITRARY)));
+        (mentions && !carries && !chooses)
+            || (!blocks.is_empty() && blocks.iter().all(|inner| surely_uses(inner, register)))
+    })
+}
+
+fn renumber(body: &mut [Stmt]) {
+    let mut names: FxHashMap<Name, Name> = FxHashMap::default();
+    walk(body, &mut |stmt| {
+        if let Some(register) = stmt.register().filter(|register| is_own(register)) {
+            let new = format!("{}{}", register.trim_end_matches(|c: char| c.is_ascii_digit()), names.len() + 1);
+            names.entry(register.clone()).or_insert(new.into());
+        }
+    });
+    let rename = |register: &mut Name| *register = names.get(register).unwrap_or(register).clone();
+    walk_mut(body, &mut |stmt| {
+        stmt.register_mut().into_iter().for_each(rename);
+        for expr in stmt.expressions_mut() {
+            expr.walk_mut(&mut |part| {
+                if let Expr::Register(register) = part {
+                    rename(register);
+                }
+            });
+        }
+    });
+}
+
+/// Makes two fragments fit for comparison: both write every output on every path, and where the source
+/// chooses an arbitrary value, it can choose the constants that the target gives out.
+pub fn align(source: &mut Program, target: &mut Program) {
+    let outputs = |program: &Program| {
+        let mut outputs = BTreeSet::new();
+        program.walk(|stmt| outputs.extend(stmt.register().filter(|register| !register.starts_with('_')).cloned()));
+        outputs
+    };
+    let mut constants = BTreeSet::new();
+    target.walk(|stmt| {
+        if let StmtKind::Assign { value, .. } | StmtKind::Store { value, .. } = &stmt.kind {
+            value.walk(&mut |part| constants.extend(part.constant()));
+        }
+    });
+    let all: BTreeSet<Name> = &outputs(source) | &outputs(target);
+    for thread in source.threads.iter_mut().chain(&mut target.threads) {
+        for output in &all {
+            if !surely_writes(&thread.body, output) {
+                thread.body.insert(0, StmtKind::Assign { register: output.clone(), value: Expr::Int(0) }.into());
+            }
+        }
+    }
+    for thread in &mut source.threads {
+        walk_mut(&mut thread.body, &mut |stmt| {
+            if let StmtKind::Choose { register, values } = &mut stmt.kind
+                && register.starts_with(ARBITRARY)
+            {
+                values.extend(constants.iter().filter(|constant| !matches!(constant, 0 | 1)).map(|&it| Expr::Int(it)));
+            }
+        });
+    }
+}
+
+/// Whether every path through `block` writes `register`, or goes round a loop.
+fn surely_writes(block: &[Stmt], register: &str) -> bool {
+    let mut written = false;
+    walk(block, &mut |stmt| written |= stmt.register().is_some_and(|own| **own == *register));
+    written && always(block, &|stmt| stmt.register().is_some_and(|own| **own == *register))
+}
+
+fn always(block: &[Stmt], test: &dyn Fn(&Stmt) -> bool) -> bool {
+    block.iter().any(|stmt| {
+        let blocks = stmt.blocks();
+        let inside = !blocks.is_empty() && blocks.iter().all(|inner| always(inner, test));
+        test(stmt) || inside || matches!(stmt.kind, StmtKind::Continue(_))
+    })
+}
+
+pub fn is_always_undefined(program: &Program) -> bool {
+    program.threads.iter().all(|thread| surely_writes(&thread.body, UNDEFINED))
+}

@@ -1,0 +1,105 @@
+//! Read-modify-writes. On an `alloca`, or if they are atomic only within their thread, they are a load and a store.
+
+use super::access::{Manner, is_relaxed};
+use super::emit::{READ, TEMPORARY};
+use super::pointer::Spot;
+use super::scalar::{Scalar, width};
+use super::term::Term;
+use super::{Flow, Lowering, Value};
+use crate::frontend::llvm::read::ir::Flags;
+use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Stmt, StmtKind, Update, UpdateOp};
+
+impl<'a> Lowering<'_, 'a> {
+    pub(super) fn fetch(&mut self, spot: Spot, op: UpdateOp, operand: Scalar, manner: Manner<'a>) -> Flow<Scalar> {
+        let (None, Spot::Object(object, offset), false) =
+            (self.private(spot, manner.mode)?, spot, manner.mode == Mode::Na)
+        else {
+            return self.as_a_whole(|this| {
+                let old = this.load(spot, operand.bits, manner)?;
+                let new = this.updated(op, old, operand);
+                this.store(spot, new, manner).map(|()| old)
+            });
+        };
+        let location = self.cell(object, offset, operand.bits, Kind::Update, manner)?.name;
+        let width = Some(width(operand.bits)).filter(|width| width.bits < 64 && op != UpdateOp::Xchg);
+        let update = Update::Fetch { op, operand: self.shared(operand)?, width };
+        let (access, register) = (self.access(&location, manner.mode, true), self.register(READ));
+        self.push(StmtKind::Update { register: Some(register.clone()), access, update });
+        self.count_volatile(spot, Kind::Update, &[], manner);
+        Ok(self.read_into(register, location, operand.bits))
+    }
+
+    /// What a read-modify-write writes.
+    pub(super) fn updated(&mut self, op: UpdateOp, old: Scalar, operand: Scalar) -> Scalar {
+        let kept_if = |this: &mut Self, predicate| {
+            let keeps = this.terms.compare(predicate, Flags::default(), old, operand);
+            this.terms.choose(keeps, old, operand)
+        };
+        match op {
+            UpdateOp::Xchg => operand,
+            UpdateOp::Min => kept_if(self, "slt"),
+            UpdateOp::Max => kept_if(self, "sgt"),
+            UpdateOp::UMin => kept_if(self, "ult"),
+            UpdateOp::UMax => kept_if(self, "ugt"),
+            UpdateOp::Nand => {
+                let (both, ones) = (self.plain("and", old, operand), self.terms.literal(old.bits, -1));
+                self.plain("xor", both, ones)
+            }
+            // The name of `fadd` is that of `add` with a letter before it.
+            _ => self.plain(&op.name()[1..], old, operand),
+        }
+    }
+
+    /// Gives the old value, and whether the new one was written.
+    pub(super) fn compare_exchange(
+        &mut self,
+        spot: Spot,
+        (expected, new): (Scalar, Scalar),
+        manner: Manner<'a>,
+        failure: Mode,
+        weak: bool,
+    ) -> Flow<Value> {
+        if self.private(spot, manner.mode)?.is_some() {
+            let old = self.load(spot, new.bits, manner)?;
+            let (equal, tried) = (self.terms.compare("eq", Flags::default(), old, expected), self.tries(weak));
+            let swapped = self.plain("and", equal, Scalar::defined(1, tried));
+            let written = self.terms.choose(swapped, new, old);
+            return self.store(spot, written, manner).map(|()| vec![old, swapped]);
+        }
+        let (Spot::Object(object, offset) | Spot::Stack(object, offset)) = spot;
+        let location = self.cell(object, offset, new.bits, Kind::Update, manner)?.name;
+        let (wanted, value, mode) = (self.shared(expected)?, self.shared(new)?, manner.mode);
+        let failure = if mode == Mode::Na { mode } else { failure };
+        let address = self.access(&location, if is_relaxed(mode) { failure } else { mode }, true).address;
+        let (register, span) = (self.register(READ), self.span);
+        let read = StmtKind::Load { register: register.clone(), access: Access::new(address.clone(), failure) };
+        let (read, access) = (Stmt::new(read, span), Access::new(address, mode));
+        let attempt = if mode == Mode::Na {
+            let condition = Expr::binary(BinaryOp::Eq, Expr::Register(register.clone()), wanted);
+            let then = vec![Stmt::new(StmtKind::Store { access, value }, span)];
+            vec![read.clone(), Stmt::new(StmtKind::If { condition, then, otherwise: Vec::new() }, span)]
+        } else {
+            let update = Update::Cas { expected: wanted, new: value, failure };
+            vec![Stmt::new(StmtKind::Update { register: Some(register.clone()), access, update }, span)]
+        };
+        let tried = self.tries(weak);
+        match self.expr(tried)? {
+            Expr::Int(_) => self.out.extend(attempt),
+            condition => self.push(StmtKind::If { condition, then: attempt, otherwise: vec![read] }),
+        }
+        self.count_volatile(spot, Kind::Update, &[], manner);
+        let old = self.read_into(register, location, new.bits);
+        let equal = self.terms.binary(BinaryOp::Eq, old.term, expected.term);
+        Ok(vec![old, Scalar::defined(1, self.terms.binary(BinaryOp::BitAnd, tried, equal))])
+    }
+
+    /// Whether a `cmpxchg` compares at all. A weak one may fail for no reason.
+    fn tries(&mut self, weak: bool) -> Term {
+        if !weak {
+            return Term::ONE;
+        }
+        let choice = self.register(TEMPORARY);
+        self.push(StmtKind::Choose { register: choice.clone(), values: vec![Expr::Int(1), Expr::Int(0)] });
+        self.held_in(&choice, 1, false)
+    }
+}

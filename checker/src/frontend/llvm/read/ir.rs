@@ -1,0 +1,219 @@
+//! Parsed functions and globals.
+
+use super::types::Type;
+use crate::program::{Mode, UpdateOp};
+use crate::text::Span;
+
+#[derive(Debug)]
+pub struct Variable<'a> {
+    pub ty: Type,
+    pub constant: bool,
+    pub initializer: Option<Typed<'a>>,
+    /// Whether it is another name for its initializer.
+    pub alias: bool,
+}
+
+#[derive(Debug)]
+pub struct Function<'a> {
+    pub name: &'a str,
+    /// The `define` and the name.
+    pub span: Span,
+    pub returns: Type,
+    pub return_attributes: Attributes,
+    /// Parameter `n` is local value `n`.
+    pub parameters: Vec<Parameter<'a>>,
+    /// The entry block is block 0.
+    pub blocks: Vec<Block<'a>>,
+}
+
+#[derive(Debug)]
+pub struct Parameter<'a> {
+    pub name: Option<&'a str>,
+    pub ty: Type,
+    pub attributes: Attributes,
+    pub used: bool,
+}
+
+/// The attributes of a parameter or a result that change what it means.
+#[derive(Clone, Debug, Default)]
+pub struct Attributes {
+    pub noalias: bool,
+    pub readonly: bool,
+    pub nonnull: bool,
+    pub noundef: bool,
+    /// The callee works on a copy of what the pointer points at.
+    pub byval: bool,
+    pub range: Option<Range>,
+}
+
+/// From the first value up to but not including the second, wrapping round.
+pub type Range = (i64, i64);
+
+#[derive(Debug, Default)]
+pub struct Block<'a> {
+    pub phis: Vec<Phi<'a>>,
+    /// The last is a terminator.
+    pub instructions: Vec<Instruction<'a>>,
+    /// Its place in reverse postorder, so its dominators have lower ranks.
+    pub rank: usize,
+    /// Whether an edge leads back to it.
+    pub heads_loop: bool,
+}
+
+#[derive(Debug)]
+pub struct Phi<'a> {
+    pub result: usize,
+    /// The value for each block that control may come from.
+    pub incoming: Vec<(usize, Typed<'a>)>,
+}
+
+#[derive(Debug)]
+pub struct Instruction<'a> {
+    pub result: Option<usize>,
+    pub op: Op<'a>,
+    pub attached: Attached<'a>,
+    pub span: Span,
+}
+
+/// The metadata of an instruction that matters, by the nodes' names.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Attached<'a> {
+    pub debug: Option<&'a str>,
+    pub range: Option<&'a str>,
+    pub tbaa: Option<&'a str>,
+    pub nontemporal: bool,
+    pub noundef: bool,
+    pub nonnull: bool,
+    /// `!alias.scope`, which is what inlining leaves of a `noalias` parameter.
+    pub scoped: bool,
+}
+
+#[derive(Debug)]
+pub struct Typed<'a> {
+    pub ty: Type,
+    pub value: Operand<'a>,
+}
+
+#[derive(Debug)]
+pub enum Operand<'a> {
+    Local(usize),
+    Global(&'a str),
+    /// An integer, or the bits of a float.
+    Int(i64),
+    Zero,
+    Undef,
+    Poison,
+    Aggregate(Vec<Typed<'a>>),
+    Splat(Box<Typed<'a>>),
+    Bytes(Vec<u8>),
+    Expression(Box<Op<'a>>),
+    /// A constant that has no value here, as a noun phrase.
+    Other(String),
+}
+
+/// The promises of an operation: its result is poison if one is broken.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Flags {
+    pub nsw: bool,
+    pub nuw: bool,
+    pub exact: bool,
+    pub disjoint: bool,
+    pub nneg: bool,
+    pub samesign: bool,
+}
+
+/// How an instruction takes part in synchronization.
+#[derive(Clone, Copy, Debug)]
+pub struct Ordering<'a> {
+    pub mode: Mode,
+    pub scope: Option<&'a str>,
+    pub volatile: bool,
+}
+
+#[derive(Debug)]
+pub enum Callee<'a> {
+    Pointer(Typed<'a>),
+    Assembly { template: String, constraints: &'a str, intel: bool },
+}
+
+#[derive(Debug)]
+pub struct Call<'a> {
+    pub returns: Type,
+    pub callee: Callee<'a>,
+    pub arguments: Vec<Typed<'a>>,
+    /// Where an `invoke` goes on.
+    pub then: Option<usize>,
+}
+
+#[derive(Debug)]
+pub enum Op<'a> {
+    Binary(&'a str, Flags, Typed<'a>, Typed<'a>),
+    Compare(&'a str, Flags, Typed<'a>, Typed<'a>),
+    Cast(&'a str, Flags, Typed<'a>, Type),
+    Select(Box<[Typed<'a>; 3]>),
+    /// `getelementptr`.
+    Offset {
+        element: Type,
+        base: Typed<'a>,
+        indices: Vec<Typed<'a>>,
+    },
+    Extract {
+        whole: Typed<'a>,
+        path: Vec<u64>,
+    },
+    Insert {
+        whole: Typed<'a>,
+        part: Typed<'a>,
+        path: Vec<u64>,
+    },
+    Freeze(Typed<'a>),
+    Alloca(Type, Option<Typed<'a>>),
+    Load {
+        ty: Type,
+        pointer: Typed<'a>,
+        ordering: Ordering<'a>,
+    },
+    Store {
+        value: Typed<'a>,
+        pointer: Typed<'a>,
+        ordering: Ordering<'a>,
+    },
+    Rmw {
+        op: UpdateOp,
+        pointer: Typed<'a>,
+        value: Typed<'a>,
+        ordering: Ordering<'a>,
+    },
+    /// The pointer, the expected value and the new one.
+    Cas {
+        operands: Box<[Typed<'a>; 3]>,
+        ordering: Ordering<'a>,
+        failure: Mode,
+        weak: bool,
+    },
+    Fence(Ordering<'a>),
+    Call(Call<'a>),
+    Jump(usize),
+    Branch(Typed<'a>, usize, usize),
+    Switch {
+        value: Typed<'a>,
+        otherwise: usize,
+        cases: Vec<(Typed<'a>, usize)>,
+    },
+    Return(Option<Typed<'a>>),
+    Unreachable,
+    /// An instruction that has no meaning here, as a noun phrase.
+    Other(String),
+}
+
+impl Op<'_> {
+    /// The blocks that it may lead to.
+    pub fn successors(&self) -> Vec<usize> {
+        match self {
+            Op::Jump(block) | Op::Call(Call { then: Some(block), .. }) => vec![*block],
+            Op::Branch(_, then, otherwise) => vec![*then, *otherwise],
+            Op::Switch { otherwise, cases, .. } => cases.iter().map(|case| case.1).chain([*otherwise]).collect(),
+            _ => Vec::new(),
+        }
+    }
+}

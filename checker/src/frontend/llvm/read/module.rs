@@ -1,0 +1,205 @@
+//! The index of a module: where each function, global, type and metadata node stands.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::cursor::Cursor;
+use super::ir::{Function, Variable};
+use super::lexer::{Lexer, Token};
+use super::types::{Layout, Type};
+use crate::text::{Error, Result, Source, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SymbolKind {
+    Defined,
+    Declared,
+    /// A global variable or an alias.
+    Variable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    /// Only this module can name it, so a pass may rely on all its uses.
+    Local,
+    /// Other modules have their own copy, so a pass may delete it.
+    Discardable,
+    Exported,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Symbol {
+    pub kind: SymbolKind,
+    pub linkage: Linkage,
+    pub span: Span,
+}
+
+pub struct Module<'a> {
+    pub source: &'a Arc<Source>,
+    pub symbols: FxHashMap<&'a str, Symbol>,
+    /// The functions that it defines, in the file's order.
+    pub defined: Vec<&'a str>,
+    /// What follows `type`, for each named type.
+    pub(super) types: FxHashMap<&'a str, Span>,
+    pub(super) metadata: FxHashMap<&'a str, Span>,
+    pub layout: Option<Layout>,
+    pub triple: Option<&'a str>,
+    pub(super) parsed_types: RefCell<FxHashMap<&'a str, Type>>,
+    functions: RefCell<FxHashMap<&'a str, Rc<Function<'a>>>>,
+    variables: RefCell<FxHashMap<&'a str, Rc<Variable<'a>>>>,
+}
+
+impl<'a> Module<'a> {
+    pub fn index(source: &'a Arc<Source>) -> Result<Module<'a>> {
+        let mut module = Module {
+            source,
+            symbols: FxHashMap::default(),
+            defined: Vec::new(),
+            types: FxHashMap::default(),
+            metadata: FxHashMap::default(),
+            layout: None,
+            triple: None,
+            parsed_types: RefCell::default(),
+            functions: RefCell::default(),
+            variables: RefCell::default(),
+        };
+        let mut lexer = module.lexer(Span::new(0, source.text().len()));
+        while lexer.token != Token::End {
+            module.item(&mut lexer)?;
+        }
+        Ok(module)
+    }
+
+    pub(super) fn lexer(&self, span: Span) -> Lexer<'a> {
+        Lexer::new(self.source.text(), span)
+    }
+
+    pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
+        Error::at(self.source, span, message)
+    }
+
+    /// The function called `name`, if the module has its body.
+    pub fn function(&self, name: &'a str) -> Result<Option<Rc<Function<'a>>>> {
+        self.parsed(name, SymbolKind::Defined, &self.functions, Cursor::function)
+    }
+
+    pub fn variable(&self, name: &'a str) -> Result<Option<Rc<Variable<'a>>>> {
+        self.parsed(name, SymbolKind::Variable, &self.variables, Cursor::variable)
+    }
+
+    fn parsed<'m, T>(
+        &'m self,
+        name: &'a str,
+        kind: SymbolKind,
+        cache: &RefCell<FxHashMap<&'a str, Rc<T>>>,
+        parse: fn(Cursor<'m, 'a>) -> Result<T>,
+    ) -> Result<Option<Rc<T>>> {
+        let Some(symbol) = self.symbols.get(name).filter(|symbol| symbol.kind == kind) else { return Ok(None) };
+        if let Some(known) = cache.borrow().get(name) {
+            return Ok(Some(known.clone()));
+        }
+        let item = Rc::new(parse(Cursor::new(self, symbol.span))?);
+        cache.borrow_mut().insert(name, item.clone());
+        Ok(Some(item))
+    }
+
+    fn item(&mut self, lexer: &mut Lexer<'a>) -> Result<()> {
+        let start = lexer.span;
+        let assigns = lexer.peek() == Token::Mark('=');
+        match lexer.advance() {
+            Token::Word("define") => return self.symbol(lexer, start, SymbolKind::Defined, None),
+            Token::Word("declare") => return self.symbol(lexer, start, SymbolKind::Declared, None),
+            Token::Global(name) if assigns => return self.symbol(lexer, start, SymbolKind::Variable, Some(name)),
+            Token::Local(name) if assigns && lexer.peek() == Token::Word("type") => {
+                lexer.advance();
+                lexer.advance();
+                self.types.insert(name, self.rest(lexer)?);
+            }
+            Token::Meta(name) if assigns => {
+                lexer.advance();
+                self.metadata.insert(name, self.rest(lexer)?);
+            }
+            Token::Word("target") => match (lexer.advance(), lexer.advance(), lexer.advance()) {
+                (Token::Word("datalayout"), _, Token::Text(text)) => self.layout = Some(Layout::described(text)),
+                (Token::Word("triple"), _, Token::Text(text)) => self.triple = Some(text),
+                _ => return Err(self.error(start, "this `target` line is incomplete").help(VERIFY)),
+            },
+            Token::Word("source_filename" | "attributes" | "module" | "uselistorder" | "uselistorder_bb")
+            | Token::Mark('^') => _ = self.rest(lexer)?,
+            Token::Word(comdat) if comdat.starts_with('$') => _ = self.rest(lexer)?,
+            _ => {
+                let help =
+                    "LLVM IR has `define`, `declare`, `@name =` or the like here; `llvm-dis` turns bitcode into text";
+                return Err(self.error(start, "expected a function, a global, a type or metadata").help(help));
+            }
+        }
+        Ok(())
+    }
+
+    /// Passes over a token or a bracketed group.
+    fn group(&self, lexer: &mut Lexer<'a>) -> Result<()> {
+        let start = lexer.span;
+        let mut depth = lexer.advance().nesting();
+        while depth > 0 && lexer.token != Token::End && !(lexer.starts_line && lexer.token == Token::Word("define")) {
+            depth += lexer.advance().nesting();
+        }
+        match depth {
+            0 => Ok(()),
+            _ => Err(self.error(start, "this bracket has no partner").help("is the file cut short?")),
+        }
+    }
+
+    /// Passes over the rest of an item, which goes on to the next line only after `,` or `=` or in brackets.
+    fn rest(&self, lexer: &mut Lexer<'a>) -> Result<Span> {
+        let (start, mut goes_on) = (lexer.span.start as usize, false);
+        while lexer.token != Token::End && (goes_on || !lexer.starts_line) {
+            goes_on = matches!(lexer.token, Token::Mark(',' | '='));
+            self.group(lexer)?;
+        }
+        Ok(Span::new(start, lexer.previous_end.max(start)))
+    }
+
+    fn symbol(&mut self, lexer: &mut Lexer<'a>, start: Span, kind: SymbolKind, name: Option<&'a str>) -> Result<()> {
+        let linkage = match if name.is_some() { lexer.peek() } else { lexer.token } {
+            Token::Word("internal" | "private") => Linkage::Local,
+            Token::Word("linkonce" | "linkonce_odr" | "available_externally") => Linkage::Discardable,
+            _ => Linkage::Exported,
+        };
+        let name = match name {
+            Some(name) => name,
+            None => match self.seek(lexer, start, "name", |token| matches!(token, Token::Global(_)))? {
+                Token::Global(name) => name,
+                _ => "",
+            },
+        };
+        if kind == SymbolKind::Defined {
+            self.seek(lexer, start, "body", |token| token == Token::Mark('{'))?;
+            self.group(lexer)?;
+            self.defined.push(name);
+        } else {
+            self.group(lexer)?;
+            self.rest(lexer)?;
+        }
+        let span = Span::new(start.start as usize, lexer.previous_end);
+        match self.symbols.insert(name, Symbol { kind, linkage, span }) {
+            None => Ok(()),
+            Some(_) => Err(self.error(start, format!("`@{name}` is defined twice")).help("rename or remove one")),
+        }
+    }
+
+    /// Moves to the `part` of the function that starts at `start`.
+    fn seek(&self, lexer: &mut Lexer<'a>, start: Span, part: &str, is: fn(Token<'a>) -> bool) -> Result<Token<'a>> {
+        while !is(lexer.token) {
+            if matches!(lexer.token, Token::End | Token::Word("define" | "declare")) {
+                return Err(self.error(start, format!("this function has no {part}")).help(VERIFY));
+            }
+            self.group(lexer)?;
+        }
+        Ok(lexer.token)
+    }
+}
+
+/// The help for IR that is malformed.
+pub(super) const VERIFY: &str = "`opt -passes=verify` tells whether LLVM itself reads the file";

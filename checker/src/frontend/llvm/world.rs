@@ -1,0 +1,179 @@
+//! The memory that the two versions of a function share with their context.
+//!
+//! A pointer is a number. Each object has a range of numbers to itself, unless a case places it inside
+//! another. Each range of bytes that is accessed is a cell, and becomes a location of the fragments.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::frontend::wm;
+use crate::program::{Name, Width};
+
+/// The distance between the addresses of objects. An offset stays within half of it.
+pub const SPACING: i64 = 1_000_000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin<'a> {
+    Global(&'a str),
+    /// What a pointer parameter points at, by the parameter's index and the pointer's place in it.
+    Argument(usize, usize),
+    /// What a pointer read from this location points at.
+    Pointee(Name),
+    /// What `malloc` returned.
+    Fresh,
+}
+
+#[derive(Clone, Debug)]
+pub struct Object<'a> {
+    pub origin: Origin<'a>,
+    pub name: Name,
+    /// What labels and notes call its address: `@x` or `%p`.
+    pub title: String,
+    pub size: Option<i64>,
+    /// No other pointer leads to it.
+    pub exclusive: bool,
+    /// Nothing writes it while the function runs.
+    pub invariant: bool,
+    pub nullable: bool,
+    /// Its address is compared or turned into an integer.
+    pub compared: bool,
+    /// Its address is stored or returned.
+    pub escapes: bool,
+    pub cells: BTreeMap<i64, Cell<'a>>,
+    /// Where the case at hand puts it, if not at its own address.
+    pub placed: Option<i64>,
+}
+
+impl<'a> Object<'a> {
+    pub fn new(origin: Origin<'a>, name: &str, title: String) -> Object<'a> {
+        Object {
+            origin,
+            name: name.into(),
+            title: title.replace(char::is_control, "?"),
+            size: None,
+            exclusive: false,
+            invariant: false,
+            nullable: false,
+            compared: false,
+            escapes: false,
+            cells: BTreeMap::new(),
+            placed: None,
+        }
+    }
+
+    /// A cell that shares some of these bytes and is not just these bytes.
+    pub fn clash(&self, offset: i64, size: i64) -> Option<&Cell<'a>> {
+        let (&start, cell) = self.cells.range(..offset + size).next_back()?;
+        (start + cell.size > offset && (start, cell.size) != (offset, size)).then_some(cell)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Cell<'a> {
+    pub name: Name,
+    pub size: i64,
+    /// What the source does with it.
+    pub source: Usage<'a>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Usage<'a> {
+    pub tbaa: BTreeSet<&'a str>,
+    pub written: bool,
+    pub read_atomically: bool,
+    pub streamed: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct World<'a> {
+    pub objects: Vec<Object<'a>>,
+    /// The objects that any pointer read from memory may lead to.
+    pub reachable: Vec<usize>,
+    /// The values that each location and each input can hold.
+    pub widths: BTreeMap<Name, Width>,
+    /// Sentences on what was assumed, for the user.
+    pub notes: BTreeSet<String>,
+    names: BTreeMap<String, Name>,
+}
+
+/// The address of an object that stands by itself.
+pub fn home(object: usize) -> i64 {
+    (object as i64 + 1) * SPACING
+}
+
+/// The object whose range holds `address`, which is -1 for null, and the offset in it.
+pub fn split(address: i64) -> (i64, i64) {
+    let range = address.saturating_add(SPACING / 2).div_euclid(SPACING);
+    (range - 1, address.wrapping_sub(range.wrapping_mul(SPACING)))
+}
+
+impl<'a> World<'a> {
+    pub fn find(&self, origin: &Origin<'a>) -> Option<usize> {
+        self.objects.iter().position(|object| object.origin == *origin)
+    }
+
+    /// The index of `object`, which is added unless there is one of its origin.
+    pub fn add(&mut self, mut object: Object<'a>) -> usize {
+        self.find(&object.origin).unwrap_or_else(|| {
+            object.name = self.name(format!("{:?}", object.origin), "", &object.name.clone());
+            self.objects.push(object);
+            self.objects.len() - 1
+        })
+    }
+
+    pub fn address(&self, object: usize) -> i64 {
+        self.objects[object].placed.unwrap_or(home(object))
+    }
+
+    /// The object in whose range `address` lies.
+    pub fn object_at(&self, address: i64) -> Option<usize> {
+        usize::try_from(split(address).0).ok().filter(|&object| object < self.objects.len())
+    }
+
+    /// The cell of these bytes. If they overlap another cell, that cell's size is the error.
+    pub fn cell(&mut self, object: usize, offset: i64, size: i64) -> Result<&mut Cell<'a>, i64> {
+        if let Some(other) = self.objects[object].clash(offset, size) {
+            return Err(other.size);
+        }
+        let stem = self.objects[object].name.clone();
+        let name = match offset {
+            0 => stem,
+            _ => self.name(format!("{object}+{offset}"), "", &format!("{stem}_{offset}")),
+        };
+        Ok(self.objects[object].cells.entry(offset).or_insert(Cell { name, size, source: Usage::default() }))
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &Cell<'a>> {
+        self.objects.iter().flat_map(|object| object.cells.values())
+    }
+
+    /// The name for `key`: `prefix` and then as much of `wish` as `.wm` allows, unlike any other key's.
+    pub fn name(&mut self, key: String, prefix: &str, wish: &str) -> Name {
+        if let Some(name) = self.names.get(&key) {
+            return name.clone();
+        }
+        let plain: String =
+            last_segment(wish).chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+        let mut name = format!("{prefix}{}", plain.trim_start_matches('_'));
+        if !wm::is_name(&name) || ["result", "aborted", "volatile"].iter().any(|output| name.starts_with(output)) {
+            name.insert_str(0, "v_");
+        }
+        while self.names.values().any(|other| **other == name) {
+            name.push('_');
+        }
+        self.names.entry(key).or_insert(name.into()).clone()
+    }
+}
+
+/// The last part of a path that rustc or a C++ compiler has mangled, such as `FLAG` of `_ZN4demo4FLAG17h…E`.
+fn last_segment(symbol: &str) -> &str {
+    let (mut rest, mut last) = (symbol.strip_prefix("_ZN").unwrap_or(""), symbol);
+    loop {
+        let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+        let length = rest[..rest.len() - after.len()].parse().ok();
+        match length.and_then(|length| after.split_at_checked(length)) {
+            Some((hash, "E")) if hash.len() == 17 && hash.starts_with('h') => return last,
+            Some(parts) => (last, rest) = parts,
+            None => return last,
+        }
+    }
+}
