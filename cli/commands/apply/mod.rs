@@ -4,11 +4,11 @@ pub mod result;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use deorder_checker::frontend::Format;
+use deorder_checker::frontend::{Format, rust};
 use deorder_checker::text::{Error, Result};
 use deorder_checker::{Model, Program};
 use deorder_transforms::rewrite::{self, Change, Places, Rewrite};
-use deorder_transforms::rule::Rule;
+use deorder_transforms::rule::{Rule, RuleKind};
 use result::{ResultFlags, Rewritten};
 use serde_json::json;
 
@@ -121,20 +121,8 @@ fn report(
     session: &Session,
 ) -> Result<Status> {
     let target = rewrite::apply(program, chosen);
-    let (name, written) = program.origin.source.as_ref().map_or(("", ""), |source| (source.name(), source.text()));
-    // Against text that was written afresh, a diff of the user's own would show mostly layout.
-    let afresh = |format, text: &str| convert::written(&target, format).is_ok_and(|own| own == text);
-    let (before, after) =
-        match (rewrite::text(program, chosen, &target), program.origin.source.as_deref().map(Format::of)) {
-            (Ok(text), Some(format)) if afresh(format, &text) => {
-                (convert::written(program, format).unwrap_or_else(|_| written.to_owned()), text)
-            }
-            (Ok(text), _) => (written.to_owned(), text),
-            (Err(error), _) => {
-                session.note(&format!("note: the result is given as .wm: {error}"));
-                (program.to_string(), target.to_string())
-            }
-        };
+    let name = program.origin.source.as_ref().map_or("", |source| source.name());
+    let [before, after] = texts(rule, [program, &target], chosen, session);
     let changes = diff(&before, &after, [name, &format!("{name} after {}", rule.name())]);
     let mut heading = match chosen {
         [one] => format!("{} at {}: {}\n", rule.name(), list::place(program, one.span), one.description()),
@@ -160,4 +148,27 @@ fn report(
         }),
     };
     args.result.deliver(rewritten, session)
+}
+
+/// The two programs as texts that can be compared, in the user's language if that can express the new one.
+fn texts(rule: &Rule, [program, target]: [&Program; 2], chosen: &[&Rewrite], session: &Session) -> [String; 2] {
+    let (format, plain) = (Format::of_program(program), || [program.to_string(), target.to_string()]);
+    let Some(source) = &program.origin.source else { return plain() };
+    let after = match rewrite::text(program, chosen, target) {
+        Ok(after) => after,
+        Err(error) => {
+            let deorders = rule.kind() == RuleKind::Deorder && !rule.reorders();
+            let hint = if deorders { "; a rule that swaps, such as `reorder`, needs no `par`" } else { "" };
+            session.note(&format!("note: {error}; the result is given as .wm{hint}"));
+            return plain();
+        }
+    };
+    if !convert::written(target, format).is_ok_and(|afresh| afresh == after) {
+        return [source.text().to_owned(), after];
+    }
+    if let Some(Err(error)) = (format == Format::Rust).then(|| rust::edit(source, program, target)) {
+        session.note(&format!("note: {error}; the program is written anew"));
+    }
+    // Against text that was written afresh, a diff of the user's own would show mostly layout.
+    [convert::written(program, format).unwrap_or_else(|_| source.text().to_owned()), after]
 }

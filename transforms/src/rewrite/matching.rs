@@ -2,7 +2,7 @@
 
 use std::mem::discriminant;
 
-use deorder_checker::program::{Expr, Mode, Name, Stmt, StmtKind, UnaryOp, Update, UpdateOp, Width};
+use deorder_checker::program::{Expr, Mode, Name, Stmt, StmtKind, Update, UpdateOp, Width};
 
 use super::scene::Scene;
 use crate::rule::{Binding, Bound, Case, Sort};
@@ -16,13 +16,6 @@ pub(super) struct Match<'a> {
     pub absent: Vec<Name>,
     /// Why they are no instance of it after all.
     pub mismatch: Option<String>,
-}
-
-/// Whether wrapping `value` to `width` is certain to change nothing.
-fn fits(value: &Expr, width: Width) -> bool {
-    width.bits == 64
-        || matches!(value, Expr::Unary(UnaryOp::Cast(own), _) if *own == width)
-        || value.constant().is_some_and(|value| width.wrap(value) == value)
 }
 
 impl<'a> Match<'a> {
@@ -118,11 +111,15 @@ impl<'a> Match<'a> {
                 );
                 true
             }
-            (Update::Fetch { .. }, Update::Fetch { op, operand, width }, Some(name)) => {
-                // Rules are verified on 64 bits. That carries over to one narrower type, unless a comparison sees more than fits.
+            (Update::Fetch { .. }, Update::Fetch { op, width, .. }, Some(name)) => {
+                // Rules are verified on 64 bits. Wrapping commutes with every operation but those that compare.
                 let compares = matches!(op, UpdateOp::Min | UpdateOp::Max | UpdateOp::UMin | UpdateOp::UMax);
-                if let Some(width) = width.filter(|width| compares && !fits(operand, *width)) {
-                    self.object(|| format!("`{operand}` is not certain to fit {width}"));
+                if let Some(width) =
+                    width.filter(|width| compares && width.bits < 64 && self.binding.contains_key(name))
+                {
+                    self.object(|| {
+                        format!("two `{}` do not combine once each result is wrapped to {width}", op.name())
+                    });
                 }
                 if self.binding.values().any(|bound| matches!(bound, Bound::Operation(_, other) if other != width)) {
                     self.object(|| "the operations have different integer types".to_owned());

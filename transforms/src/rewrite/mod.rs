@@ -219,9 +219,7 @@ impl Rule {
             Body::Deorder { table, reorder } => deorder::find(&scene, table, *reorder, &mut places),
             Body::Strengthen { guard, range } => strengthen::find(&scene, (guard, *range), kinds, &mut places),
             Body::Promote { except } => promote::find(&scene, except, &mut places),
-            Body::Sequentialize { nitia, fence } => {
-                sequentialize::find(&scene, nitia.as_deref(), fence.then_some(kinds), &mut places)
-            }
+            Body::Sequentialize(joining) => sequentialize::find(&scene, joining, kinds, &mut places),
         }
         if self.models().is_none() && Format::of_program(program) == Format::Rust {
             places

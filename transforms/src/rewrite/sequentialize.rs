@@ -9,7 +9,7 @@ use deorder_checker::text::{Error, Result};
 
 use super::scene::Scene;
 use super::{Change, Places, Refusal, Rewrite};
-use crate::rule::{Class, Event};
+use crate::rule::{Class, Event, Joining};
 
 /// The most ways to join threads that are listed. They grow exponentially with the threads' lengths.
 const MOST_WAYS: usize = 4096;
@@ -24,6 +24,7 @@ pub struct Merge {
     /// For each outermost statement of the result, whether it is the second thread's. Empty if that thread just follows.
     order: Vec<bool>,
     fence: Option<Mode>,
+    in_turn: bool,
 }
 
 impl fmt::Display for Merge {
@@ -91,10 +92,10 @@ fn clauses<'a>(body: &'a [Stmt], ignored: &[Class]) -> [[Accesses<'a>; 2]; 2] {
     })
 }
 
-/// `fence` holds the model's kinds if a fence must go between the threads.
-pub(super) fn find(scene: &Scene<'_>, nitia: Option<&[Class]>, fence: Option<&[Event]>, places: &mut Places) {
+pub(super) fn find(scene: &Scene<'_>, joining: &Joining, kinds: &[Event], places: &mut Places) {
     let threads = &scene.program.threads;
-    let fence = fence.map(|kinds| {
+    let Joining { nitia, fence, in_turn } = joining;
+    let fence = fence.then(|| {
         let full =
             [Mode::Sc, Mode::Mf, Mode::Sync, Mode::Dmb].into_iter().find(|&mode| kinds.contains(&(Kind::Fence, mode)));
         full.unwrap_or(Mode::Sc)
@@ -113,9 +114,13 @@ pub(super) fn find(scene: &Scene<'_>, nitia: Option<&[Class]>, fence: Option<&[E
             None => pairs.push([first, second]),
         }
     }
-    let in_turn =
-        pairs.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).map(|threads| Merge { threads, order: Vec::new(), fence });
-    let interleaved = pairs.iter().filter(|_| fence.is_none()).flat_map(|&pair| {
+    let whole = pairs.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).map(|threads| Merge {
+        threads,
+        order: Vec::new(),
+        fence,
+        in_turn: *in_turn,
+    });
+    let interleaved = pairs.iter().filter(|_| !in_turn).flat_map(|&pair| {
         let [early, late] = pair.map(|thread| threads[thread].body.len());
         let first = [vec![false; early], vec![true; late]].concat();
         // The first and the last are the two threads in turn.
@@ -124,11 +129,12 @@ pub(super) fn find(scene: &Scene<'_>, nitia: Option<&[Class]>, fence: Option<&[E
             threads: pair,
             order,
             fence,
+            in_turn: false,
         })
     });
     // Each order takes room, so long threads list fewer of them.
     let most = (2 * pairs.len()).clamp((MOST_WAYS * 256 / scene.sites.len().max(256)).max(1), MOST_WAYS);
-    let mut ways = in_turn.chain(interleaved);
+    let mut ways = whole.chain(interleaved);
     for merge in ways.by_ref().take(most) {
         places.add(Ok(Rewrite {
             span: threads[merge.threads[0]].span,
@@ -153,10 +159,9 @@ impl Merge {
     pub fn interleaved(&self, program: &Program, order: &[usize]) -> Result<Merge> {
         let lengths = self.threads.map(|thread| program.threads[thread].body.len());
         let counts = self.threads.map(|thread| order.iter().filter(|&&own| own == thread).count());
-        if self.fence.is_some() {
-            return Err(
-                Error::new("threads with a fence between them cannot be interleaved").help("choose a place with --at")
-            );
+        if self.in_turn {
+            return Err(Error::new("the rule puts one thread after the other, and does not interleave them")
+                .help("choose a place with --at"));
         }
         if counts != lengths {
             let ([first, second], [early, late]) = (self.threads, lengths);

@@ -9,7 +9,7 @@ use deorder_checker::text::{Error, Result, did_you_mean};
 use deorder_checker::{Source, Verdict};
 
 use super::spec::{Expected, Requirement, RuleFile, RuleKind, RuleSpec};
-use super::{Body, Case, Class, Expectation, Guard, Range, Rule, Rules, Table, Variable};
+use super::{Body, Case, Class, Expectation, Guard, Joining, Range, Rule, Rules, Table, Variable};
 use crate::context::Condition;
 use crate::yaml::{self, Document, Node, OneOrMany};
 
@@ -112,8 +112,8 @@ impl Compiler<'_> {
             match requirement {
                 Requirement::NoMixedSc => conditions.push(Condition::NoMixedSc),
                 Requirement::NoAsm => conditions.push(Condition::NoAsm),
-                Requirement::Nitia | Requirement::Fence if kind == RuleKind::Sequentialize => {}
-                Requirement::Nitia | Requirement::Fence => {
+                _ if kind == RuleKind::Sequentialize => {}
+                Requirement::Nitia | Requirement::Fence | Requirement::InTurn => {
                     let error = node.get("requires").at(index).error("only a `sequentialize` rule can require this");
                     self.errors.push(error.help("choose from no-mixed-sc, no-asm"));
                 }
@@ -184,7 +184,9 @@ impl Compiler<'_> {
                         node.get("ignore").key_error("`ignore` narrows `nitia`, which the rule does not require");
                     self.errors.push(error.help("add `requires: [nitia]`"));
                 }
-                Body::Sequentialize { nitia: nitia.then_some(ignore), fence: requires.contains(&Requirement::Fence) }
+                let fence = requires.contains(&Requirement::Fence);
+                let in_turn = fence || requires.contains(&Requirement::InTurn);
+                Body::Sequentialize(Joining { nitia: nitia.then_some(ignore), fence, in_turn })
             }
         })
     }

@@ -69,18 +69,32 @@ pub enum Body {
         reorder: bool,
     },
     /// From mode `$from` to any stronger mode `$to` for which the guard holds.
-    Strengthen { guard: Guard, range: Range },
+    Strengthen {
+        guard: Guard,
+        range: Range,
+    },
     Promote {
         /// The accesses that keep a location in memory.
         except: Vec<Class>,
     },
-    Sequentialize {
-        /// If NITIA is required, the accesses that it overlooks.
-        nitia: Option<Vec<Class>>,
-        fence: bool,
-    },
+    Sequentialize(Joining),
     /// For each statement, the first case that applies. A statement to which none does stays.
-    Mapping { cases: Vec<Case>, model: String, target_model: String },
+    Mapping {
+        cases: Vec<Case>,
+        model: String,
+        target_model: String,
+    },
+}
+
+/// When and how two threads may be joined.
+#[derive(Clone, Debug)]
+pub struct Joining {
+    /// If NITIA is required, the accesses that it overlooks.
+    pub nitia: Option<Vec<Class>>,
+    /// Whether an SC fence goes between them.
+    pub fence: bool,
+    /// Whether one must follow the other.
+    pub in_turn: bool,
 }
 
 /// The modes that a variable can stand for. The papers' conditions are about C++, and `$o <= rlx`
@@ -126,7 +140,7 @@ impl Rule {
         }
     }
 
-    /// What it requires of the whole program, apart from `nitia` and `fence`.
+    /// What it requires of the whole program, apart from what concerns two threads to be joined.
     pub fn conditions(&self) -> &[Condition] {
         &self.conditions
     }

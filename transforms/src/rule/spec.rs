@@ -124,6 +124,8 @@ pub enum Requirement {
     Nitia,
     /// An SC fence goes between the two threads.
     Fence,
+    /// One thread follows the other, with no interleaving.
+    InTurn,
     /// No location has both SC and non-SC accesses.
     NoMixedSc,
     /// The program has no inline assembly.
