@@ -1,0 +1,26 @@
+# The 75 cells that the conditions of Table 1 admit. None is about inline assembly (OOPSLA 2024, §4.4.3).
+version: 1
+model: [rc11, rc11ex86]
+cases:
+  - name: deorder
+    cite: PLDI 2017, Table 1
+    table: deorder
+    rule: deorder
+    sound: &table-1
+      R.na: [R.na, R.rlx, R.acq, R.sc, W.na, W.rlx, RMW.rlx, RMW.acq, F.acq]
+      R.rlx: [R.na, R.rlx, R.acq, R.sc, W.na]
+      R.acq: [F.acq]
+      R.sc: [F.acq]
+      W.na: [R.na, R.rlx, R.acq, R.sc, W.na, W.rlx, RMW.rlx, RMW.acq, F.acq]
+      W.rlx: [R.na, R.rlx, R.acq, R.sc, W.na, W.rlx, RMW.rlx, RMW.acq, F.acq]
+      W.rel: [R.na, R.rlx, R.acq, R.sc, W.na, W.rlx, RMW.rlx, RMW.acq, F.acq]
+      W.sc: [R.na, R.rlx, R.acq, W.na, W.rlx, RMW.rlx, RMW.acq, F.acq]
+      RMW.rlx: [R.na, R.rlx, R.acq, R.sc, W.na]
+      RMW.acq: [F.acq]
+      RMW.rel: [R.na, R.rlx, R.acq, R.sc, W.na]
+      RMW.acqrel: [F.acq]
+      RMW.sc: [F.acq]
+      F.rel: [R.na, R.rlx, R.acq, R.sc, W.na, W.rel, W.sc, RMW.rel, RMW.acqrel, RMW.sc, F.acq]
+  - { name: reorder, table: reorder, rule: reorder, sound: *table-1 }
+  - { name: deorder-published, table: deorder, rule: deorder-published, sound: *table-1 }
+  - { name: reorder-published, table: reorder, rule: reorder-published, sound: *table-1 }
