@@ -62,7 +62,7 @@ mod peers {
         let args = ["all/", "--workload", "ainc-3"];
         let counting = |count: u32| format!("echo Number of complete executions explored: {count}");
         bench_beside("genmc", &counting(6), &args).expect(0, &["genmc", "×", "6 executions"]);
-        bench_beside("genmc", &counting(5), &args).expect(1, &["WRONG: 6 and 5 executions"]);
+        bench_beside("genmc", &counting(5), &args).expect(1, &["FAILED: 6 and 5 executions"]);
         bench_beside("genmc", "echo broken >&2; exit 7", &args).expect(1, &["status 7: broken"]);
     }
 

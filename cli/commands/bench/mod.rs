@@ -182,7 +182,7 @@ fn measure(benchmark: &Benchmark, args: &Args, session: &Session) -> Result<Meas
         match benchmark.check.apply(ours, theirs.as_ref()) {
             Ok(answer) => (measured.right, measured.answer) = (Some(true), answer),
             Err(fault) => {
-                (measured.right, measured.answer) = (Some(false), format!("WRONG: {fault}"));
+                (measured.right, measured.answer) = (Some(false), format!("FAILED: {fault}"));
                 return Ok(measured);
             }
         }

@@ -5,7 +5,7 @@
 //! when it is added. Only `mo` and `rb` can lead from a new event to an old one.
 
 use super::label::{ACQ, Classes, DRAINS, Label, NT, REL, RLX, TRACKED};
-use super::plan::Plan;
+use super::plan::{CellPlan, Plan};
 use super::set::Set;
 use crate::code::Code;
 use crate::model::Native;
@@ -129,25 +129,25 @@ pub struct Graph<'a, const N: usize> {
     // These three may have stale members past the last event.
     pub reads: Set<N>,
     pub writes: Set<N>,
-    /// The events that did not take their last choice: the last write in `mo`, or the first value of a `choose`.
+    /// The events that passed over the last of the older writes, or over the first value of a `choose`. No revisit can delete them.
     pub behind: Set<N>,
     members: [Set<N>; TRACKED],
 }
 
 impl<'a, const N: usize> Graph<'a, N> {
     pub fn new(code: &Code, plan: &'a Plan) -> Self {
-        let cell = |(cell, &loose): (&crate::code::Cell, &bool)| Cell {
+        let cell = |(cell, plan): (&crate::code::Cell, &CellPlan)| Cell {
             accesses: Set::EMPTY,
             initial: cell.initial,
             value: cell.initial,
             last: INIT,
             taker: INIT,
-            loose,
+            loose: plan.loose,
         };
         Graph {
             plan,
             events: Vec::with_capacity(16),
-            cells: code.memory.cells.iter().zip(&plan.loose).map(cell).collect(),
+            cells: code.memory.cells.iter().zip(&plan.cells).map(cell).collect(),
             reads: Set::EMPTY,
             writes: Set::EMPTY,
             behind: Set::EMPTY,

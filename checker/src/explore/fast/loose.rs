@@ -26,6 +26,9 @@ impl<const N: usize> Graph<'_, N> {
                 forced.insert(other as usize);
             }
         }
+        if label.reads && !self.can_be_last(id, head) {
+            self.behind.insert(id);
+        }
         let mut new = forced;
         if let Some(head) = self.events.get_mut(head as usize) {
             new -= head.psc;
@@ -36,6 +39,17 @@ impl<const N: usize> Graph<'_, N> {
         if label.writes {
             event.earlier = earlier;
         }
+    }
+
+    /// Whether the older events let the write that the newest one reads, in the block of `head`, be the last.
+    fn can_be_last(&self, id: usize, head: Id) -> bool {
+        let (cell, source) = (self.events[id].label.cell as usize, self.events[id].source());
+        let is_first_to_follow = self.taker(cell, source) as usize >= id;
+        is_first_to_follow
+            && match self.events.get(head as usize) {
+                Some(_) => self.last_blocks(self.cells[cell].accesses).has(head as usize),
+                None => (self.cells[cell].accesses - self.reads).is_empty(),
+            }
     }
 
     /// Whether the constraints that the newest access added can be met.

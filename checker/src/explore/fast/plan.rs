@@ -14,8 +14,7 @@ pub struct Plan {
     /// Whether `acyclic(psc)` can fail.
     pub psc: bool,
     pub may_race: bool,
-    /// For each cell, whether its modification order is left undecided.
-    pub loose: Vec<bool>,
+    pub cells: Vec<CellPlan>,
     /// The loose cells whose final values are part of a row.
     pub loose_finals: Vec<usize>,
     pub strands: Vec<StrandPlan>,
@@ -25,6 +24,13 @@ pub struct Plan {
 }
 
 const MODES: usize = 32;
+
+#[derive(Clone, Copy)]
+pub struct CellPlan {
+    /// Whether its modification order is left undecided.
+    pub loose: bool,
+    pub may_race: bool,
+}
 
 #[derive(Clone, Copy)]
 pub struct StrandPlan {
@@ -127,11 +133,18 @@ impl Plan {
         }
         let reduce = !task.options.all_executions;
         let only_coherence = |uses: &Uses| !ppo && all & SC_FENCE == 0 && uses.classes & SC_ACCESS == 0;
-        let loose: Vec<bool> =
-            cells.iter().map(|uses| reduce && uses.storers == Who::Several && only_coherence(uses)).collect();
-        let mut loose_finals: Vec<usize> = (code.finals.iter())
-            .filter_map(|source| if let Final::Cell(cell) = *source { loose[cell].then_some(cell) } else { None })
-            .collect();
+        let plan_cell = |uses: &Uses| CellPlan {
+            loose: reduce && uses.storers == Who::Several && only_coherence(uses),
+            may_race: uses.may_race(),
+        };
+        let cells: Vec<CellPlan> = cells.iter().map(plan_cell).collect();
+        let (mut loose_finals, mut observed) = (Vec::new(), vec![false; code.registers]);
+        for source in &code.finals {
+            match *source {
+                Final::Cell(cell) => loose_finals.extend(cells[cell].loose.then_some(cell)),
+                Final::Register(register) => observed[register] = true,
+            }
+        }
         loose_finals.sort_unstable();
         loose_finals.dedup();
 
@@ -139,7 +152,7 @@ impl Plan {
         let finding = matches!(task.goal, Goal::Find(_));
         if reduce && !finding {
             for (plan, strand) in strands.iter_mut().zip(&code.strands).take(code.threads) {
-                let inert = |(pc, op): &(usize, &Op)| is_inert(code, &cells, *pc, op);
+                let inert = |(pc, op): &(usize, &Op)| is_inert(&observed, &cells, *pc, op);
                 plan.end -= strand.ops.iter().enumerate().rev().take_while(inert).count();
             }
         }
@@ -147,8 +160,8 @@ impl Plan {
             model,
             ppo,
             psc: all & (SC_ACCESS | SC_FENCE) != 0,
-            may_race: cells.iter().any(|uses| uses.may_race()),
-            loose,
+            may_race: cells.iter().any(|cell| cell.may_race),
+            cells,
             loose_finals,
             strands,
             symmetry: if reduce { Symmetry::of(code, !finding && code.filter.is_none()) } else { Symmetry::default() },
@@ -164,12 +177,11 @@ impl Plan {
 
 /// Whether the instruction at `pc` can be left out at the end of a thread. A load there can always
 /// read the last write, and then constrains nothing else.
-fn is_inert(code: &Code, cells: &[Uses], pc: usize, op: &Op) -> bool {
-    let unobserved = |register: usize| !code.finals.contains(&Final::Register(register));
+fn is_inert(observed: &[bool], cells: &[CellPlan], pc: usize, op: &Op) -> bool {
     match *op {
         Op::Fence(_) => true,
-        Op::Load { register, address: Address::Cell(cell), .. } => !cells[cell].may_race() && unobserved(register),
-        Op::Assign { register, ref value } => !may_divide_by_zero(value) && unobserved(register),
+        Op::Load { register, address: Address::Cell(cell), .. } => !cells[cell].may_race && !observed[register],
+        Op::Assign { register, ref value } => !may_divide_by_zero(value) && !observed[register],
         Op::Jump(target) => target > pc,
         Op::Branch { ref condition, otherwise } => otherwise > pc && !may_divide_by_zero(condition),
         _ => false,

@@ -63,17 +63,32 @@ impl<'a, const N: usize> State<'a, N> {
         self.graph.events.len()
     }
 
-    /// Adds the next event of a strand. If `check` is set and the graph would be inconsistent, it adds nothing and says `false`.
+    /// Adds the next event of a strand. If `check` is set and the graph would be inconsistent or
+    /// futile, it adds nothing and says `false`.
     pub fn push(&mut self, entry: Entry, check: bool) -> bool {
-        let strand = self.strands.begin(entry.strand as usize);
-        let (label, value) = label(&self.graph, &strand.step, entry.choice);
+        let (id, index) = (self.len(), entry.strand as usize);
+        let strand = self.strands.begin(index);
+        let ((label, value), leading) = (label(&self.graph, &strand.step, entry.choice), strand.leading);
         self.graph.push(label, entry, strand.pc, &mut strand.view);
-        if check && !self.graph.is_consistent() {
-            self.truncate(self.len() - 1);
-            return false;
+        if !check || self.graph.is_consistent() {
+            self.strands.resume(index, value, self.graph.events[id].anchor);
+            if !(check && self.strands.is_blocked_thread(index) && !leading && self.is_futile(id)) {
+                return true;
+            }
         }
-        self.strands.resume(entry.strand as usize, value, self.graph.events[self.len() - 1].anchor);
-        true
+        self.truncate(id);
+        false
+    }
+
+    /// Whether nothing is to be learnt below an event that has blocked its thread, and that no twin waits for.
+    ///
+    /// If it is behind, it will never be deleted, so no execution below finishes. If it also writes nothing
+    /// and cannot race, the other events' races and faults are found where it takes the last write instead.
+    fn is_futile(&self, id: usize) -> bool {
+        let label = self.graph.events[id].label;
+        self.graph.behind.has(id)
+            && !label.writes
+            && !(label.reads && self.graph.plan.cells[label.cell as usize].may_race)
     }
 
     pub fn truncate(&mut self, len: usize) {

@@ -14,7 +14,7 @@ pub struct Strand<const N: usize> {
     /// How many of its blocks are still running.
     waiting: u16,
     /// Whether its twin waits for its first event.
-    leading: bool,
+    pub leading: bool,
 }
 
 /// What changes with nearly every step, and so is saved whole.
@@ -93,6 +93,11 @@ impl<'a, const N: usize> Strands<'a, N> {
     #[inline]
     pub fn are_finished(&self) -> bool {
         self.schedule.unfinished_threads == 0
+    }
+
+    #[inline]
+    pub fn is_blocked_thread(&self, strand: usize) -> bool {
+        matches!(self.all[strand].step, Step::Blocked) && strand < self.code.threads
     }
 
     /// Starts a step of `strand`, which [`Strands::undo`] takes back.

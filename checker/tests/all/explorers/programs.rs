@@ -139,7 +139,7 @@ impl Draw<'_> {
     fn statement(&mut self) -> String {
         let [a, b] = [(); 2].map(|()| ["x", "y"][self.rng.usize(..self.locations)]);
         let (register, value) = (self.register(), self.rng.u8(..3));
-        match self.rng.u8(..22) {
+        match self.rng.u8(..26) {
             0 => format!("par {{ {} }} {{ {} }}", self.access(a), self.access(b)),
             1 => format!("{}; assume {register} != {value}", self.load(&register, a)),
             2 => format!("{}; if {register} == {value} {{ {} }}", self.load(&register, a), self.access(b)),
@@ -154,6 +154,15 @@ impl Draw<'_> {
                 let blocks = format!("par {{ {} }} {{ {} }}", self.access("cells"), self.event(|_| true, b));
                 format!("while {register} < 2 {{ {register} := {register} + 1; {blocks} }}")
             }
+            11 | 12 => {
+                let attempt = match self.kind(|kind| kind == Kind::Update) {
+                    Some((_, mode)) => written(mode, format!("{register} := cas{}([{a}], 0, 1)", suffix(mode, "_"))),
+                    None => self.load(&register, a),
+                };
+                let (inside, unlock) = (self.access("cells"), self.store(a, "0"));
+                format!("while 1 {{ {attempt}; if {register} == 0 {{ break }} }}; {inside}; {unlock}")
+            }
+            13 => format!("{register} := choose(0, 1, 2); assume {register} == {value}"),
             _ => self.event(|_| true, a),
         }
     }
