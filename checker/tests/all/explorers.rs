@@ -252,6 +252,17 @@ fn counts_are_those_of_the_closed_forms() {
 }
 
 #[test]
+fn a_spin_lock_admits_each_order_once() {
+    let critical = "a := [count]na; [count]na := a + 1";
+    let body =
+        format!("while 1 {{ _was := cas_acq([lock], 0, 1); if _was == 0 {{ break }} }}; {critical}; [lock]rel := 0");
+    let (executions, _, rows) = sizes(&threads(5, |_| body.clone()), "rc11ex86");
+    assert_eq!((executions, rows), (120, 120));
+    let broken = threads(3, |_| body.replace("]rel", "]rlx"));
+    assert!(explored(&broken, &model("rc11ex86"), &reduced(), Goal::All).race.is_some());
+}
+
+#[test]
 fn executions_may_have_any_number_of_events() {
     for stores in [70, 200, 600] {
         let text = format!(

@@ -100,7 +100,7 @@ impl Draw<'_> {
         let (mut text, mut left) = ("init { x = 0, y = 0, cells[2], link = &cells }\n".to_owned(), 6);
         while left > 0 {
             let size = self.rng.usize(1..=left.min(2));
-            let body: Vec<String> = (0..size).map(|_| self.statement()).collect();
+            let body: Vec<String> = (0..size).map(|_| self.statement(size == 1)).collect();
             let copies = self.rng.usize(1..=(left / size).min(3));
             text += &format!("thread {{ {} }}\n", body.join("; ")).repeat(copies);
             left = left.saturating_sub(copies * size + 1);
@@ -136,7 +136,7 @@ impl Draw<'_> {
         self.event_of(chosen, location)
     }
 
-    fn statement(&mut self) -> String {
+    fn statement(&mut self, alone: bool) -> String {
         let [a, b] = [(); 2].map(|()| ["x", "y"][self.rng.usize(..self.locations)]);
         let (register, value) = (self.register(), self.rng.u8(..3));
         match self.rng.u8(..26) {
@@ -154,7 +154,8 @@ impl Draw<'_> {
                 let blocks = format!("par {{ {} }} {{ {} }}", self.access("cells"), self.event(|_| true, b));
                 format!("while {register} < 2 {{ {register} := {register} + 1; {blocks} }}")
             }
-            11 | 12 => {
+            // A lock beside other statements would take the plain explorer seconds.
+            11 | 12 if alone => {
                 let attempt = match self.kind(|kind| kind == Kind::Update) {
                     Some((_, mode)) => written(mode, format!("{register} := cas{}([{a}], 0, 1)", suffix(mode, "_"))),
                     None => self.load(&register, a),
