@@ -96,12 +96,7 @@ fn meets(task: Task<'_>, known: &Exploration, upper: &Exploration) -> bool {
                 && known.fault.is_some() == upper.fault.is_some()
         }
     };
-    is_answered(task, known) || (same && upper.stop.is_none() && !has_guessed(upper))
-}
-
-/// Whether some values were left untried because they would justify themselves.
-fn has_guessed(upper: &Exploration) -> bool {
-    !upper.notes.is_empty()
+    is_answered(task, known) || (same && upper.stop.is_none())
 }
 
 /// All that two searches of one model found. The second says why that may not be all.

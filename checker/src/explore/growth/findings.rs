@@ -5,7 +5,9 @@ use std::cell::RefCell;
 use super::graph::Graph;
 use super::traces::{Traces, is_atomic};
 use super::{Flow, Halt, scan};
+use crate::code::Code;
 use crate::execution::{Pair, Stage, Witness};
+use crate::explore::plain::survey;
 use crate::explore::{Exploration, Goal, Stop, Task};
 use crate::model::{Evaluator, Judgement};
 
@@ -22,7 +24,7 @@ impl<'a> Findings<'a> {
     pub fn new(task: Task<'a>) -> Findings<'a> {
         let may_race = scan::has_mode(task.code, |mode| !is_atomic(mode));
         let missing = match task.goal {
-            Goal::Cover(rows) if !may_race && !scan::may_fault(task.code) => Some(rows.len()),
+            Goal::Cover(rows) if !may_race && !survey::may_fault(task.code) => Some(rows.len()),
             _ => None,
         };
         Findings {
@@ -54,7 +56,8 @@ impl<'a> Findings<'a> {
 
     /// Whether the graph is finished, and adds to what is known.
     pub fn has_new_row(&self, traces: &Traces<'_>, graph: &Graph) -> bool {
-        rows(traces, graph).iter().any(|(row, passes)| match self.task.goal {
+        let Ok(rows) = rows(traces, graph) else { return true };
+        rows.iter().any(|(row, passes)| match self.task.goal {
             Goal::Find(wanted) => *passes && wanted(row),
             Goal::Cover(rows) if !self.task.options.all_executions && !rows.contains(row) => false,
             _ => self.task.options.all_executions || (*passes && !self.exploration.rows.contains(row)),
@@ -63,18 +66,16 @@ impl<'a> Findings<'a> {
 
     /// Notes a graph that the model allows, finished or not. Halts once the goal is met.
     pub fn record(&mut self, traces: &Traces<'_>, graph: &Graph, construction: &dyn Fn() -> Vec<Stage>) -> Flow {
-        let mut halted = true;
         for node in (0..traces.code.threads).map(|thread| traces.node(graph.trace(thread))) {
-            halted &= node.halts;
             self.exploration.fault = self.exploration.fault.or(node.fault);
             self.exploration.stop = self.exploration.stop.take().or(node.bound.map(Stop::LoopBound));
         }
         // A race stays when a graph is extended, so the graphs that cannot be extended show them all.
-        if !halted {
+        if !graph.has_halted(traces) {
             return Ok(());
         }
         self.record_race(traces, graph, construction)?;
-        for (row, passes) in rows(traces, graph) {
+        for (row, passes) in rows(traces, graph).map_err(Halt::Limit)? {
             self.exploration.executions += 1;
             self.task.options.budget.explored(1);
             if !passes {
@@ -104,20 +105,32 @@ impl<'a> Findings<'a> {
     }
 }
 
-/// The rows of a finished graph, each with whether it passes the filter. Only `choose` makes them more than one.
-fn rows(traces: &Traces<'_>, graph: &Graph) -> Vec<(Vec<i64>, bool)> {
-    let code = traces.code;
-    let mut files = vec![vec![0; code.registers]];
-    for thread in 0..code.threads {
-        // A thread leaves the others' registers at 0.
-        let merged = |file: &[i64], end: &[i64]| file.iter().zip(end).map(|(one, other)| one | other).collect();
-        let ends = &traces.node(graph.trace(thread)).ends;
-        files = files.iter().flat_map(|file| ends.iter().map(|end| merged(file, end))).collect();
+/// A final row, and whether it passes the filter.
+pub type Row = (Vec<i64>, bool);
+
+fn rows(traces: &Traces<'_>, graph: &Graph) -> Result<Vec<Row>, Stop> {
+    let ends: Vec<&[Vec<i64>]> =
+        (0..traces.code.threads).map(|thread| &traces.node(graph.trace(thread)).ends[..]).collect();
+    final_rows(traces.code, &ends, |cell| graph.final_value(traces, cell as u32))
+}
+
+/// The rows of an execution, given the registers with which each thread can end. Only `choose` makes them more than one.
+pub fn final_rows(code: &Code, ends: &[&[Vec<i64>]], value: impl Fn(usize) -> i64) -> Result<Vec<Row>, Stop> {
+    const MOST: usize = 1 << 16;
+    match ends.iter().fold(1_usize, |ways, ends| ways.saturating_mul(ends.len())) {
+        0 => return Ok(Vec::new()),
+        1..=MOST => {}
+        _ => return Err(Stop::Other(format!("`choose` gives one execution more than {MOST} final states"))),
     }
+    // A thread leaves the others' registers at 0.
+    let merged = |file: &[i64], end: &[i64]| file.iter().zip(end).map(|(one, other)| one | other).collect();
+    let files = ends.iter().fold(vec![vec![0; code.registers]], |files, ends| {
+        files.iter().flat_map(|file| ends.iter().map(|end| merged(file, end))).collect()
+    });
     let row = |registers: Vec<i64>| {
         let mut row = Vec::new();
-        let passes = code.final_row(&registers, |cell| graph.final_value(traces, cell as u32), &mut row);
+        let passes = code.final_row(&registers, &value, &mut row);
         (row, passes)
     };
-    files.into_iter().map(row).collect()
+    Ok(files.into_iter().map(row).collect())
 }

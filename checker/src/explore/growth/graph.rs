@@ -4,9 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use super::traces::{Label, Trace, Traces, WriteId, is_atomic, releases};
-use crate::execution::{self, Execution};
-use crate::program::{Kind, Mode};
-use crate::text::Span;
+use crate::program::Kind;
 
 /// A set of events or of threads.
 pub type Set = u64;
@@ -65,6 +63,8 @@ pub struct Event {
     pub rank: u8,
     pub kind: Kind,
     pub promised: bool,
+    /// Whether it is the write of a read-modify-write, whose read comes just before.
+    pub updates: bool,
     pub atomic: bool,
     pub acquires: bool,
     pub releases: bool,
@@ -81,8 +81,8 @@ impl Event {
     pub fn new(traces: &Traces<'_>, trace: Trace, source: u8, rank: u8) -> Event {
         let (thread, label) = (traces.node(trace).thread as u8, traces.node(trace).label);
         let (atomic, acquires, releases) = (label.is_atomic(), label.acquires(), label.releases());
-        let Label { kind, cell, .. } = label;
-        Event { id: trace, cell, thread, source, rank, kind, promised: false, atomic, acquires, releases }
+        let (Label { kind, cell, .. }, updates) = (label, label.writes() && label.update.is_some());
+        Event { id: trace, cell, thread, source, rank, kind, promised: false, updates, atomic, acquires, releases }
     }
 
     pub fn promise(traces: &Traces<'_>, id: WriteId, rank: u8) -> Event {
@@ -90,7 +90,19 @@ impl Event {
         let (cell, thread, atomic, releases) =
             (write.cell, write.thread as u8, is_atomic(write.mode), releases(write.mode));
         let (source, kind) = (INITIAL, Kind::Write);
-        Event { id, cell, thread, source, rank, kind, promised: true, atomic, acquires: false, releases }
+        Event {
+            id,
+            cell,
+            thread,
+            source,
+            rank,
+            kind,
+            promised: true,
+            updates: false,
+            atomic,
+            acquires: false,
+            releases,
+        }
     }
 
     pub fn trace(&self) -> Trace {
@@ -103,11 +115,11 @@ impl Event {
     }
 
     pub fn reads(&self) -> bool {
-        matches!(self.kind, Kind::Read | Kind::Update)
+        self.kind == Kind::Read
     }
 
     pub fn writes(&self) -> bool {
-        matches!(self.kind, Kind::Write | Kind::Update)
+        self.kind == Kind::Write
     }
 
     /// The write that it reads from, unless that is the initial one.
@@ -144,6 +156,11 @@ impl Graph {
 
     pub fn trace(&self, thread: usize) -> Trace {
         self.thread(thread).last().map_or(thread as Trace, |last| self.events[last].id)
+    }
+
+    /// Whether every thread can stop for good where it is.
+    pub fn has_halted(&self, traces: &Traces<'_>) -> bool {
+        (0..traces.code.threads).all(|thread| traces.node(self.trace(thread)).halts)
     }
 
     pub fn writes(&self, cell: u32) -> Set {
@@ -221,53 +238,4 @@ impl Graph {
         });
         Graph { events: events.collect() }
     }
-
-    /// The graph as plain data, in which event `i` comes after the initial writes. It must have no promises.
-    pub fn execution(&self, traces: &Traces<'_>) -> Execution {
-        let accesses = self.events.iter().filter(|event| event.kind != Kind::Fence);
-        let mut cells: Vec<u32> = accesses.map(|event| event.cell).collect();
-        cells.sort_unstable();
-        cells.dedup();
-        let (first, memory) = (cells.len(), traces.code.memory.clone());
-        let mut execution = Execution { memory, ..Execution::default() };
-        for (initial, &cell) in cells.iter().enumerate() {
-            let label = Label { kind: Kind::Write, mode: Mode::Na, cell, read: 0, written: traces.initial(cell) };
-            execution.events.push(plain_event(None, label, Span::NONE));
-            let mut order = vec![initial; 1 + self.writes(cell).count_ones() as usize];
-            members(self.writes(cell)).for_each(|write| order[usize::from(self.events[write].rank)] = first + write);
-            execution.mo.push(order);
-        }
-        for (index, event) in self.events.iter().enumerate() {
-            let node = traces.node(event.trace());
-            execution.events.push(plain_event(Some(node.thread), node.label, node.span));
-            if index > 0 && self.events[index - 1].thread == event.thread {
-                execution.po.push((first + index - 1, first + index));
-            }
-            if event.reads() {
-                let initial = cells.partition_point(|&cell| cell < event.cell);
-                execution.rf.push((event.source().map_or(initial, |source| first + source), first + index));
-            }
-        }
-        execution
-    }
-}
-
-fn plain_event(thread: Option<usize>, label: Label, span: Span) -> execution::Event {
-    execution::Event {
-        thread,
-        kind: label.kind,
-        mode: label.mode,
-        cell: (label.kind != Kind::Fence).then_some(label.cell as usize),
-        read: label.reads().then_some(label.read),
-        written: label.writes().then_some(label.written),
-        exclusive: false,
-        span,
-    }
-}
-
-/// The last label of `trace` as reports show it, such as `W.rel x=1`.
-pub fn describe(traces: &Traces<'_>, trace: Trace) -> String {
-    let node = traces.node(trace);
-    let events = vec![plain_event(Some(node.thread), node.label, node.span)];
-    Execution { events, memory: traces.code.memory.clone(), ..Execution::default() }.label(0)
 }

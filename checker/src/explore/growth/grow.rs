@@ -4,8 +4,9 @@
 //! while another thread runs up to a new one. If that thread is itself waiting, it can only promise the write.
 
 use super::graph::{CAPACITY, Event, Graph, INITIAL, Sequences, Set, has, members};
-use super::traces::{Move, Trace, Traces, WriteId, cell_bit};
+use super::traces::{Move, Trace, Traces, WriteId};
 use super::{Flow, Halt, Meter};
+use crate::explore::plain::survey;
 
 /// What to do with each graph.
 pub type Then<'t, 'a> = &'t mut dyn FnMut(&mut Grower<'a>, &Graph) -> Flow;
@@ -111,9 +112,10 @@ impl<'a> Grower<'a> {
     fn perform(&mut self, graph: &Graph, trace: Trace, source: u8, scope: Scope<'_>, then: Then<'_, 'a>) -> Flow {
         let event = Event::new(&self.traces, trace, source, 0);
         let allowed = |fulfils: bool| scope.guide.is_none_or(|guide| guide(graph, &event, fulfils));
-        let ranks = match (event.writes(), event.reads()) {
+        let after_read = || graph.rank(graph.events[graph.thread(usize::from(event.thread)).end - 1].source) + 1;
+        let ranks = match (event.writes(), event.updates) {
             (false, _) => 0..=0,
-            (true, true) => graph.rank(source) + 1..=graph.rank(source) + 1,
+            (true, true) => after_read()..=after_read(),
             (true, false) => 1..=graph.writes(event.cell).count_ones() as u8 + 1,
         };
         for rank in ranks.filter(|_| allowed(false)) {
@@ -134,7 +136,7 @@ impl<'a> Grower<'a> {
     }
 
     fn may_write(&self, graph: &Graph, thread: usize, cell: u32) -> bool {
-        self.traces.node(graph.trace(thread)).future & cell_bit(cell) != 0
+        self.traces.node(graph.trace(thread)).future & survey::bit(cell as usize) != 0
     }
 
     fn room<'g>(&self, graph: &'g Graph) -> Result<&'g Graph, Halt> {

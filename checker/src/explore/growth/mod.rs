@@ -2,6 +2,7 @@
 //! and the per-execution models that bound both from below and from above.
 
 mod bounds;
+mod export;
 pub mod findings;
 pub mod graph;
 pub mod grow;

@@ -7,8 +7,11 @@ use super::graph::{Before, CAPACITY, Event, Graph, Sequences, Set, close, has, m
 use crate::program::Kind;
 
 /// The events that an acquire synchronizes with when it reads from `write`. `event` gives each event with its `po`-predecessors.
-pub fn released(write: Option<usize>, sequences: Sequences, event: impl Fn(usize) -> (Event, Set)) -> Set {
-    let chain = std::iter::successors(write, |&write| event(write).0.source());
+fn released(write: Option<usize>, sequences: Sequences, event: impl Fn(usize) -> (Event, Set)) -> Set {
+    let chain = std::iter::successors(write, |&write| {
+        let (own, po) = event(write);
+        if own.updates { event(po.ilog2() as usize).0.source() } else { None }
+    });
     chain.take(CAPACITY).filter(|&write| event(write).0.atomic).fold(0, |heads, write| {
         let (own, po) = event(write);
         let is_head = |&other: &usize| {
@@ -75,7 +78,7 @@ impl Graph {
     pub fn is_coherent(&self, sequences: Sequences) -> bool {
         // `eco` orders the accesses of a cell as these numbers do.
         let place = |event: &Event| if event.writes() { 2 * event.rank } else { 2 * self.rank(event.source) + 1 };
-        if self.events.iter().any(|event| event.kind == Kind::Update && event.rank != self.rank(event.source) + 1) {
+        if self.events.windows(2).any(|pair| pair[1].updates && pair[1].rank != self.rank(pair[0].source) + 1) {
             return false;
         }
         let hb = self.hb(sequences);

@@ -3,8 +3,7 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::traces::earliest;
-use crate::code::{Address, Code, Op, Term};
+use crate::code::{Address, Code, Op};
 use crate::program::{Mode, Update};
 
 /// The modes that an instruction's event may have.
@@ -19,24 +18,23 @@ pub fn modes(op: &Op) -> impl Iterator<Item = Mode> {
     mode.into_iter().chain(failure)
 }
 
-fn ops(code: &Code) -> impl Iterator<Item = &Op> {
-    code.strands.iter().flat_map(|strand| &strand.ops)
-}
-
 pub fn has_mode(code: &Code, test: impl Fn(Mode) -> bool) -> bool {
-    ops(code).flat_map(modes).any(test)
+    code.strands.iter().flat_map(|strand| &strand.ops).flat_map(modes).any(test)
 }
 
-pub fn may_fault(code: &Code) -> bool {
-    fn divides(term: &Term) -> bool {
-        match term {
-            Term::Int(_) | Term::Register(_) => false,
-            Term::Unary(_, operand) => divides(operand),
-            Term::Binary(op, left, right) => op.apply(1, 0).is_none() || divides(left) || divides(right),
-            Term::Select(parts) => parts.iter().any(divides),
+/// The first instruction that can run at or after each one.
+fn earliest(ops: &[Op]) -> Vec<usize> {
+    let mut earliest: Vec<usize> = (0..ops.len()).collect();
+    let mut lowest = usize::MAX;
+    for (pc, op) in ops.iter().enumerate().rev() {
+        if let Op::Jump(target) = op {
+            lowest = lowest.min(*target);
         }
+        earliest[pc] = lowest.min(pc);
     }
-    ops(code).any(|op| matches!(op.address(), Some(Address::Computed(_))) || op.terms().into_iter().any(divides))
+    // A jump back may land inside an outer loop.
+    (0..ops.len()).for_each(|pc| earliest[pc] = earliest[earliest[pc]]);
+    earliest
 }
 
 /// The read or the write of an instruction.

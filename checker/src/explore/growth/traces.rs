@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::code::{Action, Address, Code, Fault, Op, Step};
+use crate::code::{Action, Code, Fault, Op, Step};
+use crate::explore::plain::survey;
 use crate::program::{Kind, Mode, Update};
 use crate::text::Span;
 
@@ -20,41 +21,50 @@ pub type WriteId = u32;
 /// The most states that the choices of a thread may lead to after one trace.
 const STATES: usize = 4096;
 
-/// An event's label. The fields that its kind lacks are 0.
+/// An event's label. As in the papers, a read-modify-write is a read and then a write. A fence's cell and value are 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Label {
     pub kind: Kind,
     pub mode: Mode,
     pub cell: u32,
-    pub read: i64,
-    pub written: i64,
+    pub value: i64,
+    /// The mode of the read-modify-write that it is half of.
+    pub update: Option<Mode>,
 }
 
 impl Label {
-    const NONE: Label = Label { kind: Kind::Fence, mode: Mode::Na, cell: 0, read: 0, written: 0 };
+    const NONE: Label = Label { kind: Kind::Fence, mode: Mode::Na, cell: 0, value: 0, update: None };
 
-    /// The label of `action` when it reads `read`. Neither model has locks.
-    fn of(action: &Action, read: i64) -> Option<Label> {
-        let label = |kind, mode, cell: usize, read, written| Label { kind, mode, cell: cell as u32, read, written };
+    pub fn access(kind: Kind, mode: Mode, cell: usize, value: i64) -> Label {
+        Label { kind, mode, cell: cell as u32, value, update: None }
+    }
+
+    /// The label of `action` when it reads `read`, and that of the write that then follows. Neither model has locks.
+    fn of(action: &Action, read: i64) -> Option<(Label, Option<Label>)> {
         Some(match *action {
-            Action::Load { cell, mode, .. } => label(Kind::Read, mode, cell, read, 0),
-            Action::Store { cell, value, mode, .. } => label(Kind::Write, mode, cell, 0, value),
-            Action::Update { cell, ref update, mode } => match (update.written(read), update) {
-                (Some(written), _) => label(Kind::Update, mode, cell, read, written),
-                (None, Update::Cas { failure, .. }) => label(Kind::Read, *failure, cell, read, 0),
-                (None, Update::Fetch { .. }) => return None,
-            },
-            Action::Fence(mode) => Label { mode, ..Label::NONE },
+            Action::Load { cell, mode, .. } => (Label::access(Kind::Read, mode, cell, read), None),
+            Action::Store { cell, value, mode, .. } => (Label::access(Kind::Write, mode, cell, value), None),
+            Action::Update { cell, update: Update::Cas { expected, failure, .. }, .. } if expected != read => {
+                (Label::access(Kind::Read, failure, cell, read), None)
+            }
+            Action::Update { cell, ref update, mode } => {
+                let half = |kind, part, value| Label { update: Some(mode), ..Label::access(kind, part, cell, value) };
+                (
+                    half(Kind::Read, mode.read_part(), read),
+                    Some(half(Kind::Write, mode.write_part(), update.written(read)?)),
+                )
+            }
+            Action::Fence(mode) => (Label { mode, ..Label::NONE }, None),
             Action::Lock { .. } | Action::Unlock { .. } => return None,
         })
     }
 
     pub fn reads(&self) -> bool {
-        matches!(self.kind, Kind::Read | Kind::Update)
+        self.kind == Kind::Read
     }
 
     pub fn writes(&self) -> bool {
-        matches!(self.kind, Kind::Write | Kind::Update)
+        self.kind == Kind::Write
     }
 
     pub fn is_atomic(&self) -> bool {
@@ -62,11 +72,11 @@ impl Label {
     }
 
     pub fn acquires(&self) -> bool {
-        self.kind != Kind::Write && acquires(self.mode)
+        !self.writes() && acquires(self.mode)
     }
 
     pub fn releases(&self) -> bool {
-        self.kind != Kind::Read && releases(self.mode)
+        !self.reads() && releases(self.mode)
     }
 }
 
@@ -99,17 +109,18 @@ pub enum Move {
     Perform(Label),
 }
 
-impl Move {
-    fn of(action: &Action) -> Option<Move> {
-        match *action {
-            Action::Load { cell, .. } | Action::Update { cell, .. } => Some(Move::Read(cell as u32)),
-            _ => Label::of(action, 0).map(Move::Perform),
-        }
-    }
-}
-
 /// A program counter and the registers.
-type State = (usize, Box<[i64]>);
+type State = (usize, Vec<i64>);
+
+/// A state at an instruction that has an event to perform.
+#[derive(Clone, Debug)]
+struct Waiting {
+    state: State,
+    action: Action,
+    next: Move,
+    /// What a read-modify-write has read, if only its write is left.
+    read: Option<i64>,
+}
 
 /// A trace, and where it leaves its thread.
 #[derive(Debug)]
@@ -123,17 +134,25 @@ pub struct Node {
     pub write: Option<WriteId>,
     pub moves: Vec<Move>,
     /// The registers with which the thread can end here.
-    pub ends: Vec<Box<[i64]>>,
+    pub ends: Vec<Vec<i64>>,
     /// Whether the thread can stop here for good, at its end or otherwise.
     pub halts: bool,
     pub fault: Option<(Fault, Span)>,
     pub bound: Option<Span>,
     /// The start of a spin loop that has just gone round for nothing.
     pub spin: Option<usize>,
-    /// Bit `cell % 64` is set if the thread may yet write `cell`.
+    /// A summary of the cells that the thread may yet write: see [`survey::bit`].
     pub future: u64,
-    waiting: Vec<(State, Action)>,
+    waiting: Vec<Waiting>,
     children: Vec<(usize, i64, Range<Trace>)>,
+}
+
+/// The states that one label leads to.
+struct Arrival {
+    label: Label,
+    span: Span,
+    states: Vec<State>,
+    halfway: Vec<Waiting>,
 }
 
 pub struct Traces<'a> {
@@ -149,11 +168,12 @@ pub struct Traces<'a> {
 
 impl<'a> Traces<'a> {
     pub fn new(code: &'a Code) -> Traces<'a> {
-        let futures = code.strands.iter().map(|strand| futures(&strand.ops)).collect();
+        let futures = survey::future_writes(code);
         let (nodes, writes, write_ids) = Default::default();
         let mut traces = Traces { code, overflowed: false, nodes, writes, write_ids, futures };
         for thread in 0..code.threads {
-            traces.add(thread, None, Label::NONE, Span::NONE, vec![(0, vec![0; code.registers].into())]);
+            let states = vec![(0, vec![0; code.registers])];
+            traces.add(thread, None, Arrival { label: Label::NONE, span: Span::NONE, states, halfway: Vec::new() });
         }
         traces
     }
@@ -187,26 +207,40 @@ impl<'a> Traces<'a> {
         if let Some((.., known)) = node.children.iter().find(|child| (child.0, child.1) == (index, value)) {
             return known.clone();
         }
-        let (thread, mut groups) = (node.thread, Vec::<(Label, Span, Vec<State>)>::new());
-        for (state, action) in node.waiting.iter().filter(|(_, action)| Move::of(action) == Some(node.moves[index])) {
-            let Some(label) = Label::of(action, value) else { continue };
-            let (span, (mut pc, mut registers)) = (self.code.strands[thread].spans[state.0], state.clone());
-            self.code.resume(thread, &mut pc, &mut registers, value);
-            match groups.iter_mut().find(|group| group.0 == label) {
-                Some(group) => group.2.push((pc, registers)),
-                None => groups.push((label, span, vec![(pc, registers)])),
+        let (thread, mut arrivals) = (node.thread, Vec::<Arrival>::new());
+        for waiting in node.waiting.iter().filter(|waiting| waiting.next == node.moves[index]) {
+            let labels = match waiting.next {
+                Move::Read(_) => Label::of(&waiting.action, value),
+                Move::Perform(label) => Some((label, None)),
+            };
+            let Some((label, write)) = labels else { continue };
+            let (span, (mut pc, mut registers)) =
+                (self.code.strands[thread].spans[waiting.state.0], waiting.state.clone());
+            let known = arrivals.iter().position(|arrival| arrival.label == label).unwrap_or_else(|| {
+                arrivals.push(Arrival { label, span, states: Vec::new(), halfway: Vec::new() });
+                arrivals.len() - 1
+            });
+            if let Some(write) = write {
+                arrivals[known].halfway.push(Waiting {
+                    next: Move::Perform(write),
+                    read: Some(value),
+                    ..waiting.clone()
+                });
+            } else {
+                self.code.resume(thread, &mut pc, &mut registers, waiting.read.unwrap_or(value));
+                arrivals[known].states.push((pc, registers));
             }
         }
         let first = self.nodes.len() as Trace;
-        groups.into_iter().for_each(|(label, span, states)| self.add(thread, Some(trace), label, span, states));
+        arrivals.into_iter().for_each(|arrival| self.add(thread, Some(trace), arrival));
         let children = first..self.nodes.len() as Trace;
         self.nodes[trace as usize].children.push((index, value, children.clone()));
         children
     }
 
-    fn add(&mut self, thread: usize, parent: Option<Trace>, label: Label, span: Span, states: Vec<State>) {
+    fn add(&mut self, thread: usize, parent: Option<Trace>, Arrival { label, span, states, halfway }: Arrival) {
         let write = label.writes().then(|| {
-            let write = Write { thread, cell: label.cell, value: label.written, mode: label.mode.write_part() };
+            let write = Write { thread, cell: label.cell, value: label.value, mode: label.mode };
             *self.write_ids.entry(write).or_insert_with(|| {
                 self.writes.push(write);
                 self.writes.len() as WriteId - 1
@@ -230,8 +264,17 @@ impl<'a> Traces<'a> {
             waiting,
             children,
         };
+        halfway.into_iter().for_each(|waiting| self.wait(&mut node, waiting));
         self.settle(&mut node, states);
         self.nodes.push(node);
+    }
+
+    fn wait(&self, node: &mut Node, waiting: Waiting) {
+        if !node.moves.contains(&waiting.next) {
+            node.moves.push(waiting.next);
+        }
+        node.future |= self.futures[node.thread][waiting.state.0];
+        node.waiting.push(waiting);
     }
 
     /// Runs each state up to its next event.
@@ -261,45 +304,15 @@ impl<'a> Traces<'a> {
                     (pc, registers)
                 })),
                 Step::Act(action) => {
-                    let new = Move::of(&action).filter(|next| !node.moves.contains(next));
-                    node.moves.extend(new);
-                    node.future |= self.futures[thread][pc];
-                    node.waiting.push(((pc, registers), action));
+                    let next = match action {
+                        Action::Load { cell, .. } | Action::Update { cell, .. } => Some(Move::Read(cell as u32)),
+                        _ => Label::of(&action, 0).map(|(label, _)| Move::Perform(label)),
+                    };
+                    if let Some(next) = next {
+                        self.wait(node, Waiting { state: (pc, registers), action, next, read: None });
+                    }
                 }
             }
         }
     }
-}
-
-/// The bit of `cell` in [`Node::future`].
-pub fn cell_bit(cell: u32) -> u64 {
-    1 << (cell % 64)
-}
-
-/// The first instruction that can run at or after each one.
-pub fn earliest(ops: &[Op]) -> Vec<usize> {
-    let mut earliest: Vec<usize> = (0..ops.len()).collect();
-    let mut lowest = usize::MAX;
-    for (pc, op) in ops.iter().enumerate().rev() {
-        if let Op::Jump(target) = op {
-            lowest = lowest.min(*target);
-        }
-        earliest[pc] = lowest.min(pc);
-    }
-    // A jump back may land inside an outer loop.
-    (0..ops.len()).for_each(|pc| earliest[pc] = earliest[earliest[pc]]);
-    earliest
-}
-
-fn futures(ops: &[Op]) -> Vec<u64> {
-    let mut suffixes = vec![0; ops.len() + 1];
-    for (pc, op) in ops.iter().enumerate().rev() {
-        suffixes[pc] = suffixes[pc + 1]
-            | match (op, op.address()) {
-                (Op::Load { .. }, _) | (_, None) => 0,
-                (_, Some(Address::Cell(cell))) => cell_bit(*cell as u32),
-                (_, Some(Address::Computed(_))) => u64::MAX,
-            };
-    }
-    earliest(ops).into_iter().map(|pc| suffixes[pc]).collect()
 }

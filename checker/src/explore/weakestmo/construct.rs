@@ -4,19 +4,16 @@
 //! runs a branch up to a new one. The search allows ever more such branches, and has shown that
 //! there is no structure once it fails without having wanted another.
 
-use super::offers::Offers;
+use super::needs::{Need, Visibility};
+use super::offers::{Offers, Support};
 use super::structure::Structure;
 use crate::explore::growth::graph::{CAPACITY, Graph, INITIAL, Set, has, members, set_of};
 use crate::explore::growth::grow::Grower;
-use crate::explore::growth::traces::{Trace, Traces, WriteId, acquires, releases};
-use crate::explore::growth::{Halt, Meter, scan};
-use crate::program::Kind;
+use crate::explore::growth::traces::{Trace, Traces};
+use crate::explore::growth::{Halt, Meter};
 
 /// The most branches that a structure may have outside the execution.
 const BRANCHES: usize = 12;
-
-/// The most steps for one execution.
-const STEPS: u64 = 200_000;
 
 pub enum Construction {
     Found(Structure),
@@ -43,16 +40,6 @@ struct State {
     branches: usize,
 }
 
-/// An event that must be visible, and that depends on all that is added while its branch waits.
-#[derive(Clone, Copy)]
-struct Need<'n> {
-    trace: Trace,
-    /// Whether it is a write that justifies a read, which could as well be justified from an equal write that this one
-    /// depends on. Structures in which it is equal to such a write are then left out.
-    irredundant: bool,
-    outer: Option<&'n Need<'n>>,
-}
-
 #[derive(Clone, Copy, Default)]
 struct Context<'n> {
     need: Option<&'n Need<'n>>,
@@ -62,31 +49,26 @@ struct Context<'n> {
     hidden: Set,
 }
 
-impl<'n> Context<'n> {
-    fn needs(&self) -> impl Iterator<Item = &'n Need<'n>> + use<'n> {
-        std::iter::successors(self.need, |need| need.outer)
-    }
-}
-
 struct Search<'s, 'a> {
     traces: &'s Traces<'a>,
     meter: &'s mut Meter<'a>,
-    offers: &'s Offers,
+    visibility: Visibility<'s, 'a>,
     execution: &'s Graph,
-    /// The threads that may synchronize with others, if any can.
-    acquiring: Option<Set>,
     last_step: u64,
     /// Whether a bound on the size has cut the search short.
     cut: bool,
 }
 
-pub fn construct(grower: &mut Grower<'_>, offers: &Offers, execution: &Graph) -> Result<Construction, Halt> {
+/// Searches for at most `steps` steps.
+pub fn construct(
+    grower: &mut Grower<'_>,
+    offers: &Offers,
+    execution: &Graph,
+    steps: u64,
+) -> Result<Construction, Halt> {
     let Grower { traces, meter, .. } = grower;
-    let (code, last_step) = (traces.code, meter.steps + STEPS);
-    let acquiring =
-        (0..code.threads).filter(|&thread| code.strands[thread].ops.iter().flat_map(scan::modes).any(acquires));
-    let acquiring = Some(set_of(acquiring)).filter(|&threads| threads != 0 && scan::has_mode(code, releases));
-    let mut search = Search { traces, meter, offers, execution, acquiring, last_step, cut: false };
+    let (visibility, last_step) = (Visibility::new(traces, offers), meter.steps + steps);
+    let mut search = Search { traces, meter, visibility, execution, last_step, cut: false };
     let unknown = |clause: String| Ok(Construction::Unknown(Halt::limit(clause)));
     for branches in 0..=BRANCHES {
         search.cut = false;
@@ -95,7 +77,7 @@ pub fn construct(grower: &mut Grower<'_>, offers: &Offers, execution: &Graph) ->
             Err(Exit::Found(structure)) => return Ok(Construction::Found(structure)),
             Err(Exit::Halt(halt)) => return Err(halt),
             Err(Exit::OutOfSteps) => {
-                return unknown(format!("the search for one event structure took over {STEPS} steps"));
+                return unknown(format!("the search for one event structure took over {steps} steps"));
             }
             Ok(()) if search.cut => {}
             // Idle iterations let a thread branch in more ways.
@@ -137,7 +119,8 @@ impl<'s, 'a> Search<'s, 'a> {
         };
         let (event, parent) =
             (self.execution.events[next], (next > events.start).then(|| usize::from(image[next - 1])));
-        let whole = Need { trace: self.execution.trace(thread), irredundant: false, outer: context.need };
+        let (trace, branch) = (self.execution.trace(thread), state.structure.branch(parent));
+        let whole = Need { trace, branch, reader: None, outer: context.need };
         let inner = Context { need: Some(&whole), waiting: context.waiting | 1 << thread, ..context };
         let mut add =
             |this: &mut Self, state: &State, source: u8| match this.add(state, parent, event.trace(), source)? {
@@ -160,7 +143,7 @@ impl<'s, 'a> Search<'s, 'a> {
         let twin = |trace: Trace, traces: &Traces<'_>| {
             if write.releases { trace == write.trace() } else { traces.node(trace).write == write.write(traces) }
         };
-        self.justify(state, event.trace(), &twin, inner, &mut add)
+        self.justify(state, (parent, event.trace()), &twin, inner, &mut add)
     }
 
     /// Makes `index` the execution's event `event`: its `co` is the execution's `mo`, and `ew; jf` has its `rf`.
@@ -185,7 +168,7 @@ impl<'s, 'a> Search<'s, 'a> {
         })
     }
 
-    /// Adds the events of `path` after `parent`, its reads justified in any way.
+    /// Adds the events of `path` after `parent`, its reads justified in any way. The innermost need, if any, is its last event.
     fn run(
         &mut self,
         state: &State,
@@ -197,11 +180,11 @@ impl<'s, 'a> Search<'s, 'a> {
         let Some((&trace, rest)) = path.split_last() else {
             return then(self, state, parent.map_or(INITIAL, |event| event as u8));
         };
+        let own = context.need.map(|need| Need { branch: state.structure.branch(parent), ..*need });
+        let inner = Context { need: own.as_ref(), ..context };
         let mut add = |this: &mut Self, state: &State, source: u8| match this.add(state, parent, trace, source)? {
-            Some((state, index)) if this.fits(&state, index, context) => {
-                this.run(&state, Some(index), rest, context, then)
-            }
-            _ => Ok(()),
+            Some((state, index)) => this.run(&state, Some(index), rest, context, then),
+            None => Ok(()),
         };
         let (traces, structure) = (self.traces, &state.structure);
         let (thread, label) = (traces.node(trace).thread, traces.node(trace).label);
@@ -210,23 +193,29 @@ impl<'s, 'a> Search<'s, 'a> {
         }
         let gives = |other: Trace| {
             let other = traces.node(other).label;
-            other.writes() && (other.cell, other.written) == (label.cell, label.read)
+            other.writes() && (other.cell, other.value) == (label.cell, label.value)
         };
         let own = structure.branch(parent)
             & structure.select(|vertex| vertex.write.is_some() && vertex.event.cell == label.cell);
         match members(own).last() {
             Some(write) if gives(structure.vertices[write].event.trace()) => add(self, state, write as u8)?,
-            None if traces.initial(label.cell) == label.read => add(self, state, INITIAL)?,
+            None if traces.initial(label.cell) == label.value => add(self, state, INITIAL)?,
             _ => {}
         }
-        self.justify(state, trace, &|other, _| gives(other) && traces.node(other).thread != thread, context, &mut add)
+        self.justify(
+            state,
+            (parent, trace),
+            &|other, _| gives(other) && traces.node(other).thread != thread,
+            inner,
+            &mut add,
+        )
     }
 
-    /// Offers the read that ends `reader` each visible write whose trace is `wanted`: first those that are there, then new ones.
+    /// Offers the read that ends `reader`, after `parent`, each visible write whose trace is `wanted`: first those that are there, then new ones.
     fn justify(
         &mut self,
         state: &State,
-        reader: Trace,
+        (parent, reader): (Option<usize>, Trace),
         wanted: &dyn Fn(Trace, &Traces<'_>) -> bool,
         context: Context<'_>,
         then: Then<'_, 's, 'a>,
@@ -235,13 +224,22 @@ impl<'s, 'a> Search<'s, 'a> {
         for write in members(state.structure.select(|vertex| wanted(vertex.event.trace(), traces))) {
             self.justify_from(state, write as u8, context, then)?;
         }
-        for (trace, supports) in self.offers.visible.iter().filter(|(trace, _)| wanted(*trace, traces)) {
-            let hosted = |support: &Vec<WriteId>| support.iter().all(|&write| self.is_hosted(write, context));
-            if !supports.iter().any(hosted) || !self.has_room(*trace, context) {
+        let (structure, offers) = (&state.structure, self.visibility.offers);
+        let observed = structure.happens_before(set_of(parent));
+        for (trace, supports) in offers.visible.iter().filter(|(trace, _)| wanted(*trace, traces)) {
+            let hosted =
+                |support: &Support| support.iter().all(|&write| self.visibility.hosts(structure, context.need, write));
+            if !supports.iter().any(hosted) || !self.visibility.has_room(context.need, *trace) {
                 continue;
             }
             let Some(state) = self.spend(state) else { continue };
-            let need = Need { trace: *trace, irredundant: self.is_replaceable(*trace, reader), outer: context.need };
+            let thread = structure.select(|vertex| usize::from(vertex.event.thread) == traces.node(*trace).thread);
+            let need = Need {
+                trace: *trace,
+                branch: 0,
+                reader: (observed & thread == 0).then_some(reader),
+                outer: context.need,
+            };
             let path: Vec<Trace> = traces.prefixes(*trace).collect();
             self.run(&state, None, &path, Context { need: Some(&need), ..context }, &mut |this, state, write| {
                 if usize::from(write) < known { Ok(()) } else { this.justify_from(state, write, context, then) }
@@ -252,13 +250,9 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// jfe-visible.
     fn justify_from(&mut self, state: &State, write: u8, context: Context<'_>, then: Then<'_, 's, 'a>) -> Flow {
-        let index = usize::from(write);
-        let hosted = state.structure.vertices[index].write.is_some_and(|id| self.is_hosted(id, context));
-        if hosted && !has(context.hidden, index) && self.fits(state, index, context) {
-            self.reveal(state, index, context, then)
-        } else {
-            Ok(())
-        }
+        let (index, structure) = (usize::from(write), &state.structure);
+        let hosted = self.visibility.hosts_all(structure, context.need, structure.vertices[index].support | 1 << index);
+        if hosted && !has(context.hidden, index) { self.reveal(state, index, context, then) } else { Ok(()) }
     }
 
     /// Makes `event` visible, by making writes equal, and if need be by running its thread on to more writes.
@@ -278,7 +272,7 @@ impl<'s, 'a> Search<'s, 'a> {
         for host in members(structure.related(event) & structure.select(|vertex| vertex.write == id)) {
             equate(self, state, host as u8)?;
         }
-        let (traces, offers) = (self.traces, self.offers);
+        let (traces, offers) = (self.traces, self.visibility.offers);
         for later in id.into_iter().flat_map(|id| offers.later(traces, trace, id)) {
             let Some(state) = self.spend(state) else { continue };
             let path: Vec<Trace> = traces.prefixes(later).take_while(|&prefix| prefix != trace).collect();
@@ -313,37 +307,5 @@ impl<'s, 'a> Search<'s, 'a> {
     fn spend(&mut self, state: &State) -> Option<State> {
         self.cut |= state.branches == 0;
         state.branches.checked_sub(1).map(|branches| State { branches, ..state.clone() })
-    }
-
-    /// Whether all that waits can be visible although it depends on `write`.
-    fn is_hosted(&self, write: WriteId, context: Context<'_>) -> bool {
-        context.needs().all(|need| self.offers.hosts(self.traces, need.trace, write))
-    }
-
-    fn fits(&self, state: &State, event: usize, context: Context<'_>) -> bool {
-        let vertices = &state.structure.vertices;
-        members(vertices[event].support)
-            .filter_map(|write| vertices[write].write)
-            .all(|write| self.is_hosted(write, context))
-    }
-
-    /// Whether a new write with this trace can have an equal write in each branch of its thread that waits for it.
-    /// Irredundant writes that depend on one another are unequal, so each takes up an equal write of its own.
-    fn has_room(&self, trace: Trace, context: Context<'_>) -> bool {
-        let (traces, node, mut taken) = (self.traces, self.traces.node(trace), 1);
-        context.needs().filter(|need| traces.node(need.trace).thread == node.thread).all(|need| {
-            taken += usize::from(need.irredundant && traces.node(need.trace).write == node.write);
-            let earlier = traces.prefixes(need.trace).filter(|&prefix| traces.node(prefix).write == node.write).count();
-            let later = node.write.is_some_and(|write| self.offers.later(traces, need.trace, write).next().is_some());
-            !node.label.releases() && (taken <= earlier || later)
-        })
-    }
-
-    /// Whether justifying `reader` from another write of the writer's thread leaves `hb` and `ecf` as they are.
-    fn is_replaceable(&self, writer: Trace, reader: Trace) -> bool {
-        let (writer, reader) = (self.traces.node(writer), self.traces.node(reader));
-        self.acquiring.is_none_or(|threads| {
-            !has(threads, writer.thread) && !has(threads, reader.thread) && reader.label.kind == Kind::Read
-        })
     }
 }

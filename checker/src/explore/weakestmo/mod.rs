@@ -5,6 +5,7 @@
 //! which each cyclic one is extracted. An acyclic execution is an event structure already.
 
 mod construct;
+mod needs;
 mod offers;
 mod show;
 mod structure;
@@ -20,6 +21,9 @@ use super::{Exploration, Explorer, Stop, Task};
 
 /// The most cyclic executions that may wait for a structure.
 const CANDIDATES: usize = 500_000;
+
+/// The most steps in the search for one execution's structure.
+const STEPS: u64 = 1 << 17;
 
 pub fn explore(task: Task<'_>) -> Exploration {
     let bounded = |steps| attempt(task, Sequences::Rc11, steps, search);
@@ -56,9 +60,10 @@ fn search<'a>(grower: &mut Grower<'a>, findings: &mut Findings<'a>) -> Flow {
             if !is_news(grower, findings, &part) || !findings.judge(&grower.traces, &part).consistent {
                 continue;
             }
-            match construct(grower, &offers, &part)? {
+            // Once some executions are undecided the result is most likely incomplete, and the others get less time.
+            match construct(grower, &offers, &part, STEPS >> undecided.len().min(6))? {
                 Construction::Found(structure) => {
-                    let stages = || show::stages(&grower.traces, &structure);
+                    let stages = || show::stages(&grower.traces, &structure, &part);
                     findings.record_race(&grower.traces, &part, &stages)?;
                     findings.record(&grower.traces, &part, &stages)?;
                 }
@@ -88,7 +93,9 @@ fn is_news(grower: &Grower<'_>, findings: &Findings<'_>, graph: &Graph) -> bool 
 /// `graph`, and its least prefixes that may race or fault. A prefix can be extracted where the whole cannot.
 fn parts(grower: &Grower<'_>, findings: &Findings<'_>, graph: &Graph) -> Vec<Graph> {
     let (traces, porf) = (&grower.traces, graph.porf());
-    let prefix = |event: usize| porf[event] | 1 << event;
+    // An extracted execution has both halves of a read-modify-write, or neither.
+    let writes = graph.select(|event| event.updates);
+    let prefix = |event: usize| porf[event] | 1 << event | (porf[event] | 1 << event) << 1 & writes;
     let mut sets: Vec<Set> = Vec::new();
     for (index, event) in graph.events.iter().enumerate() {
         sets.extend(traces.node(event.trace()).fault.map(|_| prefix(index)));

@@ -160,7 +160,5 @@ impl Saturation {
 fn own_value(traces: &Traces<'_>, trace: Trace, next: Move) -> i64 {
     let Move::Read(cell) = next else { return 0 };
     let mut labels = traces.prefixes(trace).map(|prefix| traces.node(prefix).label);
-    labels
-        .find(|label| label.writes() && label.cell == cell)
-        .map_or_else(|| traces.initial(cell), |label| label.written)
+    labels.find(|label| label.writes() && label.cell == cell).map_or_else(|| traces.initial(cell), |label| label.value)
 }

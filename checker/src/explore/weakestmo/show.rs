@@ -2,7 +2,7 @@
 
 use super::structure::Structure;
 use crate::execution::Stage;
-use crate::explore::growth::graph::{Set, describe, members};
+use crate::explore::growth::graph::{Graph, Set, members};
 use crate::explore::growth::traces::Traces;
 
 fn name(event: usize) -> String {
@@ -14,7 +14,7 @@ fn names(events: Set, separator: &str) -> String {
 }
 
 /// The structure's events in the order of their construction, then `ew` and `co`, and then what is extracted.
-pub fn stages(traces: &Traces<'_>, structure: &Structure) -> Vec<Stage> {
+pub fn stages(traces: &Traces<'_>, structure: &Structure, execution: &Graph) -> Vec<Stage> {
     let mut lines: Vec<String> = (0..structure.vertices.len()).map(|event| line(traces, structure, event)).collect();
     let mut classes: Vec<usize> = members(structure.select(|vertex| vertex.write.is_some())).collect();
     classes.retain(|&write| members(structure.class(write)).next() == Some(write));
@@ -28,19 +28,25 @@ pub fn stages(traces: &Traces<'_>, structure: &Structure) -> Vec<Stage> {
         let order: Vec<String> = order.iter().map(|&write| names(structure.class(write), " = ")).collect();
         lines.push(format!("co of {cell}: init < {}", order.join(" < ")));
     }
-    let extracted =
-        (1..).zip(&structure.image).map(|(number, &event)| format!("e{number} is {}", name(usize::from(event))));
-    let extracted = vec![extracted.collect::<Vec<String>>().join(", ")];
+    let image = |event: usize| name(usize::from(structure.image[event]));
+    let mut extracted = String::new();
+    for (index, event) in execution.events.iter().enumerate() {
+        extracted += &match (index, event.updates) {
+            (0, _) => format!("e1 is {}", image(index)),
+            (_, false) => format!(", e{} is {}", execution.number(index), image(index)),
+            (_, true) => format!(" and {}", image(index)),
+        };
+    }
     vec![
         Stage { title: "build an event structure (= joins equal writes)".to_owned(), execution: None, lines },
-        Stage { title: "extract the execution".to_owned(), execution: None, lines: extracted },
+        Stage { title: "extract the execution".to_owned(), execution: None, lines: vec![extracted] },
     ]
 }
 
 fn line(traces: &Traces<'_>, structure: &Structure, index: usize) -> String {
     let vertex = &structure.vertices[index];
     let mut line =
-        format!("{}  thread {}  {}", name(index), vertex.event.thread, describe(traces, vertex.event.trace()));
+        format!("{}  thread {}  {}", name(index), vertex.event.thread, traces.describe(vertex.event.trace()));
     line.extend(vertex.parent.map(|parent| format!(", after {}", name(parent))));
     if vertex.event.reads() {
         line += &format!(", justified from {}", vertex.event.source().map_or("init".to_owned(), name));

@@ -117,12 +117,11 @@ impl Structure {
     /// Demands of `co` what `hb; eco?` needs to be irreflexive at a new event.
     fn make_coherent(&mut self, index: usize) -> bool {
         let Vertex { event, hb, .. } = self.vertices[index];
-        let first = if event.reads() { event.source() } else { Some(index) };
+        let write = |event: &Event, index: usize| if event.writes() { Some(index) } else { event.source() };
         members(hb).all(|earlier| {
             let other = self.vertices[earlier].event;
-            let last = if other.writes() { Some(earlier) } else { other.source() };
-            !other.shares_cell(&event) || self.order(last, first, !event.reads())
-        }) && (!(event.reads() && event.writes()) || self.order(event.source(), Some(index), true))
+            !other.shares_cell(&event) || self.order(write(&other, earlier), write(&event, index), event.writes())
+        })
     }
 
     /// Makes two writes equal. Returns whether the structure is still consistent.

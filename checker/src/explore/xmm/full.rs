@@ -48,6 +48,7 @@ impl<'a> Search<'_, 'a> {
 
     fn execute(&mut self, grower: &mut Grower<'a>, from: usize) -> Flow {
         let (graph, alone) = (self.history.graph(from), Scope { halted: Set::MAX, ..Scope::default() });
+        let mut stuck = true;
         (0..grower.traces.code.threads).try_for_each(|thread| {
             grower.step(&graph, thread, alone, &mut |grower, graph| {
                 let number = match self.history.find(graph) {
@@ -56,9 +57,15 @@ impl<'a> Search<'_, 'a> {
                     None => self.reach(grower, graph, Derivation::Execute(Some(from)))?,
                 };
                 self.executed[number] |= 1 << thread;
+                stuck = false;
                 Ok(())
             })
-        })
+        })?;
+        // Atomicity can keep a read-modify-write from its write, and so its thread from halting.
+        if stuck && !graph.has_halted(&grower.traces) {
+            self.findings.record_race(&grower.traces, &graph, &|| self.history.stages(&grower.traces, from))?;
+        }
+        Ok(())
     }
 
     /// Tries each set of determined events. One that leaves out an event that Execute added last is tried on the graph before.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::execution::Stage;
 use crate::explore::growth::Halt;
-use crate::explore::growth::graph::{Graph, Set, describe, members};
+use crate::explore::growth::graph::{Graph, Set, members};
 use crate::explore::growth::traces::Traces;
 
 /// The most events in all the graphs that are remembered: about 200 MB with what goes with them.
@@ -93,7 +93,7 @@ fn commitment_lines(traces: &Traces<'_>, graph: &Graph, determined: Set) -> Vec<
     let committed = graph.sources(determined) & !determined;
     let groups =
         [("determined", determined), ("committed", committed), ("dropped", graph.all() & !determined & !committed)];
-    let named = |event: usize| format!("e{} {}", event + 1, describe(traces, graph.events[event].trace()));
+    let named = |event: usize| format!("e{} {}", graph.number(event), traces.describe(graph.events[event].trace()));
     let line =
         |(role, events): (&str, Set)| format!("{role}: {}", members(events).map(named).collect::<Vec<_>>().join(", "));
     groups.into_iter().filter(|(_, events)| *events != 0).map(line).collect()

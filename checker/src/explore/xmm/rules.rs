@@ -48,7 +48,6 @@ impl Commitment {
         let earlier = &graph.events[self.reexecuted(graph, usize::from(event.thread))];
         let rpo = |earlier: &Event| {
             earlier.acquires
-                || has_inner_rpo(earlier)
                 || event.releases
                 || (earlier.reads() && earlier.atomic && event.kind == Kind::Fence && event.acquires)
                 || (earlier.kind == Kind::Fence && earlier.releases && event.writes() && event.atomic)
@@ -56,19 +55,10 @@ impl Commitment {
         !(committed && earlier.is_empty()) && !earlier.iter().any(rpo)
     }
 
-    /// The conditions on the resulting graph that [`Commitment::admits`] cannot see.
-    fn accepts(&self, graph: &Graph, threads: usize) -> bool {
-        let reexecuted = set_of((0..threads).flat_map(|thread| self.reexecuted(graph, thread)));
-        let read = graph.sources(graph.all()) & reexecuted;
-        let threads = set_of(members(reexecuted).map(|event| usize::from(graph.events[event].thread)));
-        !members(read).any(|write| has_inner_rpo(&graph.events[write])) && is_thread_ordered(graph, threads)
+    fn reexecuted_threads(&self, graph: &Graph) -> Set {
+        let threads = set_of(graph.events.iter().map(|event| usize::from(event.thread)));
+        set_of(members(threads).filter(|&thread| !self.reexecuted(graph, thread).is_empty()))
     }
-}
-
-/// Whether `rpo` orders a read-modify-write's read before its write. Then only the read can be
-/// re-executed. Execute adds the write later, so nothing may follow it or read from it.
-fn has_inner_rpo(event: &Event) -> bool {
-    event.kind == Kind::Update && (event.acquires || event.releases)
 }
 
 /// Definition 8: some order on the re-executed `threads` includes `vf = [W]; rf?; hb?` between them.
@@ -101,8 +91,9 @@ impl Rules<'_> {
         let scope = Scope { guide: Some(&guide), ..Scope::default() };
         discharge(grower, commitment, &commitment.graph, scope, &mut |grower, graph| {
             // Execute alone gives the acyclic ones.
-            let traces = &grower.traces;
-            if graph.is_cyclic() && commitment.accepts(graph, traces.code.threads) && self.is_consistent(traces, graph)
+            if graph.is_cyclic()
+                && is_thread_ordered(graph, commitment.reexecuted_threads(graph))
+                && self.is_consistent(&grower.traces, graph)
             {
                 graphs.push(graph.clone());
             }
