@@ -1,12 +1,207 @@
-use deorder_checker::text::{Error, Result};
+use std::io::{self, BufRead, IsTerminal, Read};
+use std::path::{Path, PathBuf};
 
+use deorder_checker::execution::Execution;
+use deorder_checker::explore::Budget;
+use deorder_checker::explore::stepwise::{Commit, Finished, Stepper};
+use deorder_checker::text::{Error, Result};
+use serde_json::{Value as Json, json};
+
+use crate::render::{self, columns, count, indent};
 use crate::session::{Session, Status};
 
-/// PLACEHOLDER
+/// Build one execution of the original C11 model, an action at a time
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder step")]
-pub struct Args {}
+#[command(after_help = "Example:\n  deorder step examples/mp.wm --seed 1")]
+pub struct Args {
+    /// A program (.wm, .litmus or .rs)
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// Choose every action at random from this seed, instead of asking
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
 
-pub fn run(_args: &Args, _session: &Session) -> Result<Status> {
-    Err(Error::new("PLACEHOLDER"))
+const COMMANDS: &str = "type the number of a choice, or undo, show, random [SEED] or quit";
+
+/// The longest command, in bytes.
+const LINE: u64 = 1024;
+
+pub fn run(args: &Args, session: &Session) -> Result<Status> {
+    if session.common.model.is_some() && session.model()?.name() != "c11" {
+        return Err(Error::new("step builds executions of the model c11 only").help("leave out --model"));
+    }
+    if args.seed.is_none() && args.file == Path::new("-") {
+        return Err(Error::new("standard input cannot give both the program and the choices")
+            .help("name a file, or give --seed"));
+    }
+    let mut stepper = Stepper::new(&session.program(&args.file)?, &session.options)?;
+    match args.seed {
+        Some(seed) => walk(&mut stepper, seed, &session.options.budget, session),
+        None => converse(&mut stepper, session),
+    }
+}
+
+fn walk(stepper: &mut Stepper, seed: u64, budget: &Budget, session: &Session) -> Result<Status> {
+    let start = stepper.commits().len();
+    let result = stepper.walk(seed, budget)?;
+    let text = || match &result {
+        Ok(finished) => steps(stepper, start) + &ending(stepper, finished),
+        Err(stop) => format!("inconclusive: no execution was finished, because {stop}\n"),
+    };
+    let stop = result.as_ref().err().map(ToString::to_string);
+    session.report(text, || render::json::joined(state(stepper, result.as_ref().ok(), &[]), json!({"stop": stop})))?;
+    Ok(if result.is_ok() { Status::Passed } else { Status::Inconclusive })
+}
+
+/// Obeys the commands on standard input. A mistake ends a script, but not a session at a terminal.
+fn converse(stepper: &mut Stepper, session: &Session) -> Result<Status> {
+    let mut choices = offer(stepper, session)?;
+    for number in 1.. {
+        let mut line = Vec::new();
+        let read = io::stdin().lock().take(LINE).read_until(b'\n', &mut line);
+        if read.map_err(|error| Error::new(format!("cannot read standard input: {error}")))? == 0 {
+            break;
+        }
+        let line = String::from_utf8_lossy(&line);
+        let words: Vec<&str> = line.split_whitespace().collect();
+        if matches!(words[..], ["quit" | "q"]) {
+            break;
+        }
+        match obey(&words, stepper, &choices, session)? {
+            Ok(true) => choices = offer(stepper, session)?,
+            Ok(false) => {}
+            Err(mistake) if io::stdin().is_terminal() => session.note(&format!("{mistake}: {COMMANDS}")),
+            Err(mistake) => {
+                return Err(Error::new(format!("line {number} of standard input: {mistake}")).help(COMMANDS));
+            }
+        }
+    }
+    Ok(Status::Passed)
+}
+
+/// Returns whether there are new choices to offer, or what is wrong with the command.
+fn obey(
+    words: &[&str],
+    stepper: &mut Stepper,
+    choices: &[Commit],
+    session: &Session,
+) -> Result<std::result::Result<bool, String>> {
+    let tell = |text: String| if session.common.json { Ok(()) } else { session.print(&text) };
+    match *words {
+        [] => return Ok(Ok(false)),
+        ["undo" | "u"] if stepper.commits().is_empty() => return Ok(Err("there is nothing to undo".to_owned())),
+        ["undo" | "u"] => {
+            tell(format!("step {} is undone\n", stepper.commits().len()))?;
+            stepper.undo();
+        }
+        ["show" | "s"] => tell(indent(&render::execution::listing(&stepper.execution(), &stepper.code().origin)))?,
+        ["random" | "r"] | ["random" | "r", _] => {
+            let Ok(seed) = words.get(1).map_or(Ok(0), |seed| seed.parse()) else {
+                return Ok(Err("the seed is no number".to_owned()));
+            };
+            // The time limit is on the walk, not on the time that the user has taken.
+            let (start, mut budget) = (stepper.commits().len(), session.options.budget.clone());
+            if budget.spent().is_some() {
+                budget = Budget::default().within(session.common.timeout);
+            }
+            match stepper.walk(seed, &budget)? {
+                Ok(_) => tell(steps(stepper, start))?,
+                Err(stop) => session.note(&format!("no execution was finished, because {stop}")),
+            }
+        }
+        _ => {
+            let number = words.concat().parse::<usize>().ok().filter(|_| words.len() == 1);
+            let Some(choice) = number.and_then(|number| choices.get(number.checked_sub(1)?)) else {
+                let known = count(choices.len(), "choice");
+                return Ok(Err(format!("{:?} is neither a command nor one of the {known}", words.join(" "))));
+            };
+            stepper.commit(choice.clone());
+            tell(steps(stepper, stepper.commits().len() - 1))?;
+        }
+    }
+    Ok(Ok(true))
+}
+
+/// Prints where the execution stands, and what can come next.
+fn offer(stepper: &Stepper, session: &Session) -> Result<Vec<Commit>> {
+    let (choices, finished) = (stepper.choices(), stepper.finished()?);
+    let text = || {
+        let rows: Vec<_> = (1..)
+            .zip(&choices)
+            .map(|(number, choice)| row(stepper, format!("{number})"), choice, stepper.commits().len()))
+            .collect();
+        let ending = finished.as_ref().map(|finished| ending(stepper, finished));
+        match (ending, rows.is_empty()) {
+            (None, true) => "dead end: no action can be committed, and not every thread has ended\n".to_owned(),
+            (Some(ending), true) => ending,
+            (ending, false) => format!("{}choices:\n{}", ending.unwrap_or_default(), indent(&columns(&rows))),
+        }
+    };
+    session.report(text, || state(stepper, finished.as_ref(), &choices))?;
+    if io::stdin().is_terminal() && !session.common.json {
+        session.note(COMMANDS);
+    }
+    Ok(choices)
+}
+
+fn label(stepper: &Stepper, commit: &Commit) -> String {
+    Execution { events: vec![commit.event.clone()], memory: stepper.code().memory.clone(), ..Execution::default() }
+        .label(0)
+}
+
+/// An action that comes after `earlier` steps.
+fn row(stepper: &Stepper, heading: String, commit: &Commit, earlier: usize) -> [String; 5] {
+    let source = commit.source.map_or("init".to_owned(), |source| format!("step {}", source + 1));
+    let writes = stepper.commits()[..earlier]
+        .iter()
+        .filter(|other| other.rank.is_some() && other.event.cell == commit.event.cell);
+    let overtaken = commit.rank.map(|rank| writes.count() - rank).filter(|&writes| writes > 0);
+    let remarks = [
+        commit.event.read.map(|_| format!("reads from {source}")),
+        overtaken.map(|writes| format!("before {} in mo", count(writes, "write"))),
+        commit.ahead.then(|| if commit.certain { "out of order" } else { "speculated" }.to_owned()),
+    ];
+    let remarks = remarks.into_iter().flatten().collect::<Vec<String>>().join(", ");
+    let place = render::execution::place(&stepper.code().origin, commit.event.span);
+    [heading, format!("thread {}", commit.thread), label(stepper, commit), remarks, place]
+}
+
+/// The steps after the first `start`.
+fn steps(stepper: &Stepper, start: usize) -> String {
+    let steps = stepper.commits().iter().enumerate().skip(start);
+    columns(
+        &steps.map(|(index, commit)| row(stepper, format!("step {}", index + 1), commit, index)).collect::<Vec<_>>(),
+    )
+}
+
+fn ending(stepper: &Stepper, finished: &Finished) -> String {
+    let outcomes: Vec<String> = finished.outcomes.iter().map(ToString::to_string).collect();
+    let outcomes =
+        if outcomes.is_empty() { "the filter rejects its final state".to_owned() } else { outcomes.join(" or ") };
+    let undefined = if finished.undefined { "this execution makes the program undefined\n" } else { "" };
+    format!(
+        "finished: {outcomes}\n{undefined}{}",
+        indent(&render::execution::witness(&finished.witness, &stepper.code().origin))
+    )
+}
+
+fn state(stepper: &Stepper, finished: Option<&Finished>, choices: &[Commit]) -> Json {
+    let action = |commit: &Commit| {
+        json!({
+            "thread": commit.thread,
+            "label": label(stepper, commit),
+            "reads_from": commit.event.read.map(|_| commit.source.map_or(0, |source| source + 1)),
+            "out_of_order": commit.ahead,
+            "line": stepper.code().origin.line(commit.event.span),
+        })
+    };
+    json!({
+        "model": "c11",
+        "steps": stepper.commits().iter().map(action).collect::<Json>(),
+        "choices": choices.iter().map(action).collect::<Json>(),
+        "finished": finished.is_some(),
+        "outcomes": finished.iter().flat_map(|finished| &finished.outcomes).map(render::json::outcome).collect::<Json>(),
+        "undefined": finished.is_some_and(|finished| finished.undefined),
+    })
 }
