@@ -6,8 +6,9 @@ use super::condition::Finals;
 use super::cursor::Cursor;
 use super::header::Arch;
 use super::lexer::Class;
+use super::pointers::offset;
 use super::types::{BOOL, Type, cast};
-use crate::program::{Expr, Location, Name, Names, Program, Stmt, StmtKind, Width, walk, walk_mut};
+use crate::program::{BinaryOp, Expr, Location, Name, Names, Program, Stmt, StmtKind, UnaryOp, Width, walk, walk_mut};
 use crate::text::{Error, Result, Span, limits};
 
 /// A register or a cell, as the initial state and the condition name it.
@@ -134,8 +135,7 @@ impl State {
         match cursor.place()? {
             Place::Cell { location, index } if index.is_none() || cursor.arch == Arch::C => {
                 self.location(&location, start);
-                let offset = index.filter(|&index| index > 0).map(|index| Expr::Int(index as i64));
-                Ok(offset.into_iter().fold(Expr::Address(location), super::pointers::offset))
+                Ok(offset(Expr::Address(location), Expr::Int(index.unwrap_or(0) as i64)))
             }
             _ => Err(cursor.error(cursor.since(start), "this is no value").help("write a number or a location")),
         }
@@ -234,11 +234,15 @@ impl State {
         walk(body, &mut |stmt| written.extend(stmt.register().cloned()));
         walk_mut(body, &mut |stmt| {
             for expr in stmt.expressions_mut() {
-                expr.walk_mut(&mut |part| match part {
-                    Expr::Register(name) if !written.contains(name) => {
-                        *part = declared(name).map_or(Expr::Int(0), |declared| declared.initial(0));
+                expr.walk_mut(&mut |part| {
+                    *part = match std::mem::replace(part, Expr::Int(0)) {
+                        Expr::Register(name) if !written.contains(&name) => {
+                            declared(&name).map_or(Expr::Int(0), |declared| declared.initial(0))
+                        }
+                        Expr::Unary(UnaryOp::Cast(width), operand) => cast(width, *operand),
+                        Expr::Binary(BinaryOp::Add, left, right) => offset(*left, *right),
+                        other => other,
                     }
-                    _ => {}
                 });
             }
         });

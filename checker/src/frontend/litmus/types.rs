@@ -9,7 +9,7 @@ pub(super) const LONG: Width = Width { bits: 64, signed: true };
 pub(super) const BOOL: Width = Width { bits: 1, signed: false };
 
 /// The 128-bit types. They are read as 64-bit ones, where that makes no difference.
-pub(super) const WIDE: [&str; 4] = ["__int128", "__int128_t", "__uint128", "__uint128_t"];
+pub(super) const WIDE: [&str; 6] = ["int128_t", "uint128_t", "__int128", "__int128_t", "__uint128", "__uint128_t"];
 const QUALIFIERS: [&str; 5] = ["const", "volatile", "register", "restrict", "__restrict"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -82,7 +82,8 @@ fn named(word: &str) -> Option<Type> {
         }
         _ => {
             let bits = name.strip_prefix('u').unwrap_or(name).strip_prefix("int")?.strip_suffix("_t")?;
-            width(bits.parse().ok().filter(|bits| [8, 16, 32, 64].contains(bits))?, !name.starts_with('u'))
+            let bits: u8 = bits.parse().ok().filter(|bits| [8, 16, 32, 64, 128].contains(bits))?;
+            width(bits.min(64), !name.starts_with('u'))
         }
     };
     Some(Type { base, pointers: 0, atomic })

@@ -66,7 +66,9 @@ impl Range {
             BinaryOp::Add => Range(self.0 + other.0, self.1 + other.1),
             BinaryOp::Sub => Range(self.0 - other.1, self.1 - other.0),
             BinaryOp::Mul => up_to(largest * largest),
-            BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor => up_to(2 * largest),
+            BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor => {
+                up_to((largest as u128 + 1).next_power_of_two() as i128 - i128::from(low >= 0))
+            }
             BinaryOp::Div | BinaryOp::Rem | BinaryOp::Shr => up_to(largest),
             BinaryOp::Min | BinaryOp::Max | BinaryOp::UMin | BinaryOp::UMax => Range(low, high),
             _ => ANY,

@@ -95,7 +95,7 @@ pub(super) fn instruction(cursor: &mut Cursor<'_>, machine: &mut Machine<'_>) ->
     }
     match mnemonic.as_str() {
         "nop" | "yield" => {}
-        "clrex" => machine.reserve(false),
+        "clrex" => machine.reserve(None),
         "b" | "b.al" => machine.jump(None, cursor.word("a label")?),
         "ret" => machine.leave(),
         "bx" if cursor.eat("LR") || cursor.eat("lr") => machine.leave(),
@@ -273,7 +273,7 @@ fn memory(transfer: Transfer, bits: Option<u8>, cursor: &mut Cursor<'_>, machine
         }
         Transfer::Store { mode, .. } => {
             let stored = machine.store_conditional(address, mode, data.whole(), bits);
-            machine.write(&first, Expr::unary(UnaryOp::Not, stored));
+            machine.write(&first, Expr::binary(BinaryOp::BitXor, stored, Expr::Int(1)));
             return Ok(());
         }
         Transfer::Fetch { op, mode, .. } => {

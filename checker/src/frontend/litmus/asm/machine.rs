@@ -16,7 +16,7 @@ use crate::text::{Error, Result, Source, Span};
 
 /// The registers that hold the flags, as the two values last compared.
 const FLAGS: [&str; 2] = ["%left", "%right"];
-/// Whether a store-conditional may succeed.
+/// The address at which a store-conditional may succeed, or 0.
 const RESERVED: &str = "%reserved";
 /// The label after the last instruction.
 const END: &str = "%end";
@@ -47,8 +47,8 @@ pub(super) struct Machine<'a> {
     ever_unordered: bool,
     /// A branch that needs ordered flags, where that was unknown.
     needs_order: Option<Span>,
-    /// Whether a load-reserve certainly came since the last store-conditional.
-    reserved: bool,
+    /// The address that is certainly reserved.
+    reserved: Option<Expr>,
     /// Whether the registers of `FLAGS` and `RESERVED` are read. Mostly they are not, and are left out.
     reads_flags: bool,
     reads_reserved: bool,
@@ -69,7 +69,7 @@ impl<'a> Machine<'a> {
             ordered: None,
             ever_unordered: false,
             needs_order: None,
-            reserved: false,
+            reserved: None,
             reads_flags: false,
             reads_reserved: false,
             no_return: false,
@@ -84,6 +84,7 @@ impl<'a> Machine<'a> {
         let stmt = Stmt::new(kind, self.span);
         let mentions = |value: &Expr| value.registers().into_iter().any(|name| Some(name) == stmt.register());
         self.compared.take_if(|values| values.iter().any(mentions));
+        self.reserved.take_if(|address| mentions(address));
         self.items.push(Item::Stmt(stmt));
     }
 
@@ -119,7 +120,7 @@ impl<'a> Machine<'a> {
     /// Loads `bits`. The caller extends the result into `target`.
     pub fn load(&mut self, target: Option<&Register>, access: Access, bits: u8) -> Expr {
         if access.exclusive {
-            self.reserve(true);
+            self.reserve(Some(access.address.clone()));
         }
         self.read(target, bits, |register| StmtKind::Load { register, access })
     }
@@ -138,23 +139,24 @@ impl<'a> Machine<'a> {
         self.emit(StmtKind::Store { access, value });
     }
 
-    pub fn reserve(&mut self, reserved: bool) {
-        self.reserved = reserved;
-        self.set(RESERVED, Expr::Int(i64::from(reserved)));
+    pub fn reserve(&mut self, address: Option<Expr>) {
+        self.set(RESERVED, address.clone().unwrap_or(Expr::Int(0)));
+        self.reserved = address;
     }
 
     /// A store-conditional, which may always fail. Gives 1 if it stored, and otherwise 0.
     pub fn store_conditional(&mut self, address: Expr, mode: Mode, value: Expr, bits: u8) -> Expr {
-        self.reads_reserved |= !self.reserved;
         self.emit(StmtKind::Choose { register: "%stored".into(), values: vec![Expr::Int(1), Expr::Int(0)] });
         let stored = Expr::register("%stored");
-        if !self.reserved {
-            self.emit(StmtKind::Assume(Expr::binary(BinaryOp::Le, stored.clone(), Expr::register(RESERVED))));
+        if self.reserved.as_ref() != Some(&address) {
+            self.reads_reserved = true;
+            let is_reserved = Expr::binary(BinaryOp::Eq, Expr::register(RESERVED), address.clone());
+            self.emit(StmtKind::Assume(Expr::binary(BinaryOp::Le, stored.clone(), is_reserved)));
         }
         self.sizes.insert(self.span.start, bits);
         let store = Stmt::new(StmtKind::Store { access: Access { address, mode, exclusive: true }, value }, self.span);
         self.emit(StmtKind::If { condition: stored.clone(), then: vec![store], otherwise: Vec::new() });
-        self.reserve(false);
+        self.reserve(None);
         stored
     }
 
@@ -188,7 +190,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn label(&mut self, name: Name, span: Span) {
-        (self.compared, self.ordered, self.reserved) = (None, None, false);
+        (self.compared, self.ordered, self.reserved) = (None, None, None);
         self.items.push(Item::Label(name, span));
     }
 

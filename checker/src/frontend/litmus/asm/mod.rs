@@ -1,6 +1,7 @@
 //! The threads of an assembly test: a table with a column for each.
 
 mod arm;
+mod compare_swap;
 mod flow;
 mod layout;
 mod machine;
@@ -49,7 +50,10 @@ pub(super) fn threads(cursor: &mut Cursor<'_>, state: &State) -> Result<(Vec<Thr
     }
     let mut layout = Layout::default();
     let finish = |(index, machine): (usize, Machine<'_>)| machine.finish(index, cursor.arch, state, &mut layout);
-    let threads = machines.into_iter().enumerate().map(finish).collect::<Result<_>>()?;
+    let threads: Vec<Thread> = machines.into_iter().enumerate().map(finish).collect::<Result<_>>()?;
+    if cursor.arch == Arch::AArch64 {
+        threads.iter().try_for_each(|thread| compare_swap::check(cursor.source, &thread.body))?;
+    }
     Ok((threads, layout))
 }
 
@@ -91,6 +95,6 @@ impl Cursor<'_> {
 
     fn unsupported(&self, mnemonic: &str, span: Span) -> Error {
         self.error(span, format!("the {} instruction `{mnemonic}` is not supported", self.arch.name()))
-            .help("use integer arithmetic, loads, stores, atomics, barriers and branches; docs/litmus.md lists them")
+            .help("use integer arithmetic, loads, stores, atomics, barriers and branches; the manual's page on litmus tests lists them")
     }
 }

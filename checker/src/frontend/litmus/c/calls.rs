@@ -130,8 +130,8 @@ impl Lowering<'_> {
     }
 
     fn unknown(&self, name: &str, stem: &str, span: Span) -> Error {
-        const KERNEL: [&str; 8] =
-            ["READ_ONCE", "WRITE_ONCE", "smp_", "rcu_", "spin_", "xchg", "cmpxchg", "synchronize_"];
+        const KERNEL: [&str; 9] =
+            ["__", "READ_ONCE", "WRITE_ONCE", "smp_", "rcu_", "spin_", "xchg", "cmpxchg", "synchronize_"];
         let help = match KERNEL.iter().any(|prefix| name.starts_with(prefix)) {
             true => "the Linux kernel's primitives have a model of their own; use those of <stdatomic.h>".to_owned(),
             false => did_you_mean(stem, FUNCTIONS.iter().map(|known| known.0)),

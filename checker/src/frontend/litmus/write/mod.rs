@@ -120,8 +120,7 @@ impl Test<'_> {
             program.resolve(&self.names, &observed.name, observed.span)?;
             keys.extend(self.place(&observed.name).map(|place| (observed.key, place)));
         }
-        let bare = |key: &str| key.rsplit(':').next().map(str::to_owned);
-        let changed = keys.iter().filter(|(key, place)| bare(key) != bare(place));
+        let changed = keys.iter().filter(|(key, place)| ***key != ***place);
         let pairs: Vec<String> = changed.map(|(key, place)| format!("{key}={place}")).collect();
         if !pairs.is_empty() && self.arch != Arch::C {
             text += &format!("(* --pair {} *)\n", pairs.join(","));
