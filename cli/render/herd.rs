@@ -44,13 +44,12 @@ pub fn block(program: &Program, behaviours: &Behaviours) -> String {
     lines.join("\n")
 }
 
-/// A line for each outcome, with registers by thread and then locations.
+/// A line for each outcome, with registers by thread, then scalars, then elements of arrays.
 fn states(behaviours: &Behaviours, spelling: &Spelling) -> Vec<String> {
     let mut columns: Vec<(usize, String)> =
         behaviours.code.keys.iter().map(|key| spelling.place(key)).enumerate().collect();
-    columns.sort_by_key(|(_, place)| {
-        place.split_once(':').and_then(|(thread, _)| thread.parse().ok()).unwrap_or(usize::MAX)
-    });
+    let thread = |place: &str| place.split_once(':').and_then(|(thread, _)| thread.parse().ok()).unwrap_or(usize::MAX);
+    columns.sort_by_key(|(_, place)| (thread(place), !place.starts_with('[')));
     let mut rows: Vec<Vec<Value>> = Vec::new();
     behaviours.for_each_outcome(|row| {
         rows.push(columns.iter().map(|&(index, _)| behaviours.code.memory.show(row[index])).collect())

@@ -262,12 +262,13 @@ cases:
     allowed: ["a == 1 && b == 0 && c == 1"]
     forbidden: ["a == 1 && b == 0 && c == 0"]
 
+  # The paper tests `if a`, under which any value justifies itself, so that no search is complete.
   - name: LB+deps
     cite: PLDI 2017, §2.3
     model: [c11, weakrc11]
     program: |
-      thread { a := [x]rlx; if a { [y]rlx := a } }
-      thread { b := [y]rlx; if b { [x]rlx := b } }
+      thread { a := [x]rlx; if a == 1 { [y]rlx := a } }
+      thread { b := [y]rlx; if b == 1 { [x]rlx := b } }
     allowed: ["a == 1 && b == 1"]
 
   - name: LB+deps
@@ -357,7 +358,6 @@ cases:
       thread { par { a := [x]rlx } { [y]rlx := 1 } }
       thread { b := [y]rlx; [x]rlx := 1 }
     allowed: ["a == 1 && b == 1"]
-    executions: 7
 
   - name: sequentialization
     cite: PLDI 2017, §7

@@ -1,4 +1,4 @@
-//! Assembly tests. Values follow from the architecture manuals, and orderings agree with herd7 7.58.
+//! Assembly tests. The expected values follow from what each instruction is defined to do.
 
 use proptest::prelude::*;
 

@@ -139,9 +139,11 @@ fn assembly_expresses_loops_and_exclusives() {
     let add = "thread { again: while 1 { _a := exclusive [x]plain; _s := choose(0, 1); if _s { exclusive [x]plain := 1; \
                break again } }; b := [y + (_a - _a)]plain; [y]plain := 1 }";
     for model in ["power", "armv7", "armv8"] {
-        let mut program = wm(&add.repeat(2));
-        program.origin.model = Some(model);
-        round_trip(&program, model);
+        for thread in [add, "thread { _a := exclusive [x]plain; exclusive [x]plain := _a + 1 }"] {
+            let mut program = wm(&thread.repeat(2));
+            program.origin.model = Some(model);
+            round_trip(&program, model);
+        }
     }
 }
 
@@ -168,6 +170,5 @@ fn what_litmus_cannot_express_is_refused() {
     inexpressible("thread { a := [x]rlx } observe x \n exists a == 3", "the condition");
     inexpressible("thread { [x]rlx := 300; fadd_rlx<u8>([x], 1) }", "wraps at u8");
     inexpressible("thread { a := [x]plain; [y]plain := a == 1 }", "a == 1");
-    inexpressible("thread { a := exclusive [x]plain; exclusive [x]plain := 1 }", "exclusive [x]plain := 1");
     inexpressible("thread { [x]plain := 1 << 40 }", "32 bits");
 }

@@ -30,6 +30,8 @@ struct Writer<'a> {
     labels: usize,
     /// Each loop and block around this point: its label, its head if it is a loop, and its end.
     exits: Vec<(Option<Name>, Option<String>, String)>,
+    /// Where the thread goes if a store-conditional fails that the program takes to succeed.
+    failed: Option<String>,
     lines: Vec<String>,
 }
 
@@ -49,10 +51,11 @@ pub(super) fn threads(test: &mut Test<'_>) -> Result<String> {
     if !Pointers::of(program)?.is_empty() || !fits_int(program) {
         return Err(test.refuse(Span::NONE, "values that may be pointers or outgrow 32 bits"));
     }
-    let (mut columns, mut registers) = (Vec::new(), Vec::new());
+    let (mut columns, mut registers, mut filters) = (Vec::new(), Vec::new(), Vec::new());
     for (index, thread) in program.threads.iter().enumerate() {
         let mut writer = Writer::new(test, index, &thread.body)?;
         writer.block(&thread.body)?;
+        filters.extend(writer.finish()?);
         let bases = writer
             .bases
             .iter()
@@ -62,7 +65,7 @@ pub(super) fn threads(test: &mut Test<'_>) -> Result<String> {
             .push(writer.registers.iter().map(|(name, &rank)| (name.clone(), test.arch.whole(rank).into())).collect());
         columns.push(writer.lines);
     }
-    test.registers = registers;
+    (test.registers, test.filters) = (registers, filters);
     let mut text = format!("{{\n{}}}\n", state.iter().map(|line| format!("{line}\n")).collect::<String>());
     let widths: Vec<usize> = columns.iter().map(|lines| lines.iter().map(String::len).max().unwrap_or(0)).collect();
     for row in 0..columns.iter().map(Vec::len).max().unwrap_or(0) {
@@ -89,8 +92,20 @@ impl<'a> Writer<'a> {
         }
         let lines = vec![format!("P{thread}")];
         let (bases, exits) = (BTreeMap::new(), Vec::new());
-        let mut writer =
-            Writer { test, arch, thread, stmt: None, registers, bases, spare, used: 0, labels: 0, exits, lines };
+        let mut writer = Writer {
+            test,
+            arch,
+            thread,
+            stmt: None,
+            registers,
+            bases,
+            spare,
+            used: 0,
+            labels: 0,
+            exits,
+            failed: None,
+            lines,
+        };
         for name in names.registers.into_keys() {
             if !writer.registers.contains_key(&name) {
                 let rank = writer.temporary()?;
@@ -103,6 +118,16 @@ impl<'a> Writer<'a> {
         }
         writer.spare.drain(..writer.used);
         Ok(writer)
+    }
+
+    /// Ends the thread. If a failure must give no outcome, gives the filter that says so.
+    fn finish(&mut self) -> Result<Option<String>> {
+        let Some(failed) = self.failed.take() else { return Ok(None) };
+        self.used = 0;
+        let (flag, end) = (self.temporary()?, self.label());
+        let [no, yes] = [0, 1].map(|value| self.arch.copy(flag, Operand::Immediate(value)));
+        self.lines.extend([no, self.arch.jump(&end), failed + ":", yes, end + ":"]);
+        Ok(Some(format!("{}:{}=0", self.thread, self.arch.whole(flag))))
     }
 
     fn refusal(&self) -> Error {
@@ -196,7 +221,7 @@ impl<'a> Writer<'a> {
                 && let [next, after @ ..] = rest
                 && [[0, 1], [1, 0]].iter().any(|both| *values == both.map(Expr::Int))
             {
-                self.store_conditional(register, next)?;
+                self.attempt(register, next)?;
                 block = after;
             } else {
                 self.stmt(stmt)?;
@@ -205,21 +230,25 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    fn store_conditional(&mut self, access: &Access, value: &Expr, failed: &str) -> Result<()> {
+        let Address::Based(base, None) = self.address(access)? else { return Err(self.refusal()) };
+        let registers = [self.temporary()?, self.value(value)?, base];
+        self.emit(Some(self.arch.store_conditional(registers, access.mode, failed)))
+    }
+
     /// `stored := choose(0, 1); if stored { exclusive store; … }`, of which `choice` is the `if`.
-    fn store_conditional(&mut self, stored: &Name, choice: &'a Stmt) -> Result<()> {
+    fn attempt(&mut self, stored: &Name, choice: &'a Stmt) -> Result<()> {
         let StmtKind::If { condition: Expr::Register(tested), then, otherwise } = &choice.kind else {
             return Err(self.refusal());
         };
         let Some((Stmt { kind: StmtKind::Store { access, value }, .. }, then)) = then.split_first() else {
             return Err(self.refusal());
         };
-        let Address::Based(base, None) = self.address(access)? else { return Err(self.refusal()) };
         if tested != stored || !access.exclusive || value.registers().contains(&stored) {
             return Err(self.refusal());
         }
         let (stored, failed, end) = (self.registers[stored], self.label(), self.label());
-        let registers = [self.temporary()?, self.value(value)?, base];
-        self.lines.extend(self.arch.store_conditional(registers, access.mode, &failed));
+        self.store_conditional(access, value, &failed)?;
         self.compute(stored, &Expr::Int(1))?;
         self.block(then)?;
         self.lines.extend([self.arch.jump(&end), failed + ":"]);
@@ -236,7 +265,12 @@ impl<'a> Writer<'a> {
                 let address = self.address(access)?;
                 self.emit(arch.load(target, &address, access.mode, access.exclusive).map(Some))?;
             }
-            (StmtKind::Store { access, value }, _) if !access.exclusive => {
+            (StmtKind::Store { access, value }, _) if access.exclusive => {
+                let failed = self.failed.take().unwrap_or_else(|| self.label());
+                self.store_conditional(access, value, &failed)?;
+                self.failed = Some(failed);
+            }
+            (StmtKind::Store { access, value }, _) => {
                 let immediates = if access.mode == Mode::Tso { i64::MIN..i64::MAX } else { 0..0 };
                 let (address, value) = (self.address(access)?, self.operand(value, immediates)?);
                 self.emit(arch.store(value, &address, access.mode).map(Some))?;

@@ -25,7 +25,8 @@ const RESERVED: &str = "exists forall final filter locations regions not and wit
 pub fn write(program: &Program) -> Result<String> {
     let arch = language(program)?;
     let names = Names::of(program);
-    let mut test = Test { program, arch, locations: BTreeMap::new(), registers: Vec::new(), names };
+    let mut test =
+        Test { program, arch, locations: BTreeMap::new(), registers: Vec::new(), filters: Vec::new(), names };
     let mut taken = test.names.locations.keys().chain(test.names.registers.keys()).cloned().collect();
     test.locations = replacements(test.names.locations.keys(), |name| test.is_legal(name), &mut taken);
     let threads = if arch == Arch::C { c::threads(&mut test, taken)? } else { assembly::threads(&mut test)? };
@@ -77,6 +78,8 @@ struct Test<'a> {
     /// The names that had to change: of locations, and of each thread's registers.
     locations: BTreeMap<Name, Name>,
     registers: Vec<BTreeMap<Name, Name>>,
+    /// What a final state must satisfy beside the program's own filter.
+    filters: Vec<String>,
 }
 
 impl Test<'_> {
@@ -133,10 +136,10 @@ impl Test<'_> {
                 self.refuse(span, format!("the condition `{condition}`")).help(help)
             })
         };
-        let mut last = String::new();
-        if let Some(filter) = &program.filter {
-            last += &format!("filter ({})\n", proposition(filter, &|name| self.place(name), Span::NONE)?);
-        }
+        let own = program.filter.iter().map(|filter| proposition(filter, &|name| self.place(name), Span::NONE));
+        let filters = own.chain(self.filters.iter().cloned().map(Ok)).collect::<Result<Vec<String>>>()?;
+        let mut last =
+            if filters.is_empty() { String::new() } else { format!("filter ({})\n", filters.join(") /\\ (")) };
         if let Some(question) = &program.question {
             // Whatever the condition names becomes observed, so it must be observed already.
             let observed = unnamed.clone();
