@@ -4,22 +4,14 @@ use petgraph::algo::astar;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use crate::execution::{Edge, Execution, Pair, Violation};
-use crate::model::dag::{Axiom, Base, Dag, Id, Op, Role, Test};
-use crate::model::{Evaluator, Model, Relation};
+use crate::execution::{Edge, Pair, Violation};
+use crate::model::dag::{Axiom, Base, Dag, Id, Op, Test};
+use crate::model::{Evaluator, Relation};
 
 /// Pairs to look at before the first way to justify a pair is taken in place of the shortest.
 const EFFORT: usize = 200_000;
 /// How deep in the definitions a pair is followed. Past that, it is one edge of a named relation.
 const DEPTH: usize = 100;
-
-/// The first axiom that `execution` breaks, if it breaks one that no chosen order bears on.
-pub fn violation(model: &Model, execution: &Execution) -> Option<Violation> {
-    let (dag, mut evaluator) = (model.dag(), model.evaluator());
-    evaluator.load(execution);
-    let mut axioms = dag.axioms_of(Role::Consistency).filter(|axiom| !dag.nodes[axiom.node].facts.ordered);
-    axioms.find(|axiom| !evaluator.holds(axiom)).map(|axiom| explain(dag, &mut evaluator, axiom))
-}
 
 /// How the loaded execution breaks `axiom`.
 pub(super) fn explain(dag: &Dag, evaluator: &mut Evaluator<'_>, axiom: &Axiom) -> Violation {

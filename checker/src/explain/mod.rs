@@ -2,8 +2,6 @@
 
 mod cycle;
 
-pub use cycle::violation;
-
 use crate::code::Code;
 use crate::execution::{Execution, Violation};
 use crate::explore::plain::{Candidate, Search};

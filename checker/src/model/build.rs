@@ -163,7 +163,6 @@ fn facts(dag: &Dag, id: Id) -> Facts {
     match op {
         Op::Base(Base::Int) => Facts { positive: Base::Int.bit() | Base::Po.bit(), ..facts },
         Op::Base(base) => Facts { positive: base.bit(), ..facts },
-        Op::Set(_) => Facts { positive_sets: true, ..facts },
         Op::Variable { recursion, index } => {
             // A recursion that `try` gave up on has no solution.
             dag.recursions[recursion].solutions.get(index).map_or(facts, |&solution| dag.nodes[solution].facts)
@@ -181,8 +180,6 @@ impl Facts {
         Facts {
             positive: self.negative,
             negative: self.positive,
-            positive_sets: self.negative_sets,
-            negative_sets: self.positive_sets,
             gains: self.loses,
             loses: self.gains,
             ordered: self.ordered,
@@ -193,8 +190,6 @@ impl Facts {
         Facts {
             positive: self.positive | other.positive,
             negative: self.negative | other.negative,
-            positive_sets: self.positive_sets | other.positive_sets,
-            negative_sets: self.negative_sets | other.negative_sets,
             gains: self.gains | other.gains,
             loses: self.loses | other.loses,
             ordered: self.ordered | other.ordered,

@@ -132,9 +132,6 @@ pub struct Facts {
     pub positive: u16,
     /// The base relations of which more can give it less.
     pub negative: u16,
-    /// The base sets that it uses, as the sign of each use: whether more of some set can give it more, or less.
-    pub positive_sets: bool,
-    pub negative_sets: bool,
     /// Whether adding events to an execution can give it more among the old events, or less.
     pub gains: bool,
     pub loses: bool,

@@ -48,10 +48,6 @@ impl Relation {
         self.shape.close(&mut self.bits);
         self
     }
-
-    pub fn is_acyclic(&self) -> bool {
-        self.shape.is_acyclic(&self.bits, &mut vec![0; self.shape.words])
-    }
 }
 
 #[inline]
@@ -198,14 +194,18 @@ impl Shape {
 mod tests {
     use super::Relation;
 
+    fn is_acyclic(relation: &Relation) -> bool {
+        relation.shape.is_acyclic(&relation.bits, &mut vec![0; relation.shape.words])
+    }
+
     #[test]
     fn chains_close_and_rings_are_cyclic_at_any_size() {
         for size in [2, 63, 64, 65, 200] {
             let mut chain = Relation::from_pairs(size, (1..size).map(|event| (event, event - 1)));
-            assert!(chain.is_acyclic());
+            assert!(is_acyclic(&chain));
             assert_eq!(chain.clone().plus().pairs().count(), size * (size - 1) / 2);
             chain.insert(0, size - 1);
-            assert!(!chain.is_acyclic());
+            assert!(!is_acyclic(&chain));
             assert_eq!(chain.plus().pairs().count(), size * size);
         }
     }

@@ -256,9 +256,7 @@ impl<'a> Search<'a> {
             for (strand, runner) in self.strands.iter().enumerate() {
                 match runner.state {
                     State::Waiting { chain, seen, is_update } if !has_news(chain, seen) => {
-                        if !self.may_come(strand, chain, is_update) && !self.is_held(chain) {
-                            return Err(Dead);
-                        }
+                        (self.may_come(strand, chain, is_update) || self.is_held(chain)).then_some(()).ok_or(Dead)?;
                     }
                     State::Running | State::Waiting { .. } => next = next.or(Some(strand)),
                     _ => {}
