@@ -40,7 +40,7 @@ fn x86_instructions() {
     gives("X86", "x=5", "MOV EAX,$2; XCHG [x],EAX; ADD EAX,3; mov [y],eax; INC [y]; LOCK DEC [x]", "0:EAX=8 x=1 y=9");
     gives("X86", "0:ESI=x; x=3", "MOV EAX,[ESI]; L: ADD EBX,2; DEC EAX; JNE L; SUB EBX,$7", "0:EBX=-1");
     gives("X86_64", "x=5", "movl $2,%ebx; lock xaddl %ebx,(x); cmpl $6,%ebx; jl L; movl $0,(x); L:", "0:rbx=5 x=7");
-    gives("X86_64", "x=5; 0:rbx=9", "lock cmpxchgl %ebx,(x); je L; lock cmpxchgl %ebx,x(%rip); L:", "0:rax=5 x=9");
+    gives("X86_64", "x=5; 0:rbx=9", "lock cmpxchgl %ebx,(x); je L; lock cmpxchgl x(%rip),%ebx; L:", "0:rax=5 x=9");
     gives(
         "X86_64",
         "",

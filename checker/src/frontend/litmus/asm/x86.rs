@@ -165,8 +165,10 @@ fn data(
         other => other,
     });
     let is_swap = operation == Operation::Exchange(UpdateOp::Xchg);
+    // herd7 writes the memory operand of `cmpxchg` first in both syntaxes.
+    let either_order = is_swap || operation == Operation::CompareExchange;
     let (target, source) =
-        if is_swap && matches!(source, Operand::Memory(_)) { (source, target) } else { (target, source) };
+        if either_order && matches!(source, Operand::Memory(_)) { (source, target) } else { (target, source) };
     let reads_only = matches!(operation, Operation::Compare | Operation::Test);
     let needs_register = matches!(operation, Operation::Exchange(_) | Operation::CompareExchange);
     let valid = match (&target, &source) {

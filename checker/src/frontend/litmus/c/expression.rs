@@ -73,9 +73,14 @@ impl Lowering<'_> {
         })
     }
 
-    pub fn binding(&self, name: &str, span: Span) -> Result<Binding> {
+    /// What a parameter, a declaration, an assignment or the initial state has made of `name`.
+    fn known(&self, name: &str) -> Option<Binding> {
         let initialized = || self.state.registers.get(&(Some(self.thread), name.into()));
-        self.names.get(name).copied().or_else(|| Some(Binding::Local(initialized()?.ty))).ok_or_else(|| {
+        self.names.get(name).copied().or_else(|| Some(Binding::Local(initialized()?.ty)))
+    }
+
+    fn binding(&self, name: &str, span: Span) -> Result<Binding> {
+        self.known(name).ok_or_else(|| {
             let error = self.error(span, format!("P{} has no variable `{name}`", self.thread));
             match self.state.locations.contains_key(name) {
                 true => error.help(format!("to use the location, add the parameter `int *{name}`")),
@@ -188,7 +193,7 @@ impl Lowering<'_> {
 
     /// The type of a local that is about to be written. As in herd7, an assignment may introduce one.
     pub fn local(&mut self, name: &str, span: Span) -> Result<Type> {
-        match self.binding(name, span).unwrap_or(Binding::Local(Type::default())) {
+        match self.known(name).unwrap_or(Binding::Local(Type::default())) {
             Binding::Local(ty) => {
                 self.names.insert(name.into(), Binding::Local(ty));
                 Ok(ty)

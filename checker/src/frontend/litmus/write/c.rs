@@ -1,13 +1,13 @@
 //! The initial state and the threads of a C test.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::super::c::{ORDERS, function_for};
 use super::super::rename::{renamed, replacements};
 use super::super::types::INT;
 use super::Test;
 use super::c_types::{Types, name};
-use crate::program::{Access, Expr, Mode, Name, Names, Stmt, StmtKind, Update};
+use crate::program::{Access, Expr, Location, Mode, Name, Names, Stmt, StmtKind, Update};
 use crate::text::{Result, Span};
 
 /// C's keywords that name no type, and the names that herd7 reserves in C.
@@ -41,8 +41,9 @@ pub(super) fn threads(test: &mut Test<'_>, mut taken: BTreeSet<Name>) -> Result<
     test.registers = vec![registers; test.program.threads.len()];
     let (test, types) = (&*test, Types::of(test)?);
     let mut text = String::from("{\n");
+    let init: BTreeMap<&Name, &Location> = test.program.init.iter().map(|it| (&it.name, it)).collect();
     for (location, length) in &test.names.locations {
-        let declared = test.program.declared(location);
+        let declared = init.get(location);
         let values = declared.iter().flat_map(|it| it.values.iter().map(|value| test.constant(value, it.span)));
         let values = values.collect::<Result<Vec<String>>>()?.join(", ");
         let head = format!("{} {}", name(types.width_of(location)), test.location(location));

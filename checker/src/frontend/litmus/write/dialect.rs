@@ -98,7 +98,7 @@ impl Arch {
     pub(super) fn branch(self, op: BinaryOp, left: usize, right: Operand, label: &str) -> Option<[String; 2]> {
         use BinaryOp::{Eq, Ge, Gt, Le, Lt, Ne};
         let codes =
-            [(Eq, "eq", "e"), (Ne, "ne", "ne"), (Lt, "lt", "l"), (Le, "le", "le"), (Gt, "gt", "g"), (Ge, "ge", "ge")];
+            [(Eq, "eq", "e"), (Ne, "ne", "ne"), (Lt, "lt", "lt"), (Le, "le", "le"), (Gt, "gt", "gt"), (Ge, "ge", "ge")];
         let &(_, code, x86) = codes.iter().find(|known| known.0 == op)?;
         let (first, second, upper) = (self.word(left), self.operand(right), code.to_ascii_uppercase());
         let immediate = if matches!(right, Operand::Immediate(_)) { "i" } else { "" };
@@ -180,7 +180,7 @@ impl Arch {
     ) -> Option<String> {
         let (value, new, text) = (self.word(value), self.word(new), self.address(address));
         let stem = match (self, op, address) {
-            (Arch::X86_64, None, _) => return Some(format!("lock cmpxchgl {new},{text}")),
+            (Arch::X86_64, None, _) => return Some(format!("lock cmpxchgl {text},{new}")),
             (Arch::X86_64, Some(UpdateOp::Xchg), _) => return Some(format!("xchgl {value},{text}")),
             (Arch::X86_64, Some(UpdateOp::Add), _) => return Some(format!("lock xaddl {value},{text}")),
             (Arch::AArch64, op, Address::Based(_, None)) => match op {
