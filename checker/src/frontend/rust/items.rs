@@ -10,7 +10,7 @@ use super::syntax::{at, contains, span, word};
 use crate::text::{Error, Result, Source, Span};
 
 /// Attributes that do not change what the code does.
-const HARMLESS: [&str; 17] = [
+const HARMLESS: [&str; 19] = [
     "allow",
     "clippy",
     "cold",
@@ -19,10 +19,12 @@ const HARMLESS: [&str; 17] = [
     "derive",
     "doc",
     "expect",
+    "feature",
     "forbid",
     "inline",
     "must_use",
     "no_mangle",
+    "no_std",
     "repr",
     "rustfmt",
     "target_feature",
@@ -65,6 +67,8 @@ pub struct Items<'a> {
     pub enums: Vec<&'a syn::ItemEnum>,
     /// The names of the methods that take `&mut self`.
     pub mutating: FxHashSet<String>,
+    /// The last segments before the `*` of the glob imports at the top of the file.
+    pub globs: Vec<String>,
     /// Each name, with the stretch of text in which it is visible.
     names: FxHashMap<String, Vec<(Span, Target<'a>)>>,
     /// The functions and constants of `impl` blocks, by the name of the type and their own.
@@ -84,6 +88,7 @@ impl<'a> Items<'a> {
             structs: Vec::new(),
             enums: Vec::new(),
             mutating: FxHashSet::default(),
+            globs: Vec::new(),
             names: FxHashMap::default(),
             members: FxHashMap::default(),
             traits: Vec::new(),
@@ -201,6 +206,7 @@ impl<'a> Items<'a> {
                 if !prefix.first().is_some_and(is_library) && prefix.last().is_none_or(|last| last != "Ordering") {
                     self.refuse(span(star), "a `*` import from outside the standard library", "import each name");
                 }
+                self.globs.extend(prefix.last().filter(|_| self.scopes.len() == 1).cloned());
                 return;
             }
             syn::UseTree::Name(name) => (&name.ident, &name.ident),

@@ -1,9 +1,12 @@
 //! The hidden locations that stand for what the program representation lacks.
 
-use crate::program::{Expr, Location, Name, Observed, Program, Stmt};
+use crate::program::{Expr, Location, Name, Observed, Program, Stmt, StmtKind};
 
 /// The location that a panic sets to 1.
 pub const PANICKED: &str = "panicked";
+
+/// What the register of a weak compare-exchange starts with. A load into it is a spurious failure.
+pub const WEAK: &str = "_weak";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flag {
@@ -15,11 +18,13 @@ pub enum Flag {
     Pass,
     /// The state of a `Mutex`.
     Mutex,
+    /// The arrivals at a `Barrier`.
+    Barrier,
 }
 
 impl Flag {
     fn stem(self) -> &'static str {
-        ["_start", "_done", "_pass", "_mutex"][self as usize]
+        ["_start", "_done", "_pass", "_mutex", "_barrier"][self as usize]
     }
 
     pub fn name(self, number: usize) -> Name {
@@ -39,13 +44,17 @@ impl Flag {
 
     pub fn named(name: &str) -> Option<Flag> {
         let is_called = |flag: &Flag| name.strip_prefix(flag.stem()).is_some_and(|rest| rest.parse::<usize>().is_ok());
-        [Flag::Start, Flag::Done, Flag::Pass, Flag::Mutex].into_iter().find(is_called)
+        [Flag::Start, Flag::Done, Flag::Pass, Flag::Mutex, Flag::Barrier].into_iter().find(is_called)
     }
 }
 
-/// Whether `stmt` stands for a spawn, a join, a mutex or a panic, and so for no access that a rewrite could change.
+/// Whether `stmt` stands for a spawn, a join, a mutex, a barrier, a panic or a spurious failure, and so for no
+/// access that a rewrite could change.
 pub fn is_scaffolding(stmt: &Stmt) -> bool {
-    Flag::of(stmt).is_some() || matches!(stmt.address(), Some(Expr::Address(name)) if &**name == PANICKED)
+    let is_weak = |register: &str| register.strip_prefix(WEAK).is_some_and(|rest| rest.parse::<usize>().is_ok());
+    Flag::of(stmt).is_some()
+        || matches!(stmt.address(), Some(Expr::Address(name)) if &**name == PANICKED)
+        || matches!(&stmt.kind, StmtKind::Load { register, .. } if is_weak(register))
 }
 
 /// Makes the source observe `panicked` if the target can panic. The other way round needs nothing: a

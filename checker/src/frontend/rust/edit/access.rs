@@ -8,7 +8,7 @@ use super::super::scalar::{Scalar, ordering};
 use super::super::syntax::contains;
 use super::Editor;
 use super::outline::Form;
-use crate::program::{Expr, Mode, Name, Stmt, StmtKind, Update};
+use crate::program::{Expr, Mode, Name, Stmt, StmtKind, Update, UpdateOp};
 use crate::text::{Error, Result, Span};
 
 /// An expression, laid out as rustfmt would on one line.
@@ -121,6 +121,33 @@ impl Editor<'_> {
         Ok(true)
     }
 
+    /// Writes `target op= value` anew if `old` is its load or its store, with the modes that they have in `block`.
+    pub(super) fn respell_compound(&mut self, old: &Stmt, block: &[Stmt]) -> Result<bool> {
+        let is_own = |place: Span| place.range() == old.span.range();
+        let compound = self.outline.compounds.iter().find(|compound| is_own(compound.span) || is_own(compound.target));
+        let Some((compound, scalar)) = compound.zip(self.scalar(old)) else { return Ok(false) };
+        let mode = |place: Span| block.iter().filter(|stmt| stmt.span.range() == place.range()).find_map(Stmt::event);
+        let Some(((_, read), (_, write))) = mode(compound.target).zip(mode(compound.span)) else { return Ok(false) };
+        let atomic = format!("std::sync::atomic::{}::from_ptr(_cell)", scalar.atomic());
+        let old = if read == Mode::Na {
+            "_cell.read()".to_owned()
+        } else {
+            format!("{atomic}.load({})", self.ordering(read, None)?)
+        };
+        let [target, op, value] = [compound.target, compound.op, compound.value].map(|part| self.source.slice(part));
+        let value = if value.chars().all(char::is_alphanumeric) { value.to_owned() } else { format!("({value})") };
+        let new = format!("{old} {} {value}", op.trim_end_matches('='));
+        let store = if write == Mode::Na {
+            format!("_cell.write({new})")
+        } else {
+            format!("{atomic}.store({new}, {})", self.ordering(write, None)?)
+        };
+        // `match` keeps the target's temporaries alive, such as a guard.
+        self.patch
+            .replace(compound.span.range(), format!("match &raw mut {target} {{ _cell => unsafe {{ {store} }} }}"));
+        Ok(true)
+    }
+
     /// The atomic that an access of the file goes to, and a `*mut` to its contents.
     fn cell(&self, access: &Stmt) -> Option<(String, String, Scalar)> {
         let scalar = self.scalar(access)?;
@@ -142,6 +169,37 @@ impl Editor<'_> {
         Some((format!("(unsafe {{ std::sync::atomic::{}::from_ptr({pointer}) }})", scalar.atomic()), pointer, scalar))
     }
 
+    /// `asm!` for an access, if one instruction does it.
+    fn assembly(&self, stmt: &Stmt, pointer: &str, scalar: Scalar) -> Result<Option<String>> {
+        let (class, modifier) = match scalar.bytes() {
+            1 => ("reg_byte", ""),
+            2 => ("reg", ":x"),
+            4 => ("reg", ":e"),
+            _ => ("reg", ""),
+        };
+        // No register holds a `bool`.
+        let (own, back) = if scalar == Scalar::BOOL { (Scalar::U8, " != 0") } else { (scalar, "") };
+        let block = |template: String, operand: String| {
+            format!("unsafe {{ std::arch::asm!(\"{template}\", in(reg) {pointer}, {operand}) }}")
+        };
+        let writing = |mnemonic: &str| format!("{mnemonic} [{{0}}], {{1{modifier}}}");
+        let (template, operand) = match &stmt.kind {
+            StmtKind::Store { value, .. } => {
+                return Ok(Some(block(writing("mov"), format!("in({class}) {}", self.value(value, own, true)?))));
+            }
+            StmtKind::Load { .. } => (format!("mov {{1{modifier}}}, [{{0}}]"), format!("out({class}) _old")),
+            StmtKind::Update {
+                update: Update::Fetch { op: op @ (UpdateOp::Xchg | UpdateOp::Add), operand, .. },
+                ..
+            } => {
+                let template = writing(if *op == UpdateOp::Add { "lock xadd" } else { "xchg" });
+                (template, format!("inout({class}) {} => _old", self.value(operand, own, true)?))
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(format!("({{ let _old: {}; {}; _old{back} }})", own.name, block(template, operand))))
+    }
+
     /// An expression that does what `stmt` does and gives what it writes to its register, with its type.
     /// It takes the place of `old`, if that is given.
     pub(super) fn expression(&self, stmt: &Stmt, old: Option<&Stmt>) -> Result<(String, Scalar)> {
@@ -153,6 +211,10 @@ impl Editor<'_> {
         }
         let arch = "std::arch::x86_64";
         let text = match &stmt.kind {
+            StmtKind::Assign { register, value } if self.promoted.contains_key(register) => {
+                let (variable, scalar) = self.register(register)?;
+                return Ok((format!("{variable} = {}", self.value(value, scalar, false)?), scalar));
+            }
             StmtKind::Assign { value, .. } => {
                 let first =
                     value.registers().into_iter().find_map(|name| self.register(name).ok()).map(|(_, scalar)| scalar);
@@ -193,6 +255,7 @@ impl Editor<'_> {
                     .unwrap_or_default();
                 let (mode, order) = (stmt.event().ok_or_else(cannot)?.1, |mode| self.ordering(mode, None));
                 let text = match (&stmt.kind, mode) {
+                    (_, Mode::Tso) => self.assembly(stmt, &pointer, scalar)?.ok_or_else(cannot)?,
                     (StmtKind::Load { .. }, Mode::Na) => format!("unsafe {{ {pointer}.read() }}"),
                     (StmtKind::Load { .. }, _) => format!("{atomic}.load({})", order(mode)?),
                     (StmtKind::Store { .. }, Mode::Na) => format!("unsafe {{ {pointer}.write({operand}) }}"),
@@ -207,7 +270,11 @@ impl Editor<'_> {
                     }
                     _ => return Err(cannot()),
                 };
-                return Ok((text, scalar));
+                // `match` keeps the temporaries of a place alive, such as a guard, and an `unsafe` block would not.
+                let may_have_temporaries =
+                    pointer.starts_with("(&raw") && pointer.replace(".cast_mut()", "").contains("()");
+                let bound = format!("match {pointer} {{ _cell => {} }}", text.replace(&pointer, "_cell"));
+                return Ok((if may_have_temporaries { bound } else { text }, scalar));
             }
         };
         Ok((text, Scalar::I64))

@@ -12,7 +12,7 @@ use super::super::scalar::Scalar;
 use super::super::syntax::contains;
 use super::Editor;
 use super::outline::Statement;
-use crate::program::{Expr, Stmt, StmtKind};
+use crate::program::{Expr, Name, Stmt, StmtKind};
 use crate::text::{Error, Result, Span};
 
 /// A statement of the new block.
@@ -27,7 +27,7 @@ struct Entry<'p> {
 }
 
 /// Pairs statements that have the same span: equal ones first, and then those that write the same register.
-fn paired<'p>(old: &'p [Stmt], new: &'p [Stmt]) -> (Vec<Entry<'p>>, Vec<&'p Stmt>) {
+fn paired<'p>(old: &'p [Stmt], new: &'p [Stmt], promoted: &FxHashMap<Name, bool>) -> (Vec<Entry<'p>>, Vec<&'p Stmt>) {
     let mut unpaired: FxHashMap<_, VecDeque<usize>> = FxHashMap::default();
     old.iter().enumerate().for_each(|(number, stmt)| unpaired.entry(stmt.span.range()).or_default().push_back(number));
     let is_idle = |stmt: &Stmt| match &stmt.kind {
@@ -40,7 +40,10 @@ fn paired<'p>(old: &'p [Stmt], new: &'p [Stmt]) -> (Vec<Entry<'p>>, Vec<&'p Stmt
         hoisted: false,
         moved: false,
     }));
-    let alike = |old: &Stmt, new: &Stmt| old.register() == new.register() && old.blocks().len() == new.blocks().len();
+    let alike = |old: &Stmt, new: &Stmt| {
+        let written = new.register().filter(|register| !promoted.contains_key(*register));
+        old.register() == written && old.blocks().len() == new.blocks().len()
+    };
     for test in [&Stmt::eq as &dyn Fn(&Stmt, &Stmt) -> bool, &alike] {
         for entry in entries.iter_mut().filter(|entry| entry.old.is_none()) {
             let Some(numbers) = unpaired.get_mut(&entry.new.span.range()) else { continue };
@@ -59,7 +62,7 @@ impl<'a> Editor<'a> {
         if old == new {
             return Ok(());
         }
-        let (mut entries, removed) = paired(old, new);
+        let (mut entries, removed) = paired(old, new, &self.promoted);
         self.plan(&mut entries, &removed, boundary);
         let (mut pending, mut previous) = (Vec::new(), None);
         for (number, entry) in entries.iter().enumerate() {
@@ -69,11 +72,13 @@ impl<'a> Editor<'a> {
                 pending.push((Span::NONE, self.inserted(entry.new)?));
                 continue;
             };
-            if old != entry.new {
+            if old != entry.new || entry.moved || entry.hoisted {
+                self.culprit = old.span;
+            }
+            if old != entry.new && !self.respell_compound(old, new)? {
                 self.change(old, entry.new)?;
             }
             if entry.moved || entry.hoisted {
-                self.culprit = old.span;
                 pending.push((old.span, self.take(old, entry.hoisted, boundary)?));
             }
             if !entry.moved {
@@ -99,15 +104,20 @@ impl<'a> Editor<'a> {
             if old.is_some_and(|(_, old)| old.expressions() != new.expressions()) {
                 rewritten.push(new.span);
             }
-            entries[number].hoisted |= self.cautious && old.is_some() && matches!(new.kind, StmtKind::Assign { .. });
+            entries[number].hoisted |= self.cautious
+                && old.is_some_and(|(_, old)| self.has_value(old))
+                && matches!(new.kind, StmtKind::Assign { .. });
             let was_used = |register| {
                 old.is_some_and(|(_, old)| {
                     old.expressions() == new.expressions()
                         && old.expressions().into_iter().any(|expr| expr.registers().contains(&register))
                 })
             };
-            for register in
-                new.expressions().into_iter().flat_map(Expr::registers).filter(|register| !was_used(*register))
+            for register in new
+                .expressions()
+                .into_iter()
+                .flat_map(Expr::registers)
+                .filter(|register| !was_used(*register) && !self.promoted.contains_key(*register))
             {
                 let writer = entries[..number].iter_mut().rfind(|entry| entry.new.register() == Some(register));
                 if let Some(writer) = writer.filter(|writer| writer.old.is_some() && writer.new.event().is_some()) {
@@ -163,7 +173,6 @@ impl<'a> Editor<'a> {
     }
 
     fn change(&mut self, old: &'a Stmt, new: &'a Stmt) -> Result<()> {
-        self.culprit = old.span;
         if !old.blocks().is_empty() {
             if old.expressions() != new.expressions() {
                 return Err(Error::new("it changes a condition"));
@@ -201,6 +210,10 @@ impl<'a> Editor<'a> {
         }
         let (text, scalar) = self.expression(stmt, None)?;
         let Some(register) = stmt.register() else { return Ok(format!("{text};")) };
+        if let Some(is_declared) = self.promoted.get_mut(register) {
+            let declaration = format!("let mut {};", text.replacen(" =", &format!(": {} =", scalar.name), 1));
+            return Ok(if std::mem::replace(is_declared, true) { format!("{text};") } else { declaration });
+        }
         let known = self.lowered.variables.get(&(self.thread, register.clone())).map(|(variable, _)| variable.clone());
         let variable = known.unwrap_or_else(|| self.temporary(stmt, scalar));
         Ok(format!("let {variable} = {text};"))

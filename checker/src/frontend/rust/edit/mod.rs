@@ -16,7 +16,7 @@ use super::lower::Lowered;
 use super::normal::normal;
 use super::scalar::{ORDERINGS, Scalar};
 use super::syntax::{isolated, parse};
-use crate::program::{Name, Program, Stmt, StmtKind, walk};
+use crate::program::{Expr, Name, Names, Program, Stmt, StmtKind, Update, walk, walk_mut};
 use crate::text::{Error, Result, Source, Span};
 
 struct Editor<'a> {
@@ -38,6 +38,8 @@ struct Editor<'a> {
     boundary: Span,
     statements: Vec<&'a Stmt>,
     temporaries: FxHashMap<Name, (String, Scalar)>,
+    /// The locations that became its registers, and whether each has been declared as a variable.
+    promoted: FxHashMap<Name, bool>,
 }
 
 /// The text of `source`, which reads as `original`, edited so that it reads as `rewritten`.
@@ -47,7 +49,10 @@ struct Editor<'a> {
 pub fn edit(source: &Arc<Source>, original: &Program, rewritten: &Program) -> Result<String> {
     let refuse =
         |place, cause: &str| Error::at(source, place, format!("the rewrite cannot be made in the Rust text: {cause}"));
-    if original.threads.len() != rewritten.threads.len() || original.init != rewritten.init {
+    let rewritten = &with_declarations(original, rewritten);
+    if original.threads.len() != rewritten.threads.len()
+        || rewritten.init.iter().any(|location| !original.init.contains(location))
+    {
         return Err(
             refuse(Span::NONE, "it changes the threads or the locations").help("convert the program to .wm first")
         );
@@ -56,7 +61,7 @@ pub fn edit(source: &Arc<Source>, original: &Program, rewritten: &Program) -> Re
         let file = parse(source)?;
         let items = Items::of(source, &file)?;
         let (lowered, outline, imported, wanted) =
-            (super::lowered(&items)?, Outline::of(&file), imported(&items, &file), normal(rewritten));
+            (super::lowered(&items)?, Outline::of(&file), imported(&items), normal(&with_failures(rewritten)));
         let mut failure = (Span::NONE, String::new());
         for cautious in [false, true] {
             let mut editor = Editor {
@@ -73,6 +78,7 @@ pub fn edit(source: &Arc<Source>, original: &Program, rewritten: &Program) -> Re
                 boundary: Span::NONE,
                 statements: Vec::new(),
                 temporaries: FxHashMap::default(),
+                promoted: FxHashMap::default(),
             };
             let cause = match editor.program(original, rewritten) {
                 Ok(text) => match super::program(&Source::new(source.name(), text.as_str())) {
@@ -94,6 +100,44 @@ pub fn edit(source: &Arc<Source>, original: &Program, rewritten: &Program) -> Re
     })
 }
 
+/// `rewritten`, with an assignment at the start of its thread for each location that became a register.
+fn with_declarations(original: &Program, rewritten: &Program) -> Program {
+    let (mut result, names) = (rewritten.clone(), Names::of(rewritten));
+    for name in original.init.iter().map(|location| &location.name) {
+        for &thread in names.registers.get(name).into_iter().flatten() {
+            let body = &mut result.threads[thread].body;
+            let mut start = body.iter_mut().take_while(|stmt| {
+                stmt.span.is_none() || original.init.iter().any(|own| own.span.range() == stmt.span.range())
+            });
+            if !start.any(
+                |stmt| matches!(&stmt.kind, StmtKind::Assign { register, value: Expr::Int(_) } if register == name),
+            ) {
+                body.insert(0, StmtKind::Assign { register: name.clone(), value: Expr::Int(0) }.into());
+            }
+        }
+    }
+    result
+}
+
+/// `program` with each spurious failure as strong as the other failures of its compare-exchange, since Rust has one
+/// ordering for both. That can only remove behaviours. A failure is never made weaker.
+fn with_failures(program: &Program) -> Program {
+    let mut program = program.clone();
+    let mut strengthen = |stmt: &mut Stmt| {
+        if let StmtKind::If { then, otherwise, .. } = &mut stmt.kind
+            && let [Stmt { kind: StmtKind::Update { update: Update::Cas { failure, .. }, .. }, .. }] = then.as_slice()
+            && let [spurious] = otherwise.as_mut_slice()
+            && super::is_scaffolding(spurious)
+            && let StmtKind::Load { access, .. } = &mut spurious.kind
+            && access.mode.at_most(*failure)
+        {
+            access.mode = *failure;
+        }
+    };
+    program.threads.iter_mut().for_each(|thread| walk_mut(&mut thread.body, &mut strengthen));
+    program
+}
+
 fn is_repeated(program: &Program, place: Span) -> bool {
     let mut events = Vec::new();
     program.walk(|stmt| {
@@ -103,14 +147,11 @@ fn is_repeated(program: &Program, place: Span) -> bool {
 }
 
 /// Which of `fence` and the orderings the top of the file imports.
-fn imported(items: &Items<'_>, file: &syn::File) -> Vec<&'static str> {
-    let imports = file.items.iter().filter(|item| matches!(item, syn::Item::Use(_)));
-    let imports: String =
-        imports.map(|item| quote::ToTokens::to_token_stream(item).to_string().replace(' ', "")).collect();
-    let is_imported = |name: &&str| {
-        let globs = if *name == "fence" { ["atomic::*", "atomic::{*"] } else { ["Ordering::*", "Ordering::{self,*"] };
-        matches!(items.outermost(name), Some(Target::Library(path)) if path.last().is_some_and(|last| last == name))
-            || items.outermost(name).is_none() && globs.iter().any(|glob| imports.contains(glob))
+fn imported(items: &Items<'_>) -> Vec<&'static str> {
+    let is_imported = |name: &&str| match items.outermost(name) {
+        Some(Target::Library(path)) => path.last().is_some_and(|last| last == name),
+        Some(_) => false,
+        None => items.globs.iter().any(|glob| glob == if *name == "fence" { "atomic" } else { "Ordering" }),
     };
     ORDERINGS.into_iter().map(|(name, _)| name).chain(["fence"]).filter(is_imported).collect()
 }
@@ -132,8 +173,25 @@ impl<'a> Editor<'a> {
                 });
             // Threads that share their text get the same names, so that the same edit of each is one edit.
             self.taken.clear();
+            self.promote(original, &Names::of_block(&new.body));
             self.block(&old.body, &new.body, old.span)?;
         }
         Ok(self.patch.show(0..self.source.text().len()))
+    }
+
+    /// Removes the declarations of the locations that have become registers of this thread.
+    fn promote(&mut self, original: &Program, names: &Names) {
+        self.promoted.clear();
+        for location in original.init.iter().filter(|location| names.registers.contains_key(&location.name)) {
+            let address = Expr::Address(location.name.clone());
+            let access = self.statements.iter().find(|stmt| stmt.address() == Some(&address));
+            let scalar = access.and_then(|access| self.scalar(access)).unwrap_or(Scalar::I64);
+            self.temporaries.insert(location.name.clone(), (location.name.to_string(), scalar));
+            self.promoted.insert(location.name.clone(), false);
+            self.outline
+                .declaration(location.span)
+                .into_iter()
+                .for_each(|declaration| self.patch.remove(declaration.range()));
+        }
     }
 }

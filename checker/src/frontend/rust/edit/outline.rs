@@ -1,9 +1,11 @@
 //! Where the statements, the calls and the assignments of a file are.
 
+use quote::ToTokens;
 use rustc_hash::{FxHashMap, FxHashSet};
 use syn::visit::{self, Visit};
 
 use super::super::syntax::{contains, span, word};
+use crate::program::BinaryOp;
 use crate::text::Span;
 
 #[derive(Clone)]
@@ -36,12 +38,22 @@ pub enum Form {
     Place,
 }
 
+/// `target op= value`, which reads and writes.
+pub struct Compound {
+    pub span: Span,
+    pub target: Span,
+    pub op: Span,
+    pub value: Span,
+}
+
 #[derive(Default)]
 pub struct Outline {
+    pub compounds: Vec<Compound>,
     /// Outer ones first.
     statements: Vec<Statement>,
     forms: FxHashMap<(u32, u32), Form>,
     unsafe_blocks: Vec<Span>,
+    statics: Vec<Span>,
     pub words: FxHashSet<String>,
     depth_unsafe: usize,
 }
@@ -56,6 +68,13 @@ impl Outline {
     /// The statements that hold `inner`, from the inside out.
     pub fn around(&self, inner: Span) -> impl Iterator<Item = &Statement> {
         self.statements.iter().rev().filter(move |statement| contains(statement.span, inner))
+    }
+
+    /// The `static` or the `let` that makes the cell at `place`, and no other.
+    pub fn declaration(&self, place: Span) -> Option<Span> {
+        let is_sole = |statement: &&Statement| statement.cores.iter().any(|core| core.range() == place.range());
+        let local = || self.around(place).find(is_sole).map(|statement| statement.span);
+        self.statics.iter().copied().find(|item| contains(*item, place)).or_else(local)
     }
 
     pub fn form(&self, place: Span) -> Option<&Form> {
@@ -127,6 +146,11 @@ impl Visit<'_> for Outline {
         }
     }
 
+    fn visit_item_static(&mut self, item: &syn::ItemStatic) {
+        self.statics.push(span(item));
+        visit::visit_item_static(self, item);
+    }
+
     fn visit_arm(&mut self, arm: &syn::Arm) {
         self.add_body(&arm.body);
         visit::visit_arm(self, arm);
@@ -161,6 +185,16 @@ impl Visit<'_> for Outline {
             }
             syn::Expr::Path(_) | syn::Expr::Field(_) | syn::Expr::Index(_) | syn::Expr::Unary(_) => Some(Form::Place),
             syn::Expr::Unsafe(_) => return self.in_unsafe(span(expr), |this| visit::visit_expr(this, expr)),
+            syn::Expr::Binary(syn::ExprBinary { left, op, right, .. }) => {
+                let assigns = BinaryOp::named(&op.to_token_stream().to_string()).is_none();
+                self.compounds.extend(assigns.then(|| Compound {
+                    span: span(expr),
+                    target: span(left),
+                    op: span(op),
+                    value: span(right),
+                }));
+                None
+            }
             syn::Expr::Closure(closure) => {
                 self.add_body(&closure.body);
                 None

@@ -1,6 +1,6 @@
 //! Accesses to memory: atomics, non-temporal stores and mutexes.
 
-use super::super::scaffolding::Flag;
+use super::super::scaffolding::{Flag, WEAK};
 use super::super::scalar::{Scalar, binary, equal, not, ordering};
 use super::value::{Place, Shape, Ty, Val};
 use super::{Fact, Flow, Lower};
@@ -71,7 +71,7 @@ impl Lower<'_> {
         place: Span,
     ) -> (Expr, Expr) {
         let Exchange { expected, new, success, failure } = exchange;
-        let register = self.names.hidden("t");
+        let register = if weak { format!("{WEAK}{}", self.names.number()).into() } else { self.names.hidden("t") };
         let mut succeeded = equal(Expr::Register(register.clone()), expected.clone());
         let mut kind = StmtKind::Update {
             register: Some(register.clone()),
@@ -205,16 +205,23 @@ impl Lower<'_> {
         Ok(Val::UNIT)
     }
 
-    /// The lock of a new mutex, and its poison flag.
-    pub(super) fn mutex_state(&mut self, place: Span) -> Flow<[Val; 2]> {
+    /// A cell of a new mutex or barrier.
+    pub(super) fn new_state(&mut self, flag: Flag, place: Span) -> Flow {
         if self.open || self.is_in_loop() {
-            return Err(self.refuse(
-                place,
-                "a `Mutex` in a loop or in a file without `main`",
-                "declare it at the start of `main`",
-            ));
+            let what = format!("a `{flag:?}` in a loop or in a file without `main`");
+            return Err(self.refuse(place, &what, "declare it at the start of `main`"));
         }
-        Ok([(); 2].map(|()| Val::Cell(self.names.flag(Flag::Mutex), Ty::BOOL)))
+        Ok(Val::Cell(self.names.flag(flag), Ty::BOOL))
+    }
+
+    /// Arrives at a barrier for `threads` threads, and waits for the last arrival of the same round.
+    pub(super) fn wait(&mut self, arrivals: &Expr, threads: i64, place: Span) -> Val {
+        let (ty, threads) = (Ty::Known(Scalar::I64), Expr::Int(threads));
+        let earlier = self.update(arrivals.clone(), ty, Mode::Rel, UpdateOp::Add, Expr::Int(1), place);
+        let now = self.load(arrivals.clone(), ty, Mode::Acq, place);
+        let [mine, reached] = [earlier, now].map(|count| binary(BinaryOp::Div, count, threads.clone()));
+        self.emit(StmtKind::Assume(binary(BinaryOp::Lt, mine, reached)), place);
+        Val::Opaque(place.start)
     }
 
     /// `Ok(value)`, or an error that holds `value` if a thread panicked while it held the mutex.

@@ -3,7 +3,7 @@
 use super::super::scaffolding::PANICKED;
 use super::super::scalar::{Scalar, binary, not, select};
 use super::super::syntax::{at, span};
-use super::places::Reshape;
+use super::assignment::Reshape;
 use super::value::{Shape, Ty, Val};
 use super::{Exit, Fact, Flow, Lower, Thread, reached};
 use crate::program::{Access, BinaryOp, Expr, Mode, Name, Stmt, StmtKind};
@@ -133,6 +133,13 @@ impl Lower<'_> {
                 (_, one, other) => select(condition, one, other),
             };
             return Ok(self.int(expr, *ty, place));
+        }
+        if let [(first, Some(Val::Pointer(kind, one))), (second, Some(Val::Pointer(_, other)))] = &sides
+            && first.is_empty()
+            && second.is_empty()
+            && let Some(pointee) = self.either_place(&condition, one, other, place)?
+        {
+            return Ok(Val::Pointer(*kind, pointee));
         }
         let mut result = None;
         for (block, value) in &mut sides {

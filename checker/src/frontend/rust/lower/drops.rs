@@ -57,11 +57,18 @@ impl Lower<'_> {
             self.set(&flag, Expr::Int(i64::from(self.slots[slot].value != Val::Unset)), place);
             self.slots[slot].liveness = Liveness::Flag(flag);
         }
-        // What is empty now may be given something to drop.
-        let may_fill =
-            |part: &Val| matches!(part, Val::Unset | Val::Record(Shape::Vec | Shape::Option | Shape::Result, _));
-        if self.droppables(&self.slots[slot].value) > 0 || self.slots[slot].value.any(&may_fill) {
-            self.thread().scopes.last_mut().into_iter().for_each(|scope| scope.push(slot));
+        self.slots[slot].scope = self.thread().scopes.len().checked_sub(1);
+        if self.droppables(&self.slots[slot].value) > 0 {
+            self.enlist(slot);
+        }
+    }
+
+    /// Notes that the slot has something to drop. An empty vector or a `None` gets that only later.
+    pub(super) fn enlist(&mut self, slot: usize) {
+        if let Some(scope) = self.slots[slot].scope.and_then(|scope| self.threads[self.running].scopes.get_mut(scope))
+            && let Err(position) = scope.binary_search(&slot)
+        {
+            scope.insert(position, slot);
         }
     }
 
@@ -138,6 +145,7 @@ impl Lower<'_> {
         }
         self.drop_slot(to.slot, place)?;
         self.set_live(to.slot, true, place);
+        self.enlist(to.slot);
         Ok(())
     }
 

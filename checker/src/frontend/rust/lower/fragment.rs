@@ -73,7 +73,14 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
             Ok(Val::UNIT)
         })?;
         outputs.extend(lower.names.panic.map(|_| Name::from(PANICKED)));
+        let widths = lower
+            .names
+            .inputs
+            .drain(..)
+            .chain(shared.iter().map(|cell| (cell.name.clone(), cell.scalar.width)))
+            .collect();
         let (called, mut program) = (std::mem::take(&mut lower.called), lower.finish()?.program);
+        program.origin.widths = widths;
         // The context decides what shared memory holds.
         program.init.retain(|location| is_hidden(&location.name));
         Ok(escape.map_or(Ok(Fragment { program, shared, called, outputs }), Err::<_, Error>))
@@ -94,9 +101,10 @@ impl Lower<'_> {
             syn::Type::Ptr(pointer) => (Pointer::Raw, &*pointer.elem),
             _ => {
                 let count = std::cell::RefCell::new(count);
-                let mut input = |_: &mut Self, scalar: Scalar| {
+                let mut input = |this: &mut Self, scalar: Scalar| {
                     **count.borrow_mut() += 1;
                     let register = format!("_{}_in{}", super::names::sanitized(name), count.borrow());
+                    this.names.inputs.push((register.as_str().into(), scalar.width));
                     Val::Int(scalar.wrap(Expr::register(register)), Ty::Known(scalar))
                 };
                 // What a cell holds is no input: it is in shared memory.

@@ -94,9 +94,8 @@ impl Lower<'_> {
                 }
                 this.iteration(label, place, |this| this.block(&syntax.body))?;
             }
-            // The bounds are not constant after all. This reports why they had to be.
-            this.repeat(label, place, iteration)?;
-            Err(this.refuse(place, "this loop without constant bounds", "give it constant bounds"))
+            // The bounds are not constant after all. If they had to be, this reports why.
+            this.repeat(label, place, iteration)
         })
     }
 

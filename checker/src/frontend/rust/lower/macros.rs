@@ -6,16 +6,16 @@ use syn::punctuated::Punctuated;
 use super::super::scalar::not;
 use super::super::syntax::{invalid, span};
 use super::super::tidy::is_hidden;
-use super::value::{Pointer, Shape, Val};
+use super::value::{Place, Pointer, Shape, Val};
 use super::{Flow, Lower};
 use crate::program::{BinaryOp, Expr, Mode, StmtKind};
 use crate::text::Span;
 
-/// The names in the `{name}` and `{name:?}` of a format string.
+/// What is between the `{` and the `:` or `}` of each placeholder of a format string: a name, a number or nothing.
 pub fn placeholders(format: &str) -> Vec<String> {
     let format = format.replace("{{", "");
-    let names = format.split('{').skip(1).filter_map(|rest| rest.split_once(['}', ':'])).map(|(name, _)| name.trim());
-    names.filter(|name| name.starts_with(|c: char| c.is_alphabetic() || c == '_')).map(str::to_owned).collect()
+    let heads = format.split('{').skip(1).filter_map(|rest| rest.split_once(['}', ':']));
+    heads.map(|(head, _)| head.trim().to_owned()).collect()
 }
 
 impl Lower<'_> {
@@ -59,7 +59,8 @@ impl Lower<'_> {
             }
             ("assert", [condition, message @ ..]) => (self.condition(condition)?, message),
             ("assert_eq" | "assert_ne", [left, right, message @ ..]) => {
-                let (left, right) = (self.place(left, false)?.reference(), self.place(right, false)?.reference());
+                let places = (self.place(left, false)?, self.place(right, false)?);
+                let (left, right) = (self.borrowed(&places.0, span(left))?, self.borrowed(&places.1, span(right))?);
                 let op = if name == "assert_eq" { BinaryOp::Eq } else { BinaryOp::Ne };
                 (self.compare(op, left, right, place)?, message)
             }
@@ -94,32 +95,44 @@ impl Lower<'_> {
         self.branch(holds, place, |this| this.scoped(place, guarded), |_| Ok(Val::bool(Expr::Int(0))))
     }
 
-    /// References to what a format string and its arguments show.
+    /// A reference to an argument. An integer in memory is read instead, so that its load has the argument's span.
+    fn borrowed(&mut self, argument: &Place, place: Span) -> Flow {
+        match self.fetch(argument, place)? {
+            Val::Cell(..) => self.read(argument, place),
+            _ => Ok(argument.clone().reference()),
+        }
+    }
+
+    /// What a format string and its arguments show.
     fn formatted(&mut self, arguments: &[syn::Expr]) -> Flow<Vec<Val>> {
         let Some((format, arguments)) = arguments.split_first() else { return Ok(Vec::new()) };
         let syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(format), .. }) = format else {
             return Err(self.refuse(span(format), "a format that is no string literal", "write it as `\"{}\"`"));
         };
-        let (mut inline, mut values) = (placeholders(&format.value()), Vec::new());
+        let mut given = Vec::new();
         for argument in arguments {
-            let shown = match argument {
-                syn::Expr::Assign(named) => {
-                    inline.retain(|name| !matches!(&*named.left, syn::Expr::Path(own) if own.path.is_ident(name)));
-                    &*named.right
-                }
-                positional => positional,
+            let (name, shown) = match argument {
+                syn::Expr::Assign(named) => (self.items.source.slice(span(&named.left)), &*named.right),
+                positional => ("", positional),
             };
-            values.push(self.place(shown, false)?.reference());
+            given.push((name, self.place(shown, false)?, span(shown)));
         }
-        for name in inline {
-            let parsed = syn::ext::IdentExt::parse_any.parse_str(&name);
+        let mut next = 0..;
+        let value = |head: String| {
+            let number = if head.is_empty() { next.next() } else { head.parse::<usize>().ok() };
+            let found =
+                number.map_or_else(|| given.iter().find(|(name, ..)| *name == head), |number| given.get(number));
+            if let Some((_, shown, place)) = found {
+                return self.borrowed(shown, *place);
+            }
+            let parsed = syn::ext::IdentExt::parse_any.parse_str(&head);
             let mut name: syn::Ident =
-                parsed.map_err(|_| self.error(span(format), format!("`{name}` is no name"), "mend the format"))?;
+                parsed.map_err(|_| self.error(span(format), format!("`{{{head}}}` has no argument"), "add one"))?;
             name.set_span(format.span());
             let path = syn::Expr::Path(syn::ExprPath { attrs: Vec::new(), qself: None, path: name.into() });
-            values.push(self.place(&path, false)?.reference());
-        }
-        Ok(values)
+            Ok(self.place(&path, false)?.reference())
+        };
+        placeholders(&format.value()).into_iter().map(value).collect()
     }
 
     /// Reads the integers that formatting `value` shows.

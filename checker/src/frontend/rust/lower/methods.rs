@@ -1,10 +1,10 @@
 //! Method calls: the file's own methods, and those of cells, pointers, `Option` and `Result`.
 
 use super::super::items::Target;
-use super::super::scalar::{binary, not, unary};
+use super::super::scalar::{Scalar, binary, not, unary};
 use super::super::syntax::{span, word};
 use super::types::types_in;
-use super::value::{Place, Pointer, Shape, Val};
+use super::value::{Place, Pointer, Shape, Ty, Val};
 use super::{Flow, Lower};
 use crate::program::{BinaryOp, Expr, UnaryOp};
 use crate::text::Span;
@@ -109,6 +109,10 @@ impl Lower<'_> {
                 return self.atomic_method(&fields[0], call.name, &arguments, place);
             }
             (Val::Record(Shape::Mutex, _), "lock", []) => self.lock(receiver, place)?,
+            (Val::Record(Shape::Barrier(threads), fields), "wait", []) => match &fields[0] {
+                Val::Cell(arrivals, _) => self.wait(arrivals, *threads, place),
+                _ => return Ok(None),
+            },
             (Val::Record(Shape::Scope(crew), _), "spawn", [body]) => self.spawn(body, Some(*crew), place)?,
             (Val::Record(Shape::Handle(thread), _), "join", []) => self.join(*thread, place),
             (Val::Record(shape, fields), ..) if shape.is_tagged() => {
@@ -145,7 +149,11 @@ impl Lower<'_> {
                 None => pointer,
             },
             ("add" | "sub" | "offset", [count]) => {
-                let (count, _) = self.integer(count.clone(), place)?;
+                let count = self.typed(
+                    count.clone(),
+                    if call.name == "offset" { Ty::Known(Scalar::ISIZE) } else { Ty::USIZE },
+                    place,
+                )?;
                 self.advanced(pointee, if call.name == "sub" { unary(UnaryOp::Negate, count) } else { count }, place)?
             }
             _ => {
@@ -220,7 +228,8 @@ impl Lower<'_> {
                 |this| {
                     Ok(Val::Record(
                         shape,
-                        [Val::bool(Expr::Int(1)), apply(this, function)?, Val::absent(place.end - 2)][..fields]
+                        [Val::bool(Expr::Int(1)), apply(this, function)?, Val::absent(span(&call.syntax.method).start)]
+                            [..fields]
                             .to_vec(),
                     ))
                 },

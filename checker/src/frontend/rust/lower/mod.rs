@@ -6,18 +6,21 @@
 
 mod arithmetic;
 mod asm;
+mod assignment;
 mod atomics;
 mod calls;
 mod control;
 mod drops;
 mod expr;
 mod fragment;
+mod library;
 mod loops;
 mod macros;
 mod methods;
 mod names;
 mod patterns;
 mod places;
+mod pointers;
 mod sequences;
 mod threads;
 mod types;

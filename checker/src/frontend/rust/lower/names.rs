@@ -6,10 +6,12 @@ use super::super::scaffolding::{Flag, PANICKED};
 use super::super::scalar::{Scalar, binary};
 use super::super::syntax::word;
 use super::super::tidy::{is_hidden, tidy};
-use super::value::{Pointer, Shape, Ty, Val};
+use super::value::{Shape, Ty, Val};
 use super::{BLOCKS, Flow, Lower, Lowered};
 use crate::frontend::wm::is_name;
-use crate::program::{BinaryOp, Expr, Location, Name, Program, Quantifier, Question, Stmt, StmtKind, Thread, walk_mut};
+use crate::program::{
+    BinaryOp, Expr, Location, Name, Program, Quantifier, Question, Stmt, StmtKind, Thread, Width, walk_mut,
+};
 use crate::text::{Error, Result, Span, limits};
 
 #[derive(Default)]
@@ -28,6 +30,8 @@ pub struct Names {
     pub variables: FxHashMap<(usize, Name), (String, Scalar)>,
     /// For a variable, the printed copies that still equal it. These need not be observed as well.
     echoes: FxHashMap<(usize, Name), Vec<Name>>,
+    /// The registers that stand for the arguments of a fragment.
+    pub inputs: Vec<(Name, Width)>,
     pub panic: Option<Span>,
 }
 
@@ -182,11 +186,9 @@ impl Lower<'_> {
                 }
             }
             // What has no variable of its own, such as the contents of an `Arc`, is named after the pointer.
-            Val::Pointer(kind, place) if pointers < 4 && (*kind != Pointer::Raw || place.path.is_empty()) => {
-                if self.slots[place.slot].stem.is_none() {
-                    self.slots[place.slot].stem = Some("_".to_owned());
-                    self.name_cells(&self.slots[place.slot].value.clone(), stem, pointers + 1);
-                }
+            Val::Pointer(_, place) if pointers < 4 && self.slots[place.slot].stem.is_none() => {
+                self.slots[place.slot].stem = Some("_".to_owned());
+                self.name_cells(&self.slots[place.slot].value.clone(), stem, pointers + 1);
             }
             _ => {}
         }

@@ -3,7 +3,7 @@
 use super::super::items::Target;
 use super::super::scalar::{binary, not};
 use super::super::syntax::{at, span};
-use super::value::{Place, Pointer, Shape, Val};
+use super::value::{Place, Pointer, Shape, Ty, Val};
 use super::{Exit, Flow, Lower};
 use crate::program::{BinaryOp, Expr};
 use crate::text::Span;
@@ -21,7 +21,7 @@ impl Lower<'_> {
             syn::Pat::Type(typed) => (&*typed.pat, Some(&*typed.ty)),
             pattern => (pattern, None),
         };
-        let Some(init) = &local.init else { return self.bind_value(&local.pat, Val::Unset, Some(place)) };
+        let Some(init) = &local.init else { return self.reserve(pattern, ty, place) };
         let is_name = matches!(pattern, syn::Pat::Ident(name) if name.by_ref.is_none());
         let matched = if !is_name && super::expr::is_place(&init.expr) {
             self.scrutinee(&init.expr)?
@@ -35,7 +35,14 @@ impl Lower<'_> {
             };
             match (pattern, &init.diverge) {
                 (syn::Pat::Wild(_), _) => return self.discard(value, place).map(drop),
-                (_, None) => return self.bind_value(pattern, value, Some(place)),
+                (_, None) => {
+                    let is_vector = is_name && matches!(value, Val::Record(Shape::Vec, _));
+                    self.bind_value(pattern, value, Some(place))?;
+                    if let (true, Some(syn::Type::Path(vector)), Some(slot)) = (is_vector, ty, self.slots.last_mut()) {
+                        slot.element = super::types::type_arguments(&vector.path).pop().cloned().map(Into::into);
+                    }
+                    return Ok(());
+                }
                 (_, Some(_)) => self.spill(value, place)?,
             }
         };
@@ -44,6 +51,21 @@ impl Lower<'_> {
             self.when(not(holds), place, |this| this.expr(otherwise).map(drop))?;
         }
         self.bind(pattern, &matched, false, Some(place))
+    }
+
+    /// Declares the variables of a `let` without a value.
+    fn reserve(&mut self, pattern: &syn::Pat, ty: Option<&syn::Type>, place: Span) -> Flow<()> {
+        match (pattern, ty.and_then(|ty| self.scalar_named(ty))) {
+            (syn::Pat::Ident(name), Some(scalar)) => {
+                self.declare(&name.ident, Val::Int(Expr::Int(0), Ty::Known(scalar)), true, Some(place))
+            }
+            (syn::Pat::Ident(name), None) => self.declare(&name.ident, Val::Unset, true, Some(place)),
+            (syn::Pat::Tuple(parts), _) => parts.elems.iter().enumerate().try_for_each(|(number, part)| {
+                let own = if let Some(syn::Type::Tuple(types)) = ty { types.elems.get(number) } else { None };
+                self.reserve(part, own, place)
+            }),
+            _ => Err(self.refuse(span(pattern), "this pattern without a value", "declare each variable by itself")),
+        }
     }
 
     /// What is matched. An integer in memory is read once.
@@ -219,15 +241,6 @@ impl Lower<'_> {
         match pattern {
             syn::Pat::Type(typed) => {
                 self.ascribe(&mut value, &typed.ty)?;
-                if value == Val::Unset
-                    && let Some(scalar) = self.scalar_named(&typed.ty)
-                {
-                    // It has registers from the start, and may be assigned like any mutable variable.
-                    value = Val::Int(Expr::Int(0), super::value::Ty::Known(scalar));
-                    if let syn::Pat::Ident(name) = &*typed.pat {
-                        return self.declare(&name.ident, value, true, statement);
-                    }
-                }
                 self.bind_value(&typed.pat, value, statement)
             }
             syn::Pat::Ident(name) if name.by_ref.is_none() && name.subpat.is_none() => {

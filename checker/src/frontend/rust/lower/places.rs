@@ -1,7 +1,10 @@
-//! Variables, and reading and writing them, whether they live in registers or in memory.
+//! Variables, and reading them, whether they live in registers or in memory.
 
-use super::super::scalar::{binary, equal, select};
+use std::rc::Rc;
+
+use super::super::scalar::{binary, select};
 use super::super::syntax::{at, span, word};
+use super::assignment::Reshape;
 use super::drops::Liveness;
 use super::patterns::Statement;
 use super::value::{Place, Pointer, Shape, Ty, Val};
@@ -23,16 +26,10 @@ pub struct Slot {
     pub depth: usize,
     pub frames: usize,
     pub liveness: Liveness,
-}
-
-/// How far an assignment may change the structure of what it overwrites.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reshape {
-    Never,
-    /// It may show what a `None` would hold.
-    Contents,
-    /// Every path gets here, so it may change anything.
-    Freely,
+    /// The number of the scope that drops it.
+    pub scope: Option<usize>,
+    /// The type of its elements, if it is a vector whose `let` gives that.
+    pub element: Option<Rc<syn::Type>>,
 }
 
 impl Lower<'_> {
@@ -47,7 +44,17 @@ impl Lower<'_> {
             value = self.in_memory(value, place)?;
         }
         let (thread, depth, frames) = (self.running, self.thread().depth, self.thread().frames.len());
-        self.slots.push(Slot { value, origin, thread, stem: None, depth, frames, liveness: Liveness::Always(true) });
+        self.slots.push(Slot {
+            value,
+            origin,
+            thread,
+            stem: None,
+            depth,
+            frames,
+            liveness: Liveness::Always(true),
+            scope: None,
+            element: None,
+        });
         Ok(Place::of(self.slots.len() - 1))
     }
 
@@ -242,137 +249,6 @@ impl Lower<'_> {
         Ok(value)
     }
 
-    pub(super) fn write(&mut self, place: &Place, mut value: Val, at: Span) -> Flow<()> {
-        let mut old = self.fetch(place, at)?;
-        if let (Some(view), Val::Cell(_, ty)) = (place.view, &old) {
-            let expr = self.typed(value, Ty::Known(view), at)?;
-            value = Val::Int(self.scalar(*ty).cast(expr, view), *ty);
-        }
-        if !matches!(value, Val::Int(..)) || self.droppables(&old) > 0 {
-            self.freeze(&mut value, at);
-        }
-        self.drop_overwritten(place, &old, &value, at)?;
-        let slot = &self.slots[place.slot];
-        let in_registers = old.any(&|part| matches!(part, Val::Int(..)));
-        if in_registers && slot.thread != self.running {
-            self.learn(Fact::InMemory(slot.origin));
-            return self.unify_values(&old, &value, at);
-        }
-        if let Some(level) = place.path.iter().position(|index| !matches!(index, Expr::Int(_))) {
-            return match in_registers {
-                true => self.write_each(place, level, value, at),
-                false => self.overwrite(&mut old, value, None, Reshape::Never, at),
-            };
-        }
-        let is_shared = self.is_shared(place);
-        if old == Val::Unset && self.knows(Fact::InMemory(slot.origin)) {
-            return Err(self.refuse(at, "a shared variable that starts without a value", "give it one in its `let`"));
-        }
-        let reshape = match () {
-            _ if is_shared || slot.thread != self.running => Reshape::Never,
-            _ if self.is_certain_since(place.slot) => Reshape::Freely,
-            _ if self.droppables(&value) > 0 && old != Val::Unset => Reshape::Never,
-            _ => Reshape::Contents,
-        };
-        self.overwrite(&mut old, value, Some(place.slot), reshape, at)?;
-        if reshape != Reshape::Never {
-            *self.value_mut(place) = old;
-        }
-        Ok(())
-    }
-
-    /// Whether other threads may reach `place` while this one runs. Its path holds only numbers.
-    pub(super) fn is_shared(&self, place: &Place) -> bool {
-        let slot = &self.slots[place.slot];
-        let mut value = &slot.value;
-        let mut shared = self.knows(Fact::InMemory(slot.origin)) || slot.depth == usize::MAX;
-        for index in &place.path {
-            shared |= matches!(value, Val::Record(shape, _) if shape.is_interior());
-            value = index.constant().and_then(|number| value.fields().get(number as usize)).unwrap_or(value);
-        }
-        shared
-    }
-
-    /// What is at `place`, which has been fetched before and whose path holds only numbers.
-    pub(super) fn value_mut(&mut self, place: &Place) -> &mut Val {
-        let mut value = &mut self.slots[place.slot].value;
-        for number in place.path.iter().filter_map(Expr::constant) {
-            match value {
-                Val::Record(_, fields) => value = &mut fields[number as usize],
-                other => return other,
-            }
-        }
-        value
-    }
-
-    /// Registers have no addresses, so each element is written: with the value if it is the one, or else with its own.
-    fn write_each(&mut self, place: &Place, level: usize, mut value: Val, at: Span) -> Flow<()> {
-        self.freeze(&mut value, at);
-        let array = Place { path: place.path[..level].to_vec(), ..Place::of(place.slot) };
-        for number in 0..self.fetch(&array, at)?.fields().len() {
-            let mut element = place.clone();
-            let index = std::mem::replace(&mut element.path[level], Expr::Int(number as i64));
-            let old = self.fetch(&element, at)?;
-            let new = either(&equal(index, Expr::Int(number as i64)), &value, &old);
-            let new = new.ok_or_else(|| self.mismatch(at, "an array of integers", &old))?;
-            self.write(&element, new, at)?;
-        }
-        Ok(())
-    }
-
-    /// Assigns `value` to the registers and cells of `old`, which is part of `slot` if it is a variable.
-    pub(super) fn overwrite(
-        &mut self,
-        old: &mut Val,
-        value: Val,
-        slot: Option<usize>,
-        reshape: Reshape,
-        at: Span,
-    ) -> Flow<()> {
-        match (&mut *old, value) {
-            (Val::Cell(address, ty), value @ Val::Int(..)) => {
-                let value = self.typed(value, *ty, at)?;
-                self.store(address.clone(), *ty, Mode::Na, value, at);
-            }
-            (Val::Int(own, ty), value @ Val::Int(..)) => match (own, self.typed(value, *ty, at)?) {
-                (Expr::Register(register), value) if self.thread().mutable.contains(register) => {
-                    self.set(register, value, at)
-                }
-                _ => slot.into_iter().for_each(|slot| self.learn(Fact::InMemory(self.slots[slot].origin))),
-            },
-            (Val::Record(shape, fields), Val::Record(own, values))
-                if *shape == own && fields.len() == values.len() && !own.is_interior() =>
-            {
-                for (field, value) in fields.iter_mut().zip(values) {
-                    // One side may be a stand-in, which is an integer whatever the type.
-                    let is_int = |value: &Val| matches!(value, Val::Int(..) | Val::Cell(..));
-                    match (own.is_tagged(), is_int(field), is_int(&value)) {
-                        (true, false, true) => {}
-                        (true, true, false) if reshape != Reshape::Never => *field = self.reshaped(value, slot, at),
-                        _ => self.overwrite(field, value, slot, reshape, at)?,
-                    }
-                }
-            }
-            (old, value) if *old == value => {}
-            (old, value) if *old == Val::Unset || reshape == Reshape::Freely => *old = self.reshaped(value, slot, at),
-            (_, value) => {
-                let what = format!("{} that depends on the path taken or on another thread", value.noun());
-                return Err(self.refuse(
-                    at,
-                    &what,
-                    "only integers and `bool`s, alone or in tuples, structs and `Option`s, can vary",
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    fn reshaped(&mut self, value: Val, slot: Option<usize>, at: Span) -> Val {
-        let stem = slot.and_then(|slot| self.slots[slot].stem.clone()).unwrap_or_else(|| "_t".to_owned());
-        self.name_cells(&value, &stem, 0);
-        self.in_registers(value, &stem, true, at)
-    }
-
     /// A raw pointer to `place`, which must then be in memory.
     pub(super) fn raw(&mut self, place: Place, at: Span) -> Flow {
         if self.fetch(&place, at)?.any(&|part| matches!(part, Val::Int(..))) {
@@ -383,7 +259,7 @@ impl Lower<'_> {
 }
 
 /// `then` if the condition holds and else `otherwise`, if they differ only in integers and addresses.
-fn either(condition: &Expr, then: &Val, otherwise: &Val) -> Option<Val> {
+pub fn either(condition: &Expr, then: &Val, otherwise: &Val) -> Option<Val> {
     let pick = |one: &Expr, other: &Expr| select(condition.clone(), one.clone(), other.clone());
     Some(match (then, otherwise) {
         (Val::Int(one, ty), Val::Int(other, _)) => Val::Int(pick(one, other), *ty),

@@ -35,9 +35,11 @@ impl Lower<'_> {
     /// How many items an iterator has.
     pub(super) fn length(&mut self, items: &Val, place: Span) -> Flow<usize> {
         match (items, items.fields()) {
-            (Val::Record(Shape::Range(inclusive), _), [start, end]) => {
+            (Val::Record(Shape::Range(inclusive), _), [start @ Val::Int(_, ty), end]) => {
+                let signed = self.scalar(*ty).width.signed;
+                let exact = |value: i64| if signed { i128::from(value) } else { i128::from(value as u64) };
                 let (start, end) = (self.known_integer(start.clone(), place)?, self.known_integer(end.clone(), place)?);
-                let length = i128::from(end) - i128::from(start) + i128::from(*inclusive);
+                let length = exact(end) - exact(start) + i128::from(*inclusive);
                 Ok(usize::try_from(length.max(0)).unwrap_or(usize::MAX))
             }
             (Val::Record(Shape::Array | Shape::Vec, elements), _) => Ok(elements.len()),
@@ -137,8 +139,13 @@ impl Lower<'_> {
                 let stem = self.slots[receiver.slot].stem.clone().unwrap_or_else(|| "_t".to_owned());
                 let stem = format!("{stem}_{}", self.resized(call)?.len());
                 value.fields().iter().take(1).try_for_each(|first| self.unify_values(first, element, place))?;
-                self.name_cells(element, &stem, 0);
-                let element = self.in_registers(element.clone(), &stem, true, place);
+                let mut element = element.clone();
+                self.slots[receiver.slot].element.clone().map_or(Ok(()), |ty| self.ascribe(&mut element, &ty))?;
+                self.name_cells(&element, &stem, 0);
+                let element = self.in_registers(element, &stem, true, place);
+                if self.droppables(&element) > 0 {
+                    self.enlist(receiver.slot);
+                }
                 self.resized(call)?.push(element);
                 Val::UNIT
             }

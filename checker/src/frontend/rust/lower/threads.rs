@@ -17,8 +17,8 @@ use crate::text::{Result, Span, limits};
 pub struct Spawned {
     pub place: Span,
     parent: usize,
-    /// The parent's register that says whether the spawn happened, unless it is sure to.
-    started: Option<Name>,
+    /// Whether some path of the parent does not spawn it.
+    optional: bool,
     /// The register that says whether the thread panicked, if it can.
     pub failed: Option<Name>,
     /// What it does before its body, and after it even if it panics or never starts.
@@ -83,10 +83,10 @@ impl Lower<'_> {
             ));
         }
         let (parent, child) = (self.running, self.threads.len());
-        let is_certain = self.thread().is_certain_since(0, 0) && self.thread().spawned.started.is_none();
+        let is_certain = self.thread().is_certain_since(0, 0) && !self.thread().spawned.optional;
         let started = (!is_certain).then(|| self.names.hidden("spawned"));
         let (depth, frames) = (self.thread().depth, self.thread().frames.len());
-        let spawned = Spawned { parent, started: started.clone(), depth, frames, ..Spawned::default() };
+        let spawned = Spawned { parent, optional: !is_certain, depth, frames, ..Spawned::default() };
         self.threads.push(Thread { observing: true, spawned, ..Thread::default() });
         crew.into_iter().for_each(|crew| self.crews[crew].push(child));
 
@@ -103,13 +103,14 @@ impl Lower<'_> {
         let thread = self.thread();
         thread.block.push(signal(flag(Flag::Start, child), Mode::Rel, Expr::Int(1), place));
         if let Some(register) = started {
-            let never = vec![signal(flag(Flag::Start, child), Mode::Rlx, Expr::Int(2), place)];
+            let settled = Stmt::new(StmtKind::Assign { register: register.clone(), value: Expr::Int(1) }, place);
+            let never = vec![signal(flag(Flag::Start, child), Mode::Rlx, Expr::Int(2), place), settled.clone()];
             let condition = not(Expr::Register(register.clone()));
             thread
                 .spawned
                 .epilogue
                 .push(Stmt::new(StmtKind::If { condition, then: never, otherwise: Vec::new() }, place));
-            self.emit(StmtKind::Assign { register, value: Expr::Int(1) }, place);
+            thread.block.push(settled);
         }
         Ok(Val::Record(Shape::Handle(child), Vec::new()))
     }
@@ -119,7 +120,7 @@ impl Lower<'_> {
         let go = self.names.hidden("go");
         let Thread { block, spawned, .. } = &mut self.threads[child];
         let mut body = [std::mem::take(&mut spawned.prologue), std::mem::take(block)].concat();
-        if spawned.started.is_some() {
+        if spawned.optional {
             let condition = equal(Expr::Register(go.clone()), Expr::Int(1));
             body = vec![Stmt::new(StmtKind::If { condition, then: body, otherwise: Vec::new() }, place)];
         }
@@ -215,20 +216,16 @@ impl Lower<'_> {
     pub(super) fn thread_scope(&mut self, body: &Val, place: Span) -> Flow {
         let crew = self.crews.len();
         self.crews.push(Vec::new());
-        let observing = self.thread().observing;
+        let (observing, earlier) = (self.thread().observing, self.thread().spawned.epilogue.len());
         let mut value = self.invoke(body, vec![Val::Record(Shape::Scope(crew), Vec::new())], observing, place)?;
         self.freeze(&mut value, place);
         let (mut returned, end) = (Vec::new(), Span { start: place.end - 1, ..place });
+        // A thread that was not spawned must hear of it before it is waited for.
+        let thread = self.thread();
+        thread.block.extend_from_slice(&thread.spawned.epilogue[earlier..]);
         for child in std::mem::take(&mut self.crews[crew]) {
-            let spawned = &self.threads[child].spawned;
-            if !spawned.joined {
-                // This thread tells its own children that they never start only when it ends.
-                let started = spawned.started.clone().filter(|_| spawned.parent == self.running);
-                let awaited = |this: &mut Self| Ok(Val::bool(this.await_thread(child, end)));
-                let awaited = self.branch(started.map_or(Expr::Int(1), Expr::Register), end, awaited, |_| {
-                    Ok(Val::bool(Expr::Int(1)))
-                })?;
-                returned.push(self.integer(awaited, end)?.0);
+            if !self.threads[child].spawned.joined {
+                returned.push(self.await_thread(child, end));
             }
         }
         let all_returned = self.combined(BinaryOp::And, returned, end);

@@ -155,7 +155,7 @@ impl Lower<'_> {
                     (Target::Struct(_), _) => false,
                     (Target::Library(path), _) => !path.last().is_some_and(|name| {
                         Scalar::named(name).or(Scalar::in_atomic(name)).is_some()
-                            || ["Mutex", "UnsafeCell", "Cell", "Vec"].contains(&name.as_str())
+                            || ["Mutex", "Barrier", "UnsafeCell", "Cell", "Vec"].contains(&name.as_str())
                     }),
                     _ => true,
                 },

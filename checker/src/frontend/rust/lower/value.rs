@@ -54,6 +54,8 @@ pub enum Shape {
     Cell,
     /// The contents in memory, the lock, and whether it is poisoned.
     Mutex,
+    /// How many threads have arrived so far, at a barrier for this many.
+    Barrier(i64),
     /// A reference to the mutex.
     Guard,
     /// The start and the end, which is part of the range if the flag is set.
@@ -78,7 +80,7 @@ pub enum Adapter {
 impl Shape {
     /// Whether moving the record leaves its cells where they are, rather than reading them.
     pub fn is_interior(self) -> bool {
-        matches!(self, Shape::Atomic | Shape::Shared | Shape::Cell | Shape::Mutex)
+        matches!(self, Shape::Atomic | Shape::Shared | Shape::Cell | Shape::Mutex | Shape::Barrier(_))
     }
 
     /// Whether it is nothing but its fields, and is compared, cloned and printed by them.
@@ -214,6 +216,7 @@ impl Val {
                 Shape::Atomic => "an atomic",
                 Shape::Shared | Shape::Cell => "a cell",
                 Shape::Mutex => "a `Mutex`",
+                Shape::Barrier(_) => "a `Barrier`",
                 Shape::Guard => "a `MutexGuard`",
                 Shape::Range(_) => "a range",
                 Shape::Adapter(_) => "an iterator",
@@ -224,7 +227,7 @@ impl Val {
             Val::Pointer(..) => "a reference",
             Val::Closure(_) | Val::Function(_) => "a function",
             Val::Ordering(_) => "an `Ordering`",
-            Val::Opaque(_) => "a string or another value that is not followed",
+            Val::Opaque(_) => "an opaque value (such as a string)",
             Val::Unset => "a variable without a value",
         }
     }
