@@ -1,6 +1,6 @@
 // Store buffering in assembly. `xchg` and `mfence` each keep a store before a later load.
 use std::arch::asm;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread;
 
 static X: AtomicU32 = AtomicU32::new(0);
@@ -20,7 +20,7 @@ fn main() {
     let second = thread::spawn(|| {
         unsafe { asm!("mov dword ptr [{}], 1", in(reg) Y.as_ptr()) };
         unsafe { asm!("mfence") };
-        load(&X)
+        X.load(Ordering::Relaxed)
     });
     let (a, b) = (first.join().unwrap(), second.join().unwrap());
     assert!(a == 1 || b == 1);
