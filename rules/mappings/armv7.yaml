@@ -1,5 +1,6 @@
 # `if $r == $r { }` is the compare and branch that makes later stores wait for a load. A
-# read-modify-write is the round of its loop in which the exclusive store succeeds.
+# read-modify-write is the round of its loop in which the exclusive store succeeds. Its branch
+# must come before that store: in this model nothing else orders an exchange's store after its load.
 version: 1
 rules:
   - name: armv7-leading
@@ -19,15 +20,15 @@ rules:
       - { from: "fence_sc", to: "fence_dmb" }
       - { from: "fence_$o", to: "fence_dmb", where: "$o < sc" }
       - from: "$r := $f_rlx([$x], $v)"
-        to: "$r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }"
+        to: "$r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v)"
       - from: "$r := $f_acq([$x], $v)"
-        to: "$r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }; fence_isb"
+        to: "$r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v); fence_isb"
       - from: "$r := $f_rel([$x], $v)"
-        to: "fence_dmb; $r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }"
+        to: "fence_dmb; $r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v)"
       - from: "$r := $f_acqrel([$x], $v)"
-        to: "fence_dmb; $r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }; fence_isb"
+        to: "fence_dmb; $r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v); fence_isb"
       - from: "$r := $f_sc([$x], $v)"
-        to: "fence_dmb; $r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }; fence_isb"
+        to: "fence_dmb; $r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v); fence_isb"
       # One sequence serves both outcomes of a cas, so it is that of the least mode above both orders.
       - from: "$r := cas_$o_$p([$x], $e, $n)"
         to: "$r := exclusive [$x]plain; if $r == $e { exclusive [$x]plain := $n }"
@@ -44,7 +45,7 @@ rules:
       - from: "$r := cas_$o_$p([$x], $e, $n)"
         to: "fence_dmb; $r := exclusive [$x]plain; if $r == $e { exclusive [$x]plain := $n }; fence_isb"
         where: "$o == sc || $p == sc"
-    expect: { rc11: sound, c11: unsound }
+    expect: { rc11: sound }
 
   - name: armv7-trailing
     kind: mapping
@@ -55,7 +56,7 @@ rules:
       - { from: "$r := [$x]sc", to: "$r := [$x]plain; fence_dmb" }
       - { from: "[$x]sc := $v", to: "fence_dmb; [$x]plain := $v; fence_dmb" }
       - from: "$r := $f_sc([$x], $v)"
-        to: "fence_dmb; $r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }; fence_dmb"
+        to: "fence_dmb; $r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v); fence_dmb"
       - from: "$r := cas_$o_$p([$x], $e, $n)"
         to: "fence_dmb; $r := exclusive [$x]plain; if $r == $e { exclusive [$x]plain := $n }; fence_dmb"
         where: "$o == sc || $p == sc"

@@ -1,5 +1,6 @@
 # `if $r == $r { }` is the compare and branch that makes later stores wait for a load. A
-# read-modify-write is the round of its loop in which the exclusive store succeeds.
+# read-modify-write is the round of its loop in which the exclusive store succeeds, and has
+# its branch between the load and the store, as in Figure 9.
 version: 1
 rules:
   - name: power-leading
@@ -19,15 +20,15 @@ rules:
       - { from: "fence_sc", to: "fence_sync" }
       - { from: "fence_$o", to: "fence_lwsync", where: "$o < sc" }
       - from: "$r := $f_rlx([$x], $v)"
-        to: "$r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }"
+        to: "$r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v)"
       - from: "$r := $f_acq([$x], $v)"
-        to: "$r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }; fence_isync"
+        to: "$r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v); fence_isync"
       - from: "$r := $f_rel([$x], $v)"
-        to: "fence_lwsync; $r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }"
+        to: "fence_lwsync; $r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v)"
       - from: "$r := $f_acqrel([$x], $v)"
-        to: "fence_lwsync; $r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }; fence_isync"
+        to: "fence_lwsync; $r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v); fence_isync"
       - from: "$r := $f_sc([$x], $v)"
-        to: "fence_sync; $r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }; fence_isync"
+        to: "fence_sync; $r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v); fence_isync"
       # One sequence serves both outcomes of a cas, so it is that of the least mode above both orders.
       - from: "$r := cas_$o_$p([$x], $e, $n)"
         to: "$r := exclusive [$x]plain; if $r == $e { exclusive [$x]plain := $n }"
@@ -55,7 +56,7 @@ rules:
       - { from: "$r := [$x]sc", to: "$r := [$x]plain; fence_sync" }
       - { from: "[$x]sc := $v", to: "fence_lwsync; [$x]plain := $v; fence_sync" }
       - from: "$r := $f_sc([$x], $v)"
-        to: "fence_lwsync; $r := exclusive [$x]plain; exclusive [$x]plain := $f($r, $v); if $r == $r { }; fence_sync"
+        to: "fence_lwsync; $r := exclusive [$x]plain; if $r == $r { }; exclusive [$x]plain := $f($r, $v); fence_sync"
       - from: "$r := cas_$o_$p([$x], $e, $n)"
         to: "fence_lwsync; $r := exclusive [$x]plain; if $r == $e { exclusive [$x]plain := $n }; fence_sync"
         where: "$o == sc || $p == sc"

@@ -39,3 +39,9 @@ rules:
     extends: imm-to-armv8
     cases:
       - { from: "$r := [$x]sc", to: "$r := [$x]Q" }
+  - name: armv7-late-branch
+    kind: mapping
+    extends: armv7-leading
+    cases:
+      - from: "$r := xchg_rlx([$x], $v)"
+        to: "$r := exclusive [$x]plain; exclusive [$x]plain := $v; if $r == $r { }"

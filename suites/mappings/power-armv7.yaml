@@ -137,3 +137,14 @@ cases:
   - { name: armv7 leading without the branch from weakRC11 on mp-fences, model: weakrc11, rule: armv7-leading-no-branch, program: programs/mp-fences.wm, verdict: sound }
   - { name: armv7 trailing without the branch from weakRC11 on lb, model: weakrc11, rule: armv7-trailing-no-branch, program: programs/lb.wm, verdict: sound }
   - { name: armv7 trailing without the branch from weakRC11 on mp-fences, model: weakrc11, rule: armv7-trailing-no-branch, program: programs/mp-fences.wm, verdict: sound }
+
+  - { name: power on an exchange, model: rc11, rule: power-leading, program: programs/release-sequence.wm, verdict: sound }
+  - { name: armv7 on an exchange, model: rc11, rule: armv7-leading, program: programs/release-sequence.wm, verdict: sound }
+  - name: armv7 needs the branch before the exclusive store
+    cite: PLDI 2017, Figure 9 and §F
+    model: rc11
+    rule: armv7-late-branch
+    program: programs/release-sequence.wm
+    verdict: unsound
+    reason: new-outcome
+    outcome: c == 1 && a == 2 && b == 0
