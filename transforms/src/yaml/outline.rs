@@ -113,7 +113,9 @@ pub fn syntax_error(source: &Arc<Source>, at: Position, complaint: &str) -> Erro
     let start = (at.0, line[..line.rfind(value).unwrap_or(0)].chars().count());
     let quote = "put the whole value in double quotes";
     let code = !value.contains(['"', '\'']);
-    if code && value.starts_with('[') && (value.contains(":=") || value.contains('$')) {
+    if line.starts_with("```") {
+        error(source, (at.0, 0), "this line is a Markdown fence, not YAML").help("remove it")
+    } else if code && value.starts_with('[') && (value.contains(":=") || value.contains('$')) {
         error(source, start, "YAML reads a value that starts with `[` as a list, not as code").help(quote)
     } else if line.trim_start_matches(' ').starts_with('\t') {
         error(source, (at.0, 0), "this line is indented with a tab").help("YAML indents with spaces")

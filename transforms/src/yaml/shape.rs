@@ -14,7 +14,7 @@ const MOST_ERRORS: usize = 100;
 pub fn conform<T: JsonSchema>(node: Node<'_>) -> (Value, Vec<Error>) {
     let root = schemars::schema_for!(T).to_value();
     let mut walk = Walk { root: &root, errors: Vec::new() };
-    (walk.value(node, &root, "this"), walk.errors)
+    (walk.value(node, &root, "the file"), walk.errors)
 }
 
 struct Walk<'s> {
@@ -162,6 +162,11 @@ fn wrong_type(node: Node<'_>, alternatives: &[&Schema], what: &str) -> Error {
         Value::Null => "it is empty".to_owned(),
         Value::Sequence(_) => "YAML reads it as a list".to_owned(),
         Value::Mapping(_) => "YAML reads it as a mapping".to_owned(),
+        Value::String(text) if text.parse::<f64>().is_ok() || text.parse::<bool>().is_ok() => {
+            return node
+                .error(format!("{what} must be {}, but it is text", wanted.join(" or ")))
+                .help("remove the quotes");
+        }
         _ => format!("it is `{}`", node.text().unwrap_or_default().chars().take(40).collect::<String>()),
     };
     let error = node.error(format!("{what} must be {}, but {found}", wanted.join(" or ")));

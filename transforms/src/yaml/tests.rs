@@ -77,6 +77,8 @@ fn bad_yaml_names_its_cause() {
         ("code: [$x]$o := $v\n".to_owned(), "1:7: YAML reads a value that starts with `[` as a list"),
         ("a: 1\nb: 2\na: 3\n".to_owned(), "3:1: the key `a` is repeated"),
         ("a:\n\tb: 2\n".to_owned(), "indented with a tab"),
+        ("```yaml\na: 1\n```\n".to_owned(), "a Markdown fence"),
+        ("version: \"1\"\n".to_owned(), "but it is text (remove the quotes)"),
         ("a: !x y\n".to_owned(), "as a tag"),
         ("a: 1\n---\nb: 2\n".to_owned(), "a second YAML document"),
         ("a: &a [*a]\n".to_owned(), "inside its own anchor"),
