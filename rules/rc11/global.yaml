@@ -5,7 +5,7 @@ rules:
     kind: promote
     about: Promote a location of one thread, whatever else the program does
     cite: PLDI 2017, §7
-    expect: { rc11: unsound }
+    expect: { rc11: unsound, rc11ex86: unsound }
 
   - name: sequentialize
     kind: sequentialize

@@ -9,8 +9,10 @@ use std::fs;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use deorder_checker::{Model, Program, Source};
-use deorder_transforms::rule::Rules;
+use deorder_checker::{Model, Options, Program, Source};
+use deorder_transforms::context::{Bounds, Search};
+use deorder_transforms::rule::{Rule, Rules};
+use deorder_transforms::verify::{Instance, Plan};
 
 /// The file at `path`, which is relative to the project's root.
 fn source(path: impl AsRef<Path>) -> Arc<Source> {
@@ -39,4 +41,10 @@ fn program(text: &str) -> Program {
 fn rewrite(keys: &str) -> Result<Rules, String> {
     let text = format!("version: 1\nrules:\n- {{ name: r, kind: rewrite, {keys} }}\n");
     Rules::parse(&Source::new("r.yaml", text)).map_err(|error| error.to_string())
+}
+
+fn instances(rule: &Rule, model: &Model, excluded: bool) -> Vec<Instance> {
+    let (bounds, options) = (Bounds::default(), &Options::default());
+    let search = Search { source_model: model, target_model: model, bounds, conditions: &[], options };
+    Plan::new(rule, &search, excluded).unwrap().instances
 }

@@ -1,9 +1,7 @@
 //! What rule files may say, and what is said about those that are wrong.
 
-use deorder_checker::{Options, Source};
-use deorder_transforms::context::{Bounds, Search};
+use deorder_checker::Source;
 use deorder_transforms::rule::Rules;
-use deorder_transforms::verify::Plan;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -11,16 +9,8 @@ use super::{SHIPPED, model, program, rewrite, source};
 
 /// The admitted instances of rule `r`.
 fn instances(rules: &Rules, name: &str) -> Vec<String> {
-    let (model, options) = (model(name), Options::default());
-    let search = Search {
-        source_model: &model,
-        target_model: &model,
-        bounds: Bounds::default(),
-        conditions: &[],
-        options: &options,
-    };
-    let plan = Plan::new(rules.get("r").unwrap(), &search, false).unwrap();
-    plan.instances.iter().map(|instance| instance.label.split("  ~>").next().unwrap().to_owned()).collect()
+    let instances = super::instances(rules.get("r").unwrap(), &model(name), false);
+    instances.iter().map(|instance| instance.label.split("  ~>").next().unwrap().to_owned()).collect()
 }
 
 #[test]

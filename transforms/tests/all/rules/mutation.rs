@@ -1,11 +1,12 @@
 //! Any change to one cell or one condition of a shipped table must make a case of the suites fail.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
 use deorder_checker::text::Result;
 use deorder_checker::{Model, Options, Program, Source};
-use deorder_transforms::rule::{Rules, event_name, pairs};
+use deorder_transforms::rule::{Event, Rule, RuleKind, Rules, event_name, pairs};
 use deorder_transforms::suite::{self, Standing, Surroundings};
 
 use super::{SHIPPED, model, source};
@@ -33,38 +34,33 @@ fn caught(text: &str, suites: &[&str]) -> bool {
     cases.any(|case| case.run(&Options::default()).status == Standing::Failed)
 }
 
+/// A rule file in which `rule` has exactly these cells.
+fn with_cells(rule: &Rule, cells: &BTreeSet<(Event, Event)>) -> String {
+    let cells: Vec<_> = cells.iter().collect();
+    let rows = cells.chunk_by(|a, b| a.0 == b.0).map(|row| {
+        let seconds: Vec<String> = row.iter().map(|cell| event_name(cell.1)).collect();
+        format!("{}: [{}]", event_name(row[0].0), seconds.join(", "))
+    });
+    let (name, reorder, table) = (rule.name(), rule.reorders(), rows.collect::<Vec<_>>().join(", "));
+    format!("version: 1\nrules: [{{ name: {name}, kind: deorder, reorder: {reorder}, table: {{ {table} }} }}]")
+}
+
 #[test]
-fn changing_any_cell_of_table_1_fails_a_case() {
-    let model = model("rc11ex86");
-    for name in ["deorder", "reorder", "deorder-published", "reorder-published"] {
-        let rule = SHIPPED.get(name).unwrap();
-        let cells = rule.cells(&model).unwrap();
-        let flipped = |cell| {
-            let row = |&first: &_| {
-                let kept = model
-                    .kinds()
-                    .iter()
-                    .filter(|&&second| cells.contains(&(first, second)) != (Some((first, second)) == cell));
-                format!(
-                    "{}: [{}]",
-                    event_name(first),
-                    kept.map(|&second| event_name(second)).collect::<Vec<_>>().join(", ")
-                )
-            };
-            let table = model.kinds().iter().map(row).collect::<Vec<_>>().join(", ");
-            format!(
-                "version: 1\nrules: [{{ name: {name}, kind: deorder, reorder: {}, table: {{ {table} }} }}]",
-                rule.reorders()
-            )
-        };
-        assert!(!caught(&flipped(None), &["rules/table-1"]));
-        for cell in pairs(&model) {
-            assert!(caught(&flipped(Some(cell)), &["rules/table-1"]), "{name}: {cell:?}");
+fn changing_any_cell_of_any_table_fails_a_case() {
+    // The rules of one file may share their table.
+    let mut tried = BTreeSet::new();
+    for rule in SHIPPED.all().unwrap().into_iter().filter(|rule| rule.kind() == RuleKind::Deorder) {
+        let model = model(&rule.expect[0].model);
+        let suite = [if model.name() == "xc20" { "rules/figure-6" } else { "rules/table-1" }];
+        let cells: BTreeSet<_> = rule.cells(&model).unwrap().into_iter().collect();
+        assert!(!caught(&with_cells(rule, &cells), &suite), "{}", rule.name());
+        for cell in pairs(&model).take(if tried.insert(cells.clone()) { usize::MAX } else { 1 }) {
+            assert!(caught(&with_cells(rule, &(&cells ^ &[cell].into())), &suite), "{}: {cell:?}", rule.name());
         }
     }
 }
 
-/// `line` with each comparison of its condition reversed, with each alternative or requirement left out, and without it.
+/// `line` with each operator of its condition changed, with the condition made constant, or with a requirement left out.
 fn mutants(line: &str) -> Vec<String> {
     let mut mutants = Vec::new();
     let key = line.trim_start().split(':').next().unwrap();

@@ -3,9 +3,7 @@
 use deorder_checker::generate::Shape;
 use deorder_checker::program::{Expr, Kind, Mode, StmtKind, Update, UpdateOp, Width, walk_mut};
 use deorder_checker::{Model, Options, Program, Verdict, check};
-use deorder_transforms::context::{Bounds, Search};
 use deorder_transforms::rule::Rule;
-use deorder_transforms::verify::Plan;
 use fastrand::Rng;
 
 use super::{SHIPPED, model, program};
@@ -80,16 +78,9 @@ fn each_mapping_that_is_expected_to_hold_gives_a_refinement() {
 
 #[test]
 fn what_is_verified_is_what_gets_applied() {
-    let (model, options) = (model("rc11ex86"), Options::default());
-    let search = Search {
-        source_model: &model,
-        target_model: &model,
-        bounds: Bounds::default(),
-        conditions: &[],
-        options: &options,
-    };
+    let model = model("rc11ex86");
     for rule in SHIPPED.defaults(&model).unwrap() {
-        let instances = Plan::new(rule, &search, true).unwrap().instances;
+        let instances = super::instances(rule, &model, true);
         let events = |program: &Program| {
             let mut own = program.threads[0].body.clone();
             own.retain(|stmt| !matches!(&stmt.kind, StmtKind::Assign { register, value: Expr::Register(same) } if register == same));
