@@ -1,1 +1,84 @@
-//! PLACEHOLDER
+//! `check --open` and `table`, through the binary.
+
+use serde_json::Value;
+
+use crate::support::{Scratch, deorder};
+
+fn cells<'a>(table: &'a Value, verdict: &'a str) -> impl Iterator<Item = &'a Value> {
+    table["cells"].as_array().unwrap().iter().filter(move |cell| cell["verdict"] == verdict)
+}
+
+#[test]
+fn every_counterexample_of_a_table_replays() {
+    let scratch = Scratch::new();
+    for model in ["rc11ex86", "armv8", "xc20"] {
+        let suite = scratch.path(&format!("{model}.yaml"));
+        let ran = deorder(&["table", "--model", model, "--events", "4", "--json", "--save-cells", &suite]);
+        let table = &ran.expect(0, &[]).json()[0];
+        let unsound = cells(table, "unsound").count();
+        assert!(unsound > 10 && cells(table, "unsound").all(|cell| cell["counterexample"]["source"].is_string()));
+        deorder(&["test", &suite]).expect(0, &[&format!("{unsound} passed, 0 failed")]);
+    }
+}
+
+#[test]
+fn a_derived_rule_file_allows_just_the_sound_cells() {
+    let scratch = Scratch::new();
+    for kind in ["reorder", "deorder", "merge"] {
+        let common = ["table", "--model", "rc11ex86", "--kind", kind, "--events", "4", "--requires", "no-mixed-sc"];
+        let rules = deorder(&[&common[..], &["--format", "rules"]].concat()).expect(0, &["no-mixed-sc"]);
+        let file = scratch.file(&format!("{kind}.yaml"), rules.stdout);
+        deorder(&[&common[..], &["--against-rule", &file]].concat()).expect(0, &["! marks 0 cells", "+ marks 0 cells"]);
+    }
+}
+
+#[test]
+fn comparisons_fail_on_a_difference() {
+    let cell = |more: &[&str]| deorder(&[&["table", "--model", "rc20", "--events", "7", "--cell"], more].concat());
+    cell(&["R.rlx; W.rlx", "--against-model", "xc20"]).expect(1, &["1 cell unsound here and sound under xc20"]);
+    cell(&["W.sc,R.na", "--against-rule", "reorder-published"]).expect(1, &["unsound, but allowed by", "psc"]);
+    cell(&["W.sc R.na", "--against-rule", "reorder", "--requires", "no-mixed-sc"]).expect(0, &["sound in every"]);
+    let ran = cell(&["R.rlx; W.rlx", "--against-model", "xc20", "--json"]);
+    assert_eq!(ran.json()[0]["against"]["differences"][0]["second"], "W.rlx");
+}
+
+#[test]
+fn shards_and_threads_give_the_same_table() {
+    let (scratch, table) = (Scratch::new(), ["table", "--model", "rc11", "--events", "5", "--json"]);
+    let whole = deorder(&[&table[..], &["--jobs", "1"]].concat()).expect(0, &[]);
+    let shard = |part: &str, name: &str| {
+        scratch.file(name, deorder(&[&table[..], &["--jobs", "3", "--shard", part]].concat()).expect(0, &[]).stdout)
+    };
+    assert_eq!(deorder(&["merge", "--json", &shard("1/2", "a.json"), &shard("2/2", "b.json")]).stdout, whole.stdout);
+}
+
+#[test]
+fn a_spent_budget_leaves_no_cell_sound_that_needed_a_search() {
+    let table = &deorder(&["table", "--timeout", "0", "--json"]).expect(3, &[]).json()[0];
+    assert!(cells(table, "inconclusive").count() > 400);
+    assert!(cells(table, "sound").all(|cell| cell["first"] == cell["second"]));
+}
+
+#[test]
+fn a_users_cat_file_has_a_table_and_a_page() {
+    let scratch = Scratch::new();
+    let text =
+        "\"PSO\"\n(* deorder kinds: R.rlx W.rlx *)\nacyclic po-loc | rf | mo | rb\nacyclic [R]; po | rfe | mo | rb\n";
+    let (model, page) = (scratch.file("pso.cat", text), scratch.path("table.html"));
+    let ran = deorder(&["table", "--model", &model, "--format", "markdown", "--html", &page]);
+    ran.expect(0, &["| R.rlx | · | · |\n| W.rlx | ✓ | ✓ |\n"]);
+    assert!(std::fs::read_to_string(page).unwrap().contains("R.rlx; W.rlx: unsound"));
+}
+
+#[test]
+fn mistakes_in_the_flags_are_explained() {
+    let table = |args: &[&str]| deorder(&[&["table"], args].concat());
+    table(&["--cell", "W.sc"]).expect(2, &["is no cell"]);
+    table(&["--cell", "W.sc; R.rxl"]).expect(2, &["did you mean `R.rlx`"]);
+    table(&["--cell", "W.sc; F.sc", "--kind", "merge"]).expect(2, &["only with a fence"]);
+    table(&["--cell", "W.nt; F.sc", "--requires", "no-asm"]).expect(2, &["by themselves"]);
+    table(&["--requires", "no-mixed"]).expect(2, &["no-mixed-sc"]);
+    table(&["--against-model", "power"]).expect(2, &["no cell in common"]);
+    table(&["--against-rule", "strengthen"]).expect(2, &["holds no reorder table"]);
+    table(&["--events", "40"]).expect(2, &["from 1 to 12"]);
+}

@@ -54,6 +54,9 @@ impl<'a> Table<'a> {
     }
 
     pub fn report(&self, output: &TableOutput, session: &Session) -> Result<Status> {
+        if let Some(path) = &output.save_cells {
+            self.save(path, session)?;
+        }
         output.page.save(&self.heading(), || self.page(session), session)?;
         match output.format {
             _ if session.common.json => session.print_json(&self.json())?,
@@ -231,6 +234,21 @@ impl<'a> Table<'a> {
         let sound: Vec<Cell> =
             sound.filter_map(|([first, second], _)| Kind::from_dotted(first).zip(Kind::from_dotted(second))).collect();
         rule_file(self.job.kind, &sound, &self.job.model, &self.job.requires)
+    }
+
+    fn save(&self, path: &std::path::Path, session: &Session) -> Result<()> {
+        use deorder_transforms::suite::{Pair, of_counterexamples};
+        let kept = |(cell, record): &(&CellName, &Record)| {
+            let example = record.example()?.clone();
+            let pair = Pair { source: example.source, target: example.target };
+            Some((format!("{} {}", self.job.kind, title(cell)), [&self.job.model[..]; 2], pair))
+        };
+        let kept: Vec<_> = self.cells.iter().filter_map(kept).collect();
+        if kept.is_empty() {
+            session.note("note: no suite is written, since no cell is unsound");
+            return Ok(());
+        }
+        session.save(path, &of_counterexamples(kept)?)
     }
 
     fn page(&self, session: &Session) -> Html {

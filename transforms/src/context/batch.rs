@@ -81,7 +81,7 @@ fn prepare<'a>(programs: [&'a Program; 2], setting: &Setting<'_>) -> Result<(Pai
     if let Some(broken) = setting.search.conditions.iter().find(|condition| !condition.holds(programs[0])) {
         return Err(Error::new(format!("the fragment itself does not meet {}, so no context does", broken.name())));
     }
-    let problems = if pair.is_unchanged(setting) { Problems::default() } else { pair.problems(setting) };
+    let problems = if pair.only_strengthens(setting) { Problems::default() } else { pair.problems(setting) };
     Ok((pair, problems))
 }
 
@@ -123,7 +123,11 @@ impl Batch<'_> {
         const LISTED: usize = 24;
         let mut coverage = "every context".to_owned();
         if !problems.open.is_empty() || problems.bounded {
-            coverage = format!("every ring context of {}", self.setting.extent());
+            coverage = format!(
+                "every {}context of {}",
+                if self.setting.unrestricted { "" } else { "ring " },
+                self.setting.extent()
+            );
             if self.setting.constructs {
                 coverage += &format!(" (cycles in po ∪ rf: up to {CONSTRUCTED} events around the fragment)");
             }
@@ -194,7 +198,7 @@ impl<'a> Sweep<'a> {
             }
             let (admitted, mut count) = (self.solver.admitted(shape, layout, Set::ALL), 0);
             Executions::new(shape, layout, setting.coherent).of_target(&mut |execution| {
-                self.examine(layout, number, execution, admitted);
+                self.examine(layout, level, number, execution, admitted);
                 count += 1;
                 spent = budget.spent();
                 self.open != Set::NONE && spent.is_none()
@@ -212,12 +216,12 @@ impl<'a> Sweep<'a> {
         self.reports
     }
 
-    fn examine(&mut self, layout: &Layout, number: usize, execution: &Execution, admitted: Set) {
+    fn examine(&mut self, layout: &Layout, level: Level, number: usize, execution: &Execution, admitted: Set) {
         let among = self.solver.sets.and(self.open, admitted);
         if among == Set::NONE {
             return;
         }
-        let suspects = self.solver.suspects(self.shape, layout, execution, among);
+        let suspects = self.solver.suspects(self.shape, layout, level, execution, among);
         if (suspects.unmatched, suspects.doubtful) == (Set::NONE, Set::NONE) {
             return;
         }

@@ -71,11 +71,7 @@ impl Case<'_> {
         let (mut tried, mut verdict) = (Vec::new(), None);
         for values in [Values::Small, Values::Far, Values::Harmless] {
             let scene = self.scene(layout, execution, modes, values);
-            let needless = match values {
-                Values::Small => false,
-                Values::Far => !self.pair.uses.computes,
-                Values::Harmless => !matches!(verdict, Some(Trial::Unknown(_))),
-            };
+            let needless = matches!(values, Values::Harmless) && !matches!(verdict, Some(Trial::Unknown(_)));
             if needless || tried.contains(&scene) {
                 continue;
             }
@@ -125,7 +121,8 @@ impl Case<'_> {
             writes.filter(|(node, token)| (value(node.location, **token) == Some(&0)) != node.thread.is_none()).count()
         };
         let unread = |location: usize, known: &[i64], initial: bool| {
-            let harmless = self.problem.cells.get(location).and_then(|cell| self.problems.harmless.get(cell));
+            let cell = self.problem.cells.get(location);
+            let harmless = cell.and_then(|cell| self.problems.harmless.get(cell));
             let choice = match values {
                 Values::Small => None,
                 Values::Far => {
@@ -135,7 +132,9 @@ impl Case<'_> {
                     harmless.and_then(|all| all.iter().find(|value| !known.contains(value)).or(all.first())).copied()
                 }
             };
-            choice.unwrap_or_else(|| smallest(known, initial))
+            let value = choice.unwrap_or_else(|| smallest(known, initial));
+            let width = cell.and_then(|&cell| self.pair.width(&self.pair.memory().cells[cell].name));
+            width.map_or(value, |width| width.wrap(value))
         };
         let valuation = self.problem.valuations.iter().min_by_key(oddities);
         Scene::new(layout, execution, modes, valuation.unwrap_or(&Valuation::default()), &unread)

@@ -104,14 +104,14 @@ pub struct Level {
 impl Level {
     /// The levels for contexts of up to `room` events, the simplest first.
     pub fn all(room: usize) -> impl Iterator<Item = Level> {
-        let levels = (0..=room)
-            .flat_map(move |events| (0..=room + 1).map(move |irregularities| Level { events, irregularities }));
-        levels.filter(move |level| level.fits(room))
+        // An event has at most three irregularities, and the ring itself two rare ones.
+        let of_size = |events| (0..=3 * events + 2 * RARE).map(move |irregularities| Level { events, irregularities });
+        (0..=room).flat_map(of_size).filter(move |level| level.fits(room))
     }
 
-    /// Each event less than the most leaves room for one more irregularity.
+    /// The largest contexts may have one irregularity, and each event less doubles that.
     pub fn fits(self, room: usize) -> bool {
-        self.events <= room && self.events + self.irregularities <= room + 1
+        self.events <= room && self.irregularities <= 1 << (room - self.events)
     }
 }
 
@@ -124,6 +124,8 @@ pub struct Class<'a> {
     pub races: bool,
     /// Whether there is no fragment, so that a context is a whole program.
     pub whole: bool,
+    /// Whether contexts of every size are taken as the small ones are, in place of the rings.
+    pub unrestricted: bool,
 }
 
 /// Returns whether to go on.
@@ -142,8 +144,11 @@ impl Class<'_> {
             }
             walk.supplied = super::graph::bits(choice).map(|at| needed[at]).collect();
             let events = level.events - walk.supplied.len();
-            if events <= SMALL && level.irregularities == 0 {
+            if (events <= SMALL || self.unrestricted) && level.irregularities == 0 {
                 walk.small(events);
+            }
+            if self.unrestricted {
+                continue;
             }
             walk.stray = false;
             walk.piece(0, events, level.irregularities);
@@ -209,14 +214,16 @@ impl Walk<'_, '_> {
         if events == 0 {
             return self.emit();
         }
-        let class = self.class;
-        let last = self.layout.items.last().map_or((0, false), |item| (item.thread, item.late));
-        let places = [(0, false), (0, true), (1, false), (self.layout.threads().max(2), false)];
-        for (thread, late) in places.into_iter().filter(|&place| place >= last && place.0 <= last.0 + 1) {
+        let (class, last) = (self.class, self.layout.items.last().map_or((0, false), |item| (item.thread, item.late)));
+        let own = class.shape.locations.len()..=self.layout.locations(class.shape);
+        for (thread, late) in
+            [Some(last), (last == (0, false)).then_some((0, true)), Some((last.0 + 1, false))].into_iter().flatten()
+        {
             for &kind in class.kinds {
                 let locations: Vec<Option<usize>> = match kind {
-                    Kind::Fence => vec![None; usize::from(thread == 0)],
-                    _ => class.shared().chain([class.shape.locations.len()]).map(Some).collect(),
+                    // At either end of another thread, a fence orders nothing.
+                    Kind::Fence => vec![None; usize::from(thread == 0 || thread == last.0 && events > 1)],
+                    _ => class.shared().chain(own.clone()).map(Some).collect(),
                 };
                 for location in locations {
                     self.with(Item::new(thread, late, kind, location), |walk| walk.small(events - 1));

@@ -99,9 +99,22 @@ impl Search<'_> {
 
     /// As [`Search::fragments`] for each pair, sharing the work between pairs of one shape.
     pub fn batch(&self, pairs: &[(Program, Program)]) -> Vec<Result<Finding>> {
+        self.search(pairs, false)
+    }
+
+    /// As [`Search::batch`], but in contexts of any form, rings or not, which have no dependencies. It is what the
+    /// class is checked against, and stalls near six events.
+    pub fn unrestricted(&self, pairs: &[(Program, Program)]) -> Vec<Result<Finding>> {
+        self.search(pairs, true)
+    }
+
+    fn search(&self, pairs: &[(Program, Program)], unrestricted: bool) -> Vec<Result<Finding>> {
         let pairs: Vec<[&Program; 2]> = pairs.iter().map(|(source, target)| [source, target]).collect();
         match Setting::new(*self, false) {
-            Ok(setting) => batch::search(&setting, &pairs),
+            Ok(mut setting) => {
+                setting.unrestricted = unrestricted;
+                batch::search(&setting, &pairs)
+            }
             Err(error) => vec![Err(error); pairs.len()],
         }
     }

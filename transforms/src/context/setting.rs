@@ -9,7 +9,6 @@ use rustc_hash::FxHashSet;
 
 use super::executions::{KINDS, MOST_ITEMS};
 use super::fragment::shape::Shape;
-use super::graph::Node;
 use super::layout::{Class, Dependency};
 use super::symbolic::Labels;
 use super::{Condition, Search};
@@ -30,6 +29,8 @@ pub struct Setting<'a> {
     /// Whether the axioms alone do not decide on executions with a cycle in po ∪ rf.
     pub constructs: bool,
     pub one_model: bool,
+    /// See [`Class::unrestricted`].
+    pub unrestricted: bool,
     /// The changes of mode that provably add no behaviour, each with the kind of event and whether it writes.
     harmless: FxHashSet<(Kind, bool, Mode, Mode)>,
 }
@@ -90,6 +91,7 @@ impl<'a> Setting<'a> {
             races: models.iter().any(|model| model.dag().axioms_of(Role::UndefinedUnless).next().is_some()),
             constructs,
             one_model,
+            unrestricted: false,
             harmless,
         })
     }
@@ -107,13 +109,13 @@ impl<'a> Setting<'a> {
         self.modes(kind).iter().copied().filter(|mode| !matches!(mode, Mode::Na | Mode::Nt | Mode::Con))
     }
 
-    pub fn strengthens(&self, node: &Node, source: Mode, target: Mode) -> bool {
-        self.harmless.contains(&(node.kind, node.writes, source, target))
+    pub fn strengthens(&self, kind: Kind, writes: bool, source: Mode, target: Mode) -> bool {
+        self.harmless.contains(&(kind, writes, source, target))
     }
 
     pub fn class<'b>(&'b self, shape: &'b Shape, whole: bool) -> Class<'b> {
         let (kinds, dependencies, threads) = (&self.kinds[..], &self.dependencies[..], self.search.bounds.threads);
-        Class { shape, kinds, dependencies, threads, races: self.races, whole }
+        Class { shape, kinds, dependencies, threads, races: self.races, whole, unrestricted: self.unrestricted }
     }
 
     /// The bounds and the conditions, as the end of a phrase.

@@ -7,11 +7,12 @@ use super::executions::{Execution, Executions, KINDS, MOST_ITEMS, fragment_slot,
 use super::fragment::shape::Shape;
 use super::fragment::trace::End;
 use super::graph::{Node, is_cyclic};
-use super::layout::Layout;
+use super::layout::{Layout, Level};
 use super::setting::Setting;
 use super::symbolic::{Judge, Set, Sets, Slot};
 
-/// The most events of a context in which a model that constructs its executions is asked about a cycle in po ∪ rf.
+/// The most events of a context, with at most one irregularity, in which a model that constructs its executions is asked
+/// about a cycle in po ∪ rf.
 pub const CONSTRUCTED: usize = 4;
 /// The bits of an assignment that say an event's mode.
 const BITS: u32 = 5;
@@ -124,9 +125,16 @@ impl<'a> Solver<'a> {
         self.judges[side].racy(among, &mut self.sets)
     }
 
-    pub fn suspects(&mut self, shape: &Shape, layout: &Layout, target: &Execution, among: Set) -> Suspects {
+    pub fn suspects(
+        &mut self,
+        shape: &Shape,
+        layout: &Layout,
+        level: Level,
+        target: &Execution,
+        among: Set,
+    ) -> Suspects {
         let executions = Executions::new(shape, layout, self.setting.coherent);
-        let asks_model = self.setting.constructs && layout.items.len() <= CONSTRUCTED;
+        let asks_model = self.setting.constructs && level.events <= CONSTRUCTED && level.irregularities <= 1;
         // The lost order behind a new race is a path, so a layout with a cycle need only be searched for new outcomes.
         let mut racing = Set::NONE;
         if !layout.closed && self.setting.races {

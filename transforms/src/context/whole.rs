@@ -42,7 +42,7 @@ pub fn search(setting: &Setting<'_>, transform: &Transform<'_>) -> Result<Findin
     let shape = Shape { sources: vec![Run::default()], ..Shape::default() };
     let whole = Whole { setting, transform, shape, applied: AtomicUsize::new(0) };
     let (search, mut seen, mut stop) = (&setting.search, FxHashSet::default(), None);
-    let (budget, levels) = (&search.options.budget, Level::all(search.bounds.events).collect::<Vec<Level>>());
+    let (budget, levels) = (&search.options.budget, levels(search.bounds.events));
     let coverage = || {
         let programs = whole.applied.load(Relaxed);
         format!("the {programs} barely forbidden or small programs of {} that it applies to", setting.extent())
@@ -81,6 +81,11 @@ pub fn search(setting: &Setting<'_>, transform: &Transform<'_>) -> Result<Findin
         stop.get_or_insert(Stop::Other(clause.to_owned()));
     }
     Ok(Finding::new(coverage(), None, stop))
+}
+
+/// Each program costs a check, so one event less leaves room for just one more irregularity.
+fn levels(events: usize) -> Vec<Level> {
+    Level::all(events).filter(|level| level.events + level.irregularities <= events + 1).collect()
 }
 
 /// The same for every layout that differs from this one only in which thread it starts with.

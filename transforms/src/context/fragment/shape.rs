@@ -166,6 +166,20 @@ impl Abstraction<'_> {
     }
 }
 
+impl Shape {
+    /// Whether the source stores a value that it has read at the same location, and the target does not.
+    pub fn source_writes_back(&self) -> bool {
+        let writes_back = |run: &Run| {
+            run.steps.iter().enumerate().any(|(index, store)| {
+                let is_seen = |step: &Step| step.node.location == store.node.location && step.read == store.written;
+                let shared = store.node.location.is_some_and(|at| self.locations[at].shared);
+                shared && store.written.is_some() && run.steps[..=index].iter().any(is_seen)
+            })
+        };
+        !writes_back(&self.target) && self.sources.iter().any(writes_back)
+    }
+}
+
 impl Run {
     /// Whether the two runs have the same events, as far as the tests on their modes and on their tokens go.
     pub fn matches(
@@ -208,7 +222,8 @@ impl Problem {
     pub fn subsumes(&self, other: &Problem) -> bool {
         let (a, b, mut renaming) = (&self.shape, &other.shape, Renaming::default());
         let same_mode = |_: &Node, left, right| left == right;
-        (&self.cells, &a.origins, a.end, a.room) == (&other.cells, &b.origins, b.end, b.room)
+        (&self.cells, &a.origins, a.end) == (&other.cells, &b.origins, b.end)
+            && a.room >= b.room
             && a.target.matches(&self.modes, &b.target, &other.modes, same_mode, |at, x, y| renaming.allows(at, x, y))
             && a.locations.iter().zip(&b.locations).enumerate().all(|(at, pair)| {
                 match (pair.0.initial, pair.1.initial) {

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use deorder_checker::code::{Action, Address, Code, Op, Step, Term};
-use deorder_checker::explore::Stop;
-use deorder_checker::program::{Kind, Mode};
+use deorder_checker::code::{Action, Address, Code, Final, Op, Step, Term};
+use deorder_checker::explore::{Budget, Stop};
+use deorder_checker::program::{Kind, Mode, Update};
 
 use crate::context::graph::{Node, bits, mask};
 
@@ -67,6 +67,7 @@ pub struct Runner {
     /// Whether a read never sees an older write than its thread has seen.
     pub coherent: bool,
     pub dependencies: bool,
+    pub budget: Budget,
 }
 
 /// What the world outside a fragment may do.
@@ -120,6 +121,9 @@ impl Runner {
                 traces.overflowed = true;
                 break;
             }
+            if let Some(stop) = self.budget.spent() {
+                return Traces { stop: Some(stop), ..traces };
+            }
             forks_left -= 1;
             let first = pending.len();
             match self.run(state, world, &mut pending) {
@@ -172,8 +176,8 @@ impl Runner {
             }
         }
         let registers = self.code.finals.iter().filter_map(|source| match *source {
-            deorder_checker::code::Final::Register(slot) => Some((state.registers[slot], state.taints[slot])),
-            deorder_checker::code::Final::Cell(_) => None,
+            Final::Register(slot) => Some((state.registers[slot], state.taints[slot])),
+            Final::Cell(_) => None,
         });
         let outputs = registers.filter(|_| state.trace.end == End::Done).collect();
         Ok(Some(Trace { outputs, ..state.trace }))
@@ -218,7 +222,7 @@ impl Runner {
                 Action::Store { value, .. } => event.written = Some(*value),
                 Action::Update { update, .. } => {
                     event.written = update.written(value);
-                    if let (None, deorder_checker::program::Update::Cas { failure, .. }) = (event.written, update) {
+                    if let (None, Update::Cas { failure, .. }) = (event.written, update) {
                         event.node.writes = false;
                         if !mode.is_asm() {
                             (event.node.kind, event.mode) = (Kind::Read, *failure);

@@ -10,7 +10,10 @@ use deorder_checker::program::{BinaryOp, Expr, StmtKind, UnaryOp, Update, Update
 pub struct Uses {
     constants: BTreeSet<i64>,
     operators: Vec<BinaryOp>,
+    /// Those of the casts.
     widths: Vec<Width>,
+    /// Those of the inputs and locations.
+    types: Vec<Width>,
     /// Whether they do anything with a value but copy it.
     pub computes: bool,
     /// Whether some address hangs on a value.
@@ -44,6 +47,7 @@ impl Uses {
             });
         }
         uses.computes |= uses.indexes;
+        uses.types = programs[0].origin.widths.iter().map(|&(_, width)| width).collect();
         uses
     }
 
@@ -95,7 +99,10 @@ impl Uses {
             extremes.extend([half - 1, width.wrap(half), half.wrapping_mul(2)]);
         }
         if self.operators.iter().any(|op| !matches!(op, Eq | Ne | And | Or)) {
-            extremes.extend([i64::MIN, i64::MAX]);
+            for width in self.types.iter().copied().chain([Width { bits: 64, signed: true }]) {
+                let half = 1i64 << (width.bits - 1);
+                extremes.extend([half.wrapping_sub(1), width.wrap(half)]);
+            }
         }
         extremes
     }

@@ -149,7 +149,7 @@ mod tests {
     #[test]
     fn operations_agree_with_bit_masks() {
         let (mut sets, mut random) = (Sets::new(), fastrand::Rng::with_seed(1));
-        let mut of = |sets: &mut Sets, mask: u64| {
+        let of = |sets: &mut Sets, mask: u64| {
             let members: Vec<Set> = (0..64).filter(|n| mask >> n & 1 == 1).map(|n| sets.number(3, 6, n)).collect();
             sets.any(members)
         };

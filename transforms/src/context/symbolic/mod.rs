@@ -4,6 +4,8 @@ mod bdd;
 mod judge;
 mod labels;
 mod matrix;
+#[cfg(test)]
+mod tests;
 
 pub use bdd::{Set, Sets};
 pub use judge::{Judge, Slot};
