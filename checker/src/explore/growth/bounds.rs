@@ -59,11 +59,16 @@ impl Bounds<'_> {
             if meets(task, &known, &upper) {
                 break;
             }
-            let attempt = search(Self::STEPS);
-            if attempt.settled {
-                return attempt.exploration;
+            let Attempt { exploration, settled, out_of_steps } = search(Self::STEPS);
+            if settled {
+                return merged(known, exploration);
             }
-            known = merged(known, attempt.exploration);
+            // That a partial search may miss executions says less than the limit that the full one reached.
+            known = if first.out_of_steps || out_of_steps {
+                merged(known, exploration)
+            } else {
+                merged(exploration, known)
+            };
         }
         if meets(task, &known, &upper) {
             known.stop = None;

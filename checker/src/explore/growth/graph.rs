@@ -18,6 +18,7 @@ pub type Before = [Set; CAPACITY];
 /// The source of a read of the initial value, and of an event that reads nothing.
 pub const INITIAL: u8 = u8::MAX;
 
+#[inline]
 pub fn members(mut set: Set) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let first = (set != 0).then(|| set.trailing_zeros() as usize);
@@ -26,10 +27,12 @@ pub fn members(mut set: Set) -> impl Iterator<Item = usize> {
     })
 }
 
+#[inline]
 pub fn set_of(members: impl IntoIterator<Item = usize>) -> Set {
     members.into_iter().fold(0, |set, member| set | 1 << member)
 }
 
+#[inline]
 pub fn has(set: Set, member: usize) -> bool {
     set >> member & 1 == 1
 }
@@ -114,19 +117,23 @@ impl Event {
         if self.promised { Some(self.id) } else { traces.node(self.id).write }
     }
 
+    #[inline]
     pub fn reads(&self) -> bool {
         self.kind == Kind::Read
     }
 
+    #[inline]
     pub fn writes(&self) -> bool {
         self.kind == Kind::Write
     }
 
     /// The write that it reads from, unless that is the initial one.
+    #[inline]
     pub fn source(&self) -> Option<usize> {
         (self.source != INITIAL).then_some(usize::from(self.source))
     }
 
+    #[inline]
     pub fn shares_cell(&self, other: &Event) -> bool {
         self.kind != Kind::Fence && other.kind != Kind::Fence && self.cell == other.cell
     }
@@ -140,16 +147,18 @@ pub struct Graph {
 
 impl Graph {
     pub fn all(&self) -> Set {
-        set_of(0..self.events.len())
+        Set::MAX.unbounded_shr((CAPACITY - self.events.len()) as u32)
     }
 
+    #[inline]
     pub fn select(&self, test: impl Fn(&Event) -> bool) -> Set {
-        set_of((0..self.events.len()).filter(|&index| test(&self.events[index])))
+        self.events.iter().rev().fold(0, |set, event| set << 1 | Set::from(test(event)))
     }
 
     /// The events that `thread` has performed.
+    #[inline]
     pub fn thread(&self, thread: usize) -> Range<usize> {
-        let start = self.events.partition_point(|event| usize::from(event.thread) < thread);
+        let start = self.events.iter().take_while(|event| usize::from(event.thread) < thread).count();
         let own = |event: &&Event| usize::from(event.thread) == thread && !event.promised;
         start..start + self.events[start..].iter().take_while(own).count()
     }
@@ -168,6 +177,7 @@ impl Graph {
     }
 
     /// The place in `mo` of a write, or of [`INITIAL`].
+    #[inline]
     pub fn rank(&self, write: u8) -> u8 {
         self.events.get(usize::from(write)).map_or(0, |event| event.rank)
     }

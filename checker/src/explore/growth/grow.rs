@@ -101,7 +101,8 @@ impl<'a> Grower<'a> {
         }
         self.step(graph, thread, scope, &mut |this, graph| {
             let last = graph.thread(thread).end - 1;
-            if has(graph.writes(cell) & !graph.sources(graph.all()), last) {
+            let (event, is_read) = (&graph.events[last], |other: &Event| other.source() == Some(last));
+            if event.writes() && event.cell == cell && !graph.events.iter().any(is_read) {
                 then(this, graph, last as u8)?;
             }
             this.demand(graph, thread, cell, scope, then)
@@ -120,6 +121,9 @@ impl<'a> Grower<'a> {
         };
         for rank in ranks.filter(|_| allowed(false)) {
             self.offer(&self.room(graph)?.with(Event { rank, ..event }).0, then)?;
+        }
+        if !event.writes() {
+            return Ok(());
         }
         let promises = graph.select(|other| other.promised && other.write(&self.traces) == event.write(&self.traces));
         for promise in members(promises).filter(|_| allowed(true)) {

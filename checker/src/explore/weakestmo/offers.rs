@@ -10,6 +10,9 @@ use crate::explore::growth::graph::CAPACITY;
 use crate::explore::growth::grow::Grower;
 use crate::explore::growth::traces::{Move, Trace, Traces, WriteId, releases};
 
+/// The most traces to unfold, which keeps memory in check.
+const TRACES: usize = 500_000;
+
 /// The writes that an event depends on through `jfe; (po ∪ jf)*`, sorted.
 pub type Support = Vec<WriteId>;
 
@@ -114,6 +117,11 @@ impl Saturation {
         }
         if grower.traces.prefixes(trace).count() >= CAPACITY {
             return Err(Halt::too_large());
+        }
+        if grower.traces.nodes().len() > TRACES {
+            return Err(Halt::limit(format!(
+                "the threads have more than {TRACES} traces with values that may be justified"
+            )));
         }
         let (thread, support) = (node.thread, self.branches[branch].support.clone());
         for (index, next) in node.moves.clone().into_iter().enumerate() {

@@ -21,12 +21,11 @@ pub struct Rules<'a> {
 }
 
 /// All that a re-execution keeps of the graph that it starts from.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Commitment {
     /// The determined events, with the other committed writes as promises.
-    graph: Graph,
+    pub graph: Graph,
     /// The threads that have lost events. Each must be re-executed.
-    cut: Set,
+    pub cut: Set,
 }
 
 impl Commitment {
