@@ -3,8 +3,9 @@ model: xc20
 cases:
   - name: SEQ to SEQ1, by sequentialization
     cite: POPL 2025, §2.3
-    source: seq.wm
-    target: seq1.wm
+    program: seq.wm
+    rule: xc20-sequentialize
+    result: seq1.wm
     verdict: sound
 
   - name: SEQ1, with its second load in both branches
@@ -49,6 +50,13 @@ cases:
     target: seq1.wm
     verdict: unsound
     outcome: a == 1
+
+  - name: so the rule is unsound there
+    cite: POPL 2025, §2.3
+    model: weakestmo
+    program: seq.wm
+    rule: xc20-sequentialize
+    verdict: unsound
 
   - name: RC20 breaks it at the reordering
     cite: POPL 2025, §2.3
