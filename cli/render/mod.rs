@@ -1,6 +1,7 @@
 //! Results as text, JSON and pictures.
 
 pub mod behaviours;
+mod diff;
 pub mod error;
 pub mod execution;
 pub mod herd;
@@ -9,6 +10,8 @@ pub mod json;
 pub mod junit;
 pub mod picture;
 pub mod verdict;
+
+pub use diff::diff;
 
 /// `1 outcome`, `2 outcomes`.
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
@@ -34,11 +37,6 @@ pub fn columns<R: AsRef<[String]>>(rows: &[R]) -> String {
         format!("{}\n", cells.join("  ").trim_end())
     };
     rows.iter().map(line).collect()
-}
-
-/// The changes from `before` to `after`, as a unified diff.
-pub fn diff(before: &str, after: &str, names: [&str; 2]) -> String {
-    similar::TextDiff::from_lines(before, after).unified_diff().context_radius(3).header(names[0], names[1]).to_string()
 }
 
 /// `text` as HTML or XML shows it, in an element or in an attribute. A character that XML cannot hold becomes U+FFFD.

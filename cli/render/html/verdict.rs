@@ -2,15 +2,16 @@
 
 use deorder_checker::{Model, Options, Refinement, Source};
 use deorder_transforms::context::Finding;
-use similar::{ChangeTag, TextDiff};
+use similar::ChangeTag;
 
 use super::{Html, folded, paragraph, preformatted};
-use crate::render::{escape, execution, picture, verdict};
+use crate::render::{diff, escape, execution, picture, verdict};
 
 /// Source and target side by side, with numbered lines and the changed ones marked.
 pub fn programs(source: &str, target: &str) -> Html {
     let (mut left, mut right) = (String::new(), String::new());
-    for change in TextDiff::from_lines(source, target).iter_all_changes() {
+    let [old, new] = [source, target].map(|text| text.lines().collect::<Vec<&str>>());
+    for change in diff::operations(&old, &new).iter().flat_map(|op| op.iter_changes(&old, &new)) {
         let (class, sign) = match change.tag() {
             ChangeTag::Equal => ("", ' '),
             ChangeTag::Delete => (" class=\"changed\"", '−'),
