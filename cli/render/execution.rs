@@ -34,6 +34,7 @@ pub fn place(origin: &Origin, span: Span) -> String {
 
 /// The events by thread, each with where it got its value and with its source line, and then `mo`.
 pub fn listing(execution: &Execution, origin: &Origin) -> String {
+    const NAMES_IN_A_LINE: usize = 16;
     let (mut rows, mut last) = (Vec::new(), None);
     for (index, event) in execution.events.iter().enumerate() {
         let Some(thread) = event.thread else { continue };
@@ -50,19 +51,26 @@ pub fn listing(execution: &Execution, origin: &Origin) -> String {
     let mut text = if rows.is_empty() { "no events\n".to_owned() } else { columns(&rows) };
     for order in execution.mo.iter().filter(|order| order.len() > 2) {
         let cell = execution.events[order[0]].cell.map_or("", |cell| &execution.memory.cells[cell].name);
-        let names: Vec<String> = order.iter().map(|&event| name(execution, event)).collect();
-        text += &format!("mo of {cell}: {}\n", names.join(" < "));
+        let mut names: Vec<String> = order.iter().map(|&event| name(execution, event)).collect();
+        names.iter_mut().skip(NAMES_IN_A_LINE).step_by(NAMES_IN_A_LINE).for_each(|name| name.insert_str(0, "\n  "));
+        text += &format!("mo of {cell}: {}\n", names.join(" < ").replace(" \n", "\n"));
     }
     text
+}
+
+/// What makes a witness undefined. A model may know other causes than a race between two events.
+pub fn undefined(witness: &Witness) -> &'static str {
+    if witness.race.is_some_and(|(first, second)| first != second) { "a data race" } else { "undefined behaviour" }
 }
 
 /// A witness: its racing pair if it has one, its events, and how it was constructed.
 pub fn witness(witness: &Witness, origin: &Origin) -> String {
     let execution = &witness.execution;
     let mut text = String::new();
-    if let Some((first, second)) = witness.race {
-        text += &format!("{} races with {}\n", titled(execution, first), titled(execution, second));
-    }
+    text.extend(witness.race.map(|(first, second)| match first == second {
+        true => format!("{} is at fault\n", titled(execution, first)),
+        false => format!("{} races with {}\n", titled(execution, first), titled(execution, second)),
+    }));
     text += &listing(execution, origin);
     if !witness.construction.is_empty() {
         text += "how it comes about:\n";

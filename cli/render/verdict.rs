@@ -25,7 +25,7 @@ pub fn stop(stop: &Stop, origin: &Origin) -> String {
 pub fn headline(refinement: &Refinement) -> String {
     let reason = match (&refinement.reason, &refinement.stop) {
         (Some(Reason::NewOutcome { outcome, .. }), _) => format!("the target has a new outcome: {outcome}"),
-        (Some(Reason::NewRace(_)), _) => "the target has a data race, and the source has none".to_owned(),
+        (Some(Reason::NewRace(race)), _) => format!("the target has {}, and the source has none", execution::undefined(race)),
         // LLVM's undefined behaviour is lowered to a fault of no particular kind.
         (Some(Reason::NewFault(..)), _)
             if refinement.target.origin.source.as_deref().map(Format::of) == Some(Format::Llvm) =>
@@ -35,7 +35,10 @@ pub fn headline(refinement: &Refinement) -> String {
         (Some(Reason::NewFault(fault, _)), _) => format!("the target {fault}, and the source does not"),
         (_, Some((Side::Source, why))) => format!("in the source, {}", stop(why, &refinement.source.origin)),
         (_, Some((Side::Target, why))) => format!("in the target, {}", stop(why, &refinement.target.origin)),
-        _ if refinement.vacuous => "but VACUOUSLY: the source has a data race, so any target refines it".to_owned(),
+        _ if refinement.vacuous => {
+            let cause = refinement.source_race.as_ref().map_or("", execution::undefined);
+            format!("but VACUOUSLY: the source has {cause}, so any target refines it")
+        }
         _ if refinement.target_outcomes == 0 => {
             "but the target has no outcome: none of its executions finishes".to_owned()
         }
