@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use deorder_checker::explore::Explorer;
+use deorder_checker::frontend::DEFAULT_MODEL;
 use deorder_checker::text::{Error, Result};
 use deorder_checker::{Model, Options, Program, Source, Verdict};
 use serde::Serialize;
@@ -16,8 +17,6 @@ use crate::{files, watch};
 
 /// The rule files under rules/, each with its path.
 pub const EMBEDDED_RULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
-
-const DEFAULT_MODEL: &str = "rc11ex86";
 
 /// How a command ends. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

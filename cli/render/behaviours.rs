@@ -82,7 +82,8 @@ pub fn remarks(program: &Program, model: &Model, behaviours: &Behaviours, eviden
     }
     if let Some(race) = &exploration.race {
         text += &format!(
-            "\nUNDEFINED: the program has {}, so it may do anything.\n{}", execution::undefined(race),
+            "\nUNDEFINED: the program has {}, so it may do anything.\n{}",
+            execution::undefined(race),
             indent(&execution::witness(race, origin))
         );
     }

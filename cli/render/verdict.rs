@@ -25,7 +25,9 @@ pub fn stop(stop: &Stop, origin: &Origin) -> String {
 pub fn headline(refinement: &Refinement) -> String {
     let reason = match (&refinement.reason, &refinement.stop) {
         (Some(Reason::NewOutcome { outcome, .. }), _) => format!("the target has a new outcome: {outcome}"),
-        (Some(Reason::NewRace(race)), _) => format!("the target has {}, and the source has none", execution::undefined(race)),
+        (Some(Reason::NewRace(race)), _) => {
+            format!("the target has {}, and the source has none", execution::undefined(race))
+        }
         // LLVM's undefined behaviour is lowered to a fault of no particular kind.
         (Some(Reason::NewFault(..)), _)
             if refinement.target.origin.source.as_deref().map(Format::of) == Some(Format::Llvm) =>

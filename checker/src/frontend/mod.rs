@@ -13,6 +13,9 @@ pub use functions::{Case, FunctionPair, Work};
 use crate::program::Program;
 use crate::text::{Result, Source};
 
+/// The model of a program whose format implies none.
+pub const DEFAULT_MODEL: &str = "rc11ex86";
+
 /// A format in which programs are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -76,5 +79,8 @@ pub fn align(source: &mut Program, target: &mut Program) -> Option<&'static str>
     if [&source, &target].iter().any(|program| Format::of_program(program) == Format::Rust) {
         rust::share_panics(source, target);
     }
-    target.origin.model.filter(|&implied| Some(implied) != source.origin.model)
+    match (source.origin.model, target.origin.model) {
+        (Some(_), None) if Format::of_program(target) != Format::Wm => Some(DEFAULT_MODEL),
+        (of_source, of_target) => of_target.filter(|_| of_target != of_source),
+    }
 }

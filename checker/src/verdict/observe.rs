@@ -10,7 +10,7 @@ pub fn as_source(source: &Program, target: &Program) -> Result<Program> {
     let (source_names, mut names) = (Names::of(source), Names::of(target));
     let mut result = target.clone();
     result.question = None;
-    let mut observed = Vec::new();
+    let (mut observed, mut lacking) = (Vec::<Observed>::new(), Vec::new());
     for wanted in source.observed(&source_names) {
         let meaning = source.resolve(&source_names, &wanted.name, wanted.span)?;
         if let Some(own) = target.observe.iter().flatten().find(|own| own.key == wanted.key) {
@@ -26,18 +26,28 @@ pub fn as_source(source: &Program, target: &Program) -> Result<Program> {
             names.locations.insert(location.clone(), declared.array.then_some(declared.values.len()));
             result.init.push(Location { span: Span::NONE, ..declared });
         }
-        let Some(name) = [&wanted.key, &wanted.name].into_iter().find(|name| names.resolve(name).is_some()) else {
-            let key = &wanted.key;
-            let guess = did_you_mean(key, names.finals());
-            let error = target.origin.error(
-                Span::NONE,
-                format!("the source observes `{key}`, and the target has no one thing of that name"),
-            );
-            return Err(
-                error.help(format!("pair it with `--pair {key}=NAME` ({guess}), or narrow the source's `observe`"))
-            );
-        };
-        observed.push(Observed { key: wanted.key.clone(), name: name.clone(), span: Span::NONE });
+        // A machine's register that happens to share its name with a variable of another language is not that variable.
+        let by_name = source.origin.model == target.origin.model
+            || target.observe.is_none()
+            || matches!(meaning, Resolved::Cell { .. });
+        match [&wanted.key, &wanted.name].into_iter().find(|name| by_name && names.resolve(name).is_some()) {
+            Some(name) => observed.push(Observed { key: wanted.key.clone(), name: name.clone(), span: Span::NONE }),
+            None => lacking.push(wanted.key.clone()),
+        }
+    }
+    if let [first, ..] = lacking.as_slice() {
+        let unused = target
+            .observed(&names)
+            .into_iter()
+            .map(|own| own.key)
+            .filter(|key| !observed.iter().any(|used| used.name == *key));
+        let (keys, choices) = (lacking.join("`, `"), did_you_mean("", unused));
+        let error = target
+            .origin
+            .error(Span::NONE, format!("the source observes `{keys}`, for which the target has no counterpart"));
+        return Err(
+            error.help(format!("narrow the source's `observe`, or give one as in `--pair {first}=NAME`: {choices}"))
+        );
     }
     result.observe = Some(observed);
     Ok(result)

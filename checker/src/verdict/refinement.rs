@@ -161,6 +161,9 @@ impl Refinement {
             return Err(fault_error(&self.source, fault));
         }
         self.notes = source.notes;
+        if self.source.keys.is_empty() {
+            self.notes.push("the source observes nothing, so only races are compared".to_owned());
+        }
         let mut new_row = None;
         if target.race.is_none() {
             self.notes

@@ -82,3 +82,26 @@ fn a_spent_budget_is_inconclusive() {
     let threads: String = (0..12).map(|n| format!("thread {{ r{n} := xchg_rlx([x], {n}) }}")).collect();
     assert_eq!(check(&wm(&threads), &model, &wm(&threads), &model, &options).unwrap().verdict, Verdict::Inconclusive);
 }
+
+#[test]
+fn a_machine_register_stands_for_a_variable_only_if_the_target_observes_it() {
+    let litmus = |text: &str| deorder_checker::read(&deorder_checker::Source::new("a.litmus", text)).unwrap();
+    let source = litmus(
+        "C a\n{ }\nP0 (atomic_int* x) { int r1 = atomic_load_explicit(x, memory_order_relaxed); }\nexists (0:r1=0)",
+    );
+    let models = ["rc11", "power"].map(|name| Model::builtin(name).unwrap());
+    let against = |observed: &str| {
+        let target =
+            litmus(&format!("PPC a\n{{ 0:r2=x; }}\n P0 ;\n li r1,0 ;\n lwz r3,0(r2) ;\nexists (0:{observed}=0)"));
+        check(&source, &models[0], &target, &models[1], &Options::default())
+    };
+    assert!(against("r3").unwrap_err().to_string().contains("`--pair 0:r1=NAME`: choose from 0:r3"));
+    assert_eq!(against("r1").unwrap().verdict, Verdict::Sound);
+}
+
+#[test]
+fn a_source_that_observes_nothing_is_pointed_out() {
+    assert!(
+        checked("thread { [_x]rlx := 1 }", "thread { [_x]rlx := 2 }").unwrap().notes[0].contains("observes nothing")
+    );
+}
