@@ -86,11 +86,11 @@ pub(super) fn keep_names(before: &Program, after: &mut Program) {
     let mut prologues = vec![Vec::new(); after.threads.len()];
     for name in before.observed(&old).into_iter().map(|observed| observed.name).chain(asked) {
         match old.resolve(&name) {
-            Some(Resolved::Register { thread, name }) => {
-                if new.registers.entry(name.clone()).or_default().insert(thread) {
-                    prologues[thread]
-                        .push(StmtKind::Assign { value: Expr::Register(name.clone()), register: name }.into());
-                }
+            Some(Resolved::Register { thread, name })
+                if !new.registers.get(&name).is_some_and(|own| own.contains(&thread)) =>
+            {
+                new.registers.entry(name.clone()).or_default().insert(thread);
+                prologues[thread].push(StmtKind::Assign { value: Expr::Register(name.clone()), register: name }.into());
             }
             Some(Resolved::Cell { location, .. }) if !new.contains(&location) => {
                 new.locations.insert(location.clone(), None);

@@ -76,6 +76,9 @@ fn model_name(name: &str, error: impl Fn(String) -> Error) -> Result<String> {
     }
 }
 
+/// A mapping's source model and target model.
+type Models = (String, String);
+
 struct Compiler<'a> {
     base: &'a Rules,
     rules: Vec<Rule>,
@@ -198,7 +201,7 @@ impl Compiler<'_> {
     }
 
     /// The rule's own cases and then the inherited ones, and the models of the mapping that it extends.
-    fn cases(&mut self, spec: &RuleSpec, node: Node<'_>) -> Option<(Vec<Case>, Option<(String, String)>)> {
+    fn cases(&mut self, spec: &RuleSpec, node: Node<'_>) -> Option<(Vec<Case>, Option<Models>)> {
         let before = self.errors.len();
         let mut nodes: Vec<Node<'_>> = node.get("cases").items().collect();
         let inline = ["from", "to", "where"].into_iter().find(|key| node.get(key).exists());
