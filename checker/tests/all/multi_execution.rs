@@ -43,11 +43,15 @@ fn assert_within(program: &Program, smaller: &Behaviours, larger: &Behaviours) {
 
 /// Half are rings, and half have every kind of event that the model has.
 fn any_program(seed: u64, name: &str) -> Program {
-    if seed % 2 == 0 { wm(&ring(seed, 7, Modes::Atomic)) } else { Shape::new(model(name).kinds()).program(seed) }
+    if seed.is_multiple_of(2) {
+        wm(&ring(seed, 7, Modes::Atomic))
+    } else {
+        Shape::new(model(name).kinds()).program(seed)
+    }
 }
 
 fn modes(seed: u64) -> Modes {
-    if seed % 2 == 0 { Modes::Relaxed } else { Modes::Atomic }
+    if seed.is_multiple_of(2) { Modes::Relaxed } else { Modes::Atomic }
 }
 
 proptest! {

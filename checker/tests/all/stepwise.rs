@@ -152,6 +152,14 @@ fn a_load_waits_for_all_that_happens_before_it() {
 }
 
 #[test]
+fn a_walk_through_loops_finishes() {
+    let counter = "thread { _i := 0; while _i < 12 { _r := fadd_rlx([c], 1); _i := _i + 1 } }";
+    let spin = "thread { [d]na := 1; [f]rel := 1 } thread { while _a == 0 { _a := [f]acq }; b := [d]na }";
+    let finished = stepper(&wm(&format!("{counter} {counter} {spin}"))).walk(1, &Budget::default()).unwrap().unwrap();
+    assert_eq!((finished.outcomes[0].to_string(), finished.undefined), ("b=1 c=24 d=1 f=1".to_owned(), false));
+}
+
+#[test]
 fn a_walk_that_cannot_finish_says_so() {
     let mut stepper = stepper(&wm("thread { a := [x]rlx; assume a == 1 } thread { [x]rlx := 2 }"));
     let stop = stepper.walk(0, &Budget::default()).unwrap().unwrap_err();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::threads::{Future, Planned};
+use super::threads::{Future, Planned, Reach};
 use super::witness::{Skipped, orders, prefix};
 use super::{Commit, Stepper, cell_of};
 use crate::code::Action;
@@ -18,7 +18,11 @@ fn is_atomic_write(event: &Event) -> bool {
 impl Stepper {
     /// Every action that can be committed now, in each way, by thread and in program order.
     pub fn choices(&self) -> Vec<Commit> {
-        let futures: Vec<Vec<Future>> = (0..self.code.threads).map(|thread| self.futures(thread)).collect();
+        self.choices_within(Reach::FAR)
+    }
+
+    pub(super) fn choices_within(&self, reach: Reach) -> Vec<Commit> {
+        let futures: Vec<Vec<Future>> = (0..self.code.threads).map(|thread| self.futures(thread, reach)).collect();
         let (mut choices, mut evaluator, mut commits) = (Vec::new(), self.model.evaluator(), self.commits.clone());
         for (thread, own) in futures.iter().enumerate() {
             let mut actions: Vec<&Planned> = Vec::new();
@@ -33,6 +37,7 @@ impl Stepper {
                     let is_read = |assumed: &Option<i64>| assumed.is_none() || *assumed == commit.event.read;
                     future.pending.iter().any(|(planned, assumed)| *planned == commit.planned && is_read(assumed))
                         && (is_atomic_write(&commit.event) || !is_ahead(future, &commit))
+                        && !overtakes(future, &commit)
                 };
                 let kept: Vec<&Future> = own.iter().filter(allows).collect();
                 commit.ahead = kept.iter().all(|future| is_ahead(future, &commit));
@@ -135,4 +140,14 @@ impl Stepper {
 /// Whether an uncommitted action comes before `commit` in `po`.
 fn is_ahead(future: &Future, commit: &Commit) -> bool {
     future.pending.iter().any(|(planned, _)| planned.place.precedes(&commit.planned.place))
+}
+
+/// Whether an earlier atomic write of its thread to its cell is uncommitted. That one could then never join `mo` coherently.
+fn overtakes(future: &Future, commit: &Commit) -> bool {
+    future.pending.iter().any(|(planned, _)| match planned.action {
+        Action::Store { cell, mode, .. } | Action::Update { cell, mode, update: Update::Fetch { .. } } => {
+            mode != Mode::Na && Some(cell) == commit.event.cell && planned.place.precedes(&commit.planned.place)
+        }
+        _ => false,
+    })
 }

@@ -9,7 +9,7 @@ mod witness;
 
 use fastrand::Rng;
 
-use self::threads::{End, Future, Planned, Threads};
+use self::threads::{End, Future, Planned, Reach, Threads};
 use super::growth::findings::final_rows;
 use super::{Budget, Options, Stop};
 use crate::code::{Action, Code};
@@ -95,8 +95,8 @@ impl Stepper {
         witness::prefix(&self.code, &self.commits, (0, &[])).execution
     }
 
-    fn futures(&self, thread: usize) -> Vec<Future> {
-        self.threads.futures(&self.code, &self.commits, thread)
+    fn futures(&self, thread: usize, reach: Reach) -> Vec<Future> {
+        self.threads.futures(&self.code, &self.commits, thread, reach)
     }
 
     /// The execution, if every thread can end here. It is an error if one comes to a fault.
@@ -104,7 +104,7 @@ impl Stepper {
         let mut ends = Vec::new();
         for thread in 0..self.code.threads {
             let mut registers = Vec::new();
-            for future in self.futures(thread).into_iter().filter(|future| future.pending.is_empty()) {
+            for future in self.futures(thread, Reach::NEAR).into_iter().filter(|future| future.pending.is_empty()) {
                 match future.end {
                     End::Done(file) => registers.push(file),
                     End::Fault(fault, span) => {
@@ -144,8 +144,8 @@ impl Stepper {
                     self.commits.truncate(start);
                     return Ok(Err(stop));
                 }
-                let mut choices = self.choices();
-                choices.retain(|choice| !choice.ahead || walk < Stepper::WALKS / 2);
+                let (mut choices, is_early) = (self.choices_within(Reach::NEAR), self.commits.len() < start + GAMBLES);
+                choices.retain(|choice| !choice.ahead || (walk < Stepper::WALKS / 2 && (choice.certain || is_early)));
                 if let Some(finished) = self.finished()?.filter(|_| choices.is_empty() || rng.bool()) {
                     return Ok(Ok(finished));
                 }
@@ -160,6 +160,9 @@ impl Stepper {
 
 /// The most actions in a random walk. Every step judges the whole execution anew.
 const ACTIONS: usize = 512;
+
+/// A walk speculates only in this many first steps. With more, a long one would hardly ever escape a dead end.
+const GAMBLES: usize = 12;
 
 fn too_long() -> Stop {
     Stop::Other(format!("the execution reached the limit of {ACTIONS} actions"))

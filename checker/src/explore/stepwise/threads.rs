@@ -12,10 +12,21 @@ use crate::explore::plain::survey;
 use crate::program::Mode;
 use crate::text::Span;
 
-/// A thread is not run further once the values assumed for its open reads could be chosen in more ways than this.
-const WAYS: usize = 4096;
-/// Nor past this many uncommitted actions.
-const AHEAD: usize = 32;
+/// How far a thread is run past its committed actions.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    /// The most ways to choose the values of its open reads.
+    ways: usize,
+    /// The most uncommitted actions.
+    actions: usize,
+}
+
+impl Reach {
+    pub const FAR: Reach = Reach { ways: 4096, actions: 32 };
+    /// For a random walk, which looks at every thread at each of many steps.
+    pub const NEAR: Reach = Reach { ways: 128, actions: 8 };
+}
+
 /// The most instructions in one look at a thread.
 const INSTRUCTIONS: usize = 1 << 22;
 /// The most values assumed for a cell, beside those of committed writes.
@@ -105,6 +116,7 @@ struct Look<'a> {
     commits: &'a [Commit],
     /// The thread's committed actions, in the order of their places.
     own: Vec<&'a Commit>,
+    reach: Reach,
     runs: Vec<Run>,
     instructions: usize,
 }
@@ -120,7 +132,7 @@ impl Threads {
         for round in 0..=rounds {
             let known = Threads { values: values.clone(), tracks_dependencies: false };
             let threads = if round == 0 { &first } else { &known };
-            let futures = (0..code.threads).flat_map(|thread| threads.futures(code, &[], thread));
+            let futures = (0..code.threads).flat_map(|thread| threads.futures(code, &[], thread, Reach::FAR));
             for (planned, _) in futures.flat_map(|future| future.pending) {
                 let (cell, written) = match planned.action {
                     Action::Store { cell, value, .. } => (cell, vec![value]),
@@ -143,14 +155,15 @@ impl Threads {
     }
 
     /// The pre-executions that have all of the thread's committed actions, apart from those that block.
-    pub fn futures(&self, code: &Code, commits: &[Commit], thread: usize) -> Vec<Future> {
+    pub fn futures(&self, code: &Code, commits: &[Commit], thread: usize, reach: Reach) -> Vec<Future> {
         let mut own: Vec<&Commit> = commits.iter().filter(|commit| commit.thread == thread).collect();
         own.sort_by_key(|commit| &commit.planned.place);
         let frames = vec![Frame { strand: thread, pc: 0, outer: Place::default(), siblings: 0..0 }];
         let taints = vec![BTreeSet::new(); if self.tracks_dependencies { code.registers } else { 0 }];
         let (registers, open, pending) = (vec![0; code.registers], Vec::new(), Vec::new());
         let runs = vec![Run { frames, registers, open, taints, pending, passed: 0, ways: 1 }];
-        let (mut look, mut futures) = (Look { threads: self, code, commits, own, runs, instructions: 0 }, Vec::new());
+        let (mut look, mut futures) =
+            (Look { threads: self, code, commits, own, reach, runs, instructions: 0 }, Vec::new());
         while let Some(mut run) = look.runs.pop() {
             if let Some(end) = look.follow(&mut run).filter(|_| run.passed == look.own.len()) {
                 futures.push(Future { pending: run.pending, end });
@@ -168,7 +181,9 @@ impl Look<'_> {
             let Some(&Frame { strand, mut pc, .. }) = run.frames.last() else {
                 return Some(End::Done(run.registers.clone()));
             };
-            if self.instructions > INSTRUCTIONS || (run.pending.len() >= AHEAD && run.passed == self.own.len()) {
+            if self.instructions > INSTRUCTIONS
+                || (run.pending.len() >= self.reach.actions && run.passed == self.own.len())
+            {
                 return Some(End::Open);
             }
             let op = self.code.strands[strand].ops.get(pc);
@@ -232,7 +247,7 @@ impl Look<'_> {
         let (register, pending, cell) = run.open.swap_remove(index);
         let mut values = BTreeSet::from_iter(self.threads.values[cell].iter().copied());
         run.ways = run.ways.saturating_mul(values.len());
-        if run.ways > WAYS && run.passed == self.own.len() {
+        if run.ways > self.reach.ways && run.passed == self.own.len() {
             return Some(End::Open);
         }
         let committed = self.commits.iter().filter(|commit| commit.event.cell == Some(cell));

@@ -51,7 +51,7 @@ impl Commitment {
                 || (earlier.reads() && earlier.atomic && event.kind == Kind::Fence && event.acquires)
                 || (earlier.kind == Kind::Fence && earlier.releases && event.writes() && event.atomic)
         };
-        !(committed && earlier.is_empty()) && !earlier.iter().any(rpo)
+        if earlier.is_empty() { !committed } else { !earlier.iter().any(rpo) }
     }
 
     fn reexecuted_threads(&self, graph: &Graph) -> Set {
