@@ -29,7 +29,6 @@ enum Language {
 pub struct Compiler<'a> {
     args: &'a Args,
     session: &'a Session,
-    language: Language,
     /// There is none if rustc runs the passes. Its LLVM is often newer than any `opt` at hand.
     opt: Option<Tool>,
     pub before: Arc<Source>,
@@ -64,7 +63,7 @@ impl<'a> Compiler<'a> {
             _ => "`opt --print-passes` lists the passes; an opt reads no IR of a later LLVM",
         };
         let opt = needs_opt.then(|| Tool { program: program(), install: INSTALL_OPT, advice });
-        let mut compiler = Compiler { args, session, language, opt, before };
+        let mut compiler = Compiler { args, session, opt, before };
         let printed = match language {
             Language::Ir => return Ok(compiler),
             Language::C => compiler.clang()?,

@@ -204,11 +204,11 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn read_into(&mut self, register: Name, location: Name, bits: u8) -> Scalar {
         let raw = self.held_in(&register, unwrapped(bits), false);
         self.path.seen.push(Expr::Register(register));
-        self.from_outside(raw, location, bits)
+        self.outside_value(raw, location, bits)
     }
 
     /// A value that the context has chosen, which may be a pointer.
-    pub(super) fn from_outside(&mut self, raw: Term, origin: Name, bits: u8) -> Scalar {
+    pub(super) fn outside_value(&mut self, raw: Term, origin: Name, bits: u8) -> Scalar {
         let value = self.terms.wrapped(bits, raw);
         self.origins.insert(value.term, origin);
         value
@@ -233,7 +233,7 @@ impl<'a> Lowering<'_, 'a> {
             if !manner.attached.noundef {
                 let raw = self.terms.variable(interval(width(unwrapped(bits))), false);
                 self.path.unused.insert(raw, Some((location.clone(), self.span)));
-                return Ok(self.from_outside(raw, location, bits));
+                return Ok(self.outside_value(raw, location, bits));
             }
         }
         let (access, register) = (self.access(&location, mode, false), self.register(READ));

@@ -57,7 +57,7 @@ impl<'a> Lowering<'_, 'a> {
             self.path.seen.push(held);
             self.held_in(&register, unwrapped(bits), false)
         });
-        self.from_outside(raw, register, bits)
+        self.outside_value(raw, register, bits)
     }
 
     pub(super) fn push_frame(&mut self, function: Rc<Function<'a>>, arguments: Vec<Value>) -> Flow {

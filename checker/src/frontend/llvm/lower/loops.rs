@@ -106,13 +106,14 @@ impl Lowering<'_, '_> {
     }
 
     fn get(&mut self, slot: Slot) -> Option<Scalar> {
-        match slot {
+        let value = match slot {
             Slot::Phi { local, leaf } => self.frame().values.get(&local)?.get(leaf).copied(),
             Slot::Stack { alloca, offset, bits } => {
                 Some(self.path.stack.get(alloca)?.read(&mut self.terms, offset, bits))
             }
             Slot::Volatile => Some(Scalar::defined(64, self.path.volatile.unwrap_or(Term::ZERO))),
-        }
+        }?;
+        Some(Scalar { term: self.terms.selected(&self.path.facts, value.term), ..value })
     }
 
     fn set(&mut self, slot: Slot, value: Scalar) {

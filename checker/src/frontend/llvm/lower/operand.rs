@@ -132,7 +132,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// `getelementptr`.
-    fn offset<'t>(&mut self, mut element: &'t Type, base: &Typed<'a>, indices: &[Typed<'a>]) -> Flow<Scalar> {
+    fn offset(&mut self, mut element: &Type, base: &Typed<'a>, indices: &[Typed<'a>]) -> Flow<Scalar> {
         let base = self.scalar(base)?;
         let (mut address, mut operands) = (base.term, vec![base]);
         for (position, index) in indices.iter().enumerate() {

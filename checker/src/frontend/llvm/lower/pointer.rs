@@ -143,9 +143,7 @@ impl<'a> Lowering<'_, 'a> {
 
     /// Forks over the elements of the object at `base` that adding `variable` may reach.
     fn element(&mut self, base: i64, variable: &[Term], size: i64) -> Flow<i64> {
-        let (Spot::Stack(_, start) | Spot::Object(_, start), Some(room)) = self.spot(base)? else {
-            return Err(self.unsupported("a variable index into memory of unknown size"));
-        };
+        let (Spot::Stack(_, start) | Spot::Object(_, start), room) = self.spot(base)?;
         let scaled = |term: Term| match self.terms[term].form {
             Form::Binary(BinaryOp::Mul, index, factor) => self.terms.constant(factor).map(|factor| (index, factor)),
             Form::Binary(BinaryOp::Shl, index, shift) => {
@@ -158,17 +156,24 @@ impl<'a> Lowering<'_, 'a> {
             .map(|&term| scaled(term).filter(|it| (1..SPACING).contains(&it.1)).unwrap_or((term, 1)))
             .collect();
         let stride = scaled.iter().fold(0, |stride, (_, factor)| gcd(stride, *factor));
-        if room / stride > MOST_ELEMENTS {
-            return Err(self.unsupported(format!("a variable index into more than {MOST_ELEMENTS} elements")));
-        }
         let index = scaled.into_iter().fold(Term::ZERO, |sum, (index, factor)| {
             let part = self.terms.with(BinaryOp::Mul, index, factor / stride);
             self.terms.binary(BinaryOp::Add, sum, part)
         });
-        for offset in (start.rem_euclid(stride)..=room - size).step_by(stride as usize) {
-            let chosen = self.terms.with(BinaryOp::Eq, index, (offset - start) / stride);
+        let (mut first, mut last) = self.terms.bounds(&self.path.facts, index);
+        if let Some(room) = room {
+            (first, last) = (first.max(-start.div_euclid(stride)), last.min((room - size - start).div_euclid(stride)));
+        }
+        let near = |index: i64| index.saturating_mul(stride).unsigned_abs() < SPACING as u64 / 4;
+        if last.saturating_sub(first) >= MOST_ELEMENTS || !near(first) || !near(last) {
+            return Err(
+                self.unsupported(format!("a variable index that may choose among more than {MOST_ELEMENTS} elements"))
+            );
+        }
+        for element in first..=last {
+            let chosen = self.terms.with(BinaryOp::Eq, index, element);
             if self.decide(chosen)? {
-                return Ok(base - start + offset);
+                return Ok(base + element * stride);
             }
         }
         Err(Halt::Undefined)

@@ -228,8 +228,42 @@ impl Terms {
             (Form::Binary(BinaryOp::BitAnd, a, b), true) | (Form::Binary(BinaryOp::BitOr, a, b), false) => {
                 [a, b].into_iter().filter(|&part| self.is_boolean(part)).for_each(|part| self.learn(facts, part, holds))
             }
+            (Form::Select(test, then, otherwise), _) if self.is_boolean(condition) => {
+                for (arm, other, taken) in [(then, otherwise, true), (otherwise, then, false)] {
+                    if self.constant(other) == Some(i64::from(!holds)) {
+                        self.learn(facts, test, taken);
+                        self.learn(facts, arm, holds);
+                    }
+                }
+            }
             _ => {}
         }
+    }
+
+    /// `term`, or the arm of it that `facts` select.
+    pub fn selected(&self, facts: &Facts, term: Term) -> Term {
+        let Form::Select(condition, then, otherwise) = self[term].form else { return term };
+        self.under(facts, condition)
+            .map_or(term, |holds| self.selected(facts, if holds != 0 { then } else { otherwise }))
+    }
+
+    /// Bounds on `term`, narrowed by a check against the length of an array that it has passed.
+    pub fn bounds(&self, facts: &Facts, term: Term) -> Interval {
+        let uncast = if let Form::Unary(UnaryOp::Cast(Width { bits: 32.., .. }), inner) = self[term].form {
+            inner
+        } else {
+            term
+        };
+        let checks = facts.iter().filter_map(|(&condition, &holds)| match self[condition].form {
+            Form::Binary(BinaryOp::ULt, index, length) if holds == 1 && [term, uncast].contains(&index) => {
+                self.constant(length)?.checked_sub(1)
+            }
+            Form::Binary(BinaryOp::ULt, last, index) if holds == 0 && [term, uncast].contains(&index) => {
+                self.constant(last)
+            }
+            _ => None,
+        });
+        checks.filter(|last| (0..=i64::from(i32::MAX)).contains(last)).min().map_or(self[term].range, |last| (0, last))
     }
 
     /// The constants and variables in `term`, each once.
@@ -266,6 +300,7 @@ fn range(op: BinaryOp, a: Interval, b: Interval) -> Interval {
         BinaryOp::BitAnd if natural => (0, a.1.min(b.1)),
         BinaryOp::BitAnd if b.0 >= 0 => (0, b.1),
         BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor => (if natural { 0 } else { !ones }, ones),
+        BinaryOp::URem if b.0 > 0 => (0, b.1 - 1),
         BinaryOp::Shr => (a.0.min(0), a.1.max(0)),
         BinaryOp::Eq if a.1 < b.0 || b.1 < a.0 => (0, 0),
         BinaryOp::Lt => (i64::from(a.1 < b.0), i64::from(a.0 < b.1)),

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Side;
 use super::emit::{ARBITRARY, CARRIER, UNDEFINED};
 use crate::frontend::llvm::world::World;
-use crate::program::{Expr, Mode, Name, Program, Stmt, StmtKind, walk, walk_mut};
+use crate::program::{BinaryOp, Expr, Mode, Name, Program, Stmt, StmtKind, walk, walk_mut};
 
 /// Drops what nothing uses, settles the modes of plain loads, and numbers the registers in order.
 pub fn tidy(body: &mut Vec<Stmt>, side: Side, removable: &FxHashSet<Name>, world: &World<'_>) {
@@ -74,7 +74,8 @@ fn prune(block: &mut Vec<Stmt>, live: &FxHashSet<Name>, removable: &FxHashSet<Na
 ///
 /// If every path uses it, a race on it is a fault. Otherwise the source is taken to have undefined behaviour
 /// when it races, and the target to read some value that was written, which shows as a new outcome if it is
-/// used. That would not show where the source could read the same value atomically.
+/// used. That would not show where the source could read the same value atomically, so there the load is
+/// plain, and made unless it is clear by then that it will not be used.
 fn settle(block: &mut [Stmt], side: Side, world: &World<'_>) {
     for index in 0..block.len() {
         let (head, rest) = block.split_at_mut(index + 1);
@@ -86,11 +87,47 @@ fn settle(block: &mut [Stmt], side: Side, world: &World<'_>) {
             let atomic = world
                 .cells()
                 .any(|cell| cell.source.read_atomically && access.address == Expr::address(cell.name.clone()));
-            if side == Side::Source || atomic || surely_uses(rest, register) {
+            if side == Side::Source || surely_uses(rest, register) {
                 access.mode = Mode::Na;
+            } else if atomic {
+                access.mode = Mode::Na;
+                let mut later = BTreeSet::from([&*register]);
+                walk(rest, &mut |stmt| later.extend(stmt.register()));
+                let condition = may_use(rest, register, &later);
+                let skipped = StmtKind::Assign { register: register.clone(), value: Expr::Int(0) };
+                if condition != Expr::Int(1) {
+                    stmt.kind = StmtKind::If { condition, then: vec![stmt.clone()], otherwise: vec![skipped.into()] };
+                }
             }
         }
     }
+}
+
+/// A condition that holds if `block` goes on to mention `register`. It has no register that is written `later`.
+fn may_use(block: &[Stmt], register: &Name, later: &BTreeSet<&Name>) -> Expr {
+    let either = |a: Expr, b: Expr| match (a, b) {
+        (Expr::Int(1), _) | (_, Expr::Int(1)) => Expr::Int(1),
+        (Expr::Int(0), other) | (other, Expr::Int(0)) => other,
+        (a, b) => Expr::binary(BinaryOp::Or, a, b),
+    };
+    let is_known = |condition: &Expr| {
+        let mut may_fault = false;
+        condition.walk(&mut |part| may_fault |= matches!(part, Expr::Binary(op, ..) if op.apply(1, 0).is_none()));
+        !may_fault && condition.registers().iter().all(|used| !later.contains(used))
+    };
+    let each = block.iter().map(|stmt| {
+        if stmt.expressions().into_iter().flat_map(Expr::registers).any(|used| used == register) {
+            return Expr::Int(1);
+        }
+        let inner: Vec<Expr> = stmt.blocks().into_iter().map(|inner| may_use(inner, register, later)).collect();
+        match (&stmt.kind, inner.as_slice()) {
+            (StmtKind::If { condition, .. }, [then, otherwise]) if then != otherwise && is_known(condition) => {
+                Expr::select(condition.clone(), then.clone(), otherwise.clone())
+            }
+            _ => inner.into_iter().fold(Expr::Int(0), either),
+        }
+    });
+    each.fold(Expr::Int(0), either)
 }
 
 fn surely_uses(block: &[Stmt], register: &Name) -> bool {
