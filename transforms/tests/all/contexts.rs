@@ -102,6 +102,7 @@ fn what_hides_part_of_the_class_is_inconclusive() {
     assert!(why(&usual, "a := 1 / 0", "a := 1").contains("divides"));
     let long = "fence_rel; ".repeat(21);
     assert!(why(&usual, "fence_rel", &long).contains("more than 20 events"));
+    assert!(why(&usual, &long, "fence_rel").contains("more than 20 events"));
     usual.options = Options::default().with_timeout(Duration::ZERO);
     assert_eq!(usual.find("[x]rlx := 1", "[x]rlx := 2").stop, Some(Stop::Timeout));
 }
@@ -123,10 +124,20 @@ fn bad_fragments_and_bounds_are_errors() {
     assert!(error(&owned, &program("thread { skip }\nthread { skip }"), &skip).starts_with("test.wm:2:"));
     assert!(error(&owned, &fragment("x := 1"), &fragment("[x]na := 1")).contains("a register in one"));
     assert!(error(&owned, &skip, &fragment("asm { mfence }")).contains("rc11 has no"));
+    assert!(error(&owned, &program("thread { a := 1 }\nfilter a == 1"), &skip).contains("use `assume`"));
     owned.conditions = vec![Condition::NoMixedSc];
     assert!(error(&owned, &fragment("[x]sc := 1; a := [x]rlx"), &skip).contains("no-mixed-sc"));
     owned.bounds.events = 13;
     assert!(error(&owned, &skip, &skip).contains("out of range"));
+}
+
+#[test]
+fn observe_narrows_the_outputs() {
+    let (owned, target) = (Owned::new("rc11", 4), fragment("a := 1; b := 3"));
+    for (observed, verdict) in [("a", Verdict::Sound), ("b", Verdict::Unsound), ("0:b", Verdict::Unsound)] {
+        let source = program(&format!("thread {{ a := 1; b := 2 }}\nobserve {observed}"));
+        assert_eq!(owned.search().fragments(&source, &target).unwrap().verdict, verdict, "{observed}");
+    }
 }
 
 #[test]

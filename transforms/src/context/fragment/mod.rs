@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use deorder_checker::code::Memory;
 use deorder_checker::explore::compile;
 use deorder_checker::program::{
-    Expr, Kind, Location, Mode, Name, Names, Observed, Stmt, StmtKind, Thread, Update, Width, walk_mut,
+    Expr, Kind, Location, Mode, Name, Names, Observed, Resolved, Stmt, StmtKind, Thread, Update, Width, walk_mut,
 };
 use deorder_checker::text::{Result, Span};
 use deorder_checker::{Model, Program};
@@ -49,10 +49,18 @@ impl<'a> Pair<'a> {
                 let message = format!("a fragment is one thread, and this program has {}", program.threads.len());
                 return Err(program.origin.error(span, message).help("to compare whole programs, leave out --open"));
             }
+            if program.filter.is_some() {
+                let error = program.origin.error(Span::NONE, "a fragment has no final state for `filter` to test");
+                return Err(error.help("use `assume`"));
+            }
         }
         let own = programs.map(Names::of);
-        let observed = programs[0].observed(&own[0]).into_iter().map(|observed| observed.name);
-        let outputs: BTreeSet<Name> = observed.filter(|name| own[0].registers.contains_key(name)).collect();
+        let mut outputs = BTreeSet::new();
+        for observed in programs[0].observed(&own[0]) {
+            if let Resolved::Register { name, .. } = programs[0].resolve(&own[0], &observed.name, observed.span)? {
+                outputs.insert(name);
+            }
+        }
         let outputs: Vec<Name> = outputs.into_iter().collect();
         let [left, right] = programs.map(|program| inputs::inputs(&program.threads[0].body, &outputs));
         let inputs: Vec<Name> = (&left | &right).into_iter().collect();

@@ -14,8 +14,9 @@ use crate::context::setting::Setting;
 /// The most runs of a target to try with more values than the constants, and the most to try at all.
 const RICH_RUNS: usize = 12_000;
 const MOST_RUNS: usize = 200_000;
-/// The most runs of a source to hold against one of the target.
+/// The most runs of a source to hold against one of the target, and against all of them.
 const SOURCE_RUNS: usize = 512;
+const ALL_SOURCE_RUNS: usize = 2_000_000;
 /// So many events of a fragment count against the bound, and no more.
 const COUNTED_EVENTS: usize = 4;
 /// A context with fewer events cannot even pass a message.
@@ -46,10 +47,10 @@ impl Pair<'_> {
             seen: FxHashMap::default(),
             problems: Problems { stop, bounded: world.refused.get(), ..Problems::default() },
             judged: false,
-            work_left: MOST_RUNS,
+            work_left: ALL_SOURCE_RUNS,
         };
         let budget = &setting.search.options.budget;
-        traces.all.iter().take_while(|_| budget.spent().is_none()).for_each(|trace| sorter.add(trace, &mut Vec::new()));
+        traces.all.iter().take_while(|_| budget.spent().is_none()).for_each(|trace| sorter.add(trace));
         let Sorter { mut problems, judged, work_left, .. } = sorter;
         if work_left == 0 {
             problems.stop.get_or_insert_with(crowded);
@@ -158,6 +159,25 @@ impl World for SameValues<'_> {
     }
 }
 
+/// The world that gives just the writes that the target read, in their order.
+struct SameOrder<'a>(&'a Trace);
+
+impl World for SameOrder<'_> {
+    fn inputs(&self, index: usize) -> Vec<i64> {
+        vec![self.0.inputs[index]]
+    }
+
+    fn writes(&self, trace: &Trace, cell: usize) -> Vec<i64> {
+        self.0
+            .outside
+            .get(trace.outside.len())
+            .filter(|write| write.0 == cell)
+            .map(|write| write.1)
+            .into_iter()
+            .collect()
+    }
+}
+
 /// Sorts the runs of a target into problems.
 struct Sorter<'a> {
     pair: &'a Pair<'a>,
@@ -168,59 +188,93 @@ struct Sorter<'a> {
     problems: Problems,
     /// Whether there were values with which the source does not fault.
     judged: bool,
+    /// How many more runs of the source may be tried.
     work_left: usize,
 }
 
 impl Sorter<'_> {
-    fn add(&mut self, target: &Trace, initials: &mut Vec<(usize, i64)>) {
-        let Some(work_left) = self.work_left.checked_sub(1) else { return };
-        self.work_left = work_left;
-        let (uses, source) = (&self.pair.uses, &self.pair.runners[0]);
+    fn add(&mut self, target: &Trace) {
+        // A run that blocks gives no outcome. It can only race, or lead another thread to.
+        if target.end == End::Blocked && !self.setting.races {
+            self.judged = true;
+            return;
+        }
         let in_target = |value: &i64| target.events.iter().any(|event| event.written == Some(*value));
-        let taken = |value: &i64| uses.mentions(*value) || self.world.domain.contains(value) || in_target(value);
-        // Past the arbitrary values in use, and small enough to survive a cast.
-        let other =
-            (103..).step_by(2).find(|value| !taken(value) && !self.world.arbitrary.contains(value)).unwrap_or(0);
-        let mut sources = source.traces(&SameValues { target, initials, other }, SOURCE_RUNS).all;
+        let known = |value: &i64| {
+            self.pair.uses.mentions(*value) || self.world.domain.contains(value) || self.world.arbitrary.contains(value)
+        };
+        // It is small enough to survive a cast.
+        let other = (103..).step_by(2).find(|value| !(known(value) || in_target(value))).unwrap_or(0);
+        // Most runs have their like in the source, which is found soonest by giving it the same writes in the same order.
+        let sources = self.pair.runners[0].traces(&SameOrder(target), SOURCE_RUNS).all;
+        let problem = self.problem(target, &[], sources, other);
+        if self.is_mirrored(&problem) {
+            self.note(target, &[], &problem, true);
+        } else {
+            self.pair_up(target, &mut Vec::new(), other);
+        }
+    }
+
+    /// Holds `target` against every run of the source, and with each value of the cells that only the source reads.
+    fn pair_up(&mut self, target: &Trace, initials: &mut Vec<(usize, i64)>, other: i64) {
+        if self.work_left == 0 {
+            return;
+        }
+        let sources = self.pair.runners[0].traces(&SameValues { target, initials, other }, SOURCE_RUNS);
+        self.work_left = self.work_left.saturating_sub(sources.all.len() + 1);
         let known = |cell: usize| target.outside.iter().chain(initials.iter()).any(|write| write.0 == cell);
-        let unread = sources.iter().flat_map(|run| &run.outside).find(|write| !known(write.0));
-        if let Some(&(cell, _)) = unread {
+        if let Some(&(cell, _)) = sources.all.iter().flat_map(|run| &run.outside).find(|write| !known(write.0)) {
             let index = target.inputs.len() + target.outside.len() + initials.len();
             for value in self.world.values(index, &self.pair.memory().cells[cell].name) {
                 initials.push((cell, value));
-                self.add(target, initials);
+                self.pair_up(target, initials, other);
                 initials.pop();
             }
             return;
         }
-        if sources.iter().any(|run| run.end == End::Fault && run.outside.iter().all(|write| write.1 != other)) {
+        if sources.all.iter().any(|run| run.end == End::Fault && run.outside.iter().all(|write| write.1 != other)) {
             return;
         }
-        self.judged = true;
-        for &(cell, value) in target.outside.iter().chain(initials.iter()) {
-            self.problems.harmless.entry(cell).or_default().insert(value);
+        let mut problem = self.problem(target, initials, sources.all, other);
+        let mirrored = self.is_mirrored(&problem);
+        self.note(target, initials, &problem, mirrored);
+        if let Some(stop) = sources.stop.filter(|_| problem.shape.sources.is_empty()) {
+            // The match may be among the runs that were cut off. Every context is then a suspect, so only a few are tried.
+            problem.shape.room = problem.shape.room.min(1);
+            self.problems.stop.get_or_insert(stop);
         }
+        if !mirrored {
+            self.keep(problem);
+        }
+    }
+
+    fn problem(&self, target: &Trace, initials: &[(usize, i64)], mut sources: Vec<Trace>, other: i64) -> Problem {
         match target.end {
             End::Done => sources
                 .retain(|run| run.end == End::Done && run.outputs.iter().zip(&target.outputs).all(|(a, b)| a.0 == b.0)),
             End::Fault => sources.clear(),
-            // A run that blocks gives no outcome. It can only race, or lead another thread to.
-            End::Blocked if !self.setting.races => return,
             End::Blocked => sources = sources.iter().flat_map(prefixes).collect(),
         }
         let size = sources.iter().map(|run| run.events.len()).min().unwrap_or(0).max(target.events.len());
         let room = room(self.setting.search.bounds.events, size, target.changes);
-        let abstraction =
-            Abstraction { shared: &source.shared, other, problem: Problem::default(), valuation: Default::default() };
-        let problem = abstraction.problem(target, initials, &sources, room);
-        let mirrored = problem
-            .is_mirrored(|node, source, target| self.setting.strengthens(node.kind, node.writes, source, target));
-        if room < LEAST_ROOM && target.changes == 0 && (!mirrored || self.problems.bounded) {
+        let shared = &self.pair.runners[0].shared;
+        let abstraction = Abstraction { shared, other, problem: Problem::default(), valuation: Valuation::default() };
+        abstraction.problem(target, initials, &sources, room)
+    }
+
+    fn is_mirrored(&self, problem: &Problem) -> bool {
+        problem.is_mirrored(|node, source, target| self.setting.strengthens(node.kind, node.writes, source, target))
+    }
+
+    /// Takes note of a run with which the source does not fault.
+    fn note(&mut self, target: &Trace, initials: &[(usize, i64)], problem: &Problem, mirrored: bool) {
+        self.judged = true;
+        for &(cell, value) in target.outside.iter().chain(initials) {
+            self.problems.harmless.entry(cell).or_default().insert(value);
+        }
+        if problem.shape.room < LEAST_ROOM && target.changes == 0 && (!mirrored || self.problems.bounded) {
             let clause = "the bound leaves no room for a context beside the fragment (raise it with --events)";
             self.problems.stop.get_or_insert(Stop::Other(clause.to_owned()));
-        }
-        if !mirrored {
-            self.keep(problem);
         }
     }
 
