@@ -14,6 +14,8 @@ use super::symbolic::{Judge, Set, Sets, Slot};
 /// The most events of a context, with at most one irregularity, in which a model that constructs its executions is asked
 /// about a cycle in po ∪ rf.
 pub const CONSTRUCTED: usize = 4;
+/// The most room with which every layout is searched for races.
+const CHEAP: usize = 4;
 /// The bits of an assignment that say an event's mode.
 const BITS: u32 = 5;
 
@@ -135,9 +137,11 @@ impl<'a> Solver<'a> {
     ) -> Suspects {
         let executions = Executions::new(shape, layout, self.setting.coherent);
         let asks_model = self.setting.constructs && level.events <= CONSTRUCTED && level.irregularities <= 1;
-        // The lost order behind a new race is a path, so a layout with a cycle need only be searched for new outcomes.
+        // If the source orders the same two accesses, a ring that closes against that order is a new outcome as well.
+        // That saves the search for races where it costs most.
+        let shows_as_outcome = layout.closed && shape.room > CHEAP && shape.source_has_same_accesses();
         let mut racing = Set::NONE;
-        if !layout.closed && self.setting.races {
+        if !shows_as_outcome && self.setting.races {
             let consistent = self.consistent(1, &target.graph, among);
             racing = self.racy(1, consistent);
         }

@@ -116,6 +116,16 @@ fn a_fragment_larger_than_the_bound_still_gets_a_context() {
 }
 
 #[test]
+fn a_load_that_nothing_observes_can_race() {
+    let (owned, rest) = (Owned::new("rc11", 8), "a := xchg_acqrel([y], 1); [x]rel := 2; c := [x]rlx");
+    assert_eq!(owned.find(rest, &format!("_d := [x]rlx; {rest}")).verdict, Verdict::Unsound);
+    assert_eq!(
+        owned.find(&format!("{rest}; _d := [x]rlx"), &format!("_d := [x]rlx; {rest}")).verdict,
+        Verdict::Unsound
+    );
+}
+
+#[test]
 fn bad_fragments_and_bounds_are_errors() {
     let error = |owned: &Owned, source: &Program, target: &Program| {
         owned.search().fragments(source, target).unwrap_err().to_string()

@@ -167,6 +167,20 @@ impl Abstraction<'_> {
 }
 
 impl Shape {
+    /// Whether the source has one run, which makes each of the target's accesses with the same values.
+    pub fn source_has_same_accesses(&self) -> bool {
+        let [source] = &self.sources[..] else { return false };
+        let count = |run: &Run, like: &Step, part: fn(&Step) -> Option<Token>| {
+            run.steps.iter().filter(|step| (step.node.location, part(step)) == (like.node.location, part(like))).count()
+        };
+        let parts: [fn(&Step) -> Option<Token>; 2] = [|step| step.read, |step| step.written];
+        self.target.steps.iter().all(|step| {
+            parts
+                .iter()
+                .all(|&part| part(step).is_none() || count(&self.target, step, part) <= count(source, step, part))
+        })
+    }
+
     /// Whether the source stores a value that it has read at the same location, and the target does not.
     pub fn source_writes_back(&self) -> bool {
         let writes_back = |run: &Run| {

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::{Owned, fragment, program, texts};
 
-/// `DEORDER_DEEP=1` gives each search one more event, and the random one a hundred times the work.
+/// `DEORDER_DEEP=1` gives each search one more event, and the random one a hundred times the work, which takes minutes.
 fn deep() -> usize {
     usize::from(std::env::var_os("DEORDER_DEEP").is_some())
 }
