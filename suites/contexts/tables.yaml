@@ -52,3 +52,16 @@ cases:
       F.rel: *all
       F.acqrel: *all
       F.sc: *all
+
+  # The cycle is in ppo-asm and eco. The flag z only keeps y free of races, and brings the count to nine events.
+  - name: the cell that the default bound misses
+    model: rc11ex86
+    source: |
+      thread { asm { [x] := 1 }; [y]na := 2; [z]rel := 1 }
+      thread { a := [z]acq; if a == 1 { asm { b := [y] }; c := [w]rlx } }
+      thread { [w]rlx := 1; asm { [x] := 2 } }
+    target: |
+      thread { [y]na := 2; asm { [x] := 1 }; [z]rel := 1 }
+      thread { a := [z]acq; if a == 1 { asm { b := [y] }; c := [w]rlx } }
+      thread { [w]rlx := 1; asm { [x] := 2 } }
+    verdict: unsound
