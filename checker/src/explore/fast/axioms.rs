@@ -119,7 +119,7 @@ impl<const N: usize> Graph<'_, N> {
             // What is before the event in `(mo ∪ rb); hb?`, and for a fence, what else is in `eco; hb`.
             let (mut base, mut eco) = (event.earlier, Set::EMPTY);
             if event.is(SC_FENCE) {
-                for access in event.hb & (self.reads | self.writes) - followed {
+                for access in (event.hb - followed) & (self.reads | self.writes) {
                     let access = &self.events[access];
                     if access.label.writes {
                         base |= access.earlier;
