@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use deorder_transforms::context::Bounds;
+use deorder_checker::text::did_you_mean;
+use deorder_transforms::context::{Bounds, Condition};
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Common options")]
@@ -61,6 +62,17 @@ impl From<BoundFlags> for Bounds {
     fn from(flags: BoundFlags) -> Bounds {
         Bounds { events: flags.events, threads: flags.threads }
     }
+}
+
+#[derive(Args, Clone, Debug, Default)]
+pub struct ConditionFlags {
+    /// Search only contexts in which the whole program meets this condition: no-mixed-sc or no-asm
+    #[arg(long, value_name = "CONDITION", value_delimiter = ',', value_parser = condition)]
+    pub requires: Vec<Condition>,
+}
+
+fn condition(name: &str) -> Result<Condition, String> {
+    Condition::named(name).ok_or_else(|| did_you_mean(name, Condition::ALL.map(Condition::name)))
 }
 
 #[derive(Args, Clone, Debug, Default)]

@@ -8,7 +8,7 @@ use deorder_transforms::context::{Finding, Search};
 use deorder_transforms::functions::{self, FunctionFinding};
 use rayon::prelude::*;
 
-use crate::flags::BoundFlags;
+use crate::flags::{BoundFlags, ConditionFlags};
 use crate::output::{PageFlags, PictureFlags};
 use crate::render::{html, json, picture, verdict};
 use crate::session::{Session, Status};
@@ -33,6 +33,8 @@ pub struct Args {
     #[command(flatten)]
     bounds: BoundFlags,
     #[command(flatten)]
+    conditions: ConditionFlags,
+    #[command(flatten)]
     output: Output,
 }
 
@@ -47,8 +49,11 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let title = format!("{} → {}", before.name(), after.name());
     if let Some(pairs) = frontend::function_pairs(&before, &after)? {
         let model = session.model()?;
-        let target_model = args.target_model(None, &model, session)?;
-        let findings = functions(&pairs, &args.search(&model, &target_model, session), session)?;
+        if args.target_model.is_some() || !args.pair.is_empty() {
+            let error = Error::new("these files hold functions, which are paired by name and checked under one model");
+            return Err(error.help("leave out --target-model and --pair"));
+        }
+        let findings = functions(&pairs, &args.search(&model, &model, session), session)?;
         return args.output.functions(&title, &findings, session);
     }
     let (mut source, mut target) = (frontend::read(&before)?, frontend::read(&after)?);
@@ -59,6 +64,9 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         let finding =
             session.parallel(|| args.search(&model, &target_model, session).fragments(&source, &target))??;
         return args.output.finding(&title, &finding, session);
+    }
+    if !args.conditions.requires.is_empty() {
+        return Err(Error::new("--requires narrows contexts, and closed programs have none").help("add --open"));
     }
     args.pair_names(&source, &mut target)?;
     let refinement = deorder_checker::check(&source, &model, &target, &target_model, &session.options)?;
@@ -142,8 +150,14 @@ impl Args {
         self.target_model.as_deref().or(implied).map_or(Ok(source_model.clone()), |name| session.model_named(name))
     }
 
-    fn search<'a>(&self, source_model: &'a Model, target_model: &'a Model, session: &'a Session) -> Search<'a> {
-        Search { source_model, target_model, bounds: self.bounds.into(), conditions: &[], options: &session.options }
+    fn search<'a>(&'a self, source_model: &'a Model, target_model: &'a Model, session: &'a Session) -> Search<'a> {
+        Search {
+            source_model,
+            target_model,
+            bounds: self.bounds.into(),
+            conditions: &self.conditions.requires,
+            options: &session.options,
+        }
     }
 
     /// Writes `--pair` into what the target observes.

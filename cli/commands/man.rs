@@ -18,14 +18,15 @@ pub fn run(_: &Args, session: &Session) -> Result<Status> {
 
 /// One page for all commands, so that installing it is copying one file.
 fn page(out: &mut dyn Write) -> io::Result<()> {
-    let root = crate::Cli::command();
+    let mut root = crate::Cli::command().disable_help_subcommand(true);
+    root.build();
     let man = Man::new(root.clone());
     let sections =
         [Man::render_title, Man::render_name_section, Man::render_synopsis_section, Man::render_options_section];
     sections.iter().try_for_each(|section| section(&man, out))?;
     writeln!(out, ".SH COMMANDS")?;
     for command in root.get_subcommands() {
-        let mut command = command.clone().bin_name(format!("deorder {}", command.get_name())).disable_help_flag(true);
+        let mut command = command.clone().mut_args(|arg| if arg.is_global_set() { arg.hide(true) } else { arg });
         writeln!(out, ".SS {}", command.get_name())?;
         verbatim(out, &command.render_long_help().to_string())?;
     }

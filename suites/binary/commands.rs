@@ -150,3 +150,22 @@ fn completions_the_man_page_and_the_schemas_know_the_product() {
         assert!(schema["properties"][key].is_object() && schema["additionalProperties"] == false, "{format}");
     }
 }
+
+#[test]
+fn a_condition_narrows_the_contexts_of_a_fragment() {
+    let scratch = Scratch::new();
+    let (load, nothing) = (scratch.file("s.wm", "thread { _t := [z]na }"), scratch.file("t.wm", "thread { skip }"));
+    deorder(&["check", &load, &nothing, "--open"]).expect(1, &[]);
+    deorder(&["check", &load, &nothing, "--open", "--requires", "no-mixed-sc"]).expect(0, &["under no-mixed-sc"]);
+    deorder(&["check", &load, &nothing, "--requires", "no-mixed-sc"]).expect(2, &["add --open"]);
+}
+
+#[test]
+fn functions_are_never_sound_across_two_models() {
+    let file = format!("{}/examples/llvm/before.ll", crate::support::ROOT);
+    deorder(&["check", &file, &file, "--model", "sc", "--target-model", "rc11"]).expect(2, &["under one model"]);
+    let scratch = Scratch::new();
+    let case =
+        format!("{{ name: a, source: '{file}', target: '{file}', model: sc, target_model: rc11, verdict: sound }}");
+    deorder(&["test", &scratch.file("s.yaml", format!("version: 1\ncases: [{case}]"))]).expect(3, &["under one model"]);
+}

@@ -32,6 +32,10 @@ pub fn check(pair: &FunctionPair, search: &Search<'_>) -> FunctionFinding {
         Finding { verdict: Verdict::Sound, coverage: "every context".to_owned(), counterexample: None, stop: None };
     let mut label = "";
     match &pair.work {
+        // A front end calls a function unchanged, or finds no case to check, on the strength of one model for both.
+        _ if search.source_model.name() != search.target_model.name() => {
+            finding = unknown(&Error::new("functions are checked under one model, and two are given"));
+        }
         Work::Unchanged => {}
         Work::Unsupported(error) => finding = unknown(error),
         Work::Cases(cases) => {
@@ -47,7 +51,7 @@ pub fn check(pair: &FunctionPair, search: &Search<'_>) -> FunctionFinding {
             }
         }
     }
-    let unchanged = matches!(pair.work, Work::Unchanged);
+    let unchanged = matches!(pair.work, Work::Unchanged) && finding.verdict == Verdict::Sound;
     FunctionFinding {
         name: pair.name.clone(),
         finding,

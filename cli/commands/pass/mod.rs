@@ -14,7 +14,7 @@ use deorder_transforms::context::Search;
 
 use self::compiler::Compiler;
 use super::check;
-use crate::flags::BoundFlags;
+use crate::flags::{BoundFlags, ConditionFlags};
 use crate::session::{Session, Status};
 
 /// Run LLVM's passes on a file, check each function in all contexts, and name the pass that breaks one
@@ -61,6 +61,8 @@ pub struct Args {
     #[command(flatten)]
     bounds: BoundFlags,
     #[command(flatten)]
+    conditions: ConditionFlags,
+    #[command(flatten)]
     output: check::Output,
     /// More arguments for clang or rustc
     #[arg(last = true, value_name = "COMPILER ARGUMENTS")]
@@ -93,7 +95,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         source_model: &model,
         target_model: &model,
         bounds: args.bounds.into(),
-        conditions: &[],
+        conditions: &args.conditions.requires,
         options: &session.options,
     };
     let compiled = Compiler::start(args, session).and_then(|compiler| Ok((compiler.optimize(None)?.0, compiler)));
