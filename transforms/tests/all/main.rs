@@ -1,4 +1,5 @@
 //! The tests of the public and the shared interfaces, one module for each area.
 
 mod contexts;
+mod readers;
 mod rules;

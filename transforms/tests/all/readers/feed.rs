@@ -1,4 +1,4 @@
-//! What the fuzzer does with an input, and so what the tests do with the inputs that it found.
+//! What the fuzzer and the tests do with an input.
 
 use std::sync::Arc;
 
