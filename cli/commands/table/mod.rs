@@ -10,7 +10,7 @@ use deorder_transforms::context::{Bounds, Condition, Finding, Search};
 use deorder_transforms::table::{Cell, TableKind};
 use serde::{Deserialize, Serialize};
 
-use crate::flags::{BoundFlags, RuleFlags};
+use crate::flags::{BoundFlags, ConditionFlags, RuleFlags};
 use crate::output::PageFlags;
 use crate::render::verdict;
 use crate::session::{Session, Status};
@@ -26,9 +26,8 @@ pub struct Args {
     /// Decide only this cell, as in 'W.sc; R.na', and show its counterexample
     #[arg(long, value_name = "FIRST;SECOND")]
     cell: Option<String>,
-    /// Take only programs that meet this condition: no-mixed-sc or no-asm
-    #[arg(long, value_name = "CONDITION", value_delimiter = ',', value_parser = condition)]
-    requires: Vec<Condition>,
+    #[command(flatten)]
+    conditions: ConditionFlags,
     /// Compare with the table of this model
     #[arg(long, value_name = "NAME|FILE.cat")]
     against_model: Option<String>,
@@ -76,10 +75,6 @@ pub struct TableOutput {
     save_cells: Option<PathBuf>,
     #[command(flatten)]
     pub page: PageFlags,
-}
-
-fn condition(name: &str) -> Result<Condition, String> {
-    Condition::named(name).ok_or_else(|| did_you_mean(name, Condition::ALL.map(Condition::name)))
 }
 
 /// A cell as it is written, such as `["W.sc", "R.na"]`.
@@ -190,7 +185,8 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         KindFlag::Deorder => TableKind::Deorder,
         KindFlag::Merge => TableKind::Merge,
     };
-    let requires: Vec<Condition> = Condition::ALL.into_iter().filter(|known| args.requires.contains(known)).collect();
+    let requires: Vec<Condition> =
+        Condition::ALL.into_iter().filter(|known| args.conditions.requires.contains(known)).collect();
     let (model, bounds) = (session.model()?, args.bounds.into());
     let other = args.against_model.as_deref().map(|name| session.model_named(name)).transpose()?;
     let search = |model| Search {

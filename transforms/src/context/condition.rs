@@ -1,9 +1,6 @@
 //! Conditions on the whole program, which narrow the contexts.
 
-use std::collections::BTreeSet;
-
 use deorder_checker::Program;
-use deorder_checker::program::{Expr, Mode, Name, StmtKind, Update};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -31,25 +28,8 @@ impl Condition {
         Condition::ALL.into_iter().find(|condition| condition.name() == name)
     }
 
-    /// Whether `program` is known to meet it. An access through a pointer may touch any location.
+    /// Whether `program` is known to meet it. The rewriter decides, so that a rule is verified in just the programs that it is applied to.
     pub fn holds(self, program: &Program) -> bool {
-        let mut asm = false;
-        // The locations of the other accesses, and of the SC ones.
-        let mut touched: [BTreeSet<Option<&Name>>; 2] = Default::default();
-        program.walk(|stmt| {
-            let Some((_, mode)) = stmt.event() else { return };
-            asm |= mode.is_asm();
-            let Some(address) = stmt.address() else { return };
-            let location = if let Expr::Address(name) = address.base() { Some(name) } else { None };
-            touched[usize::from(mode == Mode::Sc)].insert(location);
-            if let StmtKind::Update { update: Update::Cas { failure, .. }, .. } = stmt.kind {
-                touched[usize::from(failure == Mode::Sc)].insert(location);
-            }
-        });
-        let may_meet = |a: &Option<&Name>| touched[1].iter().any(|b| a.is_none() || b.is_none() || a == b);
-        match self {
-            Condition::NoMixedSc => !touched[0].iter().any(may_meet),
-            Condition::NoAsm => !asm,
-        }
+        crate::rewrite::meets(program, self)
     }
 }

@@ -59,6 +59,7 @@ pub(super) fn cheapest(sandbox: &Sandbox<'_>, start: &Program, means: Means<'_>,
 fn explore(sandbox: &Sandbox<'_>, start: &Program, means: Means<'_>, log: &mut Log) -> (Graph, NodeIndex) {
     let (mut graph, start) = (Graph::default(), Arc::new(start.clone()));
     let root = graph.add_node((start.clone(), sandbox.costs.of(&start)));
+    #[expect(clippy::mutable_key_type, reason = "the cell is in the source text, which no hash looks at")]
     let mut known: FxHashMap<Arc<Program>, NodeIndex> = FxHashMap::from_iter([(start, root)]);
     // Among programs of one price, nearer ones come first: a step that gains nothing may open the way to one that does.
     let mut queue = BinaryHeap::from([Reverse((graph[root].1.price, 0_usize, root))]);

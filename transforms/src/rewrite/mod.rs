@@ -23,6 +23,7 @@ pub use sequentialize::Merge;
 pub use strengthen::{Strengthening, strengthenings};
 pub use text::text;
 
+use crate::context::Condition;
 use crate::rule::{Body, Rule};
 
 /// One way to apply a rule to a program.
@@ -63,6 +64,11 @@ pub struct Places {
     pub refusals: Vec<Refusal>,
     /// Whether these are all. Only the ways to join threads can be too many to list.
     pub complete: bool,
+}
+
+/// Whether `program` is known to meet `condition`.
+pub fn meets(program: &Program, condition: Condition) -> bool {
+    Scene::new(program).objection(condition).is_none()
 }
 
 /// Statements on one line.

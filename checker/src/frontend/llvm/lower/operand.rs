@@ -111,7 +111,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// Which of the scalars of a value of type `ty` make up its part at `path`.
-    fn part<'t>(&self, mut ty: &'t Type, path: &[u64]) -> Flow<std::ops::Range<usize>> {
+    fn part(&self, mut ty: &Type, path: &[u64]) -> Flow<std::ops::Range<usize>> {
         let mut start = 0;
         for &index in path {
             let (_, part) = ty.part(index).ok_or_else(|| self.ill_typed())?;
