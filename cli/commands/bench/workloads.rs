@@ -139,7 +139,7 @@ impl Workload {
         format!("{}-{}", self.family.0, self.size)
     }
 
-    /// The next size up, which has 2 to 50 times the executions.
+    /// The next size up, which has about twice the executions or more.
     pub fn larger(&self) -> Workload {
         Workload { size: self.size + 1, ..*self }
     }
