@@ -156,7 +156,8 @@ fn a_condition_narrows_the_contexts_of_a_fragment() {
     let scratch = Scratch::new();
     let (load, nothing) = (scratch.file("s.wm", "thread { _t := [z]na }"), scratch.file("t.wm", "thread { skip }"));
     deorder(&["check", &load, &nothing, "--open"]).expect(1, &[]);
-    deorder(&["check", &load, &nothing, "--open", "--requires", "no-mixed-sc"]).expect(0, &["under no-mixed-sc"]);
+    deorder(&["check", &load, &nothing, "--open", "--requires", "no-mixed-sc,no-asm"])
+        .expect(0, &["under no-mixed-sc"]);
     deorder(&["check", &load, &nothing, "--requires", "no-mixed-sc"]).expect(2, &["add --open"]);
 }
 

@@ -1,5 +1,7 @@
 //! A derived table as text, Markdown, JSON, a rule file, a suite or a page.
 
+use std::collections::BTreeMap;
+
 use deorder_checker::program::Kind;
 use deorder_checker::text::{Error, Result};
 use deorder_checker::{Model, Verdict};
@@ -158,13 +160,14 @@ impl<'a> Table<'a> {
     fn footer(&self) -> String {
         let mut text = "A row's event comes first. ✓ sound, · unsound, ? inconclusive\n".to_owned();
         text += &verdict::tally(self.cells.iter().map(|(_, record)| record.verdict()), "cell");
-        let mut summaries: Vec<String> = Vec::new();
-        for (_, record) in
-            self.cells.iter().chain(&self.others).filter(|(_, record)| record.verdict() != Verdict::Unsound)
-        {
-            summaries.extend(Some(record.summary()).filter(|summary| !summaries.contains(summary)));
+        for (cells, whose) in [(&self.cells, ""), (&self.others, " of the other model")] {
+            let kept = cells.iter().filter(|(_, record)| record.verdict() != Verdict::Unsound);
+            let mut summaries: BTreeMap<String, usize> = BTreeMap::new();
+            kept.for_each(|(_, record)| *summaries.entry(record.summary()).or_default() += 1);
+            text.extend(
+                summaries.iter().map(|(summary, &cells)| format!("{}{whose}: {summary}\n", count(cells, "cell"))),
+            );
         }
-        text.extend(summaries.iter().map(|summary| format!("{summary}\n")));
         text + &self.comparison()
     }
 
