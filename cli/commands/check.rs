@@ -6,6 +6,7 @@ use deorder_checker::text::{Error, Result, Span};
 use deorder_checker::{Model, Program, Refinement};
 use deorder_transforms::context::{Finding, Search};
 use deorder_transforms::functions::{self, FunctionFinding};
+use deorder_transforms::suite::{self, Kept, Pair};
 use rayon::prelude::*;
 
 use crate::flags::{BoundFlags, ConditionFlags};
@@ -30,6 +31,9 @@ pub struct Args {
     /// Say which name of the target stands for a name of the source, as in 1:r0=0:r2
     #[arg(long, value_name = "SOURCE=TARGET", value_delimiter = ',', value_parser = pairing, conflicts_with = "open")]
     pair: Vec<(Name, Name)>,
+    /// Write the counterexamples of a context search as a suite
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
     #[command(flatten)]
     bounds: BoundFlags,
     #[command(flatten)]
@@ -45,6 +49,7 @@ fn pairing(text: &str) -> Result<(Name, Name), &'static str> {
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
     args.output.may_save(session)?;
+    args.save.iter().try_for_each(|path| session.may_save(path))?;
     let (before, after) = (session.source(&args.source)?, session.source(&args.target)?);
     let title = format!("{} → {}", before.name(), after.name());
     if let Some(pairs) = frontend::function_pairs(&before, &after)? {
@@ -54,7 +59,9 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
             return Err(error.help("leave out --target-model and --pair"));
         }
         let findings = functions(&pairs, &args.search(&model, &model, session), session)?;
-        return args.output.functions(&title, &findings, session);
+        let status = args.output.functions(&title, &findings, session)?;
+        args.keep(findings.iter().map(|function| (&function.name, &function.finding)), session)?;
+        return Ok(status);
     }
     let (mut source, mut target) = (frontend::read(&before)?, frontend::read(&after)?);
     let model = session.model_for(&source)?;
@@ -63,10 +70,14 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     if args.open {
         let finding =
             session.parallel(|| args.search(&model, &target_model, session).fragments(&source, &target))??;
-        return args.output.finding(&title, &finding, session);
+        let status = args.output.finding(&title, &finding, session)?;
+        args.keep([(&title, &finding)], session)?;
+        return Ok(status);
     }
-    if !args.conditions.requires.is_empty() {
-        return Err(Error::new("--requires narrows contexts, and closed programs have none").help("add --open"));
+    if !args.conditions.requires.is_empty() || args.save.is_some() {
+        return Err(
+            Error::new("--requires and --save are about contexts, and closed programs have none").help("add --open")
+        );
     }
     args.pair_names(&source, &mut target)?;
     let refinement = deorder_checker::check(&source, &model, &target, &target_model, &session.options)?;
@@ -157,6 +168,23 @@ impl Args {
             bounds: self.bounds.into(),
             conditions: &self.conditions.requires,
             options: &session.options,
+        }
+    }
+
+    /// Writes the counterexample of each named finding as a case of a suite, if `--save` asks for that.
+    fn keep<'a>(&self, findings: impl IntoIterator<Item = (&'a String, &'a Finding)>, session: &Session) -> Result<()> {
+        let Some(path) = &self.save else { return Ok(()) };
+        let kept = findings.into_iter().filter_map(|(name, finding)| {
+            let example = finding.counterexample.as_deref()?;
+            let (model, target_model) = &example.refinement.models;
+            Some((name.clone(), [model.name(), target_model.name()], Pair::of(&example.source, &example.target)))
+        });
+        match kept.collect::<Vec<Kept<'_>>>() {
+            none if none.is_empty() => {
+                session.note("note: no suite is written, since there is no counterexample");
+                Ok(())
+            }
+            kept => session.save(path, &suite::of_counterexamples(kept)?),
         }
     }
 

@@ -170,3 +170,13 @@ fn functions_are_never_sound_across_two_models() {
         format!("{{ name: a, source: '{file}', target: '{file}', model: sc, target_model: rc11, verdict: sound }}");
     deorder(&["test", &scratch.file("s.yaml", format!("version: 1\ncases: [{case}]"))]).expect(3, &["under one model"]);
 }
+
+#[test]
+fn counterexamples_are_saved_as_suites_that_pass() {
+    let scratch = Scratch::new();
+    let (fragments, functions) = (scratch.path("fragments.yaml"), scratch.path("functions.yaml"));
+    let pair = ["examples/fragments/publish.wm", "examples/fragments/publish-sunk.wm"];
+    deorder(&["check", "--open", pair[0], pair[1], "--save", &fragments]).expect(1, &[]);
+    deorder(&["check", "examples/llvm/before.ll", "examples/llvm/after.ll", "--save", &functions]).expect(1, &[]);
+    deorder(&["test", &fragments, &functions]).expect(0, &["3 passed, 0 failed"]);
+}
