@@ -312,6 +312,7 @@ impl Compiler<'_> {
                 bound: self.unroll.unwrap_or(default),
                 total,
                 effects,
+                spares: effects.is_some() && loops::needs_idle_iteration(self.program, body),
                 watched: Vec::new(),
             }),
             span,

@@ -3,16 +3,22 @@
 //! An iteration that reads memory, writes none, and leaves every register that matters as it was
 //! can be cut out of an execution. What remains is an execution of the same program with the same
 //! outcome, and in a model that is monotone in its events it is still consistent and has no more
-//! synchronization. So a strand that completes such an iteration is blocked, and nothing is lost.
+//! synchronization. So a strand that completes such an iteration is blocked, and no outcome is lost.
+//!
+//! The iteration's own reads are lost. One of them may race with a write that comes only once the loop has
+//! ended, or take the reservation of a later exclusive store. Either needs just one idle iteration, so a
+//! loop with such a read is spared the first.
 
 use std::collections::BTreeSet;
 
 use super::{Iteration, Op, Step, Term};
-use crate::program::{Expr, Name, Stmt, StmtKind, walk};
+use crate::program::{Expr, Mode, Name, Program, Stmt, StmtKind, walk};
 
 /// Bits of [`Iteration::effects`].
 pub(super) const READ: i64 = 1;
 pub(super) const WROTE: i64 = 2;
+/// The loop has had an idle iteration since it was entered.
+const SPARED: i64 = 4;
 
 /// Iterations of all loops of one strand in one execution.
 const TOTAL: i64 = 1 << 22;
@@ -21,20 +27,23 @@ impl Iteration {
     /// Starts the next iteration, or says why there is none. In that case no register changes.
     #[inline]
     pub(super) fn start(&self, registers: &mut [i64]) -> Option<Step> {
-        if let Some(effects) = self.effects
-            && registers[self.count] > 0
-            && registers[effects] == READ
-            && self.watched.iter().all(|&(register, earlier)| registers[register] == registers[earlier])
-        {
+        let last = self.effects.filter(|_| registers[self.count] > 0).map_or(0, |effects| registers[effects]);
+        let (spared, idle) = (
+            last & SPARED != 0,
+            last & !SPARED == READ
+                && self.watched.iter().all(|&(register, earlier)| registers[register] == registers[earlier]),
+        );
+        if idle && (spared || !self.spares) {
             return Some(Step::Blocked);
         }
-        if registers[self.count] >= i64::from(self.bound) || registers[self.total] >= TOTAL {
+        let count = registers[self.count] - i64::from(idle);
+        if count >= i64::from(self.bound) || registers[self.total] >= TOTAL {
             return Some(Step::Bound);
         }
-        registers[self.count] += 1;
+        registers[self.count] = count + 1;
         registers[self.total] += 1;
         if let Some(effects) = self.effects {
-            registers[effects] = 0;
+            registers[effects] = if idle || spared { SPARED } else { 0 };
             self.watched.iter().for_each(|&(register, earlier)| registers[earlier] = registers[register]);
         }
         None
@@ -54,6 +63,28 @@ fn jumps(kind: &StmtKind) -> bool {
 /// Whether the loop may wait for something. One that has no way out waits for nothing: it is endless.
 pub(super) fn may_spin(condition: &Expr, body: &[Stmt]) -> bool {
     (condition.constant().is_none() || any(body, jumps)) && !any(body, |kind| matches!(kind, StmtKind::Par(_)))
+}
+
+/// Whether an idle iteration of `body` may have a read that races or reserves, and that the next one does not repeat.
+pub(super) fn needs_idle_iteration(program: &Program, body: &[Stmt]) -> bool {
+    let (mut reads, mut choices) = (Vec::new(), 0);
+    walk(body, &mut |stmt| match &stmt.kind {
+        StmtKind::Load { access, .. } | StmtKind::Update { access, .. } => reads.push(access),
+        StmtKind::Choose { .. } | StmtKind::While { .. } => choices += 1,
+        _ => {}
+    });
+    // The next iteration starts from the same registers, so it comes to the same first read.
+    if reads.len() + choices <= 1 {
+        return false;
+    }
+    let mut needed = reads.iter().any(|read| read.exclusive);
+    program.walk(|stmt| {
+        if let (Some((_, Mode::Na)), Some(address)) = (stmt.event(), stmt.address()) {
+            let may_alias = |other: &Expr| address.static_cell().zip(other.static_cell()).is_none_or(|(a, b)| a == b);
+            needed |= reads.iter().any(|read| may_alias(&read.address));
+        }
+    });
+    needed
 }
 
 /// Whether one of the loop's exits tests a counter: registers that every iteration changes, without a look at memory.

@@ -151,6 +151,8 @@ pub struct Iteration {
     pub total: usize,
     /// If the loop may be a spin loop: the register that notes what the last iteration did to memory.
     pub effects: Option<usize>,
+    /// Whether the loop goes on after its first idle iteration, which does not count towards the bound.
+    pub spares: bool,
     /// Each register that the loop writes and that matters later, with the one that holds its earlier value.
     pub watched: Vec<(usize, usize)>,
 }

@@ -166,6 +166,24 @@ fn spin_loops_are_exact() {
 }
 
 #[test]
+fn an_idle_iteration_may_race_with_what_follows_the_loop() {
+    let program = wm("thread { while 1 { _f := [f]rlx; if _f == 1 { break }; _r := [d]na }; [g]rlx := 1 }
+         thread { [f]rlx := 1; _g := [g]rlx; if _g == 1 { [d]na := 1 } }");
+    let behaviours = run(&program, &Model::builtin("rc11").unwrap(), &Options::default()).unwrap();
+    assert!(behaviours.is_undefined() && behaviours.is_complete());
+}
+
+#[test]
+fn an_idle_iteration_may_take_a_reservation() {
+    let program = wm(
+        "thread { while 1 { _f := [y]plain; if _f == 1 { break }; _a := exclusive [x]plain }; exclusive [x]plain := 1 }
+         thread { [y]plain := 1 }",
+    );
+    let behaviours = run(&program, &Model::builtin("armv8").unwrap(), &Options::default()).unwrap();
+    assert!(behaviours.outcomes().len() == 1 && behaviours.is_complete());
+}
+
+#[test]
 fn a_loop_that_changes_something_is_no_spin_loop() {
     let writer = "thread { [f]rel := 1 }";
     assert!(!is_complete(&format!("{writer} thread {{ while a == 0 {{ a := [f]acq; tries := tries + 1 }} }}")));
