@@ -184,6 +184,18 @@ fn an_idle_iteration_may_take_a_reservation() {
 }
 
 #[test]
+fn an_iteration_that_breaks_a_dependency_is_not_idle() {
+    let program = wm(
+        "thread { a := [x]plain; _v := a; while 1 { _f := [f]plain; if _f == 1 { break }; _v := 1 }; [y]plain := _v }
+         thread { b := [y]plain; fence_dmb; [x]plain := 1 }
+         thread { [f]plain := 1 }
+         observe a, b",
+    );
+    let behaviours = run(&program, &Model::builtin("armv8").unwrap(), &Options::default()).unwrap();
+    assert!(behaviours.outcomes().iter().any(|outcome| outcome.to_string() == "a=1 b=1"));
+}
+
+#[test]
 fn a_loop_that_changes_something_is_no_spin_loop() {
     let writer = "thread { [f]rel := 1 }";
     assert!(!is_complete(&format!("{writer} thread {{ while a == 0 {{ a := [f]acq; tries := tries + 1 }} }}")));

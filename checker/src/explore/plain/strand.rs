@@ -163,6 +163,12 @@ impl Search<'_> {
         Ok(None)
     }
 
+    /// Whether `earlier` depends on a read of a cell, and `register` on none of that cell.
+    fn has_lost_dependency(&self, register: usize, earlier: usize) -> bool {
+        let cells = |register: usize| self.dependencies[register].iter().map(|&read| self.graph.nodes[read].event.cell);
+        cells(earlier).any(|old| cells(register).all(|new| new != old))
+    }
+
     /// Leaves the iteration to the code, which compares plain numbers: they are set to agree just where the values do.
     fn iterate(&mut self, strand: usize, iteration: &Iteration) -> Result<Option<Step>, Dead> {
         if let Some(effects) = iteration.effects.filter(|_| !self.symbols.is_empty()) {
@@ -171,6 +177,15 @@ impl Search<'_> {
             for &(register, earlier) in &iteration.watched {
                 same = same && self.are_equal(self.register(register), self.register(earlier))?;
                 self.registers[earlier] = self.registers[register] ^ i64::from(!same);
+            }
+        }
+        if let Some(effects) = iteration.effects.filter(|_| self.tracks_dependencies) {
+            // An iteration that frees a register of a dependency is not idle, though the value stays.
+            if iteration.watched.iter().any(|&(register, earlier)| self.has_lost_dependency(register, earlier)) {
+                self.registers[effects] = 0;
+            }
+            for &(register, earlier) in &iteration.watched {
+                self.dependencies[earlier] = self.dependencies[register].clone();
             }
         }
         let step = self.code.step(strand, &mut self.strands[strand].pc, &mut self.registers);
