@@ -100,6 +100,7 @@ fn what_hides_part_of_the_class_is_inconclusive() {
     assert!(why(&usual, "_i := 0; while 1 { _i := _i + 1 }", "while 1 { skip }").contains("loop"));
     assert!(why(&usual, "lock([m]); [x]na := 1; unlock([m])", "[x]na := 1; lock([m]); unlock([m])").contains("locks"));
     assert!(why(&usual, "a := 1 / 0", "a := 1").contains("divides"));
+    assert!(why(&usual, "a := 0", "par { a := [_t]rlx } { [_t]rlx := 1 }").contains("private location"));
     let long = "fence_rel; ".repeat(21);
     assert!(why(&usual, "fence_rel", &long).contains("more than 20 events"));
     assert!(why(&usual, &long, "fence_rel").contains("more than 20 events"));

@@ -209,6 +209,15 @@ impl Runner {
             _ => return Err(Stop::Other("no search covers contexts for locks or exclusive accesses".to_owned())),
         };
         let mut node = Node { po: state.before, ctrl: state.trace.ctrl, ..Node::new(Some(0), kind, cell, 0) };
+        // The blocks of a `par` run one after another, so no read sees a later block's write to a private cell.
+        let missed = |(index, event): (usize, &Event)| {
+            event.node.location == cell && event.node.reads() && state.before >> index & 1 == 0
+        };
+        let is_private = cell.is_some_and(|cell| !self.shared[cell]);
+        if node.writes && is_private && state.trace.events.iter().enumerate().any(missed) {
+            let clause = "a block of a `par` reads a private location that a later block writes";
+            return Err(Stop::Other(clause.to_owned()));
+        }
         if self.dependencies {
             let mut terms = op.terms();
             if let Some(Address::Computed(_)) = op.address() {
