@@ -301,6 +301,15 @@ cases:
     target: "thread { par { [x]rlx := 1 } { a := [x]rlx } }"
     verdict: unsound
 
+  # The source divides by zero only if x falls. Beside a store of 1 to an x of 0, it does not.
+  - name: fault-in-the-other-order
+    model: rc11
+    open: true
+    source: "thread { a := [x]rlx; b := [x]rlx; _t := 1 / (a <= b); c := a < b }"
+    target: "thread { a := [x]rlx; b := [x]rlx; c := 0 }"
+    events: 4
+    verdict: unsound
+
   - name: reverse-four-loads
     model: rc11
     open: true

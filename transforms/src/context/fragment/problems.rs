@@ -232,7 +232,15 @@ impl Sorter<'_> {
             }
             return;
         }
-        if sources.all.iter().any(|run| run.end == End::Fault && run.outside.iter().all(|write| write.1 != other)) {
+        // A fault that needs the writes to a cell in another order says nothing of the contexts that give this run.
+        let in_order = |run: &Trace, cell: usize| {
+            let mut given = target.outside.iter().chain(initials.iter());
+            run.outside.iter().filter(|write| write.0 == cell).all(|write| given.any(|known| known == write))
+        };
+        let faults = |run: &Trace| {
+            run.end == End::Fault && run.outside.iter().all(|write| write.1 != other && in_order(run, write.0))
+        };
+        if sources.all.iter().any(faults) {
             return;
         }
         let mut problem = self.problem(target, initials, sources.all, other);
