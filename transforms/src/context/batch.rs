@@ -122,7 +122,9 @@ impl Batch<'_> {
     fn coverage(&self, pair: &Pair<'_>, problems: &Problems) -> String {
         const LISTED: usize = 24;
         let mut coverage = "every context".to_owned();
-        if !problems.open.is_empty() || problems.bounded {
+        // The runs do not show what depends on an input, which matters if a read of the context feeds it.
+        let fed = !self.setting.dependencies.is_empty() && !pair.inputs.is_empty() && !problems.domain.is_empty();
+        if !problems.open.is_empty() || problems.bounded || fed {
             coverage = format!(
                 "every {}context of {}",
                 if self.setting.unrestricted { "" } else { "ring " },

@@ -163,6 +163,12 @@ fn the_coverage_names_the_values_and_types_narrow_them() {
 }
 
 #[test]
+fn dropping_a_dependency_on_an_input_is_not_sound_in_every_context() {
+    let finding = Owned::new("power", 6).find("[y]plain := _v - _v + 1", "[y]plain := 1");
+    assert!(finding.coverage.starts_with("every ring context"), "{finding:?}");
+}
+
+#[test]
 fn a_finding_hangs_neither_on_the_batch_nor_on_the_threads() {
     let owned = Owned::new("rc11ex86", 5);
     let (search, kind) = (owned.search(), TableKind::Reorder);
