@@ -136,6 +136,7 @@ fn bad_fragments_and_bounds_are_errors() {
     assert!(error(&owned, &fragment("x := 1"), &fragment("[x]na := 1")).contains("a register in one"));
     assert!(error(&owned, &skip, &fragment("asm { mfence }")).contains("rc11 has no"));
     assert!(error(&owned, &program("thread { a := 1 }\nfilter a == 1"), &skip).contains("use `assume`"));
+    assert!(error(&owned, &fragment("a := 1"), &program("thread { b := 1 }\nobserve a = b")).contains("paired by"));
     owned.conditions = vec![Condition::NoMixedSc];
     assert!(error(&owned, &fragment("[x]sc := 1; a := [x]rlx"), &skip).contains("no-mixed-sc"));
     owned.bounds.events = 13;

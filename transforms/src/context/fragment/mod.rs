@@ -57,6 +57,11 @@ impl<'a> Pair<'a> {
         let own = programs.map(Names::of);
         let mut outputs = BTreeSet::new();
         for observed in programs[0].observed(&own[0]) {
+            let mut paired = programs[1].observe.iter().flatten();
+            if let Some(own) = paired.find(|own| own.key == observed.key && own.name != observed.name) {
+                let error = programs[1].origin.error(own.span, "the registers of fragments are paired by their names");
+                return Err(error.help(format!("assign the value to `{}` instead", observed.name)));
+            }
             if let Resolved::Register { name, .. } = programs[0].resolve(&own[0], &observed.name, observed.span)? {
                 outputs.insert(name);
             }
