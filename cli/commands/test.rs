@@ -48,6 +48,8 @@ pub struct Output {
 pub struct TestJob {
     suites: Vec<String>,
     filter: Vec<String>,
+    /// `--model`, under which the cases that name none run.
+    model: Option<String>,
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
@@ -79,7 +81,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         Ok(results.inspect(|_| options.budget.finished(1)).collect())
     };
     shard::run(
-        &TestJob { suites, filter: args.filter.clone() },
+        &TestJob { suites, filter: args.filter.clone(), model: session.common.model.clone() },
         cases.len(),
         solve,
         (&args.shard, &args.output),

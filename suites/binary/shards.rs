@@ -70,3 +70,14 @@ fn only_an_unfinished_shard_is_run_again() {
     assert!(!deorder(&job).expect(0, &[]).stderr.contains("already"));
     deorder(&job).expect(0, &["already holds shard 1/1"]);
 }
+
+#[test]
+fn shards_of_a_suite_under_different_models_are_of_different_jobs() {
+    let scratch = Scratch::new();
+    let suite =
+        scratch.file("s.yaml", "version: 1\ncases: [{ name: a, program: 'thread { a := 1 }', allowed: a == 1 }]");
+    let first = shard(&["test", &suite, "--model", "sc"], "1/2", &scratch, "1");
+    let second = shard(&["test", &suite, "--model", "rc11"], "2/2", &scratch, "2");
+    deorder(&["merge", &first, &second]).expect(2, &["its flags"]);
+    deorder(&["test", &suite, "--model", "rc11", "--shard", "1/2", "--shard-file", &first]).expect(2, &["it exists"]);
+}
