@@ -32,8 +32,9 @@ pub fn columns<R: AsRef<[String]>>(rows: &[R]) -> String {
         widths.iter_mut().zip(row).for_each(|(width, cell)| *width = (*width).max(cell.chars().count()));
     }
     let line = |row: &R| {
-        let cells: Vec<String> =
-            row.as_ref().iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+        // `format!` panics at a width above 65,535.
+        let padded = |(cell, width): (&String, &usize)| cell.clone() + &" ".repeat(width - cell.chars().count());
+        let cells: Vec<String> = row.as_ref().iter().zip(&widths).map(padded).collect();
         format!("{}\n", cells.join("  ").trim_end())
     };
     rows.iter().map(line).collect()
@@ -56,4 +57,14 @@ pub fn escape(text: &str) -> String {
         }
     }
     escaped
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_column_can_have_any_width() {
+        let long = "x".repeat(70_000);
+        let text = super::columns(&[[long.as_str(), "a"], ["", "b"]].map(|row| row.map(str::to_owned)));
+        assert_eq!(text, format!("{long}  a\n{}b\n", " ".repeat(70_002)));
+    }
 }
