@@ -59,6 +59,8 @@ fn a_case_that_could_not_fail_is_an_error() {
         ("source: mp.wm, verdict: sound", "needs `target`"),
         ("program: mp.wm, alowed: a == 1", "did you mean `allowed`?"),
         ("program: mp.wm, allowed: a == 1, verdict: sound", "`verdict` means nothing"),
+        ("source: mp.wm, target: mp.wm, events: 6, verdict: sound", "`events` means nothing"),
+        ("source: mp.wm, target: mp.wm, open: true, vacuous: true, verdict: sound", "`vacuous` means nothing"),
         ("program: mp.wm, forbidden: q == 1", "no register or location `q`"),
         ("program: mp.wm, rule: forward-stor, verdict: sound", "did you mean `forward-store`?"),
         ("program: missing.wm, allowed: a == 1", "there is no file"),

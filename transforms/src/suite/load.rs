@@ -139,9 +139,18 @@ impl Loader<'_> {
             program.as_ref().map_or(Ok(()), fits).map_err(|error| self.inside(key, &error))?;
         }
         let check = match (functions, first, target, rule) {
-            (Some(pairs), ..) => Check::Functions { pairs, expected: self.expected(None)? },
+            (Some(pairs), ..) => {
+                self.refuse(&["vacuous"], "functions")?;
+                Check::Functions { pairs, expected: self.expected(None)? }
+            }
             (_, Some(source), Some(target), _) => {
                 let open = spec.open == Some(true);
+                match open {
+                    true => self.refuse(&["vacuous"], "fragments")?,
+                    false => {
+                        self.refuse(&["requires", "events", "threads"], "closed programs, without `open: true`")?
+                    }
+                }
                 Check::Pair {
                     expected: self.expected((!open).then_some(&source))?,
                     programs: Box::new([source, target]),
@@ -190,6 +199,15 @@ impl Loader<'_> {
             let error = node.key_error(format!("`{key}` means nothing in a case with `{}`", marks.join("` and `")));
             error.help(format!("such a case takes {}", others.join(", ")))
         }))
+    }
+
+    /// Refuses `keys`, which a pair of `what` would ignore.
+    fn refuse(&self, keys: &[&str], what: &str) -> Result<()> {
+        Error::all(
+            keys.iter()
+                .filter(|key| self.node.get(key).exists())
+                .map(|key| self.node.get(key).key_error(format!("`{key}` means nothing for {what}")).help("remove it")),
+        )
     }
 
     fn missing(&self, key: &str) -> Error {
