@@ -72,7 +72,14 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let repaired = as_given(steps.last().map_or(program, |step| &step.program));
     let (text, [before, after]) =
         (args.sandbox.deliver(&original, &repaired, session)?, [&original, &repaired].map(|own| costs.of(own).price));
+    let vacuous = steps.is_empty()
+        && second.is_some()
+        && deorder_checker::check(&first, &first_model, program, &model, &session.options)?.vacuous;
     let summary = match steps.len() {
+        0 if vacuous => format!(
+            "there is nothing to repair under {}, but VACUOUSLY: the source is undefined, so any target refines it",
+            model.name()
+        ),
         0 => format!("there is nothing to repair under {}", model.name()),
         changes => format!(
             "repaired under {} by {}: cost {before} -> {after} ({})",

@@ -112,6 +112,15 @@ fn one_sfence_repairs_mp_nt() {
 }
 
 #[test]
+fn a_repair_against_a_racy_source_is_vacuous() {
+    let scratch = Scratch::new();
+    let [source, target] = ["1", "7"].map(|value| {
+        scratch.file(&format!("{value}.wm"), format!("thread {{ [x]na := {value} }} thread {{ a := [x]na }}"))
+    });
+    deorder(&["repair", &source, &target]).expect(0, &["VACUOUSLY"]);
+}
+
+#[test]
 fn repairs_are_the_cheapest() {
     let scratch = Scratch::new();
     let race =
