@@ -1,6 +1,6 @@
 //! The cases of a function: one for each way in which its pointers may coincide.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::lower::{self, Failure, Side};
@@ -31,17 +31,28 @@ pub fn of<'a>(
         let reachable = |object: &Object| is_pointee(object) || (object.escapes && !object.invariant);
         survey.reachable = (0..survey.objects.len()).filter(|&index| reachable(&survey.objects[index])).collect();
     }
-    let Some(worlds) = placements(&survey, modules[0]) else {
-        let reason = format!("the function's pointers can coincide in more than {MOST_CASES} ways");
-        return Err(Failure::Unsupported(modules[0].error(functions[0].span, reason).help("mark some `noalias`")));
+    // A path that only one case takes may compare or access more, which makes for more cases.
+    let lowered = 'survey: loop {
+        let Some(worlds) = placements(&survey, modules[0]) else {
+            let reason = format!("the function's pointers can coincide in more than {MOST_CASES} ways");
+            return Err(Failure::Unsupported(modules[0].error(functions[0].span, reason).help("mark some `noalias`")));
+        };
+        let mut lowered = Vec::new();
+        for placed in worlds {
+            let mut world = placed.clone();
+            let fragments = both(&mut world)?;
+            if learn(&mut survey, &placed, &world) {
+                continue 'survey;
+            }
+            lowered.push((label(&placed), fragments, world));
+        }
+        break lowered;
     };
     let (mut cases, mut said): (Vec<Case>, BTreeSet<String>) = Default::default();
-    if worlds.len() > 1 {
-        notes.push(format!("tried {} cases of which pointers coincide or are null", worlds.len()));
+    if lowered.len() > 1 {
+        notes.push(format!("tried {} cases of which pointers coincide or are null", lowered.len()));
     }
-    for mut world in worlds {
-        let label = label(&world);
-        let [mut source, mut target] = both(&mut world)?;
+    for (label, [mut source, mut target], mut world) in lowered {
         if label.is_empty() && lower::is_always_undefined(&source) {
             said.insert("the source has undefined behaviour on every path, so any target refines it".to_owned());
         }
@@ -58,6 +69,33 @@ pub fn of<'a>(
     }
     notes.extend(said);
     Ok(cases)
+}
+
+/// Adds to `survey` the comparisons and cells that lowering the case `before` has found, and tells if there were any.
+/// Where pointers from memory are followed it adds no cells, since each would give them more places to lead to.
+fn learn<'a>(survey: &mut World<'a>, before: &World<'a>, after: &World<'a>) -> bool {
+    let mut learnt = false;
+    for (index, object) in after.objects.iter().enumerate() {
+        if matches!(object.origin, Origin::Pointee(_)) {
+            continue;
+        }
+        let known = before.objects.get(index);
+        let own = survey.add(Object { compared: false, cells: BTreeMap::new(), ..object.clone() });
+        if object.compared && known.is_none_or(|known| !known.compared) {
+            learnt |= !std::mem::replace(&mut survey.objects[own].compared, true);
+        }
+        for (offset, cell) in &object.cells {
+            if survey.reachable.is_empty()
+                && known.is_none_or(|known| !known.cells.contains_key(offset))
+                && !survey.objects[own].cells.contains_key(offset)
+                && let Ok(added) = survey.cell(own, *offset, cell.size)
+            {
+                added.source = cell.source.clone();
+                learnt = true;
+            }
+        }
+    }
+    learnt
 }
 
 fn label(world: &World<'_>) -> String {
