@@ -65,3 +65,14 @@ fn only_private_helpers_may_be_missing() {
         ["f: unchanged", "g: test.rs has no such function"]
     );
 }
+
+#[test]
+fn what_the_caller_holds_cannot_be_replaced_unseen() {
+    for text in [
+        "use std::sync::atomic::*; fn f(x: &mut AtomicU8) { *x = AtomicU8::new(1); }",
+        "struct S { p: *mut u8 } impl S { fn f(&mut self, q: *mut u8) { self.p = q; } }",
+    ] {
+        let source = Source::new("test.rs", text);
+        assert!(function_pairs(&source, &source).is_err(), "{text}");
+    }
+}

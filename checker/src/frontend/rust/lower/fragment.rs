@@ -63,6 +63,8 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
                 Err(error) => return Ok(Err(error)),
             }
         }
+        // The caller sees all these slots, and only stores can tell it of a change.
+        lower.slots.iter_mut().for_each(|slot| slot.depth = usize::MAX);
         let (mut outputs, mut escape) = (Vec::new(), None);
         lower.run_thread(place, |lower| {
             let result = lower.call_function(function, arguments, false, place)?;
