@@ -34,6 +34,10 @@ fn arguments_of_one_type_may_alias() {
         r#"f: ["", "x = z", "y = z", "x = y", "x = y = z"]"#
     );
     assert_eq!(cases(&format!("fn f(x: &AtomicU8, y: &AtomicI8, z: &mut AtomicU8) {body}")), r#"f: [""]"#);
+    assert_eq!(
+        cases(&format!("fn f(x: &mut std::sync::Arc<AtomicU8>, y: &AtomicU8, z: &AtomicI8) {body}")),
+        r#"f: ["", "x = y"]"#
+    );
     let statics = "static x: AtomicU8 = AtomicU8::new(0); static y: AtomicU8 = AtomicU8::new(0);";
     assert_eq!(cases(&format!("{statics} fn f(z: &AtomicU8) {body}")), r#"f: ["", "x = z", "y = z"]"#);
     assert_eq!(cases("unsafe fn f(p: *mut u8, q: *const u8) -> u8 { *p = 1; @ *q }"), r#"f: ["", "p = q"]"#);

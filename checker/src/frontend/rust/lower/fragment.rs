@@ -141,7 +141,10 @@ impl Lower<'_> {
             }
             Val::Pointer(_, pointee) => {
                 let value = self.fetch(pointee, Span::NONE)?;
-                self.deeper(|| Span::NONE, |this| this.share(&value, stem, like, shared))?;
+                // A `&mut` to a pointer says nothing of who else has its pointee.
+                let is_borrowed = matches!(value, Val::Pointer(kind, _) if kind != Pointer::Box);
+                let like = Shared { exclusive: like.exclusive && !is_borrowed, ..like.clone() };
+                self.deeper(|| Span::NONE, |this| this.share(&value, stem, &like, shared))?;
             }
             Val::Record(shape, fields) => {
                 for (number, field) in fields.iter().enumerate() {
