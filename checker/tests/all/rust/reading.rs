@@ -198,3 +198,9 @@ fn damaged_programs_give_errors_or_programs() {
     }
     assert!(accepted > 0);
 }
+
+#[test]
+fn a_cast_gives_its_type_to_a_negated_literal() {
+    let program = rust("fn main() { let a = -3000000000 as i64; let b = (3000000000) as i64; }");
+    assert_eq!(behaviours(&program).outcomes()[0].to_string(), "a=-3000000000 b=3000000000");
+}

@@ -15,6 +15,15 @@ fn operator(op: syn::BinOp) -> Option<(BinaryOp, bool)> {
     plain.or_else(|| Some((BinaryOp::named(symbol.strip_suffix('=')?)?, true)))
 }
 
+/// Whether `expr` is a literal that takes its type from a cast around it, as in `-1 as i64`.
+fn is_literal(expr: &syn::Expr) -> bool {
+    match expr {
+        syn::Expr::Paren(syn::ExprParen { expr, .. })
+        | syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_) | syn::UnOp::Not(_), expr, .. }) => is_literal(expr),
+        _ => matches!(expr, syn::Expr::Lit(_)),
+    }
+}
+
 /// `left op right` on integers of type `scalar`, for an operator that cannot panic.
 pub fn arithmetic(op: BinaryOp, left: Expr, right: Expr, scalar: Scalar) -> Expr {
     use BinaryOp::*;
@@ -158,7 +167,7 @@ impl Lower<'_> {
             // An address in a `usize` is the usual way to send a pointer. It stays a pointer, and arithmetic on it is an error.
             (Val::Pointer(_, pointee), Some(Ty::Known(Scalar::USIZE) | Ty::Open(_)), _) => self.raw(pointee, place),
             (Val::Record(Shape::Enum(_), mut fields), Some(target), _) => self.convert(fields.remove(0), target, place),
-            (Val::Int(_, ty @ Ty::Open(_)), Some(target), _) if matches!(*cast.expr, syn::Expr::Lit(_)) => {
+            (Val::Int(_, ty @ Ty::Open(_)), Some(target), _) if is_literal(&cast.expr) => {
                 self.unify(ty, target, place)?;
                 self.expr(&cast.expr)
             }
