@@ -204,3 +204,9 @@ fn a_cast_gives_its_type_to_a_negated_literal() {
     let program = rust("fn main() { let a = -3000000000 as i64; let b = (3000000000) as i64; }");
     assert_eq!(behaviours(&program).outcomes()[0].to_string(), "a=-3000000000 b=3000000000");
 }
+
+#[test]
+fn an_option_that_a_loop_fills_later_is_not_compared_by_its_tag() {
+    let body = "let mut p = None; let mut n = 0; loop { let c = Some((n, n)); if p == c { break } p = c; n += 1; }";
+    assert!(error(&format!("fn main() {{ {body} }}")).contains("only a later iteration shows"));
+}

@@ -131,10 +131,16 @@ impl Lower<'_> {
                 } else {
                     None
                 };
+                let varies = [&left, &right]
+                    .map(|fields| matches!(fields.first(), Some(Val::Int(tag, _)) if self.constant(tag).is_none()));
                 let mut holds = vec![Expr::Int(i64::from(left.len() == right.len()))];
                 for (number, (left, right)) in left.into_iter().zip(right).enumerate() {
                     // A stand-in is the side that its value does not have, so the tags decide.
                     if tag.is_some() && matches!(left, Val::Int(..)) != matches!(right, Val::Int(..)) {
+                        if varies[usize::from(matches!(right, Val::Int(..)))] && self.is_in_loop() {
+                            let what = "comparing a value whose contents only a later iteration shows";
+                            return Err(self.refuse(place, what, "keep its integers in variables of their own"));
+                        }
                         continue;
                     }
                     let same = self.compare(op, left, right, place)?;
