@@ -210,3 +210,9 @@ fn an_option_that_a_loop_fills_later_is_not_compared_by_its_tag() {
     let body = "let mut p = None; let mut n = 0; loop { let c = Some((n, n)); if p == c { break } p = c; n += 1; }";
     assert!(error(&format!("fn main() {{ {body} }}")).contains("only a later iteration shows"));
 }
+
+#[test]
+fn an_iterator_is_not_searched_twice_from_its_start() {
+    let text = "fn main() { let mut i = [1, 2].into_iter(); let a = i.any(|x| x == 2); let b = i.any(|x| x == 1); }";
+    assert!(error(text).contains("an iterator in a variable"));
+}

@@ -167,6 +167,11 @@ impl Lower<'_> {
                 Val::bool(holds)
             }
             ("any" | "all", [test]) => {
+                // These leave the iterator part of the way through, and a value has no place to say how far.
+                if self.slots[receiver.slot].stem.is_some() {
+                    let what = format!("`{}` on an iterator in a variable", call.name);
+                    return Err(self.refuse(place, &what, "call it where the iterator is made"));
+                }
                 let polar = |holds| if call.name == "all" { not(holds) } else { holds };
                 let found = self.search_items(value, place, |this, item| {
                     let holds = this.invoke(test, vec![item], false, place)?;
