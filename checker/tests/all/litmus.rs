@@ -149,3 +149,12 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_register_that_x86_tests_lack_is_no_location() {
+    for register in ["AH", "RAX", "XMM0"] {
+        let text = format!("X86 t\n{{ }}\nP0;\nMOV [x],{register};\nexists (x=0)");
+        let error = read(&Source::new("t.litmus", text)).unwrap_err().to_string();
+        assert!(error.contains("expected a location or a register"), "{error}");
+    }
+}

@@ -100,8 +100,19 @@ fn address_part(cursor: &mut Cursor<'_>) -> Result<Expr> {
     match () {
         () if cursor.at_register() => cursor.register().map(|register| register.signed()),
         () if cursor.at_number() => cursor.number().map(Expr::Int),
+        () if cursor.arch == Arch::X86 && is_other_register(cursor.peek().text) => {
+            Err(cursor.expected("a location or a register").help("X86 tests have EAX to ESP, and their low parts"))
+        }
         () => cursor.word("a location or a register").map(Expr::address),
     }
+}
+
+/// Whether `word` is a register that `X86` tests lack, and so must not pass for a location.
+fn is_other_register(word: &str) -> bool {
+    let word = word.to_ascii_uppercase();
+    Register::named(Arch::X86_64, &word).is_some()
+        || ["AH", "BH", "CH", "DH"].contains(&word.as_str())
+        || word.starts_with("XMM")
 }
 
 fn operand(cursor: &mut Cursor<'_>) -> Result<Operand> {
