@@ -44,12 +44,18 @@ pub fn check(pair: &FunctionPair, search: &Search<'_>) -> FunctionFinding {
                 if index == 0 || found.verdict > finding.verdict {
                     label = if found.verdict == Verdict::Sound { "" } else { &case.label };
                     finding = found;
+                } else if found.verdict == finding.verdict && finding.coverage.starts_with("every context") {
+                    // A search covers less than a proof, and the function's coverage is that of its weakest case.
+                    finding.coverage = found.coverage;
                 }
                 if finding.verdict == Verdict::Unsound {
                     break;
                 }
             }
         }
+    }
+    if let Some(doubt) = pair.doubt.as_ref().filter(|_| finding.verdict == Verdict::Sound) {
+        finding = unknown(doubt);
     }
     let unchanged = matches!(pair.work, Work::Unchanged) && finding.verdict == Verdict::Sound;
     FunctionFinding {

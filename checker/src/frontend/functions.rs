@@ -8,6 +8,8 @@ use crate::text::Error;
 pub struct FunctionPair {
     pub name: String,
     pub work: Work,
+    /// Why the work may miss a difference, so that it can show the function unsound but not sound.
+    pub doubt: Option<Error>,
     /// What the user should know about how the function was modelled, such as the values tried, a sentence each.
     pub notes: Vec<String>,
 }

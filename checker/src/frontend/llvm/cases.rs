@@ -7,7 +7,7 @@ use super::lower::{self, Failure, Side};
 use super::read::Module;
 use super::read::ir::Function;
 use super::world::{Object, Origin, World, home, split};
-use crate::frontend::Case;
+use crate::frontend::{Case, FunctionPair};
 use crate::program::{Name, Width};
 
 /// Ways in which the pointers of one function coincide.
@@ -17,7 +17,7 @@ const MOST_CASES: usize = 256;
 pub fn of<'a>(
     modules: [&Module<'a>; 2],
     functions: [&Function<'a>; 2],
-    notes: &mut Vec<String>,
+    pair: &mut FunctionPair,
 ) -> Result<Vec<Case>, Failure> {
     let both = |world: &mut World<'a>| {
         let source = lower::function(Side::Source, modules, functions, world)?;
@@ -48,6 +48,9 @@ pub fn of<'a>(
         }
         break lowered;
     };
+    let reached = [0, 1].map(|side| lowered.iter().flat_map(|(.., world)| &world.reached[side]).copied().collect());
+    pair.doubt = super::unreached::doubt(modules, functions, &reached);
+    let notes = &mut pair.notes;
     let (mut cases, mut said): (Vec<Case>, BTreeSet<String>) = Default::default();
     if lowered.len() > 1 {
         notes.push(format!("tried {} cases of which pointers coincide or are null", lowered.len()));

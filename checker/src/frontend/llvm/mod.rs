@@ -3,6 +3,7 @@
 mod cases;
 mod lower;
 mod read;
+mod unreached;
 mod world;
 
 use std::sync::Arc;
@@ -54,10 +55,14 @@ pub fn chosen_pairs(
     let changes = Changes::between(&before, &after);
     let mut pairs = Vec::new();
     for &name in before.defined.iter().filter(|name| wanted(name)) {
-        let mut pair =
-            FunctionPair { name: name.replace(char::is_control, "?"), work: Work::Unchanged, notes: Vec::new() };
+        let mut pair = FunctionPair {
+            name: name.replace(char::is_control, "?"),
+            work: Work::Unchanged,
+            doubt: None,
+            notes: Vec::new(),
+        };
         if changes.affects(name) || before.layout != after.layout {
-            match compare([&before, &after], name, &changes, &mut pair.notes) {
+            match compare([&before, &after], name, &changes, &mut pair) {
                 Ok(None) => continue,
                 Ok(Some(work)) => pair.work = work,
                 Err(Failure::Unsupported(reason)) => pair.work = Work::Unsupported(reason),
@@ -74,7 +79,7 @@ fn compare<'a>(
     modules: [&Module<'a>; 2],
     name: &'a str,
     changes: &Changes<'a>,
-    notes: &mut Vec<String>,
+    pair: &mut FunctionPair,
 ) -> Result<Option<Work>, Failure> {
     let [before, after] = modules;
     let linkage = before.symbols[name].linkage;
@@ -90,7 +95,7 @@ fn compare<'a>(
     if !same_type {
         return Err(Failure::Unsupported(after.error(new.span, "the function's type has changed")));
     }
-    cases::of(modules, [&old, &new], notes).map(|cases| Some(Work::Cases(cases)))
+    cases::of(modules, [&old, &new], pair).map(|cases| Some(Work::Cases(cases)))
 }
 
 fn signature(function: &Function<'_>) -> impl PartialEq + use<> {

@@ -85,6 +85,8 @@ pub struct Usage<'a> {
 
 #[derive(Clone, Debug, Default)]
 pub struct World<'a> {
+    /// Where each instruction that was lowered starts: in the source's text, and in the target's.
+    pub reached: [BTreeSet<u32>; 2],
     pub objects: Vec<Object<'a>>,
     /// The objects that any pointer read from memory may lead to.
     pub reachable: Vec<usize>,

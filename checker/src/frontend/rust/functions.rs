@@ -93,7 +93,7 @@ pub fn pairs(before: &Items<'_>, after: &Items<'_>) -> Result<Vec<FunctionPair>>
             }
             _ => Vec::new(),
         };
-        pairs.push(FunctionPair { name: name.clone(), work, notes });
+        pairs.push(FunctionPair { name: name.clone(), work, doubt: None, notes });
     }
     if pairs.is_empty() {
         return Err(Error::at(before.source, Span::NONE, "neither file has a function")

@@ -160,6 +160,7 @@ impl<'a> Lowering<'_, 'a> {
 
     /// Makes `instruction` the place of what follows. Code of Rust's library counts as the call that led to it.
     fn place(&mut self, instruction: &Instruction<'a>) {
+        self.world.reached[self.side as usize].insert(instruction.span.start);
         let name = self.frame().function.name;
         if self.path.frames.len() == 1
             || !(name.starts_with("_ZN4core") || (name.starts_with("_R") && name.contains("_4core")))
