@@ -491,3 +491,10 @@ cases:
     source: "thread { a := [x]na; [x]rlx := a }"
     target: "thread { a := [x]na }"
     verdict: unsound
+
+  - name: a fault that synchronization prevents excuses nothing
+    model: rc11
+    source: "thread { a := [x]rlx; _t := 1 / a; [f]rel := 1; b := [x]rlx; c := b == 0 }"
+    target: "thread { a := [x]rlx; _t := 1 / a; [f]rel := 1; b := [x]rlx; c := 0 }"
+    open: true
+    verdict: unsound

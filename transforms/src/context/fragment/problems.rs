@@ -232,10 +232,10 @@ impl Sorter<'_> {
             }
             return;
         }
-        // A fault that needs the writes to a cell in another order says nothing of the contexts that give this run.
+        // A fault that needs the writes to a cell in another order, or skips one, says nothing of the contexts that give this run.
         let in_order = |run: &Trace, cell: usize| {
-            let mut given = target.outside.iter().chain(initials.iter());
-            run.outside.iter().filter(|write| write.0 == cell).all(|write| given.any(|known| known == write))
+            let mut given = target.outside.iter().chain(initials.iter()).filter(|write| write.0 == cell);
+            run.outside.iter().filter(|write| write.0 == cell).all(|write| given.next() == Some(write))
         };
         let faults = |run: &Trace| {
             run.end == End::Fault && run.outside.iter().all(|write| write.1 != other && in_order(run, write.0))
