@@ -18,7 +18,7 @@ pub struct SandboxFlags {
     /// What instructions cost: x86, power, armv7, armv8, or a YAML file
     #[arg(long, value_name = "ARCH|FILE", default_value = "x86")]
     pub costs: String,
-    /// Write the new program to this file too
+    /// Write the new program to this file too, in the format of its extension
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -46,7 +46,12 @@ impl SandboxFlags {
             Some(source) if original == result => source.text().to_owned(),
             _ => rewrite::text(original, &[], result)?,
         };
-        self.output.iter().try_for_each(|path| session.save(path, &text))?;
+        if let Some(path) = &self.output {
+            match Format::of_name(&path.to_string_lossy()).filter(|&format| format != Format::of_program(original)) {
+                Some(other) => session.save(path, &crate::commands::convert::written(result, other)?)?,
+                None => session.save(path, &text)?,
+            }
+        }
         Ok(text)
     }
 }

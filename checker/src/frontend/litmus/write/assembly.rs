@@ -69,8 +69,10 @@ pub(super) fn threads(test: &mut Test<'_>) -> Result<String> {
     let mut text = format!("{{\n{}}}\n", state.iter().map(|line| format!("{line}\n")).collect::<String>());
     let widths: Vec<usize> = columns.iter().map(|lines| lines.iter().map(String::len).max().unwrap_or(0)).collect();
     for row in 0..columns.iter().map(Vec::len).max().unwrap_or(0) {
-        let cell =
-            |(lines, width): (&Vec<String>, &usize)| format!(" {:width$} ", lines.get(row).map_or("", String::as_str));
+        let cell = |(lines, width): (&Vec<String>, &usize)| {
+            let line = lines.get(row).map_or("", String::as_str);
+            format!(" {line}{} ", " ".repeat(width - line.len()))
+        };
         text += &format!("{};\n", columns.iter().zip(&widths).map(cell).collect::<Vec<String>>().join("|"));
     }
     Ok(text)
