@@ -30,6 +30,11 @@ pub fn read(path: &Path) -> Result<Arc<Source>> {
     Source::decode(path.to_string_lossy(), bytes)
 }
 
+/// The file that `path` names where `file` refers to it.
+pub fn beside(file: &Source, path: &str) -> PathBuf {
+    Path::new(file.name()).with_file_name(path)
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -122,7 +122,7 @@ impl Session {
         }
         let model = if is_cat_file(name) {
             Model::from_cat(&self.source(Path::new(name))?, &|from, included| {
-                let beside = Path::new(from.name()).with_file_name("").join(included);
+                let beside = files::beside(from, included);
                 beside.is_file().then(|| self.source(&beside)).transpose()
             })?
         } else {

@@ -1,6 +1,6 @@
 //! The files, models and rules that a suite or a pipeline refers to.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use deorder_checker::text::Result;
@@ -8,16 +8,12 @@ use deorder_checker::{Model, Program, Source};
 use deorder_transforms::Rules;
 use deorder_transforms::suite::Surroundings;
 
-use crate::files;
+use crate::files::beside;
 use crate::session::{Session, is_cat_file};
 
 pub struct OnDisk<'a> {
     pub session: &'a Session,
     pub rules: Rules,
-}
-
-fn beside(file: &Source, path: &str) -> PathBuf {
-    Path::new(file.name()).with_file_name(path)
 }
 
 impl Surroundings for OnDisk<'_> {
@@ -36,7 +32,6 @@ impl Surroundings for OnDisk<'_> {
 
     fn rules(&self, from: &Source, paths: &[String]) -> Result<Rules> {
         let paths: Vec<PathBuf> = paths.iter().map(|path| beside(from, path)).collect();
-        let sources = files::expand(&paths, &["yaml", "yml"])?.into_iter().map(|path| self.session.source(&path));
-        self.rules.with(&sources.collect::<Result<Vec<Arc<Source>>>>()?)
+        self.rules.with(&crate::commands::rules::sources(self.session, &paths)?)
     }
 }

@@ -92,7 +92,7 @@ impl Args {
         let file = &rule.written.0;
         // A cat file that a rule names lies beside the rule's file.
         let written = |name: &str, span| {
-            let beside = Path::new(file.name()).with_file_name(name);
+            let beside = crate::files::beside(file, name);
             let model = session.model_named(&if beside.is_file() { beside.to_string_lossy() } else { name.into() });
             model.map_err(
                 |error: Error| if error.diagnostics()[0].place.is_some() { error } else { error.placed(file, span) },
