@@ -53,8 +53,8 @@ cases:
       F.acqrel: *all
       F.sc: *all
 
-  # The cycle is in ppo-asm and eco. The flag z only keeps y free of races, and brings the count to nine events.
-  - name: the cell that the default bound misses
+  # The cycle is in ppo-asm and eco. The flag z only keeps y free of races, which makes it eight events.
+  - name: an assembly store orders a plain store behind a flag
     model: rc11ex86
     source: |
       thread { asm { [x] := 1 }; [y]na := 2; [z]rel := 1 }
@@ -65,3 +65,11 @@ cases:
       thread { a := [z]acq; if a == 1 { asm { b := [y] }; c := [w]rlx } }
       thread { [w]rlx := 1; asm { [x] := 2 } }
     verdict: unsound
+
+  - name: the search finds that context
+    model: rc11ex86
+    source: "thread { asm { [x] := 1 }; [y]na := 2 }"
+    target: "thread { [y]na := 2; asm { [x] := 1 } }"
+    open: true
+    verdict: unsound
+    reason: new-outcome

@@ -1,7 +1,6 @@
 //! Checks the two versions of a function in all contexts.
 
 use deorder_checker::Verdict;
-use deorder_checker::explore::Stop;
 use deorder_checker::frontend::{FunctionPair, Work};
 use deorder_checker::text::Error;
 
@@ -22,32 +21,23 @@ pub struct FunctionFinding {
 
 /// Checks each case of `pair`, up to the first that is unsound. What cannot be checked is inconclusive.
 pub fn check(pair: &FunctionPair, search: &Search<'_>) -> FunctionFinding {
-    let unknown = |error: &Error| Finding {
-        verdict: Verdict::Inconclusive,
-        coverage: String::new(),
-        counterexample: None,
-        stop: Some(Stop::Other(error.to_string())),
-    };
-    let mut finding =
-        Finding { verdict: Verdict::Sound, coverage: "every context".to_owned(), counterexample: None, stop: None };
+    let mut finding = Finding::proved();
     let mut label = "";
     match &pair.work {
         // A front end calls a function unchanged, or finds no case to check, on the strength of one model for both.
         _ if search.source_model.name() != search.target_model.name() => {
-            finding = unknown(&Error::new("functions are checked under one model, and two are given"));
+            finding = Finding::unknown(&Error::new("functions are checked under one model, and two are given"));
         }
         Work::Unchanged => {}
-        Work::Unsupported(error) => finding = unknown(error),
+        Work::Unsupported(error) => finding = Finding::unknown(error),
         Work::Cases(cases) => {
-            for (index, case) in cases.iter().enumerate() {
-                let found = search.fragments(&case.source, &case.target).unwrap_or_else(|error| unknown(&error));
-                if index == 0 || found.verdict > finding.verdict {
-                    label = if found.verdict == Verdict::Sound { "" } else { &case.label };
-                    finding = found;
-                } else if found.verdict == finding.verdict && finding.coverage.starts_with("every context") {
-                    // A search covers less than a proof, and the function's coverage is that of its weakest case.
-                    finding.coverage = found.coverage;
+            for case in cases {
+                let found =
+                    search.fragments(&case.source, &case.target).unwrap_or_else(|error| Finding::unknown(&error));
+                if found.verdict > finding.verdict {
+                    label = &case.label;
                 }
+                finding = finding.and(found);
                 if finding.verdict == Verdict::Unsound {
                     break;
                 }
@@ -55,7 +45,7 @@ pub fn check(pair: &FunctionPair, search: &Search<'_>) -> FunctionFinding {
         }
     }
     if let Some(doubt) = pair.doubt.as_ref().filter(|_| finding.verdict == Verdict::Sound) {
-        finding = unknown(doubt);
+        finding = Finding::unknown(doubt);
     }
     let unchanged = matches!(pair.work, Work::Unchanged) && finding.verdict == Verdict::Sound;
     FunctionFinding {

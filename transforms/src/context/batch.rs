@@ -3,9 +3,9 @@
 //! Each pair gets the first counterexample in the order of the levels, of its own problems and of
 //! the layouts. So its finding hangs neither on the other pairs nor on the number of threads.
 
+use deorder_checker::Program;
 use deorder_checker::explore::Stop;
 use deorder_checker::text::{Error, Result};
-use deorder_checker::{Program, Value};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -17,9 +17,9 @@ use super::layout::{Layout, Level, SMALL};
 use super::scene::Scene;
 use super::setting::Setting;
 use super::simplify::simplify;
-use super::solver::{CONSTRUCTED, Extreme, Solver};
+use super::solver::{Extreme, Solver};
 use super::symbolic::Set;
-use super::{Counterexample, Finding};
+use super::{Counterexample, Finding, coverage};
 
 /// A problem, by the index of its pair and its own index there.
 type Member = (usize, usize);
@@ -116,34 +116,7 @@ impl Batch<'_> {
                 _ => None,
             }))
         });
-        Ok(Finding::new(self.coverage(pair, problems), example, progress.stop.or(problems.stop.clone())))
-    }
-
-    fn coverage(&self, pair: &Pair<'_>, problems: &Problems) -> String {
-        const LISTED: usize = 24;
-        let mut coverage = "every context".to_owned();
-        // The runs do not show what depends on an input, which matters if a read of the context feeds it.
-        let fed = !self.setting.dependencies.is_empty() && !pair.inputs.is_empty() && !problems.domain.is_empty();
-        if !problems.open.is_empty() || problems.bounded || fed {
-            coverage = format!(
-                "every {}context of {}",
-                if self.setting.unrestricted { "" } else { "ring " },
-                self.setting.extent()
-            );
-            if self.setting.constructs {
-                coverage += &format!(" (cycles in po ∪ rf: up to {CONSTRUCTED} events around the fragment)");
-            }
-        }
-        if pair.uses.computes && !problems.domain.is_empty() {
-            let shown = problems.domain.iter().take(LISTED).map(|&value| pair.memory().show(value));
-            let shown: Vec<String> = shown.map(|value: Value| value.to_string()).collect();
-            let more = problems.domain.len().checked_sub(LISTED + 1).map(|more| format!(", {} more", more + 1));
-            coverage +=
-                &format!(", with the values {}{} and distinct others", shown.join(", "), more.unwrap_or_default());
-        } else {
-            coverage += ", with any values";
-        }
-        coverage
+        Ok(Finding::new(coverage::of(pair, problems, self.setting), example, progress.stop.or(problems.stop.clone())))
     }
 }
 
@@ -198,7 +171,11 @@ impl<'a> Sweep<'a> {
             if number / RUN % stripes != stripe {
                 return true;
             }
-            let (admitted, mut count) = (self.solver.admitted(shape, layout, Set::ALL), 0);
+            let (admitted, mut count) = (self.solver.admitted(shape, layout, self.open), 0);
+            if admitted == Set::NONE {
+                spent = budget.spent();
+                return spent.is_none();
+            }
             Executions::new(shape, layout, setting.coherent).of_target(&mut |execution| {
                 self.examine(layout, level, number, execution, admitted);
                 count += 1;

@@ -13,6 +13,7 @@
 mod batch;
 mod condition;
 mod confirm;
+mod coverage;
 mod executions;
 mod fragment;
 mod graph;
@@ -26,8 +27,9 @@ mod symbolic;
 mod whole;
 
 pub use condition::Condition;
+pub use coverage::common_coverage;
 use deorder_checker::explore::Stop;
-use deorder_checker::text::Result;
+use deorder_checker::text::{Error, Result};
 use deorder_checker::{Model, Options, Program, Refinement, Verdict};
 use serde::{Deserialize, Serialize};
 use setting::Setting;
@@ -88,6 +90,28 @@ impl Finding {
             (None, stop) => (Verdict::Inconclusive, stop),
         };
         Finding { verdict, coverage, counterexample: example.map(Box::new), stop }
+    }
+
+    /// That there is nothing to search for.
+    pub fn proved() -> Finding {
+        Finding::new(coverage::EVERY_CONTEXT.to_owned(), None, None)
+    }
+
+    /// That `error` kept the search from being made.
+    pub fn unknown(error: &Error) -> Finding {
+        Finding::new(String::new(), None, Some(Stop::Other(error.to_string())))
+    }
+
+    /// What holds of two things together: the worse verdict, or the first of equal ones, and no more coverage than both have.
+    #[must_use]
+    pub fn and(self, other: Finding) -> Finding {
+        match (self.verdict, other.verdict) {
+            (Verdict::Sound, Verdict::Sound) => {
+                Finding { coverage: common_coverage(&self.coverage, &other.coverage), ..self }
+            }
+            (first, second) if second > first => other,
+            _ => self,
+        }
     }
 }
 

@@ -94,8 +94,16 @@ impl<'a> Solver<'a> {
         self.sets.any(self.slots[slot].iter().filter(|(mode, _)| test(*mode)).map(|&(_, when)| when))
     }
 
-    /// Those of the assignments `among` under which the source program meets the conditions.
+    /// Those of the assignments `among` under which the layout is of the class, and the source program meets the conditions.
     pub fn admitted(&mut self, shape: &Shape, layout: &Layout, mut among: Set) -> Set {
+        if layout.flagged.is_some() {
+            let steps = shape.sources.iter().chain([&shape.target]).flat_map(|run| &run.steps);
+            let non_atomic = steps.filter(|step| step.node.location == layout.flagged).fold(Set::NONE, |any, step| {
+                let own = self.when(fragment_slot(&step.node), |mode| mode == Mode::Na);
+                self.sets.or(any, own)
+            });
+            among = self.sets.and(among, non_atomic);
+        }
         if !self.setting.search.conditions.contains(&Condition::NoMixedSc) {
             return among;
         }

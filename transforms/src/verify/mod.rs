@@ -2,9 +2,8 @@
 
 mod instances;
 
-use deorder_checker::explore::Stop;
+use deorder_checker::Program;
 use deorder_checker::text::Result;
-use deorder_checker::{Program, Verdict};
 pub use instances::Instance;
 
 use crate::context::{Finding, Search};
@@ -38,13 +37,7 @@ impl<'a> Plan<'a> {
             Some(pairs) => self.search.batch(&pairs),
             None => vec![self.search.programs(&|program| self.results(program))],
         };
-        let unknown = |error: deorder_checker::Error| Finding {
-            verdict: Verdict::Inconclusive,
-            coverage: String::new(),
-            counterexample: None,
-            stop: Some(Stop::Other(error.to_string())),
-        };
-        results.into_iter().map(|result| result.unwrap_or_else(unknown)).collect()
+        results.into_iter().map(|result| result.unwrap_or_else(|error| Finding::unknown(&error))).collect()
     }
 
     /// Every program that one application of the rule gives.
@@ -75,7 +68,7 @@ impl<'a> Plan<'a> {
 pub fn finding(rule: &Rule, search: &Search<'_>) -> Result<Finding> {
     let plan = Plan::new(rule, search, false)?;
     let findings = plan.solve(&(0..plan.instances.len()).collect::<Vec<usize>>());
-    findings.into_iter().rev().max_by_key(|finding| finding.verdict).ok_or_else(|| {
+    findings.into_iter().reduce(Finding::and).ok_or_else(|| {
         let error = rule.error(format!("`{}` has no instance under {}", rule.name(), search.source_model.name()));
         error.help("no modes of the model meet its `where` and `requires`")
     })

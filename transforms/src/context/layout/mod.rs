@@ -81,6 +81,9 @@ pub struct Layout {
     pub carried: Option<(usize, Dependency)>,
     /// So many of the last items are there only for the fragment to read.
     pub suppliers: usize,
+    /// A location of the fragment that an inner access of another thread has. It is spared an irregularity on condition
+    /// that the fragment accesses it non-atomically, since no ring can then pass through it but behind a flag.
+    pub flagged: Option<usize>,
     /// Whether the links form a cycle.
     pub closed: bool,
 }
