@@ -14,5 +14,6 @@ mod performance;
 mod rules;
 mod rust;
 mod shards;
+mod stored;
 mod suites;
 mod support;
