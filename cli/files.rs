@@ -35,6 +35,19 @@ pub fn beside(file: &Source, path: &str) -> PathBuf {
     Path::new(file.name()).with_file_name(path)
 }
 
+/// What `file` must call `path` for [`beside`] to find it. An absolute path stays as it is.
+pub fn as_named_in(file: &Path, path: &str) -> String {
+    let relative = || {
+        let [from, to] = [file, Path::new(path)].map(|own| fs::canonicalize(folder_of(own)).ok());
+        let way = pathdiff::diff_paths(to?, from?)?.join(Path::new(path).file_name()?);
+        // Without a slash or an extension, it would be taken for a built-in model.
+        Some(if way.extension().is_none() { Path::new(".").join(way) } else { way })
+    };
+    relative()
+        .filter(|_| Path::new(path).is_relative())
+        .map_or(path.to_owned(), |way| way.to_string_lossy().into_owned())
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -1,13 +1,15 @@
-//! Flags that ask for a file besides the report: a picture or a page.
+//! The files that a command writes besides its report: a picture, a page, or a suite of counterexamples.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use deorder_checker::text::Result;
+use deorder_transforms::suite::{self, Kept};
 
+use crate::files;
 use crate::render::html::{self, Html};
 use crate::render::picture::{Picture, dot, svg};
-use crate::session::Session;
+use crate::session::{Session, is_cat_file};
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct PictureFlags {
@@ -61,4 +63,14 @@ impl PageFlags {
     pub fn save(&self, title: &str, body: impl FnOnce() -> Html, session: &Session) -> Result<()> {
         self.html.as_ref().map_or(Ok(()), |path| session.save(path, &html::page(title, &body())))
     }
+}
+
+/// Writes a suite that expects each of the counterexamples to stay unsound.
+pub fn save_suite(path: &Path, kept: Vec<Kept<'_>>, session: &Session) -> Result<()> {
+    if kept.is_empty() {
+        session.note("note: no suite is written, since there is no counterexample");
+        return Ok(());
+    }
+    let model = |name: &str| if is_cat_file(name) { files::as_named_in(path, name) } else { name.to_owned() };
+    session.save(path, &suite::of_counterexamples(kept, model)?)
 }

@@ -8,8 +8,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use deorder_checker::explore::Explorer;
 use deorder_checker::frontend::DEFAULT_MODEL;
-use deorder_checker::text::{Error, Result};
+use deorder_checker::text::{Error, Result, Span, digest};
 use deorder_checker::{Model, Options, Program, Source, Verdict};
+use deorder_transforms::Rule;
 use serde::Serialize;
 
 use crate::flags::{self, Common};
@@ -91,7 +92,7 @@ impl Session {
     /// The text of a file, or of standard input for `-`.
     pub fn source(&self, path: &Path) -> Result<Arc<Source>> {
         let source = files::read(path)?;
-        self.inputs.lock().unwrap_or_else(PoisonError::into_inner).insert(crate::shard::digest(source.text()));
+        self.inputs.lock().unwrap_or_else(PoisonError::into_inner).insert(digest(source.text()));
         Ok(source)
     }
 
@@ -112,6 +113,18 @@ impl Session {
     /// The model of `--model`, or else the one that the program's format implies, or else the default.
     pub fn model_for(&self, program: &Program) -> Result<Model> {
         self.model_named(self.common.model.as_deref().or(program.origin.model).unwrap_or(DEFAULT_MODEL))
+    }
+
+    /// The model that a rule names at `span` of its file. A cat file lies beside that file, or else in the working folder.
+    pub fn model_of_rule(&self, rule: &Rule, name: &str, span: Span) -> Result<Model> {
+        let (file, beside) = (&rule.written.0, files::beside(&rule.written.0, name));
+        let name = if is_cat_file(name) && beside.is_file() { beside.to_string_lossy() } else { name.into() };
+        self.model_named(&name).map_err(|error| error.or_placed(file, span))
+    }
+
+    /// The model of a target: that of `--target-model`, or else the one that its format implies, or else the source's.
+    pub fn target_model(&self, given: Option<&str>, implied: Option<&str>, of_source: &Model) -> Result<Model> {
+        given.or(implied).map_or(Ok(of_source.clone()), |name| self.model_named(name))
     }
 
     /// A built-in model, or a cat file.

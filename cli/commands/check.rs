@@ -6,11 +6,11 @@ use deorder_checker::text::{Error, Result, Span};
 use deorder_checker::{Model, Program, Refinement};
 use deorder_transforms::context::{Finding, Search};
 use deorder_transforms::functions::{self, FunctionFinding};
-use deorder_transforms::suite::{self, Kept, Pair};
+use deorder_transforms::suite::Pair;
 use rayon::prelude::*;
 
 use crate::flags::{BoundFlags, ConditionFlags};
-use crate::output::{PageFlags, PictureFlags};
+use crate::output::{PageFlags, PictureFlags, save_suite};
 use crate::render::{html, json, picture, verdict};
 use crate::session::{Session, Status};
 
@@ -66,7 +66,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let (mut source, mut target) = (frontend::read(&before)?, frontend::read(&after)?);
     let model = session.model_for(&source)?;
     let implied = frontend::align(&mut source, &mut target);
-    let target_model = args.target_model(implied, &model, session)?;
+    let target_model = session.target_model(args.target_model.as_deref(), implied, &model)?;
     if args.open {
         let finding =
             session.parallel(|| args.search(&model, &target_model, session).fragments(&source, &target))??;
@@ -157,10 +157,6 @@ impl Output {
 }
 
 impl Args {
-    fn target_model(&self, implied: Option<&str>, source_model: &Model, session: &Session) -> Result<Model> {
-        self.target_model.as_deref().or(implied).map_or(Ok(source_model.clone()), |name| session.model_named(name))
-    }
-
     fn search<'a>(&'a self, source_model: &'a Model, target_model: &'a Model, session: &'a Session) -> Search<'a> {
         Search {
             source_model,
@@ -179,13 +175,7 @@ impl Args {
             let (model, target_model) = &example.refinement.models;
             Some((name.clone(), [model.name(), target_model.name()], Pair::of(&example.source, &example.target)))
         });
-        match kept.collect::<Vec<Kept<'_>>>() {
-            none if none.is_empty() => {
-                session.note("note: no suite is written, since there is no counterexample");
-                Ok(())
-            }
-            kept => session.save(path, &suite::of_counterexamples(kept)?),
-        }
+        save_suite(path, kept.collect(), session)
     }
 
     /// Writes `--pair` into what the target observes.

@@ -42,8 +42,11 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     args.result.may_save(session)?;
     let rules = super::rules::load(session, &args.rules.paths)?;
     let (rule, (model, target_model)) = mapping(&rules, &args.mapping)?;
-    let model = session.model_named(session.common.model.as_deref().unwrap_or(model))?;
-    let target_model = session.model_named(args.target_model.as_deref().unwrap_or(target_model))?;
+    let chosen = |given: Option<&str>, own: &str| {
+        given.map_or_else(|| session.model_of_rule(rule, own, rule.written.1), |name| session.model_named(name))
+    };
+    let model = chosen(session.common.model.as_deref(), model)?;
+    let target_model = chosen(args.target_model.as_deref(), target_model)?;
     let program = session.program(&args.file)?;
     model.accepts(&program)?;
     let target = rule.lower(&program)?;

@@ -37,8 +37,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let original = second.clone().unwrap_or_else(|| first.clone());
     let first_model = session.model_for(&first)?;
     let implied = second.as_mut().and_then(|target| frontend::align(&mut first, target));
-    let model =
-        args.target_model.as_deref().or(implied).map_or(Ok(first_model.clone()), |name| session.model_named(name))?;
+    let model = session.target_model(args.target_model.as_deref(), implied, &first_model)?;
     if let Some(text) = &args.forbid {
         let condition = wm::condition(&Source::new("--forbid", text))?;
         first.question = Some(Question { quantifier: Quantifier::NotExists, condition, span: Span::NONE });

@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use deorder_checker::text::Result;
+use deorder_checker::text::{Error, Result};
 use deorder_checker::{Source, Verdict};
 use deorder_transforms::rule::{Event, Rule, Rules, event_name};
+use deorder_transforms::yaml::FileKind;
 use serde_json::{Value as Json, json};
 
 use crate::files;
@@ -28,9 +29,20 @@ pub fn load(session: &Session, paths: &[PathBuf]) -> Result<Rules> {
     builtin.with(&sources(session, paths)?)
 }
 
-/// The rule files at `paths`.
+/// The rule files at `paths`. In a folder, YAML files of other kinds are passed over.
 pub fn sources(session: &Session, paths: &[PathBuf]) -> Result<Vec<Arc<Source>>> {
-    files::expand(paths, &["yaml", "yml"])?.iter().map(|path| session.source(path)).collect()
+    let mut sources = Vec::new();
+    for path in paths {
+        let files = files::expand(std::slice::from_ref(path), &["yaml", "yml"])?;
+        let mut own = files.iter().map(|file| session.source(file)).collect::<Result<Vec<Arc<Source>>>>()?;
+        own.retain(|source| !(path.is_dir() && FileKind::Rules.excludes(source)));
+        if own.is_empty() {
+            let error = Error::new(format!("the folder {} holds no rule file", path.display()));
+            return Err(error.help("a rule file has `rules`, each with a `kind`"));
+        }
+        sources.append(&mut own);
+    }
+    Ok(sources)
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use deorder_checker::text::{Error, Result, did_you_mean};
 use deorder_transforms::suite::{self, Case, CaseResult, Standing};
+use deorder_transforms::yaml::FileKind;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -59,7 +60,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         let source = session.source(&path)?;
         match suite::load(&source, &surroundings) {
             Ok(own) => cases.extend(own),
-            Err(_) if !args.paths.contains(&path) && suite::is_other_yaml(&source) => continue,
+            Err(_) if !args.paths.contains(&path) && FileKind::Suite.excludes(&source) => continue,
             Err(error) => errors.push(error),
         }
         suites.push(source.name().to_owned());

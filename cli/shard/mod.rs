@@ -5,7 +5,7 @@ mod join;
 use std::path::PathBuf;
 
 use clap::Args;
-use deorder_checker::text::{Error, Result};
+use deorder_checker::text::{Error, Result, digest};
 pub use join::Joined;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -71,11 +71,6 @@ struct Shard {
     /// Whether it ran to its end, with no time limit or interrupt.
     finished: bool,
     records: Vec<Value>,
-}
-
-/// FNV-1a, spelt out because shards from different machines must agree on it.
-pub fn digest(text: &str) -> u64 {
-    text.bytes().fold(0xCBF2_9CE4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3))
 }
 
 fn json(value: &impl Serialize) -> Result<Value> {

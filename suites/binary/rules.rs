@@ -151,3 +151,46 @@ fn verify_takes_a_file_and_its_shards_give_the_same_report() {
         verify(&["--jobs", "1"]).stdout
     );
 }
+
+#[test]
+fn a_folder_may_hold_suites_beside_its_rules() {
+    let scratch = Scratch::new();
+    let folder = scratch.path("demo");
+    deorder(&["init", &folder]).expect(0, &[]);
+    deorder(&["verify", &folder, "--events", "5"]).expect(0, &["1 passed"]);
+    deorder(&["verify", &format!("{folder}/suite.yaml")]).expect(2, &["suite.yaml:"]);
+    deorder(&["verify", "suites/papers"]).expect(2, &["holds no rule file"]);
+    scratch.file("demo/typo.yaml", "version: 1\nrule: []");
+    deorder(&["verify", &folder]).expect(2, &["typo.yaml:2"]);
+}
+
+#[test]
+fn the_coverage_of_a_rule_is_that_of_its_weakest_instance() {
+    let scratch = Scratch::new();
+    let keys = r#"cases: [{ from: "fence_acq", to: "fence_sc" }, { from: "$a := [$x]rlx; $b := [$x]rlx", to: "$a := [$x]rlx; $b := $a" }]"#;
+    let found = deorder(&["verify", &rule_file(&scratch, keys), "--events", "5", "--json"]).expect(0, &[]).json();
+    assert_eq!(found[0]["coverage"], "every ring context of up to 5 events and 4 threads, with any values");
+}
+
+#[test]
+fn a_cat_file_is_found_from_the_file_that_names_it() {
+    let scratch = Scratch::new();
+    ["own", "out"].iter().for_each(|folder| std::fs::create_dir(scratch.path(folder)).unwrap());
+    scratch.file("own/loose.cat", "acyclic po-loc | rf | co | fr");
+    scratch.file(
+        "own/map.yaml",
+        "version: 1\nrules:\n- { name: own, kind: mapping, model: rc11, target_model: loose.cat, from: fence_sc, to: skip }",
+    );
+    scratch.file("mp.wm", include_str!("../../examples/mp.wm"));
+    let case = "cases: [{ name: mp, program: mp.wm, rule: own, verdict: unsound }]";
+    scratch.file("suite.yaml", format!("version: 1\nrules: own/map.yaml\n{case}"));
+    scratch.file("pass.yaml", "version: 1\nmodel: rc11\nrules: own/map.yaml\nsteps: [own]");
+    scratch.deorder(&["compile", "mp.wm", "--rules", "own", "--mapping", "own"]).expect(1, &["a=1 b=0"]);
+    scratch.deorder(&["pipeline", "pass.yaml", "mp.wm"]).expect(1, &["a=1 b=0"]);
+    scratch.deorder(&["test", "suite.yaml"]).expect(0, &["1 passed"]);
+    let saving =
+        ["verify", "own", "--rules", "own", "--events", "4", "--save", "out/found.yaml", "--html", "out/p.html"];
+    scratch.deorder(&saving).expect(1, &[]);
+    scratch.deorder(&["test", "out/found.yaml"]).expect(0, &["1 passed"]);
+    assert!(std::fs::read_to_string(scratch.path("out/p.html")).unwrap().contains("<svg"));
+}

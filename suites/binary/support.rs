@@ -72,6 +72,11 @@ impl Scratch {
         self.root().join(name).to_str().unwrap().to_owned()
     }
 
+    /// Runs `deorder` in this folder.
+    pub fn deorder(&self, args: &[&str]) -> Ran {
+        command(args).current_dir(self.root()).output().unwrap().into()
+    }
+
     /// Writes a file, and gives its path.
     pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> String {
         std::fs::write(self.path(name), content).unwrap();

@@ -6,7 +6,7 @@
 use std::fmt;
 
 use crate::program::{Name, Names, Program};
-use crate::text::{Result, Span, limits};
+use crate::text::{Result, Span, digest, limits};
 
 const TAG: i64 = 0x7D5A << 48;
 const OFFSET_BITS: u32 = 18;
@@ -63,10 +63,7 @@ struct Region {
 impl Memory {
     /// The address of the first cell of the location called `name`.
     pub fn address_of(name: &str) -> i64 {
-        // FNV-1a, spelt out because addresses must be the same in every build.
-        let hash = name
-            .bytes()
-            .fold(0xCBF2_9CE4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3));
+        let hash = digest(name);
         let folded = (hash ^ hash >> HASH_BITS) & ((1 << HASH_BITS) - 1);
         TAG | (folded as i64) << OFFSET_BITS | FIRST
     }

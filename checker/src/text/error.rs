@@ -42,6 +42,11 @@ impl Error {
         self
     }
 
+    /// As [`Error::placed`], unless it has a place of its own.
+    pub fn or_placed(self, source: &Arc<Source>, span: Span) -> Error {
+        if self.0.iter().any(|diagnostic| diagnostic.place.is_some()) { self } else { self.placed(source, span) }
+    }
+
     /// Suggests the fix for the last diagnostic.
     pub fn help(mut self, help: impl Into<String>) -> Error {
         if let Some(last) = self.0.last_mut() {

@@ -7,3 +7,8 @@ mod source;
 
 pub use error::{Diagnostic, Error, Result, did_you_mean};
 pub use source::{Source, Span};
+
+/// FNV-1a, spelt out because addresses and shards need the same digest in every build and on every machine.
+pub fn digest(text: &str) -> u64 {
+    text.bytes().fold(0xCBF2_9CE4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3))
+}

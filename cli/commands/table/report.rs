@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use deorder_checker::Verdict;
 use deorder_checker::program::Kind;
 use deorder_checker::text::{Error, Result};
-use deorder_checker::{Model, Verdict};
+use deorder_transforms::suite::Pair;
 use deorder_transforms::table::{Cell, rule_file};
 use serde_json::{Value, json};
 
 use super::{Against, CellName, Format, Record, TableJob, TableOutput};
+use crate::output::save_suite;
 use crate::render::html::{self, Html};
 use crate::render::{count, verdict};
 use crate::session::{Session, Status};
@@ -236,26 +238,20 @@ impl<'a> Table<'a> {
         let sound = self.cells.iter().filter(|(_, record)| record.verdict() == Verdict::Sound);
         let sound: Vec<Cell> =
             sound.filter_map(|([first, second], _)| Kind::from_dotted(first).zip(Kind::from_dotted(second))).collect();
-        rule_file(self.job.kind, &sound, &self.job.model, &self.job.requires)
+        rule_file(self.job.kind, &sound, &self.job.model, self.job.bounds, &self.job.requires)
     }
 
     fn save(&self, path: &std::path::Path, session: &Session) -> Result<()> {
-        use deorder_transforms::suite::{Pair, of_counterexamples};
         let kept = |(cell, record): &(&CellName, &Record)| {
             let example = record.example()?.clone();
             let pair = Pair { source: example.source, target: example.target };
             Some((format!("{} {}", self.job.kind, title(cell)), [&self.job.model[..]; 2], pair))
         };
-        let kept: Vec<_> = self.cells.iter().filter_map(kept).collect();
-        if kept.is_empty() {
-            session.note("note: no suite is written, since no cell is unsound");
-            return Ok(());
-        }
-        session.save(path, &of_counterexamples(kept)?)
+        save_suite(path, self.cells.iter().filter_map(kept).collect(), session)
     }
 
     fn page(&self, session: &Session) -> Html {
-        let model = Model::builtin(&self.job.model).ok();
+        let model = session.model_named(&self.job.model).ok();
         let place = |name: &String| self.kinds.iter().position(|known| known == name).unwrap_or(0);
         let cell = |(cell, record): &(&CellName, &Record)| html::Cell {
             row: place(&cell[0]),

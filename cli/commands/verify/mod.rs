@@ -2,7 +2,7 @@ mod report;
 
 use std::path::{Path, PathBuf};
 
-use deorder_checker::text::{Error, Result};
+use deorder_checker::text::Result;
 use deorder_checker::{Model, Options, Verdict};
 use deorder_transforms::context::{Bounds, Finding, Search};
 use deorder_transforms::rule::{Rule, Rules};
@@ -89,15 +89,7 @@ fn is_path(word: &Path, rules: &Rules) -> bool {
 
 impl Args {
     fn subjects<'a>(&self, rule: &'a Rule, session: &Session) -> Result<Vec<Subject<'a>>> {
-        let file = &rule.written.0;
-        // A cat file that a rule names lies beside the rule's file.
-        let written = |name: &str, span| {
-            let beside = crate::files::beside(file, name);
-            let model = session.model_named(&if beside.is_file() { beside.to_string_lossy() } else { name.into() });
-            model.map_err(
-                |error: Error| if error.diagnostics()[0].place.is_some() { error } else { error.placed(file, span) },
-            )
-        };
+        let written = |name: &str, span| session.model_of_rule(rule, name, span);
         let (own_model, own_target) = rule.models().unzip();
         let mut sources = Vec::new();
         if session.common.model.is_some() {

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use deorder_checker::text::Result;
 use deorder_checker::{Model, Verdict};
-use deorder_transforms::context::Bounds;
+use deorder_transforms::context::{Bounds, common_coverage};
 use deorder_transforms::suite;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-use crate::output::PageFlags;
+use crate::output::{PageFlags, save_suite};
 use crate::render::html::{self, Html};
 use crate::render::json::joined;
 use crate::render::{count, indent};
@@ -176,6 +176,7 @@ impl Outcome<'_> {
             let own = |key: &str| record.json.as_ref().map(|object| object[key].clone());
             json!({"instance": record.instance, "reason": own("reason"), "outcome": own("outcome"), "counterexample": own("counterexample")})
         });
+        let covered = self.with(true, Verdict::Sound).into_iter().map(|record| record.text.clone());
         let first = self.failures().first().and_then(|record| record.json.clone());
         let own = json!({
             "rule": self.check.rule,
@@ -188,7 +189,7 @@ impl Outcome<'_> {
             "passed": self.status() == Status::Passed,
             "summary": self.headline(),
             "instances": self.instances(),
-            "coverage": self.with(true, Verdict::Sound).first().map(|record| &record.text),
+            "coverage": covered.reduce(|a, b| common_coverage(&a, &b)),
             "failures": failures.collect::<Json>(),
             "inconclusive": names(true, Verdict::Inconclusive),
             "could_admit": names(false, Verdict::Sound),
@@ -198,7 +199,7 @@ impl Outcome<'_> {
     }
 
     fn html(&self, session: &Session) -> Html {
-        let [source, target] = self.check.models.each_ref().map(|name| Model::builtin(name).ok());
+        let [source, target] = self.check.models.each_ref().map(|name| session.model_named(name).ok());
         let models = source.as_ref().zip(target.as_ref()).map(<[&Model; 2]>::from);
         let examples = self.failures().into_iter().filter_map(|record| {
             let texts = record.counterexample.as_ref()?.each_ref().map(String::as_str);
@@ -261,9 +262,5 @@ fn save(outcomes: &[Outcome<'_>], path: &std::path::Path, session: &Session) -> 
             cases.push((name, outcome.check.models.each_ref().map(String::as_str), suite::Pair { source, target }));
         }
     }
-    if cases.is_empty() {
-        session.note("note: no suite is written, since there is no counterexample");
-        return Ok(());
-    }
-    session.save(path, &suite::of_counterexamples(cases)?)
+    save_suite(path, cases, session)
 }

@@ -71,8 +71,9 @@ impl Pipeline {
         let (mut stages, mut errors) = (Vec::new(), Vec::new());
         for (name, node) in file.steps.iter().zip(root.get("steps").items()) {
             let stage = rules.get(name).and_then(|rule| {
-                let after =
-                    rule.models().map_or(Ok(model.clone()), |(_, to)| surroundings.model(source, Some(to), None))?;
+                let after = rule
+                    .models()
+                    .map_or(Ok(model.clone()), |(_, to)| surroundings.model_of_mapping(source, rule, to))?;
                 Ok::<Stage, Error>(Stage {
                     rule: rule.clone(),
                     models: [std::mem::replace(&mut model, after.clone()), after],

@@ -30,6 +30,11 @@ pub fn event_name((kind, mode): Event) -> String {
     kind.dotted(mode)
 }
 
+/// `W.sc; R.na`.
+pub fn cell_name((first, second): (Event, Event)) -> String {
+    format!("{}; {}", event_name(first), event_name(second))
+}
+
 /// A transformation of programs, compiled from a rule file.
 #[derive(Clone, Debug)]
 pub struct Rule {

@@ -3,7 +3,7 @@
 use deorder_checker::program::{Kind, Mode};
 use deorder_checker::text::{Error, Result, did_you_mean};
 
-use super::{Binding, Bound, Event, Guard, Range, Variable, event_name};
+use super::{Binding, Bound, Event, Guard, Range, Variable, cell_name};
 use crate::yaml::Node;
 
 /// The events of one kind (`W`), or of one kind and mode (`W.sc`).
@@ -100,7 +100,7 @@ impl Table {
         if self.admits(first, second) {
             return None;
         }
-        let (binding, pair) = (binding(first, second), format!("{}; {}", event_name(first), event_name(second)));
+        let (binding, pair) = (binding(first, second), cell_name((first, second)));
         let failed =
             |cell: &Cell| cell.guard.objection(&binding, &|_, _| None).or(self.guard.objection(&binding, &|_, _| None));
         Some(match self.cells_for([first, second]).find_map(failed) {

@@ -29,15 +29,6 @@ const KINDS: [(&[&str], &[&str]); 5] = [
     (&["program"], &["allowed", "forbidden", "undefined", "executions"]),
 ];
 
-/// Whether `source` is plainly a rule file, a pipeline or a cost file, which may share a folder with suites.
-pub fn is_other_yaml(source: &Arc<Source>) -> bool {
-    Document::parse(source).is_ok_and(|document| {
-        let root = document.root();
-        let marks = [root.get("rules").at(0).get("kind"), root.get("steps"), root.get("prices"), root.get("mapping")];
-        !root.get("cases").exists() && marks.iter().any(|mark| mark.exists())
-    })
-}
-
 /// The cases of a suite, one for each of a case's models.
 pub fn load(source: &Arc<Source>, surroundings: &dyn Surroundings) -> Result<Vec<Case>> {
     let document = Document::parse(source)?;
@@ -88,11 +79,7 @@ pub fn load(source: &Arc<Source>, surroundings: &dyn Surroundings) -> Result<Vec
 
 /// `error`, at `node` unless it has a place of its own.
 pub(crate) fn located(node: Node<'_>, error: Error) -> Error {
-    if error.diagnostics().iter().any(|diagnostic| diagnostic.place.is_some()) {
-        error
-    } else {
-        error.placed(node.source(), node.span())
-    }
+    error.or_placed(node.source(), node.span())
 }
 
 struct Loader<'a> {
@@ -117,19 +104,19 @@ impl Loader<'_> {
         let read =
             |key: &str| (functions.is_none() && self.node.get(key).exists()).then(|| self.program(key)).transpose();
         let (mut first, mut target) = (read("program")?.or(read("source")?), read("target")?);
-        let mapped = rule.as_ref().and_then(|rule| rule.models());
-        let model = self
-            .surroundings
-            .model(file, model_name.or(mapped.map(|(from, _)| from)), first.as_ref())
-            .map_err(|error| located(place, error))?;
-        let implied = first.as_mut().zip(target.as_mut()).and_then(|(source, target)| frontend::align(source, target));
-        let target_model = match spec.target_model.as_deref().or(mapped.map(|(_, to)| to)).or(implied) {
-            None => model.clone(),
-            name => self
-                .surroundings
-                .model(file, name, None)
-                .map_err(|error| located(self.node.get("target_model"), error))?,
+        let mapped = rule.as_deref().and_then(|rule| Some((rule, rule.models()?)));
+        let model = match (model_name, mapped) {
+            (None, Some((rule, (name, _)))) => self.surroundings.model_of_mapping(file, rule, name),
+            _ => self.surroundings.model(file, model_name, first.as_ref()),
         };
+        let model = model.map_err(|error| located(place, error))?;
+        let implied = first.as_mut().zip(target.as_mut()).and_then(|(source, target)| frontend::align(source, target));
+        let target_model = match (spec.target_model.as_deref(), mapped, implied) {
+            (None, Some((rule, (_, name))), _) => self.surroundings.model_of_mapping(file, rule, name),
+            (None, None, None) => Ok(model.clone()),
+            (given, ..) => self.surroundings.model(file, given.or(implied), None),
+        };
+        let target_model = target_model.map_err(|error| located(self.node.get("target_model"), error))?;
         for (program, key, model) in [
             (&first, if spec.source.is_some() { "source" } else { "program" }, &model),
             (&target, "target", &target_model),

@@ -11,8 +11,8 @@ use deorder_checker::frontend::FunctionPair;
 use deorder_checker::program::Expr;
 use deorder_checker::text::Result;
 use deorder_checker::{Model, Program, Source, Verdict};
+pub use load::load;
 pub(crate) use load::located;
-pub use load::{is_other_yaml, load};
 use serde::{Deserialize, Serialize};
 use spec::{CaseSpec, ReasonSpec, SuiteFile, VerdictSpec};
 
@@ -28,6 +28,12 @@ pub trait Surroundings {
     fn model(&self, from: &Source, name: Option<&str>, program: Option<&Program>) -> Result<Model>;
     /// The rules at hand, with those of the files at `paths`.
     fn rules(&self, from: &Source, paths: &[String]) -> Result<Rules>;
+
+    /// A model that `mapping` names. A cat file lies beside the mapping's file, or else beside `from`.
+    fn model_of_mapping(&self, from: &Source, mapping: &Rule, name: &str) -> Result<Model> {
+        let beside = |file: &Source| self.model(file, Some(name), None);
+        beside(&mapping.written.0).or_else(|error| beside(from).map_err(|_| error))
+    }
 }
 
 /// One case under one model, ready to run.
@@ -129,12 +135,12 @@ impl Pair {
 /// A counterexample to keep: its name, the source's and the target's model, and its programs.
 pub type Kept<'a> = (String, [&'a str; 2], Pair);
 
-/// The text of a suite that expects each of `counterexamples` to stay unsound.
-pub fn of_counterexamples<'a>(counterexamples: impl IntoIterator<Item = Kept<'a>>) -> Result<String> {
+/// The text of a suite that expects each of `counterexamples` to stay unsound. `named` says what it is to call a model.
+pub fn of_counterexamples(counterexamples: Vec<Kept<'_>>, named: impl Fn(&str) -> String) -> Result<String> {
     let case = |(name, [model, target_model], pair): Kept<'_>| CaseSpec {
         name,
-        model: Some(OneOrMany::One(model.to_owned())),
-        target_model: (target_model != model).then(|| target_model.to_owned()),
+        model: Some(OneOrMany::One(named(model))),
+        target_model: (target_model != model).then(|| named(target_model)),
         source: Some(pair.source),
         target: Some(pair.target),
         verdict: Some(VerdictSpec::Unsound),

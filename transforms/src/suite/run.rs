@@ -10,7 +10,7 @@ use deorder_checker::{Model, Options, Program, Refinement, Verdict};
 
 use super::{Case, CaseResult, Check, Expected, Pair, Standing};
 use crate::context::{Finding, Search};
-use crate::rule::{Event, Rule};
+use crate::rule::{Event, Rule, cell_name};
 use crate::table::TableKind;
 use crate::{functions, table, verify};
 
@@ -237,8 +237,6 @@ impl Trial<'_> {
     }
 
     fn table(&mut self, kind: TableKind, rule: Option<&Rule>, sound: &BTreeSet<(Event, Event)>) -> Result<()> {
-        let name =
-            |(first, second): (Event, Event)| format!("{}; {}", first.0.dotted(first.1), second.0.dotted(second.1));
         let (mut found, mut unknown) = (BTreeSet::new(), BTreeSet::new());
         if let Some(rule) = rule {
             let wanted = if rule.reorders() { TableKind::Reorder } else { TableKind::Deorder };
@@ -261,9 +259,9 @@ impl Trial<'_> {
         }
         let word = if rule.is_some() { "in the rule" } else { "sound" };
         let lacking = sound.difference(&found).filter(|cell| !unknown.contains(cell));
-        self.faults.extend(lacking.map(|&cell| format!("`{}` should be {word}, and is not", name(cell))));
+        self.faults.extend(lacking.map(|&cell| format!("`{}` should be {word}, and is not", cell_name(cell))));
         self.faults
-            .extend(found.difference(sound).map(|&cell| format!("`{}` is {word}, and should not be", name(cell))));
+            .extend(found.difference(sound).map(|&cell| format!("`{}` is {word}, and should not be", cell_name(cell))));
         Ok(())
     }
 }

@@ -6,15 +6,22 @@ use serde_json::{Map, Value, json};
 
 use super::cell::Words;
 use super::{Cell, TableKind};
-use crate::context::Condition;
+use crate::context::{Bounds, Condition};
 use crate::rewrite::line;
 
 /// A file with one rule, which allows the `sound` cells. It expects to be sound under the model, if that is a built-in one.
-pub fn rule_file(kind: TableKind, sound: &[Cell], model: &str, conditions: &[Condition]) -> Result<String> {
+pub fn rule_file(
+    kind: TableKind,
+    sound: &[Cell],
+    model: &str,
+    bounds: Bounds,
+    conditions: &[Condition],
+) -> Result<String> {
     if sound.is_empty() {
         return Err(Error::new("no cell is known to be sound, so there is no rule to write"));
     }
-    let about = format!("The cells of the {kind} table that are sound under {model}");
+    let Bounds { events, threads } = bounds;
+    let about = format!("The {kind} cells that are sound under {model}, with --events {events} --threads {threads}");
     let mut rule = json!({"name": format!("derived-{kind}"), "kind": "deorder", "about": about});
     if kind == TableKind::Reorder {
         rule["reorder"] = json!(true);

@@ -9,7 +9,7 @@ use deorder_checker::{Model, Program};
 
 use crate::context::Search;
 use crate::rewrite::{line, strengthenings, unordered};
-use crate::rule::{Binding, Body, Bound, Case, Event, Rule, Sort, Table, event_name, pairs};
+use crate::rule::{Binding, Body, Bound, Case, Event, Rule, Sort, Table, cell_name, pairs};
 
 /// The most choices for the variables of one rule, before `where` is asked.
 const MOST_CHOICES: usize = 100_000;
@@ -119,7 +119,7 @@ fn of_table(table: &Table, reorder: bool, model: &Model) -> Vec<Instance> {
     let instances = pairs(model).filter(|&pair| covers_asm || !is_asm(pair)).map(|(first, second)| {
         let source = vec![sample(first, 0), sample(second, 1)];
         let target = unordered(&source[0], &source[1], reorder);
-        let label = format!("{}; {}", event_name(first), event_name(second));
+        let label = cell_name((first, second));
         Instance { label, ..Instance::new(source, target, table.admits(first, second)) }
     });
     instances.collect()

@@ -3,6 +3,7 @@
 //! serde_yaml reads the values but forgets where they stood, so an [`outline`] of the same text keeps
 //! the places. Values are held against their type's JSON Schema first, which finds every mistake at once.
 
+mod kind;
 mod outline;
 mod shape;
 #[cfg(test)]
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use deorder_checker::Source;
 use deorder_checker::text::{Error, Result, Span};
+pub use kind::FileKind;
 use outline::{Content, Outline};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
