@@ -3,8 +3,8 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use deorder_checker::Source;
 use deorder_checker::text::{Error, Result, did_you_mean, limits};
@@ -124,6 +124,12 @@ pub fn may_write(path: &Path, overwrite: bool) -> Result<()> {
     }
 }
 
+/// Holds off every write. Whoever has this can end the process, and leave no temporary file behind.
+pub fn between_writes() -> MutexGuard<'static, ()> {
+    static WRITING: Mutex<()> = Mutex::new(());
+    WRITING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Writes `text` beside `path` and then moves it there, so that the file is whole or as it was.
 pub fn write(path: &Path, text: &str, overwrite: bool) -> Result<()> {
     may_write(path, overwrite)?;
@@ -135,6 +141,7 @@ pub fn write(path: &Path, text: &str, overwrite: bool) -> Result<()> {
         }
         // Replace what a link points at, and leave the link.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let _writing = between_writes();
         let mut file =
             tempfile::Builder::new().prefix(".deorder-").make_in(folder_of(&path), |name| File::create_new(name))?;
         file.write_all(text.as_bytes())?;

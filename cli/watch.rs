@@ -19,6 +19,7 @@ pub fn start(budget: &Budget, memory: u64) {
     // Without the handler, Ctrl-C just ends the process, which is safe: every file is written atomically.
     _ = ctrlc::set_handler(move || {
         if std::mem::replace(&mut pressed, true) {
+            let _no_write = crate::files::between_writes();
             std::process::exit(130);
         }
         interrupted.stop(Stop::Interrupted);
