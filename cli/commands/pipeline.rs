@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
+use deorder_checker::Verdict;
 use deorder_checker::generate::Shape;
-use deorder_checker::text::{Error, Result};
-use deorder_checker::{Program, Verdict};
+use deorder_checker::text::Result;
+use deorder_transforms::context::Counterexample;
 use deorder_transforms::optimize::pipeline::{Passage, Pipeline};
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
@@ -49,8 +50,8 @@ struct Tally {
     checked: Vec<u64>,
     /// Why a program was not decided, or not reached.
     doubt: Option<String>,
-    /// The name of the first program that broke a stage, the stage, and what went into it.
-    unsound: Option<(String, usize, Program)>,
+    /// The name of the first program that broke a stage, the stage, and how.
+    unsound: Option<(String, usize, Counterexample)>,
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
@@ -78,7 +79,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         .zip(&tally.checked)
         .map(|(stage, checked)| json!({"rule": stage.rule.name(), "checked": checked}));
     let keys = json!({"programs": tally.programs, "racy": tally.racy, "steps": stages.collect::<Json>()});
-    let Some((name, index, source)) = &tally.unsound else {
+    let Some((name, index, example)) = tally.unsound else {
         let verdict = if doubt.is_some() { Verdict::Inconclusive } else { Verdict::Sound };
         let summary = doubt.map_or(format!("{verdict} on these programs"), |doubt| format!("{verdict}: {doubt}"));
         session.report(
@@ -87,10 +88,8 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         )?;
         return Ok(verdict.into());
     };
-    let (stage, options) = (&pipeline.stages[*index], &session.options);
-    let example = stage
-        .counterexample(source, options)
-        .ok_or_else(|| Error::new(format!("{name} was unsound, but the limits ran out before it could be shown")))?;
+    let (stage, options) = (&pipeline.stages[index], &session.options);
+    let example = stage.shrunk(example, options);
     let title = format!("step {} ({}) is the first that is unsound, on {name}", index + 1, stage.rule.name());
     let blame = json!({"step": index + 1, "rule": stage.rule.name(), "file": name});
     session.report(
@@ -135,8 +134,8 @@ fn tally(args: &Args, pipeline: &Pipeline, session: &Session) -> Result<Tally> {
             tally.doubt = tally
                 .doubt
                 .or(passage.undecided.map(|(stage, stop)| format!("in step {} on {name}, {stop}", stage + 1)));
-            if let Some((stage, source)) = passage.unsound {
-                return Ok(Tally { unsound: Some((name, stage, source)), ..tally });
+            if let Some((stage, example)) = passage.unsound {
+                return Ok(Tally { unsound: Some((name, stage, example)), ..tally });
             }
         }
     }

@@ -50,8 +50,8 @@ pub struct Passage {
     pub racy: bool,
     /// The first stage that could not be decided.
     pub undecided: Option<(usize, Stop)>,
-    /// The first stage that is unsound, and the program that went into it.
-    pub unsound: Option<(usize, Program)>,
+    /// The first stage that is unsound, with what went into it and what came out.
+    pub unsound: Option<(usize, Counterexample)>,
 }
 
 impl Pipeline {
@@ -99,13 +99,13 @@ impl Pipeline {
             };
             let refinement = deorder_checker::check(&current, before, &next, after, options)?;
             passage.racy = refinement.vacuous;
-            passage.undecided = passage.undecided.or(refinement.stop.map(|(_, stop)| (index, stop)));
+            passage.undecided = passage.undecided.or(refinement.stop.clone().map(|(_, stop)| (index, stop)));
             if passage.racy {
                 break;
             }
             passage.applied.push(index);
             if refinement.verdict == Verdict::Unsound {
-                passage.unsound = Some((index, current));
+                passage.unsound = Some((index, Counterexample { source: current, target: next, refinement }));
                 break;
             }
             current = next;
@@ -115,10 +115,10 @@ impl Pipeline {
 }
 
 impl Stage {
-    /// The stage's unsoundness on `source`, on as small a part of it as still shows it.
-    pub fn counterexample(&self, source: &Program, options: &Options) -> Option<Counterexample> {
+    /// The smallest part of `example` that still shows the stage to be unsound, as far as the budget goes.
+    pub fn shrunk(&self, example: Counterexample, options: &Options) -> Counterexample {
         let [before, after] = &self.models;
-        shrink(source, &|smaller| {
+        let smallest = shrink(&example.source, &|smaller| {
             let target = self.rule.apply(smaller, before).ok()?;
             let refinement = deorder_checker::check(smaller, before, &target, after, options).ok()?;
             (refinement.verdict == Verdict::Unsound).then(|| Counterexample {
@@ -126,6 +126,7 @@ impl Stage {
                 target,
                 refinement,
             })
-        })
+        });
+        smallest.unwrap_or(example)
     }
 }
