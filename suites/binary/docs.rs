@@ -122,15 +122,42 @@ fn links_lead_somewhere_and_the_readme_lists_every_page() {
         let name = page.file_name().unwrap().to_str().unwrap();
         assert!(name == "README.md" || readme.contains(&format!("(docs/{name})")), "the README does not list {name}");
         let text = fs::read_to_string(&page).unwrap();
-        for link in text
-            .split("](")
-            .skip(1)
-            .filter_map(|rest| rest.split([')', '#']).next())
-            .filter(|link| !link.contains([':', ' ', '[']))
-        {
-            assert!(page.parent().unwrap().join(link).exists(), "{name} links to {link}");
+        let links = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for link in links.filter(|link| !link.contains([':', ' ', '['])) {
+            let (file, section) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.parent().unwrap().join(file) };
+            assert!(target.exists(), "{name} links to {link}");
+            assert!(section.is_empty() || sections(&target).contains(&section.to_owned()), "{name} links to {link}");
         }
     }
+}
+
+/// What links call the headings of a page.
+fn sections(page: &Path) -> Vec<String> {
+    let text = fs::read_to_string(page).unwrap().to_lowercase();
+    let headings = text.lines().filter(|line| line.starts_with('#')).map(|line| line.trim_start_matches('#').trim());
+    headings.map(|heading| heading.replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-', "")).collect()
+}
+
+/// A command inside a sentence may have placeholders, or be a benchmark, so it is not run.
+#[test]
+fn commands_in_the_text_have_only_flags_that_exist() {
+    let mut flags = 0;
+    for page in pages() {
+        let text = fs::read_to_string(&page).unwrap();
+        for line in text.split("`deorder ").skip(1).filter_map(|rest| rest.split('`').next()) {
+            let words: Vec<&str> = line.split_whitespace().collect();
+            let Some(name) = words.first().filter(|name| name.chars().all(|c| c.is_ascii_lowercase())) else {
+                continue;
+            };
+            let help = deorder(&[name, "--help"]).expect(0, &[]).stdout;
+            for flag in words.iter().take_while(|word| **word != "--").filter(|word| word.starts_with("--")) {
+                assert!(help.split([' ', '\n']).any(|known| known == *flag), "{}: deorder {line}", page.display());
+                flags += 1;
+            }
+        }
+    }
+    assert!(flags > 0);
 }
 
 #[test]

@@ -81,3 +81,20 @@ fn shards_of_a_suite_under_different_models_are_of_different_jobs() {
     deorder(&["merge", &first, &second]).expect(2, &["its flags"]);
     deorder(&["test", &suite, "--model", "rc11", "--shard", "1/2", "--shard-file", &first]).expect(2, &["it exists"]);
 }
+
+#[test]
+fn the_commands_of_the_ci_matrix_give_one_report() {
+    let scratch = Scratch::new();
+    scratch.deorder(&["init", "suites"]).expect(0, &[]);
+    let steps = include_str!("../../docs/sharding.md").lines().filter_map(|line| line.split_once("- run: deorder "));
+    let [(_, each), (_, merge)] = steps.collect::<Vec<_>>()[..] else { panic!("the recipe has two steps") };
+    let run = |line: &str| scratch.deorder(&line.split(' ').collect::<Vec<_>>());
+    for number in ["1", "2", "3", "4"] {
+        run(&each.replace("${{ matrix.shard }}", number)).expect(0, &[]);
+        // Each artifact is downloaded into a folder of its own.
+        let (file, folder) = (format!("{number}.json"), scratch.root().join(format!("shards/shard-{number}")));
+        fs::create_dir_all(&folder).unwrap();
+        fs::rename(scratch.path(&file), folder.join(file)).unwrap();
+    }
+    run(merge).expect(0, &["4 passed, 0 failed"]);
+}
