@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::NESTING;
 use super::header::Arch;
 use super::lexer::{Class, Token, tokens};
-use crate::text::{Error, Result, Source, Span};
+use crate::text::{Error, Result, Source, Span, limits};
 
 pub(super) struct Cursor<'a> {
     pub source: &'a Arc<Source>,
@@ -111,19 +111,10 @@ impl<'a> Cursor<'a> {
         self.error(self.span(), format!("expected {what}, found {found}"))
     }
 
-    /// Goes one level deeper until the enclosing [`Cursor::nested`] ends.
-    pub fn deepen(&mut self) -> Result<()> {
-        self.depth += 1;
-        if self.depth > NESTING { Err(too_deep(self.source, self.span())) } else { Ok(()) }
-    }
+    limits::bounded_nesting!(NESTING);
 
-    /// Runs `parse` one level deeper.
-    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let before = self.depth;
-        self.deepen()?;
-        let result = parse(self);
-        self.depth = before;
-        result
+    fn too_deep(&self) -> Error {
+        too_deep(self.source, self.span())
     }
 }
 

@@ -160,22 +160,10 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Goes one level deeper until the enclosing [`Parser::nested`] ends.
-    pub fn deepen(&mut self) -> Result<()> {
-        self.depth += 1;
-        if self.depth > limits::NESTING {
-            let message = format!("blocks and expressions nest deeper than the limit of {}", limits::NESTING);
-            return Err(self.error(self.span(), message).help("split it with intermediate registers"));
-        }
-        Ok(())
-    }
+    limits::bounded_nesting!(limits::NESTING);
 
-    /// Runs `parse` one level deeper.
-    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let before = self.depth;
-        self.deepen()?;
-        let result = parse(self);
-        self.depth = before;
-        result
+    fn too_deep(&self) -> Error {
+        let message = format!("blocks and expressions nest deeper than the limit of {}", limits::NESTING);
+        self.error(self.span(), message).help("split it with intermediate registers")
     }
 }
