@@ -74,6 +74,8 @@ fn conditions_have_herd7s_operators_and_precedence() {
         ("forall 1:a=1 => 2:b=1", false),
         ("exists false /\\ true => true", false),
         ("final (1:a=1); with tso: exists;", true),
+        ("observed 1:a=2; x=1; and 1:a=1; 2:b=0;", true),
+        ("observed 1:a=2; x=1; and 1:a=1; x=0;", false),
         ("(1:a=2) << show 0 >>", false),
     ] {
         assert_eq!(holds(&two_readers(ending)), expected, "{ending}");

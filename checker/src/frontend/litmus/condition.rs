@@ -10,7 +10,8 @@ use crate::program::{BinaryOp, Expr, Name, Observed, Program, Quantifier, Questi
 use crate::text::{Result, Span};
 
 /// The words with which the end of a test can start.
-const STARTS: [&str; 8] = ["exists", "forall", "~", "not", "final", "locations", "filter", "regions"];
+const STARTS: [&str; 10] =
+    ["exists", "forall", "~", "not", "final", "observed", "Observed", "locations", "filter", "regions"];
 
 enum Prop {
     Constant(bool),
@@ -152,8 +153,26 @@ impl Reader<'_> {
         Ok(if negated { Prop::Not(Box::new(equal)) } else { equal })
     }
 
+    /// The states after `observed`: `x=1; y=0; and x=0; y=1;`.
+    fn states(&mut self, cursor: &mut Cursor<'_>) -> Result<Prop> {
+        let mut states = Vec::new();
+        while states.is_empty() || cursor.eat("and") {
+            let mut parts = Vec::new();
+            while parts.is_empty() || !(cursor.at("and") || cursor.at("with") || cursor.at_end()) {
+                parts.push(self.atom(cursor)?);
+                cursor.expect(";")?;
+            }
+            states.push(Prop::Chain(BinaryOp::And, parts));
+        }
+        Ok(Prop::Chain(BinaryOp::Or, states))
+    }
+
     fn question(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let start = cursor.span();
+        if cursor.eat("observed") || cursor.eat("Observed") {
+            self.finals.question = Some((Quantifier::Exists, self.states(cursor)?, cursor.since(start)));
+            return Ok(());
+        }
         let quantifier = if cursor.eat("~") || cursor.eat("not") {
             cursor.expect("exists").map(|()| Quantifier::NotExists)?
         } else if cursor.eat("forall") {
@@ -251,7 +270,7 @@ impl Naming<'_> {
             Place::Register { thread, name, .. } => self.state.registers.get(&(*thread, name.clone())),
             Place::Cell { location, .. } => self.state.locations.get(location),
         };
-        let mut value = match (value, declared.and_then(|declared| declared.view)) {
+        let mut value = match (value, declared.and_then(|declared| declared.view.or(declared.ty.width()))) {
             // `0xffffffff` and `-1` are the same word.
             (&Expr::Int(number), Some(view)) if matches!(number >> view.bits.min(63), 0 | -1) => {
                 Expr::Int(view.wrap(number))

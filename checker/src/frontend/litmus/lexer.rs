@@ -28,7 +28,7 @@ const IN_C: [&str; 21] = [
 const OUTSIDE_C: [&str; 6] = ["/\\", "\\/", "=>", "==", "!=", "<>"];
 
 /// A comment without an end. It holds the symbol that is missing.
-pub(super) struct Unclosed(&'static str);
+pub(crate) struct Unclosed(&'static str);
 
 impl Unclosed {
     pub fn error(&self, source: &Arc<Source>, at: usize) -> Error {
@@ -37,7 +37,8 @@ impl Unclosed {
 }
 
 /// The length of the comment that `text` starts with, if it starts with one. `(* *)` comments nest.
-pub(super) fn comment_length(text: &str) -> Option<Result<usize, Unclosed>> {
+/// Cat files have the same comments.
+pub(crate) fn comment_length(text: &str) -> Option<Result<usize, Unclosed>> {
     match text.get(..2)? {
         "//" => Some(Ok(text.find('\n').unwrap_or(text.len()))),
         "/*" => Some(text[2..].find("*/").map(|inside| inside + 4).ok_or(Unclosed("*/"))),

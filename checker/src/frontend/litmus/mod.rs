@@ -7,6 +7,7 @@ mod cursor;
 mod header;
 mod lexer;
 mod pointers;
+mod range;
 mod rename;
 mod state;
 mod types;
@@ -15,6 +16,7 @@ mod write;
 
 use std::sync::Arc;
 
+pub(crate) use lexer::comment_length;
 pub use write::{Spelling, write};
 
 use crate::program::Program;
@@ -37,9 +39,10 @@ pub fn program(source: &Arc<Source>) -> Result<Program> {
     let Header { arch, title, end } = Header::read(source)?;
     let mut cursor = Cursor::new(source, end, arch)?;
     let mut state = State::read(&mut cursor)?;
-    let (threads, layout) = match arch {
-        Arch::C => (c::threads(&mut cursor, &mut state)?, None),
-        _ => asm::threads(&mut cursor, &state).map(|(threads, layout)| (threads, Some(layout)))?,
+    let (mut uses, mut layout) = (c::PointerUses::default(), asm::Layout::default());
+    let threads = match arch {
+        Arch::C => c::threads(&mut cursor, &mut state, &mut uses)?,
+        _ => asm::threads(&mut cursor, &state, &mut layout)?,
     };
     let mut program = Program::new(threads);
     program.origin.source = Some(source.clone());
@@ -48,14 +51,20 @@ pub fn program(source: &Arc<Source>) -> Result<Program> {
 
     let finals = Finals::read(&mut cursor, &mut state, &program)?;
     state.start(&mut program, &finals)?;
-    if let Some(layout) = layout {
+    if arch != Arch::C {
         layout.apply(&mut program, &mut state)?;
     }
-    if let Some(span) = cursor.first_128_bit_type().filter(|_| !wrapping::fits_int(&program)) {
+    let (pointers, values) = (pointers::Pointers::of(&program)?, range::range(&program));
+    match arch {
+        Arch::C => uses.check(&program, &state, &pointers, values)?,
+        Arch::AArch64 => asm::compare_swap::check(&program, &pointers)?,
+        _ => {}
+    }
+    if let Some(span) = cursor.first_128_bit_type().filter(|_| !range::fits_int(&program)) {
         let error = Error::at(source, span, "values have 64 bits, and this test may need more");
         return Err(error.help("use `int64_t`; a 128-bit type is read only if every value fits in an `int`"));
     }
-    wrapping::simplify(&mut program)?;
+    wrapping::simplify(&mut program, &pointers, values);
     let renaming = rename::legalize(&mut program);
     finals.observe(&mut program, &state, &renaming);
     Ok(program)

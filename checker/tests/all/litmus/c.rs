@@ -42,6 +42,30 @@ fn pointers_and_arrays() {
 }
 
 #[test]
+fn a_pointer_of_another_type_is_read_only_where_that_makes_no_difference() {
+    gives("*(char *)x = 1; int r = *(unsigned *)x;", 1);
+    gives("atomic_fetch_add((atomic_uchar *)x, 255); int r = *x;", 4);
+    gives("void *q = buf; int r = ((int *)q)[2];", 3);
+    gives("int a = *x; int r = *(int *)((long)buf + (a ^ a));", 1);
+    for (body, expected) in [
+        ("*x = 256; *(char *)x = 1;", "`x` is i8 here, and i32 elsewhere"),
+        ("*x = -1; char *q = (char *)x; int r = *q;", "`x` is i8 here"),
+        ("*(unsigned *)x = -1;", "`x` is u32 here"),
+        ("*x = 256; atomic_fetch_add((atomic_uchar *)x, 1);", "`x` is u8 here"),
+        ("long r = *(long *)buf;", "`buf` is i64 here"),
+        ("int r = atomic_compare_exchange_strong(x, (char *)buf, 300);", "`buf` is i8 here"),
+        ("*(char *)p = 0;", "holds a pointer"),
+        ("int r = *(int *)((char *)buf + 4);", "`buf` has elements of 4 bytes, and this counts in steps of 1"),
+        ("long *q = (long *)buf; q++;", "steps of 8"),
+        ("long a = (long)buf; a += 4; int r = *(int *)a;", "steps of 1"),
+    ] {
+        refused(&thread(body), expected);
+    }
+    refused("C T { y = 256; 0:q = y } P0() { *(char *)q = 1; }", "`y` is i8 here");
+    refused("C T {} P0(void *y) { *(int *)y = 256; *(char *)y = 1; }", "`y` is i8 here, and i32 elsewhere");
+}
+
+#[test]
 fn branches_and_loops() {
     gives("int r = 0; for (int i = 0; i < 20; i++) { if (i == 2) continue; if (i == 15) break; r += i; }", 103);
     gives("int r = 0; do { r++; if (r < 3) continue; r += 10; } while (r < 5);", 13);

@@ -190,13 +190,14 @@ fn shift(kind: &str, value: Expr, bits: u8, amount: Expr) -> Expr {
 fn arithmetic(mnemonic: &str, cursor: &mut Cursor<'_>, machine: &mut Machine<'_>) -> Result<()> {
     let (stem, sets_flags) = mnemonic.strip_suffix('s').map_or((mnemonic, false), |stem| (stem, true));
     let op = match stem {
-        "mov" | "movz" | "movw" | "mvn" | "neg" | "sxtw" | "lsl" | "lsr" | "asr" => None,
+        "mov" | "movz" | "movw" | "movk" | "movt" | "mvn" | "neg" | "lsl" | "lsr" | "asr" => None,
+        "sxtb" | "sxth" | "sxtw" | "uxtb" | "uxth" => None,
         "add" => Some(BinaryOp::Add),
         "sub" => Some(BinaryOp::Sub),
         "mul" => Some(BinaryOp::Mul),
         "and" | "bic" => Some(BinaryOp::BitAnd),
-        "orr" => Some(BinaryOp::BitOr),
-        "eor" => Some(BinaryOp::BitXor),
+        "orr" | "orn" => Some(BinaryOp::BitOr),
+        "eor" | "eon" => Some(BinaryOp::BitXor),
         _ => return Err(cursor.unsupported(mnemonic, machine.span)),
     };
     let target = cursor.register()?;
@@ -207,7 +208,8 @@ fn arithmetic(mnemonic: &str, cursor: &mut Cursor<'_>, machine: &mut Machine<'_>
             if sets_flags && op == BinaryOp::Sub {
                 machine.compare([left.clone(), right.clone()].map(narrowed), true);
             }
-            Expr::binary(op, left, if stem == "bic" { Expr::unary(UnaryOp::Complement, right) } else { right })
+            let inverts = ["bic", "orn", "eon"].contains(&stem);
+            Expr::binary(op, left, if inverts { Expr::unary(UnaryOp::Complement, right) } else { right })
         }
         ("lsl" | "lsr" | "asr", _) => {
             let value = cursor.then(Cursor::register)?.whole();
@@ -216,6 +218,19 @@ fn arithmetic(mnemonic: &str, cursor: &mut Cursor<'_>, machine: &mut Machine<'_>
         ("mvn", _) => Expr::unary(UnaryOp::Complement, cursor.then(operand)?),
         ("neg", _) => Expr::unary(UnaryOp::Negate, cursor.then(operand)?),
         ("sxtw", _) => extend(cursor.then(operand)?, 32, true),
+        ("sxtb" | "uxtb", _) => extend(cursor.then(operand)?, 8, stem.starts_with('s')),
+        ("sxth" | "uxth", _) => extend(cursor.then(operand)?, 16, stem.starts_with('s')),
+        ("movk" | "movt", _) => {
+            let (part, mut place) = (cursor.then(immediate)? & 0xffff, if stem == "movt" { 16 } else { 0 });
+            if stem == "movk" && cursor.eat(",") {
+                if !cursor.eat("lsl") {
+                    cursor.expect("LSL")?;
+                }
+                place = immediate(cursor)? & 63;
+            }
+            let rest = Expr::binary(BinaryOp::BitAnd, target.whole(), Expr::Int(!(0xffff << place)));
+            Expr::binary(BinaryOp::BitOr, rest, Expr::Int(part << place))
+        }
         _ => cursor.then(operand)?,
     };
     if sets_flags && op != Some(BinaryOp::Sub) {

@@ -1,7 +1,7 @@
 //! The threads of an assembly test: a table with a column for each.
 
 mod arm;
-mod compare_swap;
+pub(super) mod compare_swap;
 mod flow;
 mod layout;
 mod machine;
@@ -20,7 +20,7 @@ use crate::program::Thread;
 use crate::text::{Error, Result, Span, limits};
 use machine::Machine;
 
-pub(super) fn threads(cursor: &mut Cursor<'_>, state: &State) -> Result<(Vec<Thread>, Layout)> {
+pub(super) fn threads(cursor: &mut Cursor<'_>, state: &State, layout: &mut Layout) -> Result<Vec<Thread>> {
     let mut machines = Vec::new();
     while machines.is_empty() || cursor.eat("|") {
         if cursor.thread_name() != Some(machines.len()) {
@@ -48,13 +48,8 @@ pub(super) fn threads(cursor: &mut Cursor<'_>, state: &State) -> Result<(Vec<Thr
             }
         }
     }
-    let mut layout = Layout::default();
-    let finish = |(index, machine): (usize, Machine<'_>)| machine.finish(index, cursor.arch, state, &mut layout);
-    let threads: Vec<Thread> = machines.into_iter().enumerate().map(finish).collect::<Result<_>>()?;
-    if cursor.arch == Arch::AArch64 {
-        threads.iter().try_for_each(|thread| compare_swap::check(cursor.source, &thread.body))?;
-    }
-    Ok((threads, layout))
+    let finish = |(index, machine): (usize, Machine<'_>)| machine.finish(index, cursor.arch, state, layout);
+    machines.into_iter().enumerate().map(finish).collect()
 }
 
 fn cell(cursor: &mut Cursor<'_>, machine: &mut Machine<'_>) -> Result<()> {

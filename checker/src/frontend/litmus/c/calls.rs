@@ -3,7 +3,6 @@
 use super::super::types::{BOOL, LONG, negation};
 use super::Lowering;
 use super::arithmetic::Value;
-use super::expression::store;
 use super::syntax::{Form, Node};
 use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Stmt, StmtKind, Update, UpdateOp};
 use crate::text::{Error, Result, Span, did_you_mean};
@@ -102,9 +101,12 @@ impl Lowering<'_> {
             Function::Store | Function::Init => {
                 let [pointer, value] = self.operands([&arguments[0], &arguments[1]], span, out)?;
                 let mode = if matches!(function, Function::Init) { Mode::Na } else { store_mode(mode) };
-                store(pointer, value, mode, span, out);
+                self.store(pointer, value, mode, span, out);
             }
-            Function::Clear => _ = store(self.value(&arguments[0], out)?, number(0), store_mode(mode), span, out),
+            Function::Clear => {
+                let pointer = self.value(&arguments[0], out)?;
+                self.store(pointer, number(0), store_mode(mode), span, out);
+            }
             Function::Fetch(op) => {
                 let operands = self.operands([&arguments[0], &arguments[1]], span, out)?;
                 return self.fetch(op, operands, mode, span, out);
@@ -168,7 +170,7 @@ impl Lowering<'_> {
             _ => op,
         };
         let width = ty.width().filter(|_| matches!(op, UpdateOp::Add | UpdateOp::Sub | UpdateOp::Nand));
-        let access = Access::new(pointer.expr, self.update_mode(mode, span)?);
+        let access = self.access(pointer, self.update_mode(mode, span)?, span);
         let update = Update::Fetch { op, operand: operand.to(ty), width };
         out.push(Stmt::new(StmtKind::Update { register: Some(register.clone()), access, update }, span));
         Ok(Value { expr: Expr::Register(register), ty })
@@ -203,7 +205,7 @@ impl Lowering<'_> {
         let stmt = |kind| Stmt::new(kind, span);
         let exchange = stmt(StmtKind::Update {
             register: Some(register.clone()),
-            access: Access::new(pointer.expr.clone(), success),
+            access: self.access(pointer.clone(), success, span),
             update: Update::Cas { expected: expected.clone(), new: new.to(ty), failure },
         });
         let mut succeeded = Expr::binary(BinaryOp::Eq, old.expr.clone(), expected);
@@ -223,7 +225,7 @@ impl Lowering<'_> {
             out.push(stmt(StmtKind::Assign { register: name.into(), value: old.to(ty) }));
         } else {
             let mut then = Vec::new();
-            store(holder, old, Mode::Na, span, &mut then);
+            self.store(holder, old, Mode::Na, span, &mut then);
             out.push(stmt(StmtKind::If { condition: negation(succeeded.clone()), then, otherwise: Vec::new() }));
         }
         Ok(Value { expr: succeeded, ty: BOOL.into() })

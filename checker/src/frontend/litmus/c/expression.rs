@@ -6,7 +6,7 @@ use super::super::types::{Type, negation};
 use super::arithmetic::Value;
 use super::syntax::{Form, Node};
 use super::{Binding, Lowering};
-use crate::program::{Access, BinaryOp, Expr, Mode, Name, Names, Stmt, StmtKind, walk};
+use crate::program::{BinaryOp, Expr, Mode, Name, Names, Stmt, StmtKind, walk};
 use crate::text::{Result, Span, did_you_mean};
 
 /// An expression, lowered.
@@ -46,7 +46,11 @@ impl Lowering<'_> {
             },
             Form::Call(function, arguments) => self.call(function, arguments, span, out)?,
             Form::Unary(op, operand) => self.value(operand, out)?.unary(*op),
-            Form::Cast(ty, operand) => Value { expr: self.value(operand, out)?.to(*ty), ty: *ty },
+            Form::Cast(ty, operand) => {
+                let value = self.value(operand, out)?;
+                self.uses.has_forged_pointer |= ty.pointers > 0 && value.ty.pointers == 0;
+                Value { expr: value.to(*ty), ty: *ty }
+            }
             Form::Dereference(pointer) => {
                 let pointer = self.value(pointer, out)?;
                 self.load(pointer, Mode::Na, span, out)
@@ -62,7 +66,7 @@ impl Lowering<'_> {
             Form::Binary(op @ (BinaryOp::And | BinaryOp::Or), sides) => self.short_circuit(*op, sides, span, out)?,
             Form::Binary(op, sides) => {
                 let [left, right] = self.operands([&sides[0], &sides[1]], span, out)?;
-                left.binary(*op, right)
+                self.binary(left, *op, right, span)
             }
             Form::Conditional(parts) => self.conditional(parts, span, out)?,
             Form::Comma(parts) => {
@@ -139,10 +143,18 @@ impl Lowering<'_> {
     }
 
     pub fn load(&mut self, pointer: Value, mode: Mode, span: Span, out: &mut Vec<Stmt>) -> Value {
-        let register = self.temporary();
-        let access = Access::new(pointer.expr, mode);
+        let (register, ty) = (self.temporary(), pointer.ty.pointee());
+        let access = self.access(pointer, mode, span);
         out.push(Stmt::new(StmtKind::Load { register: register.clone(), access }, span));
-        Value { expr: Expr::Register(register), ty: pointer.ty.pointee() }
+        Value { expr: Expr::Register(register), ty }
+    }
+
+    /// Stores `value`, and gives it as it was stored.
+    pub fn store(&mut self, pointer: Value, value: Value, mode: Mode, span: Span, out: &mut Vec<Stmt>) -> Value {
+        let ty = pointer.ty.pointee();
+        let (access, expr) = (self.access(pointer, mode, span), value.to(ty));
+        out.push(Stmt::new(StmtKind::Store { access, value: expr.clone() }, span));
+        Value { expr, ty }
     }
 
     /// `register := value`. A value that was just loaded goes straight into the register.
@@ -215,7 +227,9 @@ impl Lowering<'_> {
         match (&target.form, op) {
             (Form::Name(name), _) => {
                 let value = match op {
-                    Some(op) => self.operands([target, source], span, out).map(|[old, by]| old.binary(op, by))?,
+                    Some(op) => {
+                        self.operands([target, source], span, out).map(|[old, by]| self.binary(old, op, by, span))?
+                    }
                     None => self.value(source, out)?,
                 };
                 let (ty, register) = (self.local(name, target.span)?, Expr::register(*name));
@@ -225,7 +239,7 @@ impl Lowering<'_> {
             }
             (Form::Dereference(pointer), None) => {
                 let [pointer, value] = self.operands([pointer, source], span, out)?;
-                Ok(store(pointer, value, Mode::Na, span, out))
+                Ok(self.store(pointer, value, Mode::Na, span, out))
             }
             (Form::Dereference(pointer), Some(op)) => {
                 let (mut effects, pointer) = self.evaluate(pointer)?;
@@ -236,18 +250,11 @@ impl Lowering<'_> {
                 let old = self.load(pointer.clone(), Mode::Na, target.span, &mut effects);
                 let by = self.evaluate(source)?;
                 let [old, by] = self.unsequenced([(effects, old), by], span, out)?;
-                let new = store(pointer, old.clone().binary(op, by), Mode::Na, span, out);
+                let new = self.binary(old.clone(), op, by, span);
+                let new = self.store(pointer, new, Mode::Na, span, out);
                 Ok(if postfix { old } else { new })
             }
             _ => Err(self.error(target.span, "this cannot be assigned to").help("assign to a variable or to `*x`")),
         }
     }
-}
-
-/// Stores `value`, and gives it as it was stored.
-pub(super) fn store(pointer: Value, value: Value, mode: Mode, span: Span, out: &mut Vec<Stmt>) -> Value {
-    let ty = pointer.ty.pointee();
-    let expr = value.to(ty);
-    out.push(Stmt::new(StmtKind::Store { access: Access::new(pointer.expr, mode), value: expr.clone() }, span));
-    Value { expr, ty }
 }

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod calls;
 mod expression;
+mod pointer_uses;
 mod statement;
 mod syntax;
 
@@ -10,6 +11,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(super) use calls::{ORDERS, function_for};
+pub(super) use pointer_uses::PointerUses;
 
 use super::cursor::Cursor;
 use super::state::State;
@@ -29,6 +31,7 @@ enum Binding {
 struct Lowering<'a> {
     source: &'a Arc<Source>,
     state: &'a State,
+    uses: &'a mut PointerUses,
     thread: usize,
     names: BTreeMap<Name, Binding>,
     temporaries: usize,
@@ -55,7 +58,7 @@ impl Lowering<'_> {
     }
 }
 
-pub(super) fn threads(cursor: &mut Cursor<'_>, state: &mut State) -> Result<Vec<Thread>> {
+pub(super) fn threads(cursor: &mut Cursor<'_>, state: &mut State, uses: &mut PointerUses) -> Result<Vec<Thread>> {
     let mut threads = Vec::new();
     while threads.is_empty() || !cursor.at_finals() {
         let start = cursor.span();
@@ -74,6 +77,7 @@ pub(super) fn threads(cursor: &mut Cursor<'_>, state: &mut State) -> Result<Vec<
         let mut lowering = Lowering {
             source: cursor.source,
             state,
+            uses,
             thread: threads.len(),
             names,
             temporaries: 0,

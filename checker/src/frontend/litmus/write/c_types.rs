@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::super::pointers::{Pointers, is_test};
+use super::super::range::{fits_int, produced};
 use super::super::types::{INT, LONG};
-use super::super::wrapping::{fits_int, produced};
 use super::Test;
 use crate::program::{BinaryOp, Expr, Mode, Name, Stmt, StmtKind, UnaryOp, Update, Width, walk};
 use crate::text::Result;
