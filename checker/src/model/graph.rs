@@ -69,7 +69,7 @@ impl Label {
                 !self.is_mutex() && matches!(self.mode, Unordered | Rlx | Con | Acq | Rel | AcqRel | Sc | A | AL)
             }
             BaseSet::Kind(kind) => self.kind == kind,
-            BaseSet::Mode(mode) => self.mode == mode,
+            BaseSet::Mode(mode) => !self.is_mutex() && self.mode == mode,
         }
     }
 
@@ -166,7 +166,7 @@ impl Graph {
             Base::Data => data.iter().for_each(|&(from, to)| insert(first(from), last(to))),
             Base::Addr | Base::Ctrl => {
                 for &(from, to) in if base == Base::Addr { addr } else { ctrl } {
-                    insert(first(from), first(to));
+                    insert(first(from), if from == to { last(to) } else { first(to) });
                     insert(first(from), last(to));
                 }
             }

@@ -207,6 +207,14 @@ impl Search<'_> {
             self.trace(value);
             self.graph.data.extend(self.sources.iter().map(to_event));
         }
+        // Where a model sees an update as a load and a store, the store may hang on that load.
+        match op {
+            _ if !writes || !self.dag.splits_updates => {}
+            Op::Update { update: Update::Fetch { op: UpdateOp::Xchg, .. }, .. } => {}
+            Op::Update { update: Update::Fetch { .. }, .. } => self.graph.data.push((event, event)),
+            Op::Update { update: Update::Cas { .. }, .. } => self.graph.ctrl.push((event, event)),
+            _ => {}
+        }
         if let Some(register) = op.register() {
             self.dependencies[register].clear();
             self.dependencies[register].push(event);

@@ -134,6 +134,14 @@ fn arm_instructions() {
         "0:X1=1 0:X2=0",
     );
     assert!(holds(&test("AArch64", "", &["MOV W0,#-1"], "forall 0:W0=0xffffffff /\\ 0:X0=-1")));
+    assert!(holds(&test("AArch64", "uint8_t v=255", &["NOP"], "forall v=-1")));
+    gives(
+        "AArch64",
+        "",
+        "MOV X0,#0x180; MOVK X0,#2,LSL #32; SXTB W1,W0; UXTH W2,W1; ORN W3,WZR,W1; EON W4,W1,W1",
+        "0:X0=8589934976 0:X1=-128 0:X2=65408 0:X3=127 0:X4=-1",
+    );
+    gives("ARM", "", "MOVW R0,#1; MOVT R0,#2", "0:R0=131073");
 }
 
 #[test]
@@ -157,6 +165,27 @@ fn dependencies_order_even_when_they_leave_values_alone() {
     };
     assert!(buffered("") && buffered("EOR W2,W0,W0; MOV W2,#1"));
     assert!(!buffered("EOR W2,W0,W0; ADD W2,W2,#1") && !buffered("CBNZ W0,L; L:") && !buffered("DMB ISHLD"));
+}
+
+/// The answers are those of herd7's `aarch64.cat`.
+#[test]
+fn dependencies_lead_through_atomics_as_in_arms_model() {
+    let is_reordered = |first: &str, last: &str| {
+        let (other, condition) =
+            if last.contains("STR") { ("LDR W6,[X0]", "0:X6=1") } else { ("STR W4,[X0]", "1:X6=0") };
+        let threads = [&format!("{other}; STLR W4,[X1]")[..], &format!("{first}; EOR W8,W7,W7; {last}")];
+        let state = "0:X0=x; 0:X1=y; 0:X4=1; 1:X0=x; 1:X1=y; 1:X2=z; 1:X4=1; 1:X9=2";
+        holds(&test("AArch64", state, &threads, &format!("exists 1:X5=1 /\\ {condition}")))
+    };
+    let lasts = ["STR W4,[X0,W8,SXTW]", "LDR W6,[X0,W8,SXTW]", "CBZ W8,L; L: ISB; LDR W6,[X0]", "STR W4,[X0]"];
+    for (first, expected) in [
+        ("LDR W5,[X1]; EOR W3,W5,W5; CAS W3,W9,[X2]; LDR W7,[X2]", [false, true, false, true]),
+        ("MOV W5,#1; CAS W5,W9,[X1]; LDR W7,[X1]", [false, true, false, true]),
+        ("LDADD W9,W5,[X1]; LDR W7,[X1]", [false, false, false, true]),
+        ("SWP W9,W5,[X1]; LDR W7,[X1]", [true; 4]),
+    ] {
+        assert_eq!(lasts.map(|last| is_reordered(first, last)), expected, "{first}");
+    }
 }
 
 #[test]
@@ -185,6 +214,7 @@ fn what_is_not_modelled_is_an_error_at_its_line() {
         ("STR W0,[X1,#4]", "at byte 4 of `x`"),
         ("STR X1,[X2]; LDR X3,[X2]; STR W0,[X3]; STRH W0,[X1]", "mixed-size"),
         ("CAS W3,W4,[X1]; EOR W5,W3,W3; LDR W0,[X2,W5,SXTW]", "depends on the result of a `CAS`"),
+        ("CAS W3,W4,[X1]; STR W3,[X2]; LDAR W0,[X2]", "depends on the result of a `CAS`"),
         ("DMB NSH", "barrier option"),
         ("STADD W0,[X1]; DMB LD", "returns nothing"),
         ("ADDS W0,W0,#1; B.GT L; L:", "only a comparison sets"),
