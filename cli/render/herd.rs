@@ -1,5 +1,8 @@
 //! herd7's result block.
 
+use std::collections::BTreeSet;
+
+use deorder_checker::explore::plain::raised_flag;
 use deorder_checker::frontend::litmus::{self, Spelling};
 use deorder_checker::program::Quantifier;
 use deorder_checker::verdict::Answer;
@@ -33,6 +36,8 @@ pub fn block(program: &Program, behaviours: &Behaviours) -> String {
     lines.push(format!("{}{verdict}", if behaviours.is_complete() { "" } else { "Loop " }));
     lines.push(format!("Witnesses\nPositive: {} Negative: {}", witnesses.0, witnesses.1));
     lines.extend(behaviours.is_undefined().then(|| "Flag *undef*".to_owned()));
+    let flags: BTreeSet<&str> = behaviours.exploration.notes.iter().filter_map(|note| raised_flag(note)).collect();
+    lines.extend(flags.into_iter().map(|flag| format!("Flag {flag}")));
     lines.push(format!("Condition {}", spelling.question(program)));
     let observation = match (positive, negative) {
         (0, _) => "Never",

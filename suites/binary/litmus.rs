@@ -51,6 +51,13 @@ Time Empty 0.00
 }
 
 #[test]
+fn the_herd_format_lists_a_models_flags() {
+    let scratch = Scratch::new();
+    let model = scratch.file("m.cat", "flag ~empty W as writes flag ~empty R as reads flag empty R as none");
+    deorder(&["run", MP, "--format", "herd", "--model", &model]).expect(0, &["\nFlag reads\nFlag writes\nCondition"]);
+}
+
+#[test]
 fn the_herd_format_marks_a_search_that_was_cut_short() {
     let scratch = Scratch::new();
     let file = scratch.file("endless.wm", "thread { while 1 { [x]rlx := 1 } } exists x == 1");

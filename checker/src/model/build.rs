@@ -25,6 +25,13 @@ impl Builder {
     /// The node for `op`, whose operands must be of the right types.
     pub fn add(&mut self, op: Op) -> Id {
         let empty = |id: Id| matches!(self.dag.nodes[id].op, Op::EmptySet | Op::EmptyRelation);
+        // herd's library has `fr \ (fr & int)`, which would otherwise seem to shrink as `fr` grows.
+        if let Op::Difference(a, b) = op
+            && let Op::Intersection(same, other) = self.dag.nodes[b].op
+            && same == a
+        {
+            return self.add(Op::Difference(a, other));
+        }
         let is_set = match op {
             Op::Union(a, b) | Op::Intersection(a, b) if a == b => return a,
             Op::Union(a, b) | Op::Difference(a, b) if empty(b) => return a,

@@ -22,7 +22,8 @@ pub struct Dag {
     pub orders: Vec<Id>,
     /// Whether the model sees a read-modify-write that writes as two events: a read in
     /// [`Mode::read_part`], then a write in [`Mode::write_part`]. Both are of [`Kind::Update`], and
-    /// `po`, `rmw` and `amo` join them. Dependencies leave the read; `data` enters the write alone.
+    /// `po`, `rmw` and `amo` join them. Dependencies leave the read; `data` enters the write alone,
+    /// and so does an update's dependency on itself.
     pub splits_updates: bool,
 }
 
@@ -86,9 +87,10 @@ pub enum BaseSet {
     /// Initial writes, which are of kind `Write` and mode `Na`.
     Initial,
     Exclusive,
-    /// What herd calls `A`: C++'s atomic events, and ARMv8's acquire reads.
+    /// C++'s atomic events, and ARMv8's acquire reads.
     Annotated,
     Kind(Kind),
+    /// Locks and unlocks are in none.
     Mode(Mode),
 }
 
@@ -160,7 +162,7 @@ pub struct Recursion {
     pub dependents: Vec<Vec<Id>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Axiom {
     pub name: String,
     /// As the cat file states it, such as `irreflexive hb; eco?`.

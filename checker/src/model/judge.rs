@@ -65,7 +65,7 @@ impl Evaluator<'_> {
     }
 }
 
-/// Visits each order of `members` that extends `within`, until `visit` returns true.
+/// Visits each order of `members` that extends what `within` relates there, until `visit` returns true.
 fn linearisations(members: &[usize], within: &Relation, mut visit: impl FnMut(&[usize]) -> bool) -> bool {
     // For each vertex, how many of its predecessors are not yet placed, and one more if it is placed itself.
     let mut waiting = vec![0_isize; within.size()];

@@ -8,7 +8,7 @@ use super::dag::{Axiom, Base, BaseSet, Dag, Op, Role, Test};
 /// What no consistent execution has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shortcuts {
-    /// No cycle in `po-loc | rf | mo | rb`.
+    /// No cycle in `po-loc | rf | mo | rb`, but for those that [`Shortcuts::atomic`] forbids.
     pub coherent: bool,
     /// A read-modify-write reads from the write just before it in `mo`.
     pub atomic: bool,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::dag::{BaseSet, Dag, Op};
+use super::dag::{BaseSet, Dag, Op, Role};
 use crate::program::{Kind, Mode, Program, Stmt, StmtKind, Update};
 use crate::text::{Error, Result, Source, Span, did_you_mean};
 
@@ -81,8 +81,13 @@ impl Vocabulary {
 
     /// A model has the accesses of each language whose modes its axioms tell apart, and the other modes that they name.
     fn infer(&mut self, dag: &Dag) {
-        let roots = dag.axioms.iter().map(|axiom| axiom.node).chain(dag.orders.iter().copied());
-        let sets: Vec<Op> = dag.cone(roots).into_iter().map(|id| dag.nodes[id].op).collect();
+        let used = |with_flags: bool| -> Vec<Op> {
+            let axioms = dag.axioms.iter().filter(|axiom| with_flags || axiom.role != Role::Flag);
+            let roots = axioms.map(|axiom| axiom.node).chain(dag.orders.iter().copied());
+            dag.cone(roots).into_iter().map(|id| dag.nodes[id].op).collect()
+        };
+        // Flags alone tie a model to no language: herd's `fences.cat` brings one on ARM's barriers into any model.
+        let sets = used(used(false).iter().any(|op| matches!(op, Op::Set(BaseSet::Mode(_)))));
         let names = |set: BaseSet| sets.contains(&Op::Set(set));
         let mut modes: Vec<Mode> = Mode::all().filter(|&mode| names(BaseSet::Mode(mode))).collect();
         let cpp = modes.iter().any(|mode| CPP.contains(mode) || *mode == Mode::Con);

@@ -17,6 +17,13 @@ use crate::model::dag::{Axiom, Role};
 /// How the note starts that says that values were guessed.
 pub const GUESSED: &str = "Some values justify themselves in a cycle";
 
+const RAISED: &str = "The model raises the flag `";
+
+/// The flag that `note` says is raised.
+pub fn raised_flag(note: &str) -> Option<&str> {
+    note.strip_prefix(RAISED)?.strip_suffix("`.")
+}
+
 /// Instructions between two looks at the budget.
 const POLL: u64 = 4096;
 
@@ -128,13 +135,11 @@ impl Explorer<'_> {
         if self.may_fault && search.fault().is_some() {
             (result.fault, self.may_fault) = (search.fault(), false);
         }
-        if candidate == Candidate::Finished {
-            result.executions += 1;
-            for flag in self.flags.extract_if(.., |flag| judgement.flags.contains(flag)) {
-                result.notes.push(format!("The model raises the flag `{}`.", search.dag.axioms[flag].name));
-            }
-        }
+        result.executions += u64::from(candidate == Candidate::Finished);
         if has_row {
+            for flag in self.flags.extract_if(.., |flag| judgement.flags.contains(flag)) {
+                result.notes.push(format!("{RAISED}{}`.", search.dag.axioms[flag].name));
+            }
             result.rows.add(row, 1);
             self.missing -= usize::from(is_new && matches!(task.goal, Goal::Cover(rows) if rows.contains(row)));
         }

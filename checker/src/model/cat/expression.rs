@@ -9,6 +9,21 @@ use crate::text::{Result, Span, did_you_mean};
 /// A misspelt one of these is read as a name.
 const CHECKS: [&str; 4] = ["acyclic", "irreflexive", "empty", "undefined_unless"];
 
+/// Whether `value` may yet serve as a set or as a relation.
+fn is_untyped(value: &Value) -> bool {
+    matches!(value, Value::Empty | Value::Universe)
+}
+
+/// A union, intersection or difference of such values.
+fn combine_untyped(op: Binary, values: &[Value]) -> Value {
+    let is_full = match op {
+        Binary::Union => values.contains(&Value::Universe),
+        Binary::Intersection => !values.contains(&Value::Empty),
+        _ => values[0] == Value::Universe && !values[1..].contains(&Value::Universe),
+    };
+    if is_full { Value::Universe } else { Value::Empty }
+}
+
 impl Compiler<'_> {
     pub fn eval(&mut self, expr: &Expr, scope: Scope) -> Result<Value> {
         let span = expr.span;
@@ -16,6 +31,7 @@ impl Compiler<'_> {
             ExprKind::Name(name) => this.look_up(name, scope, span),
             ExprKind::Tag(tag) => Ok(Value::Tag(tag.clone())),
             ExprKind::Zero => Ok(Value::Empty),
+            ExprKind::Universe => Ok(Value::Universe),
             ExprKind::Tuple(parts) => this.eval_all(parts, scope).map(|values| {
                 this.lists.push(values);
                 Value::Tuple(this.lists.len() - 1)
@@ -30,7 +46,7 @@ impl Compiler<'_> {
             ExprKind::Let(bindings, body) => this.define(bindings, scope).and_then(|inner| this.eval(body, inner)),
             ExprKind::Try(first, second) => this
                 .eval(first, scope)
-                .or_else(|error| if this.exhausted { Err(error) } else { this.eval(second, scope) }),
+                .or_else(|error| if this.is_fatal { Err(error) } else { this.eval(second, scope) }),
             ExprKind::Match(subject, cases) => this.select(subject, cases, scope),
         })
     }
@@ -59,6 +75,11 @@ impl Compiler<'_> {
     }
 
     fn unary(&mut self, op: Unary, value: &Value, span: Span) -> Result<Value> {
+        match (op, value) {
+            (Unary::Complement, Value::Empty) => return Ok(Value::Universe),
+            (Unary::Complement, Value::Universe) => return Ok(Value::Empty),
+            _ => {}
+        }
         let is_set = op == Unary::Identity || (op == Unary::Complement && self.is_set(value));
         let operand = self.node(value, is_set, span)?;
         let op = match op {
@@ -79,8 +100,8 @@ impl Compiler<'_> {
             return self.collection([values, rest].concat(), span);
         }
         let is_boolean = matches!(op, Binary::Union | Binary::Intersection | Binary::Difference);
-        let is_set = match values.iter().find(|value| **value != Value::Empty) {
-            None if is_boolean => return Ok(Value::Empty),
+        let is_set = match values.iter().find(|value| !is_untyped(value)) {
+            None if is_boolean => return Ok(combine_untyped(op, &values)),
             Some(Value::Collection(_)) if is_boolean => return self.combine(op, &values, span),
             Some(first) if is_boolean => self.is_set(first),
             _ => op == Binary::Product,
@@ -132,6 +153,7 @@ impl Compiler<'_> {
                 Value::Closure(index) if matches!(self.closures[index].body, Body::Function(_)) => {
                     self.enter(index, value, argument.span)?
                 }
+                Value::Unsupported(_) => return Err(self.mismatch(&result, "a function", parts[0].span)),
                 other => {
                     let error = self.mismatch(&other, "a function", parts[0].span);
                     return Err(error.help("is an operator or a keyword missing after it?"));
@@ -159,10 +181,6 @@ impl Compiler<'_> {
         match (primitive, &argument) {
             (Primitive::Domain, _) => self.node(&argument, false, span).map(|id| self.add(Op::Domain(id))),
             (Primitive::Range, _) => self.node(&argument, false, span).map(|id| self.add(Op::Range(id))),
-            (Primitive::Unsupported(name), _) => {
-                let help = "state it with operators on whole sets and relations";
-                Err(self.fatal(span, format!("deorder does not support `{name}`"), help))
-            }
             (_, &Value::Tuple(list)) if self.lists[list].len() == 2 => {
                 let pair = self.lists[list].clone();
                 let (set, within) = (self.node(&pair[0], true, span)?, self.node(&pair[1], false, span)?);
@@ -226,11 +244,11 @@ impl Compiler<'_> {
         // Which unknowns are sets shows from what the bodies give when the unknowns are empty.
         let mut values = vec![Value::Empty; each.len()];
         for _ in 0..each.len() {
-            if values.contains(&Value::Empty) {
+            if values.iter().any(is_untyped) {
                 values = bodies(self, values)?;
             }
         }
-        let are_sets: Vec<bool> = values.iter().map(|value| self.is_set(value)).collect();
+        let are_sets: Vec<bool> = values.iter().map(|value| self.is_set(value) || *value == Value::Universe).collect();
         let recursion = self.builder.open_recursion(&are_sets);
         let variables = self.builder.dag.recursions[recursion].variables.clone();
         let values = bodies(self, variables.iter().copied().map(Value::Node).collect())?;

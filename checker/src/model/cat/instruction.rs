@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::parser::Parser;
-use super::syntax::{Instruction, InstructionKind, Name};
+use super::syntax::{Instruction, InstructionKind};
 use super::value::{Body, Compiler, Scope, Value};
-use super::{AXIOMS, FILE_BYTES, FILES, ORDERS, lexer, standard};
-use crate::model::dag::{Axiom, Base, Id, Op, Role, Test};
+use super::{AXIOMS, FILE_BYTES, FILES, lexer, standard};
+use crate::model::dag::{Axiom, Test};
 use crate::model::vocabulary::Declaration;
 use crate::text::{Error, Result, Source, Span, did_you_mean};
 
@@ -16,11 +16,9 @@ impl Compiler<'_> {
             let message = format!("the file is larger than the limit of {} MiB for a model", FILE_BYTES >> 20);
             return Err(Error::at(source, Span::NONE, message).help("is it a cat file?"));
         }
-        let is_root = self.files.is_empty();
-        self.files.push(source.name().to_owned());
         let (tokens, declarations) = lexer::tokens(source)?;
         self.declarations.extend(declarations.into_iter().map(|span| Declaration { source: source.clone(), span }));
-        let is_blank = tokens.len() == 1;
+        let (is_root, is_blank) = (self.files.is_empty(), tokens.len() == 1);
         if is_root && is_blank {
             let error = Error::at(source, Span::NONE, "the file holds no model");
             return Err(error.help("`deorder models sc` prints one to start from"));
@@ -76,13 +74,7 @@ impl Compiler<'_> {
                 }
             }
             InstructionKind::With(name, choices) => {
-                let Value::Orders { set, within, per_location } = self.eval(choices, scope)? else {
-                    let error = self.error(choices.span, "deorder does not support `with` over this");
-                    return Err(
-                        error.help("choose from `linearisations(S, r)`, `generate_orders(S, r)` or `generate_cos(r)`")
-                    );
-                };
-                let value = Value::Node(self.order(name, set, within, per_location, span)?);
+                let value = Value::Node(self.choose(name, choices, scope, span)?);
                 self.record(name, &value);
                 return Ok(self.bind(scope, name, value));
             }
@@ -101,7 +93,7 @@ impl Compiler<'_> {
     }
 
     /// The text at `span`, on one line.
-    fn quote(&mut self, span: Span) -> Result<String> {
+    pub fn quote(&mut self, span: Span) -> Result<String> {
         self.spend(span, span.range().len())?;
         Ok(self.source.slice(span).split_whitespace().collect::<Vec<&str>>().join(" "))
     }
@@ -112,40 +104,12 @@ impl Compiler<'_> {
         format!("{file}:{}", self.source.position(span).0)
     }
 
-    fn state(&mut self, axiom: Axiom, span: Span) -> Result<()> {
-        self.builder.dag.axioms.push(axiom);
-        self.limit(span, self.builder.dag.axioms.len(), AXIOMS, "axioms")
-    }
-
-    /// The order that `with` chooses. The explorers choose `mo` and `lo` themselves, so for those it only says what they must contain.
-    fn order(&mut self, name: &Name, set: Id, within: Id, per_location: bool, span: Span) -> Result<Id> {
-        let (writes, mutexes) = (self.standard_node("W", span)?, self.standard_node("Mutex", span)?);
-        let base = match &**name {
-            _ if !per_location => None,
-            "co" | "mo" => Some(Base::Mo),
-            "lo" if set == mutexes => Some(Base::Lo),
-            _ => (set == writes).then_some(Base::Mo),
-        };
-        let builder = &mut self.builder;
-        let mut pairs = builder.add(Op::Product(set, set));
-        if per_location {
-            let loc = builder.add(Op::Base(Base::Loc));
-            pairs = builder.add(Op::Intersection(pairs, loc));
+    pub fn state(&mut self, axiom: Axiom, span: Span) -> Result<()> {
+        self.spend(span, self.builder.dag.axioms.len())?;
+        if !self.builder.dag.axioms.contains(&axiom) {
+            self.builder.dag.axioms.push(axiom);
         }
-        let within = builder.add(Op::Intersection(within, pairs));
-        let whole = match base {
-            Some(base) => builder.add(Op::Base(base)),
-            None => builder.order(set, within),
-        };
-        let is_whole = !per_location || (base == Some(Base::Mo) && set == writes);
-        let order = if is_whole { whole } else { builder.add(Op::Intersection(whole, pairs)) };
-        let (test, node) = match base {
-            Some(_) => (Test::Empty, builder.add(Op::Difference(within, whole))),
-            None => (Test::Acyclic, within),
-        };
-        let (name, statement) = (name.to_string(), self.quote(span)?);
-        self.state(Axiom { name, statement, role: Role::Consistency, test, negated: false, node }, span)?;
-        self.limit(span, self.builder.dag.orders.len(), ORDERS, "chosen orders").map(|()| order)
+        self.limit(span, self.builder.dag.axioms.len(), AXIOMS, "axioms")
     }
 
     fn included(&mut self, name: &str, scope: Scope, span: Span) -> Result<Scope> {
@@ -158,13 +122,16 @@ impl Compiler<'_> {
             let help = guess.unwrap_or_else(|| "put it beside the file that includes it".to_owned());
             return Err(self.error(span, format!("cannot find `{name:.100}`")).help(help));
         };
-        if self.files.contains(&key) {
+        // As in herd, a file runs anew each time. Only one that includes itself, which herd cannot load, does not.
+        if self.open_files.contains(&key) {
             return Ok(scope);
         }
-        self.limit(span, self.files.len() + 1, FILES, "included files")?;
-        let place = self.files.len();
+        self.files.insert(key.clone());
+        self.limit(span, self.files.len(), FILES, "included files")?;
+        self.spend(span, source.text().len().min(FILE_BYTES))?;
+        self.open_files.push(key);
         let scope = self.inside(&source, span, |this| this.file(&source, scope))?;
-        self.files[place] = key;
+        self.open_files.pop();
         Ok(scope)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::frontend::litmus::comment_length;
 use crate::text::{Error, Result, Source, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,26 +42,24 @@ pub fn tokens(source: &Arc<Source>) -> Result<(Vec<Token<'_>>, Vec<Span>)> {
     loop {
         let rest = text[at..].trim_start();
         at = text.len() - rest.len();
-        let unclosed = |what: &str, width: usize, close: &str| {
-            Error::at(source, Span::new(at, at + width), format!("this {what} never ends"))
-                .help(format!("close it with `{close}`"))
-        };
+        if let Some(length) = comment_length(rest) {
+            let length = length.map_err(|unclosed| unclosed.error(source, at))?;
+            let inside = rest[..length].strip_prefix("(*").and_then(|inside| inside.strip_suffix("*)"));
+            let declared = inside.and_then(|inside| inside.trim_start().strip_prefix("deorder "));
+            if let Some(body) = declared.filter(|body| is_declaration(body)) {
+                declarations.push(Span::new(at + length - 2 - body.len(), at + length - 2));
+            }
+            at += length;
+            continue;
+        }
+        let unclosed = || Error::at(source, Span::new(at, at + 1), "this string never ends").help("close it with `\"`");
         let (class, length) = match rest.as_bytes() {
             [] => {
                 tokens.push(Token { class: Class::End, text: "", span: Span::new(at, at) });
                 return Ok((tokens, declarations));
             }
-            [b'(', b'*', ..] => {
-                let length = comment(rest).ok_or_else(|| unclosed("comment", 2, "*)"))?;
-                let declared = rest[2..length - 2].trim_start().strip_prefix("deorder ");
-                if let Some(body) = declared.filter(|body| is_declaration(body)) {
-                    declarations.push(Span::new(at + length - 2 - body.len(), at + length - 2));
-                }
-                (None, length)
-            }
-            [b'/', b'*', ..] => (None, 4 + rest[2..].find("*/").ok_or_else(|| unclosed("comment", 2, "*/"))?),
-            [b'#', ..] | [b'/', b'/', ..] => (None, rest.find('\n').unwrap_or(rest.len())),
-            [b'"', ..] => (Some(Class::String), 2 + rest[1..].find('"').ok_or_else(|| unclosed("string", 1, "\""))?),
+            [b'#', ..] => (None, rest.find('\n').unwrap_or(rest.len())),
+            [b'"', ..] => (Some(Class::String), 2 + rest[1..].find('"').ok_or_else(unclosed)?),
             [b'\'', next, ..] if next.is_ascii_alphabetic() => (Some(Class::Tag), 1 + word(&rest[1..])),
             [first, ..] if first.is_ascii_digit() => (Some(Class::Number), word(rest)),
             [first, ..] if first.is_ascii_alphabetic() || *first == b'_' => {
@@ -94,19 +93,6 @@ fn word(text: &str) -> usize {
         byte => byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'\''),
     };
     (0..bytes.len()).find(|&at| !goes_on(at)).unwrap_or(bytes.len())
-}
-
-/// The length of the comment that `text` starts with. Comments nest.
-fn comment(text: &str) -> Option<usize> {
-    let (mut depth, mut at) = (0, 0);
-    loop {
-        match text.as_bytes().get(at..at + 2)? {
-            b"(*" => (depth, at) = (depth + 1, at + 2),
-            b"*)" if depth == 1 => return Some(at + 2),
-            b"*)" => (depth, at) = (depth - 1, at + 2),
-            _ => at += 1,
-        }
-    }
 }
 
 fn stray(source: &Arc<Source>, at: usize) -> Error {

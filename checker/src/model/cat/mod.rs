@@ -3,6 +3,7 @@
 mod expression;
 mod instruction;
 mod lexer;
+mod orders;
 mod parser;
 mod standard;
 mod syntax;

@@ -3,10 +3,12 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::lexer::{Class, Token};
 use super::syntax::*;
 use crate::model::dag::{Role, Test};
-use crate::text::{Error, Result, Source, Span};
+use crate::text::{Error, Result, Source, Span, limits};
 
 /// From the loosest to the tightest.
 const OPERATORS: [(&str, Binary); 6] = [
@@ -88,22 +90,11 @@ impl<'a> Parser<'a> {
         Error::at(self.source, self.peek(0).span, format!("deorder does not support {what}")).help(help)
     }
 
-    fn deeper(&mut self) -> Result<()> {
-        self.depth += 1;
-        if self.depth <= super::NESTING {
-            return Ok(());
-        }
-        let error =
-            Error::at(self.source, self.peek(0).span, format!("this is nested more than {} deep", super::NESTING));
-        Err(error.help("name the inner parts with `let`"))
-    }
+    limits::bounded_nesting!(super::NESTING);
 
-    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let outer = self.depth;
-        self.deeper()?;
-        let parsed = parse(self);
-        self.depth = outer;
-        parsed
+    fn too_deep(&self) -> Error {
+        let message = format!("this is nested more than {} deep", super::NESTING);
+        Error::at(self.source, self.peek(0).span, message).help("name the inner parts with `let`")
     }
 
     fn separated<T>(&mut self, by: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
@@ -135,7 +126,9 @@ impl<'a> Parser<'a> {
                 self.label()?;
             } else {
                 // `let rec ... when CHECK` lets herd give up early, and means the same as the check alone.
-                self.eat("when");
+                if self.eat("when") && self.peek(0).text == "~" {
+                    return Err(self.unsupported("a negated check after `when`", "state it as an axiom of its own"));
+                }
                 let kind = self.instruction()?;
                 all.push(Instruction { kind, span: self.since(start) });
             }
@@ -150,7 +143,8 @@ impl<'a> Parser<'a> {
 
     fn instruction(&mut self) -> Result<InstructionKind> {
         Ok(if self.eat("let") {
-            InstructionKind::Let(self.bindings()?)
+            let (bindings, _) = (self.bindings()?, self.eat("in"));
+            InstructionKind::Let(bindings)
         } else if self.eat("include") {
             InstructionKind::Include(self.take(Class::String, "a file name in quotes")?)
         } else if self.eat("procedure") {
@@ -228,11 +222,15 @@ impl<'a> Parser<'a> {
     }
 
     fn bindings(&mut self) -> Result<Bindings> {
-        let recursive = self.eat("rec");
+        let (recursive, mut names) = (self.eat("rec"), FxHashSet::default());
         let each = self.separated("and", |this| {
-            let mut pattern = this.pattern()?;
+            let (start, mut pattern) = (this.at, this.pattern()?);
             while this.eat(",") {
                 pattern.push(this.name()?);
+            }
+            if let Some(name) = pattern.iter().find(|&name| &**name != "_" && !names.insert(name.clone())) {
+                let error = Error::at(this.source, this.since(start), format!("this `let` defines `{name:.60}` twice"));
+                return Err(error.help("start a new `let` in place of `and`"));
             }
             Ok((pattern, this.function("=")?))
         })?;
@@ -243,7 +241,12 @@ impl<'a> Parser<'a> {
     fn function(&mut self, arrow: &str) -> Result<Expr> {
         let start = self.at;
         if self.peek(0).class != Class::Name && self.peek(0).text != "(" {
-            return self.expect(arrow).and_then(|()| self.expr());
+            self.expect(arrow)?;
+            if arrow == "->" {
+                return self.expr();
+            }
+            let (first, parts) = (self.at, self.separated(",", Self::expr)?);
+            return Ok(Expr { kind: tuple(parts), span: self.since(first) });
         }
         let function = Function { parameter: self.pattern()?, body: self.nested(|this| this.function(arrow))? };
         Ok(Expr { kind: ExprKind::Function(Rc::new(function)), span: self.since(start) })
@@ -298,7 +301,7 @@ impl<'a> Parser<'a> {
                 "*" if !self.starts_atom(1 + usize::from(self.peek(1).text == "~")) => Unary::Star,
                 _ => break,
             };
-            self.deeper()?;
+            self.deepen()?;
             self.at += 1;
             expr = Expr { kind: ExprKind::Unary(op, Box::new(expr)), span: self.since(start) };
         }
@@ -347,6 +350,7 @@ impl<'a> Parser<'a> {
     fn atom(&mut self) -> Result<Expr> {
         let start = self.at;
         let kind = match self.peek(0).class {
+            _ if self.eat("_") => ExprKind::Universe,
             Class::Name => ExprKind::Name(self.name()?),
             Class::Tag => ExprKind::Tag(self.take(Class::Tag, "a tag")?),
             _ if self.eat("0") => ExprKind::Zero,
@@ -356,13 +360,15 @@ impl<'a> Parser<'a> {
             }
             _ if self.eat("(") || self.eat("begin") => {
                 let close = if self.tokens[start].text == "(" { ")" } else { "end" };
-                match <[Expr; 1]>::try_from(self.list(close, Self::expr)?) {
-                    Ok([only]) => only.kind,
-                    Err(parts) => ExprKind::Tuple(parts),
-                }
+                tuple(self.list(close, Self::expr)?)
             }
             _ => return Err(self.expected("a set or a relation")),
         };
         Ok(Expr { kind, span: self.since(start) })
     }
+}
+
+/// A tuple of one part is that part.
+fn tuple(parts: Vec<Expr>) -> ExprKind {
+    <[Expr; 1]>::try_from(parts).map_or_else(ExprKind::Tuple, |[only]| only.kind)
 }

@@ -12,6 +12,8 @@ pub const SOURCE: &str = "<library>";
 
 enum Meaning {
     Set(BaseSet),
+    /// An expression in which `S` is the set.
+    Around(BaseSet, &'static str),
     Mode(Mode),
     Base(Base),
     Primitive(Primitive),
@@ -24,11 +26,10 @@ enum Meaning {
 use Meaning::Cat;
 
 const NAMES: &[(&str, Meaning)] = &[
-    ("_", Meaning::Set(BaseSet::All)),
     ("R", Meaning::Set(BaseSet::Reads)),
     ("W", Meaning::Set(BaseSet::Writes)),
     ("IW", Meaning::Set(BaseSet::Initial)),
-    ("A", Meaning::Set(BaseSet::Annotated)),
+    ("A", Meaning::Around(BaseSet::Annotated, "S & M")),
     ("EX", Meaning::Set(BaseSet::Exclusive)),
     ("RMW", Meaning::Set(BaseSet::Kind(Kind::Update))),
     ("F", Meaning::Set(BaseSet::Kind(Kind::Fence))),
@@ -40,14 +41,16 @@ const NAMES: &[(&str, Meaning)] = &[
     ("Mutex", Cat("LS | UL")),
     ("LK", Cat("LS")),
     ("Exp", Cat("M")),
-    // Failed locks, faults and implicit accesses are no events here.
+    ("EXEC", Cat("_")),
+    // Failed locks, the Linux kernel's locks, faults and implicit accesses are no events here.
     ("emptyset", Cat("domain 0")),
     ("LF", Cat("emptyset")),
+    ("LKW", Cat("emptyset")),
     ("FAULT", Cat("emptyset")),
     ("NExp", Cat("emptyset")),
     ("NoRet", Cat("emptyset")),
     ("LFENCE", Cat("emptyset")),
-    ("NA", Meaning::Mode(Mode::Na)),
+    ("NA", Meaning::Around(BaseSet::Mode(Mode::Na), "S | ~M")),
     ("UN", Meaning::Mode(Mode::Unordered)),
     ("SPEC", Meaning::Mode(Mode::Speculative)),
     ("RLX", Meaning::Mode(Mode::Rlx)),
@@ -119,19 +122,13 @@ const NAMES: &[(&str, Meaning)] = &[
     ("fre", Cat("rbe")),
     ("fri", Cat("rbi")),
     ("invrf", Cat("rf^-1")),
-    ("co0", Cat("loc & IW * (W \\ IW)")),
+    ("co0", Cat("[IW]; mo | mo; [FW]")),
     ("pco", Cat("co0")),
     ("domain", Meaning::Primitive(Primitive::Domain)),
     ("range", Meaning::Primitive(Primitive::Range)),
     ("linearisations", Meaning::Primitive(Primitive::Linearisations)),
     ("generate_orders", Meaning::Primitive(Primitive::GenerateOrders)),
     ("generate_cos", Cat("fun r -> generate_orders(W, r)")),
-    ("classes", Meaning::Primitive(Primitive::Unsupported("classes"))),
-    ("classes-loc", Meaning::Primitive(Primitive::Unsupported("classes-loc"))),
-    ("partition", Meaning::Primitive(Primitive::Unsupported("partition"))),
-    ("tag2events", Meaning::Primitive(Primitive::Unsupported("tag2events"))),
-    ("tag2scope", Meaning::Primitive(Primitive::Unsupported("tag2scope"))),
-    ("different-values", Meaning::Primitive(Primitive::Unsupported("different-values"))),
     ("toid", Cat("fun S -> [S]")),
     ("fencerel", Cat("fun S -> po; [S]; po")),
     ("ctrlcfence", Cat("fun (r, S) -> r; [S]; po")),
@@ -143,6 +140,16 @@ const NAMES: &[(&str, Meaning)] = &[
     ("subseteq", Meaning::Procedure("procedure p(part, whole) = empty part \\ whole end")),
     ("inclusion", Cat("subseteq")),
     ("total", Meaning::Procedure("procedure p(r, S) = empty S * S \\ r \\ r^-1 end")),
+];
+
+/// What herd defines and we cannot. Were these merely undefined, `try` would go on with another model.
+#[rustfmt::skip]
+const UNSUPPORTED: &[&str] = &[
+    "classes", "classes-loc", "partition", "lift", "delift", "deliftinter", "bisimulation", "fromto", "loc2events",
+    "tag2events", "tag2instrs", "tag2scope", "tag2level", "tag2fenced", "different-values", "inter_transitive",
+    "as_transitive", "iico_data", "iico_ctrl", "iico_order", "rf-reg", "same-instr", "same-static", "same-instance",
+    "same-low-order-bits", "aligned", "control", "depend", "success", "tst", "B", "BR", "PoD", "BCC", "PRED", "Rreg",
+    "Wreg", "DATA", "NDATA",
 ];
 
 const FENCES: &str = include_str!("../../../models/library/fences.cat");
@@ -157,7 +164,7 @@ const LIBRARY: &[(&str, &str)] = &[
     ("cos-no-opt.cat", ""),
     ("cos-opt.cat", include_str!("../../../models/library/cos-opt.cat")),
     ("cos-ok-opt.cat", "include \"cos-opt.cat\""),
-    ("c11_cos.cat", "with mo from generate_orders(W & (A | IW), 0) let co = mo let fr = (rf^-1; mo) \\ id"),
+    ("c11_cos.cat", include_str!("../../../models/library/c11_cos.cat")),
     ("c11_los.cat", ""),
     ("filters.cat", include_str!("../../../models/library/filters.cat")),
     ("fences.cat", FENCES),
@@ -192,17 +199,24 @@ impl Compiler<'_> {
         if let Some(value) = self.standard.get(name) {
             return Ok(Some(value.clone()));
         }
-        let Some((_, meaning)) = NAMES.iter().find(|(known, _)| *known == name) else { return Ok(None) };
+        let Some((_, meaning)) = NAMES.iter().find(|(known, _)| *known == name) else {
+            return Ok(UNSUPPORTED.iter().find(|known| **known == name).map(|name| Value::Unsupported(name)));
+        };
         let value = match *meaning {
             Meaning::Set(set) => self.add(Op::Set(set)),
             Meaning::Mode(mode) => self.add(Op::Set(BaseSet::Mode(mode))),
             Meaning::Base(base) => self.add(Op::Base(base)),
             Meaning::Primitive(primitive) => Value::Primitive(primitive),
-            Cat(text) | Meaning::Procedure(text) => {
+            Cat(text) | Meaning::Around(_, text) | Meaning::Procedure(text) => {
                 let source = Source::new(SOURCE, text);
                 let mut parser = Parser::new(&source, lexer::tokens(&source)?.0);
                 self.inside(&source, span, |this| match meaning {
                     Cat(_) => this.eval(&parser.expr()?, None),
+                    &Meaning::Around(set, _) => {
+                        let set = this.add(Op::Set(set));
+                        let scope = this.bind(None, &"S".into(), set);
+                        this.eval(&parser.expr()?, scope)
+                    }
                     _ => this.run(&parser.file()?, None).and_then(|scope| this.look_up(&"p".into(), scope, span)),
                 })?
             }

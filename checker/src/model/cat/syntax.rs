@@ -17,6 +17,8 @@ pub enum ExprKind {
     Tag(Name),
     /// `0`.
     Zero,
+    /// `_`. A pattern may have that name, but binds nothing by it.
+    Universe,
     Tuple(Vec<Expr>),
     /// `{a, b}`: a set of values, and not of events.
     Collection(Vec<Expr>),

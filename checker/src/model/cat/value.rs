@@ -5,12 +5,12 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::syntax::{Function, Name, Pattern, Procedure};
 use super::{DEPTH, Include, NESTING, NODES, STEPS};
 use crate::model::build::Builder;
-use crate::model::dag::{Id, Op};
+use crate::model::dag::{BaseSet, Id, Op};
 use crate::model::vocabulary::Declaration;
 use crate::text::{Error, Result, Source, Span};
 
@@ -18,6 +18,8 @@ use crate::text::{Error, Result, Source, Span};
 pub enum Value {
     /// `0` or `{}`, which is an empty set, relation or collection as its use demands.
     Empty,
+    /// `_`, which is all events or all pairs of them as its use demands.
+    Universe,
     Node(Id),
     Tag(Name),
     /// Indices into [`Compiler::lists`].
@@ -26,6 +28,8 @@ pub enum Value {
     /// An index into [`Compiler::closures`].
     Closure(usize),
     Primitive(Primitive),
+    /// One of herd's names that a file may mention but not use.
+    Unsupported(&'static str),
     /// The total orders on a set that contain a relation, or those on each location's part of the set.
     Orders {
         set: Id,
@@ -40,8 +44,6 @@ pub enum Primitive {
     Range,
     Linearisations,
     GenerateOrders,
-    /// One of herd's that a file may mention but not call.
-    Unsupported(&'static str),
 }
 
 /// The innermost binding, as an index into [`Compiler::bindings`].
@@ -64,8 +66,11 @@ pub struct Compiler<'a> {
     pub builder: Builder,
     pub declarations: Vec<Declaration>,
     pub include: Include<'a>,
-    /// The names of the files that have been read. Each is read once.
-    pub files: Vec<String>,
+    /// The names of the files that have been read, and of those that are being read.
+    pub files: FxHashSet<String>,
+    pub open_files: Vec<String>,
+    /// Whether a `with` has named the modification order.
+    pub has_named_mo: bool,
     /// The text that is being run.
     pub source: Arc<Source>,
     pub bindings: Vec<(Name, Value, Scope)>,
@@ -77,8 +82,8 @@ pub struct Compiler<'a> {
     pub caller: Option<Name>,
     pub calls: usize,
     pub recursions: usize,
-    /// Whether a limit was passed, which `try` must not hide.
-    pub exhausted: bool,
+    /// Whether there was an error that `try` must not hide.
+    pub is_fatal: bool,
     steps: usize,
     depth: usize,
 }
@@ -89,7 +94,9 @@ impl<'a> Compiler<'a> {
             builder: Builder::default(),
             declarations: Vec::new(),
             include,
-            files: Vec::new(),
+            files: FxHashSet::default(),
+            open_files: vec![source.name().to_owned()],
+            has_named_mo: false,
             source: source.clone(),
             bindings: Vec::new(),
             lists: Vec::new(),
@@ -98,7 +105,7 @@ impl<'a> Compiler<'a> {
             caller: None,
             calls: 0,
             recursions: 0,
-            exhausted: false,
+            is_fatal: false,
             steps: 0,
             depth: 0,
         }
@@ -110,7 +117,7 @@ impl<'a> Compiler<'a> {
 
     /// An error that `try` does not catch: going on with its other branch would change the model.
     pub fn fatal(&mut self, span: Span, message: String, help: &str) -> Error {
-        self.exhausted = true;
+        self.is_fatal = true;
         self.error(span, message).help(help)
     }
 
@@ -185,8 +192,10 @@ impl<'a> Compiler<'a> {
         Value::Closure(self.closures.len() - 1)
     }
 
-    pub fn collection(&mut self, values: Vec<Value>, span: Span) -> Result<Value> {
+    pub fn collection(&mut self, mut values: Vec<Value>, span: Span) -> Result<Value> {
         self.spend(span, values.len().saturating_mul(values.len() + 20))?;
+        // `match` takes tags in alphabetical order, as herd does.
+        values.sort_by_key(|value| if let Value::Tag(tag) = value { Some(tag.clone()) } else { None });
         let distinct = values.iter().enumerate().filter(|&(index, value)| !values[..index].contains(value));
         self.lists.push(distinct.map(|(_, value)| value.clone()).collect());
         Ok(if values.is_empty() { Value::Empty } else { Value::Collection(self.lists.len() - 1) })
@@ -196,7 +205,7 @@ impl<'a> Compiler<'a> {
         match *value {
             Value::Empty => Ok(Vec::new()),
             Value::Collection(list) => Ok(self.lists[list].clone()),
-            Value::Node(_) | Value::Orders { .. } => {
+            Value::Universe | Value::Node(_) | Value::Orders { .. } => {
                 let message = "deorder does not support taking a set of events or a relation apart".to_owned();
                 Err(self.fatal(span, message, "state it with operators on whole sets and relations"))
             }
@@ -208,6 +217,10 @@ impl<'a> Compiler<'a> {
     pub fn node(&mut self, value: &Value, is_set: bool, span: Span) -> Result<Id> {
         match *value {
             Value::Empty => Ok(self.builder.empty(is_set)),
+            Value::Universe => {
+                let all = self.builder.add(Op::Set(BaseSet::All));
+                Ok(if is_set { all } else { self.builder.add(Op::Product(all, all)) })
+            }
             Value::Node(id) if self.builder.is_set(id) == is_set => Ok(id),
             Value::Node(_) if is_set => {
                 Err(self.mismatch(value, "a set", span).help("`domain` and `range` make a set of a relation"))
@@ -227,8 +240,13 @@ impl<'a> Compiler<'a> {
         Value::Node(self.builder.add(op))
     }
 
-    pub fn mismatch(&self, value: &Value, wanted: &str, span: Span) -> Error {
+    pub fn mismatch(&mut self, value: &Value, wanted: &str, span: Span) -> Error {
         let found = match *value {
+            Value::Unsupported(name) => {
+                let help = "state it with operators on whole sets and relations of accesses and fences";
+                return self.fatal(span, format!("deorder does not support `{name}`"), help);
+            }
+            Value::Universe => "the set of all events",
             Value::Empty => "an empty set",
             Value::Node(_) if self.is_set(value) => "a set",
             Value::Node(_) => "a relation",

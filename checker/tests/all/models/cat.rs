@@ -32,6 +32,10 @@ fn each_way_to_state_sequential_consistency_means_it() {
         "procedure order(r) = let all = r | rf | mo | rb acyclic all end forall r in {po, 0} do call order(r) as sc end",
         "with S from linearisations(_, po | rf) call subseteq(mo | rb, S)",
         "with co from generate_cos(co0) if \"variant\" empty po else acyclic po | rf | co | (rf^-1; co) \\ id end",
+        "let a, b = po, rf in let _ = 0 and f _ = _ * _ acyclic (a | b | mo | rb) & f(0)",
+        "let None = try Missing with {} acyclic [~None & _ \\ None]; (po | rf | mo | rb) & ~None",
+        "enum Parts = 'b || 'a let part t = match t with 'a -> po | rf | mo | rb || _ -> 0 end
+         acyclic match Parts with first ++ _ -> part first || {} -> 0 end",
         "acyclic (try missing with po) | (if not \"variant\" then rf else 0) | ~~mo | rb & _ * _",
     ] {
         assert_same(text, "sc", &shape, 25);
@@ -91,6 +95,7 @@ fn a_model_need_not_be_monotone() {
     let stores = "thread { [x]rlx := 1 } thread { [x]rlx := 2 } thread { [x]rlx := 3 } thread { [x]rlx := 4 }";
     let program = wm(&format!("{stores} thread {{ a := [x]rlx; b := [x]rlx; c := [x]rlx; d := [x]rlx }}"));
     assert_eq!(explore(&program, &all_read).executions(), 24);
+    assert!(cat("let fr = rf^-1; mo let fri = fr & int acyclic po | fr \\ fri").is_monotone());
     // So a spin loop's idle iterations matter.
     assert!(!weak.is_monotone() && !all_read.is_monotone());
     assert!(!explore(&wm("thread { [x]rlx := 1 } thread { while a == 0 { a := [x]rlx } }"), &all_read).is_complete());
@@ -114,11 +119,47 @@ fn flags_are_noted_and_undefined_behaviour_is_reported() {
 }
 
 #[test]
-fn files_are_included_once_and_before_the_library() {
-    let files = [("a.cat", "include \"a.cat\" let fr = rb"), ("cos.cat", "let fr = 0")];
+fn a_file_runs_at_each_include_and_comes_before_the_library() {
+    let files = [("a.cat", "include \"a.cat\" let fr = rb"), ("cos.cat", "let fr = 0"), ("check.cat", "acyclic r")];
     let executions = |text: &str| explore(&wm(SB), &compile(text, &files).unwrap()).executions();
     assert_eq!(executions("include \"cos.cat\" acyclic po | fr"), 4);
-    assert_eq!(executions("include \"cos.cat\" include \"a.cat\" include \"cos.cat\" acyclic po | fr"), 3);
+    assert_eq!(executions("include \"cos.cat\" include \"a.cat\" acyclic po | fr"), 3);
+    assert_eq!(executions("include \"a.cat\" include \"cos.cat\" acyclic po | fr"), 4);
+    assert_eq!(executions("let r = po include \"check.cat\" let r = po | fr include \"check.cat\""), 3);
+}
+
+#[test]
+fn chosen_orders_are_those_of_herd7() {
+    let found = |text: &str, program: &str| Vec::from_iter(outcomes(&explore(&wm(program), &cat(text))));
+    // The loads are related only by way of the stores.
+    let lb = "thread { a := [x]rlx; [y]rlx := 1 } thread { b := [y]rlx; [x]rlx := 1 }";
+    assert_eq!(found("with o from linearisations(R, po | rf)", lb).len(), 3);
+    // `co0` ties an order to the final state.
+    let stores = "thread { [x]rlx := 1; [x]rlx := 2 }";
+    assert_eq!(found("with co from linearisations(W, co0) acyclic po | co", stores), ["x=2"]);
+    assert_eq!(
+        found("with co from generate_orders(M, 0) ~empty [R]; co", "thread { [x]rlx := 1 } thread { a := [x]rlx }")
+            .len(),
+        2
+    );
+    assert_eq!(found("with a from generate_cos(co0) with b from generate_cos(0) ~empty a \\ b", stores).len(), 2);
+    // Where it stands for `mo`, it costs a model nothing.
+    let usual = "let base = co0 | po-loc & W * W acyclic base with co from generate_cos(base) acyclic po | rf | co";
+    assert!(cat(usual).is_monotone());
+}
+
+#[test]
+fn the_sets_of_c_hold_what_they_do_in_herd7() {
+    let program = wm("thread { fence_acq; lock([m]); unlock([m]) }");
+    let flags =
+        "empty LS & SC flag ~empty A as atomic flag ~empty F & NA as plain flag ~empty (ACQ | REL) \\ F as mutex";
+    assert_eq!(explore(&program, &cat(flags)).exploration.notes, ["The model raises the flag `plain`."]);
+}
+
+#[test]
+fn an_execution_that_the_filter_drops_raises_no_flag() {
+    let model = cat("flag ~acyclic po | rf | mo | rb as weak");
+    assert!(explore(&wm(&format!("{SB} filter a == 1")), &model).exploration.notes.is_empty());
 }
 
 #[test]
@@ -131,6 +172,7 @@ fn constructs_are_declared_or_inferred() {
     assert!(refusal(cpp, "thread { asm { sfence } }").unwrap().contains("(* deorder accepts: F.sf *)"));
     assert_eq!(refusal(&format!("(* deorder accepts: F.sf *) {cpp}"), "thread { asm { sfence } }"), None);
     assert_eq!(refusal("acyclic po | rf", "thread { asm { sfence }; fence_lwsync; fence_sc }"), None);
+    assert_eq!(refusal("acyclic po | rf flag ~empty DMB as barrier", SB), None);
     assert!(refusal("(* deorder kinds: R.rlx *) acyclic po", SB).unwrap().contains("no `rlx` store"));
     for (model, program, expected) in [
         ("rc11", "thread { asm { [x] := 1 } }", "test.wm:1:16: the model rc11 has no `asm` store"),
@@ -169,6 +211,9 @@ fn bad_cat_is_a_located_error() {
         ("let rec a = po \\ a", "does not support a `let rec` that subtracts"),
         ("let a = try match po with {} -> 0 end with 0", "does not support taking a set of events or a relation apart"),
         ("let a = classes(loc)", "does not support `classes`"),
+        ("acyclic try po | iico_data with po", "1:18: deorder does not support `iico_data`"),
+        ("let a = po and a = rf", "defines `a` twice"),
+        ("let rec a = po when ~empty a", "a negated check after `when`"),
         ("with a from {po, rf}", "does not support `with` over this"),
         ("instructions R[{'once}]", "does not support the `instructions`"),
         ("(* deorder kinds: R.rel *) acyclic po", "`R.rel` is no kind of event"),
