@@ -12,7 +12,8 @@ use crate::model::{Model, Semantics, Shortcuts};
 /// Why no consistent execution has a wanted row.
 #[derive(Clone, Debug)]
 pub enum Forbidden {
-    /// Each candidate execution with such a row breaks an axiom. This one is the most telling of `candidates`.
+    /// Each candidate execution with such a row breaks an axiom. This one is the most telling. `candidates` is 1
+    /// only if there is no other.
     Violates { execution: Box<Execution>, violation: Violation, candidates: u64 },
     /// The program's code gives no such row, whatever its reads see.
     NoCandidate,
@@ -35,44 +36,73 @@ const CLASSES: [Shortcuts; 5] = [
     Shortcuts { no_thin_air: false, ..Shortcuts::ALL },
     Shortcuts { atomic: false, ..Shortcuts::ALL },
     Shortcuts { coherent: false, atomic: false, no_thin_air: true },
-    Shortcuts { coherent: false, atomic: false, no_thin_air: false },
+    ANY,
 ];
+const ANY: Shortcuts = Shortcuts { coherent: false, atomic: false, no_thin_air: false };
 
 type Wanted<'a> = &'a (dyn Fn(&[i64]) -> bool + Sync);
 
 /// Explains why `model` gives `code` no row that is `wanted`. It takes a bounded time.
 pub fn why_forbidden(code: &Code, model: &Model, options: &Options, wanted: Wanted<'_>) -> Forbidden {
-    if matches!(model.semantics(), Semantics::Xmm | Semantics::Weakestmo) {
-        let (mut search, mut allowed) = (Search::new(code, model, options, model.shortcuts()), None);
-        let stop = visit(&mut search, options, wanted, |search| {
-            allowed = search.evaluator.judge(Some(&options.budget)).consistent.then(|| search.execution.clone());
-            if allowed.is_some() { 0 } else { WORK }
-        });
-        match (allowed, stop) {
-            (Some(execution), _) => return Forbidden::NoConstruction(Box::new(execution)),
-            (None, Some(stop)) => return Forbidden::Unknown(stop),
-            (None, None) => {}
-        }
+    if matches!(model.semantics(), Semantics::Xmm | Semantics::Weakestmo)
+        && let Some(forbidden) = beyond_the_axioms(code, model, options, wanted)
+    {
+        return forbidden;
     }
-    let mut stop = None;
-    for class in CLASSES {
+    let candidates = |class| {
         let mut search = Search::new(code, model, options, class);
         search.prunes = false;
-        let mut best = Best::default();
+        search
+    };
+    let mut stop = None;
+    for class in CLASSES {
+        let (mut search, mut best) = (candidates(class), Best::default());
         stop = visit(&mut search, options, wanted, |search| best.consider(search, model));
         match best.found {
             Some((_, execution, violation)) => {
-                return Forbidden::Violates { execution: Box::new(execution), violation, candidates: best.candidates };
+                let is_alone = best.candidates == 1 && has_one(&mut candidates(ANY), options, wanted);
+                let candidates = if is_alone { 1 } else { best.candidates.max(2) };
+                return Forbidden::Violates { execution: Box::new(execution), violation, candidates };
             }
             // The other classes are larger still.
             None if stop.is_some() => break,
+            None if best.candidates > 0 => stop = Some(because("no single axiom fails of its candidates")),
             None if !search.guesses.is_empty() => {
-                stop = Some(Stop::Other("only a value that justifies itself could give it".to_owned()));
+                stop = Some(because("only a value that justifies itself could give it"))
             }
             None => stop = search.bound,
         }
     }
     stop.map_or(Forbidden::NoCandidate, Forbidden::Unknown)
+}
+
+fn because(clause: &str) -> Stop {
+    Stop::Other(clause.to_owned())
+}
+
+/// A multi-execution model also forbids executions that its axioms allow. `None` if none of those has a wanted row.
+fn beyond_the_axioms(code: &Code, model: &Model, options: &Options, wanted: Wanted<'_>) -> Option<Forbidden> {
+    let (mut search, mut allowed) = (Search::new(code, model, options, model.shortcuts()), None);
+    let stop = visit(&mut search, options, wanted, |search| {
+        allowed = search.evaluator.judge(Some(&options.budget)).consistent.then(|| search.execution.clone());
+        if allowed.is_some() { 0 } else { WORK }
+    });
+    let guessed =
+        (!search.guesses.is_empty()).then(|| because("the axioms may allow it with a value that justifies itself"));
+    match allowed {
+        Some(execution) => Some(Forbidden::NoConstruction(Box::new(execution))),
+        None => stop.or(search.bound).or(guessed).map(Forbidden::Unknown),
+    }
+}
+
+/// Whether just one candidate is known to have a wanted row.
+fn has_one(search: &mut Search<'_>, options: &Options, wanted: Wanted<'_>) -> bool {
+    let mut count = 0;
+    let stop = visit(search, options, wanted, |search| {
+        count += 1;
+        if count == 1 { search.work + WORK_TO_IMPROVE } else { 0 }
+    });
+    count == 1 && stop.is_none() && search.bound.is_none() && search.guesses.is_empty()
 }
 
 /// Loads each finished candidate with a wanted row, and calls `consider`, which returns the work at which to give up.
@@ -89,7 +119,7 @@ fn visit(
             search.load();
             limit = limit.min(consider(search));
         }
-        let too_many = || (search.work >= limit).then(|| Stop::Other("there are too many candidates".to_owned()));
+        let too_many = || (search.work >= limit).then(|| because("there are too many candidates"));
         if let Some(stop) = options.budget.spent().or_else(too_many) {
             return Some(stop);
         }

@@ -7,12 +7,14 @@ pub mod programs;
 
 use std::collections::BTreeSet;
 
+use deorder_checker::explain::Forbidden;
 use deorder_checker::explore::{Explorer, Goal, Stop, Task, compile, explore};
 use deorder_checker::generate::Shape;
 use deorder_checker::model::Semantics;
+use deorder_checker::verdict::Evidence;
 use deorder_checker::{Behaviours, Model, Options, Outcome, Program, Verdict, check, run};
 use literal_xmm::Ordered;
-use programs::{Modes, ring};
+use programs::{Modes, pairs, ring};
 use proptest::prelude::*;
 
 use crate::language::{seeded, wm};
@@ -144,6 +146,26 @@ proptest! {
         prop_assert!(ours.is_complete());
         prop_assert_eq!(ours.executions(), literal_weakestmo::executions(&ours.code, 10));
     }
+
+    #[test]
+    fn the_order_of_the_threads_does_not_matter(seed: u64) {
+        let text = pairs(seed, 6);
+        let reversed = wm(&text.lines().rev().collect::<String>());
+        for name in ["xc20", "weakestmo"] {
+            let [one, other] = [&wm(&text), &reversed].map(|program| explored(program, name, Explorer::Plain));
+            prop_assert!(one.executions() == other.executions() || !one.is_complete() || !other.is_complete(), "{name}\n{text}");
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(20))]
+
+    #[test]
+    fn the_full_search_agrees_with_the_rules_on_read_modify_writes(seed: u64) {
+        let ours = explored(&wm(&pairs(seed, 5)), "xc20", Explorer::Plain);
+        prop_assert_eq!(ours.executions(), literal_xmm::executions(&ours.code, Ordered::Viewfront));
+    }
 }
 
 const COPY: &str = "thread { b := [y]rlx; [x]rlx := b }";
@@ -196,6 +218,76 @@ fn half_a_read_modify_write_can_be_re_executed() {
     let text = "thread { a := [x]acq; [y]rel := 1 } thread { b := [y]rlx; [x]rel := 1; [x]rlx := b } thread { c := xchg_rlx([y], 1) }";
     let ours = explored(&wm(text), "xc20", Explorer::Auto);
     assert_eq!(ours.executions(), literal_xmm::executions(&ours.code, Ordered::Viewfront));
+}
+
+/// The load may see 0 or 1 in each of the four executions of load buffering.
+#[test]
+fn a_thread_outside_a_cycle_may_read_from_it() {
+    let text = "thread { c := [x]rlx } thread { a := [y]rlx; [x]rlx := 1 } thread { b := [x]rlx; [y]rlx := 1 }";
+    assert_eq!(counts(text, &[("weakestmo", Explorer::Auto), ("xc20", Explorer::Auto)]), [8, 8]);
+}
+
+#[test]
+fn a_re_executed_read_may_take_the_committed_write_of_any_thread() {
+    let threads = [
+        "thread { a := xchg_rlx([y], 2); b := cas_rlx([x], 0, 1) }",
+        "thread { c := cas_rlx([x], 0, 2); d := xchg_rlx([y], 1) }",
+        "thread { e := cas_rlx([x], 0, 2); f := cas_rlx([y], 1, 1) }",
+    ];
+    let code = explored(&wm(&threads.concat()), "xc20", Explorer::Auto).code;
+    let expected = literal_xmm::executions(&code, Ordered::Viewfront);
+    for order in literal::permutations(&[0, 1, 2]) {
+        let text: String = order.iter().map(|&thread| threads[thread]).collect();
+        assert_eq!(counts(&text, &[("xc20", Explorer::Auto)]), [expected], "{text}");
+    }
+}
+
+/// Each counter is taken in any of six orders. Ignoring coherence, the sums that could be justified have no end.
+#[test]
+fn counters_have_finitely_many_values_to_justify() {
+    let thread = |one, other| {
+        format!("thread {{ {} }}", format!("_r := fadd_rlx([{one}], 1); _r := fadd_rlx([{other}], 1); ").repeat(2))
+    };
+    let ours = explored(&wm(&(thread("x", "y") + &thread("y", "x"))), "weakestmo", Explorer::Plain);
+    assert_eq!((ours.is_complete(), ours.executions()), (true, 36));
+}
+
+#[test]
+fn a_loop_may_reach_its_bound_only_on_the_way_to_a_cycle() {
+    let program = wm(&format!("thread {{ a := [x]rlx; while _i < a * 5 {{ _i := _i + 1 }}; [y]rlx := 1 }} {COPY}"));
+    for name in ["xc20", "weakestmo"] {
+        let unrolled = |bound| {
+            let mut options = Options::default();
+            options.unroll = Some(bound);
+            let behaviours = run(&program, &model(name), &options).unwrap();
+            (behaviours.outcomes().len(), behaviours.is_complete())
+        };
+        assert_eq!([unrolled(3), unrolled(5)], [(2, false), (3, true)], "{name}");
+    }
+}
+
+/// The axioms allow `a` to be 101, which the search for candidates does not try.
+#[test]
+fn no_axiom_is_blamed_while_an_untried_value_may_satisfy_them_all() {
+    let text = format!(
+        "thread {{ a := [x]rlx; [y]rlx := a }} {COPY} thread {{ c := [z]rlx; [z]rlx := 1 }} exists a > 100 || c == 1"
+    );
+    let evidence = explored(&wm(&text), "xc20", Explorer::Auto).evidence(&model("xc20"), &Options::default());
+    assert!(matches!(evidence, Some(Evidence::Forbidden(Forbidden::Unknown(_)))), "{evidence:?}");
+}
+
+/// With two stores of 1 to `x`, both of their orders in `mo` give a candidate.
+#[test]
+fn a_candidate_is_called_the_only_one_just_if_it_is() {
+    let candidates = |stores: &str| {
+        let text =
+            format!("thread {{ {stores}; [y]rel := 1 }} thread {{ a := [y]acq; b := [x]rlx }} exists a == 1 && b == 0");
+        match explored(&wm(&text), "rc11", Explorer::Auto).evidence(&model("rc11"), &Options::default()) {
+            Some(Evidence::Forbidden(Forbidden::Violates { candidates, .. })) => candidates,
+            other => panic!("{other:?}"),
+        }
+    };
+    assert_eq!([candidates("[x]rlx := 1"), candidates("[x]rlx := 1; [x]rlx := 1")], [1, 2]);
 }
 
 #[test]

@@ -35,7 +35,7 @@ pub struct Bounds<'s> {
 
 impl Bounds<'_> {
     /// The steps of a first search, which settles litmus tests.
-    const QUICK: u64 = 2_000_000;
+    const QUICK: u64 = 4_000_000;
     /// The steps after which a search gives up.
     pub const STEPS: u64 = 40_000_000;
 

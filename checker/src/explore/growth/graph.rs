@@ -164,7 +164,8 @@ impl Graph {
     }
 
     pub fn trace(&self, thread: usize) -> Trace {
-        self.thread(thread).last().map_or(thread as Trace, |last| self.events[last].id)
+        let last = self.events.iter().rfind(|event| usize::from(event.thread) == thread && !event.promised);
+        last.map_or(thread as Trace, |last| last.id)
     }
 
     /// Whether every thread can stop for good where it is.
@@ -195,33 +196,31 @@ impl Graph {
 
     /// Adds `event` after its thread's events, and a write before the one that has its rank now. Returns its index too.
     pub fn with(&self, event: Event) -> (Graph, usize) {
-        let mut events = Vec::with_capacity(self.events.len() + 1);
-        events.extend(self.events.iter().map(|&other| {
-            let later = event.writes() && other.writes() && other.cell == event.cell && other.rank >= event.rank;
-            Event { rank: other.rank + u8::from(later), ..other }
-        }));
-        events.push(event);
         let index = self.thread(usize::from(event.thread)).end;
-        (Graph { events }.moved(self.events.len(), index), index)
+        let mut events = [&self.events[..index], &[event], &self.events[index..]].concat();
+        for other in &mut events {
+            other.rank +=
+                u8::from(event.writes() && other.writes() && other.cell == event.cell && other.rank >= event.rank);
+            other.source += u8::from(other.source().is_some_and(|source| source >= index));
+        }
+        events[index].rank = event.rank;
+        (Graph { events }, index)
     }
 
     /// Performs `event`, which takes over the readers of `promise` and its place in `mo`.
     pub fn fulfilled(&self, promise: usize, event: Event) -> Graph {
         let mut graph = self.clone();
         graph.events[promise] = Event { rank: self.events[promise].rank, ..event };
-        graph.moved(promise, self.thread(usize::from(event.thread)).end)
-    }
-
-    fn moved(mut self, from: usize, to: usize) -> Graph {
-        self.events[to..=from].rotate_right(1);
-        for event in &mut self.events {
-            match usize::from(event.source) {
-                source if source == from => event.source = to as u8,
-                source if (to..from).contains(&source) => event.source += 1,
+        let index = self.thread(usize::from(event.thread)).end;
+        graph.events[index..=promise].rotate_right(1);
+        for other in &mut graph.events {
+            match usize::from(other.source) {
+                source if source == promise => other.source = index as u8,
+                source if (index..promise).contains(&source) => other.source += 1,
                 _ => {}
             }
         }
-        self
+        graph
     }
 
     /// The writes that the reads among `events` read from.

@@ -3,10 +3,13 @@
 //! A thread runs until it comes to a read. The read takes a write that is there already, or waits
 //! while another thread runs up to a new one. If that thread is itself waiting, it can only promise the write.
 
-use super::graph::{CAPACITY, Event, Graph, INITIAL, Sequences, Set, has, members};
+use rustc_hash::FxHashMap;
+
+use super::graph::{CAPACITY, Event, Graph, INITIAL, Sequences, Set, has, members, set_of};
 use super::traces::{Move, Trace, Traces, WriteId};
 use super::{Flow, Halt, Meter};
 use crate::explore::plain::survey;
+use crate::text::Span;
 
 /// What to do with each graph.
 pub type Then<'t, 'a> = &'t mut dyn FnMut(&mut Grower<'a>, &Graph) -> Flow;
@@ -24,15 +27,26 @@ pub struct Scope<'s> {
     pub waiting: Set,
     /// The threads that may not run.
     pub halted: Set,
-    /// The writes that may be promised. Unless there are some, a new read never reads from a promise.
-    pub promisable: &'s [WriteId],
+    /// The writes that a thread may promise after each trace, sorted. Without these, a new read never reads from a promise.
+    pub promisable: Option<&'s FxHashMap<Trace, Vec<WriteId>>>,
     pub guide: Option<Guide<'s>>,
+    /// Whether the read of a read-modify-write is of use even if Atomicity keeps it from its write.
+    pub halves: bool,
+}
+
+impl Scope<'_> {
+    fn promisable(&self, trace: Trace) -> &[WriteId] {
+        self.promisable.and_then(|all| all.get(&trace)).map_or(&[], Vec::as_slice)
+    }
 }
 
 pub struct Grower<'a> {
     pub traces: Traces<'a>,
     pub meter: Meter<'a>,
     pub sequences: Sequences,
+    /// A loop whose bound a thread has reached. Even if no allowed graph has that trace, the thread may have been on its
+    /// way to a write that closes a cycle.
+    pub bound: Option<Span>,
 }
 
 impl<'a> Grower<'a> {
@@ -70,20 +84,27 @@ impl<'a> Grower<'a> {
 
     /// Offers `reader` each write to `cell` that it can get.
     fn supply(&mut self, graph: &Graph, reader: usize, cell: u32, scope: Scope<'_>, then: Supplied<'_, 'a>) -> Flow {
+        let reads_promises = scope.promisable.is_some();
         then(self, graph, INITIAL)?;
         for write in members(graph.writes(cell)) {
             let event = &graph.events[write];
-            if !event.promised || (!scope.promisable.is_empty() && usize::from(event.thread) != reader) {
+            if !event.promised || (reads_promises && usize::from(event.thread) != reader) {
                 then(self, graph, write as u8)?;
             }
         }
-        let inner = Scope { waiting: scope.waiting | 1 << reader, ..scope };
+        // A write that fulfils a promise has been offered above just if one of its readers was there already.
+        let was_there = |read: &Event| graph.events.iter().any(|old| old.reads() && old.trace() == read.trace());
+        let mut unless_offered = |this: &mut Self, grown: &Graph, write: u8| {
+            let offered = reads_promises && grown.events.iter().any(|read| read.source == write && was_there(read));
+            if offered { Ok(()) } else { then(this, grown, write) }
+        };
+        let inner = Scope { waiting: scope.waiting | 1 << reader, halves: false, ..scope };
         for thread in (0..self.traces.code.threads).filter(|&thread| !has(inner.waiting | inner.halted, thread)) {
-            self.demand(graph, thread, cell, inner, then)?;
+            self.demand(graph, thread, cell, inner, &mut unless_offered)?;
         }
-        for &id in scope.promisable {
-            let write = self.traces.write(id);
-            if write.cell != cell || !has(scope.waiting, write.thread) || !self.may_write(graph, write.thread, cell) {
+        let promisers = members(scope.waiting).filter(|_| reads_promises);
+        for &id in promisers.flat_map(|thread| scope.promisable(graph.trace(thread))) {
+            if self.traces.write(id).cell != cell {
                 continue;
             }
             for rank in 1..=graph.writes(cell).count_ones() as u8 + 1 {
@@ -94,15 +115,14 @@ impl<'a> Grower<'a> {
         Ok(())
     }
 
-    /// Runs `thread` up to each of its writes to `cell` that nothing reads from yet.
+    /// Runs `thread` up to each of its next writes to `cell`.
     fn demand(&mut self, graph: &Graph, thread: usize, cell: u32, scope: Scope<'_>, then: Supplied<'_, 'a>) -> Flow {
-        if !self.may_write(graph, thread, cell) {
+        if !self.may_write(graph.trace(thread), cell) {
             return Ok(());
         }
         self.step(graph, thread, scope, &mut |this, graph| {
             let last = graph.thread(thread).end - 1;
-            let (event, is_read) = (&graph.events[last], |other: &Event| other.source() == Some(last));
-            if event.writes() && event.cell == cell && !graph.events.iter().any(is_read) {
+            if graph.events[last].writes() && graph.events[last].cell == cell {
                 then(this, graph, last as u8)?;
             }
             this.demand(graph, thread, cell, scope, then)
@@ -112,35 +132,57 @@ impl<'a> Grower<'a> {
     /// Adds the last event of `trace`, a write in each place that it can take in `mo`.
     fn perform(&mut self, graph: &Graph, trace: Trace, source: u8, scope: Scope<'_>, then: Then<'_, 'a>) -> Flow {
         let event = Event::new(&self.traces, trace, source, 0);
-        let allowed = |fulfils: bool| scope.guide.is_none_or(|guide| guide(graph, &event, fulfils));
-        let after_read = || graph.rank(graph.events[graph.thread(usize::from(event.thread)).end - 1].source) + 1;
-        let ranks = match (event.writes(), event.updates) {
-            (false, _) => 0..=0,
-            (true, true) => after_read()..=after_read(),
-            (true, false) => 1..=graph.writes(event.cell).count_ones() as u8 + 1,
+        if event.reads() && !scope.halves && self.traces.node(trace).label.update.is_some() {
+            let next = graph.rank(source) + 1;
+            if graph.events.iter().any(|other| other.updates && (other.cell, other.rank) == (event.cell, next)) {
+                return Ok(());
+            }
+        }
+        let promises = graph.select(|other| other.promised && other.thread == event.thread);
+        let out_of_reach = set_of(members(promises).filter(|&promise| {
+            let Event { id, cell, .. } = graph.events[promise];
+            match scope.promisable {
+                Some(_) => scope.promisable(trace).binary_search(&id).is_err(),
+                None => !self.may_write(trace, cell),
+            }
+        }));
+        // What lies past a loop's bound is not known to be out of reach.
+        let is_open = self.traces.node(trace).bound.is_some();
+        let allowed = |fulfilled: Set| {
+            (is_open || out_of_reach & !fulfilled == 0)
+                && scope.guide.is_none_or(|guide| guide(graph, &event, fulfilled != 0))
         };
-        for rank in ranks.filter(|_| allowed(false)) {
-            self.offer(&self.room(graph)?.with(Event { rank, ..event }).0, then)?;
+        if allowed(0) {
+            let after_read = || graph.rank(graph.events[graph.thread(usize::from(event.thread)).end - 1].source) + 1;
+            let ranks = match (event.writes(), event.updates) {
+                (false, _) => 0..=0,
+                (true, true) => after_read()..=after_read(),
+                (true, false) => 1..=graph.writes(event.cell).count_ones() as u8 + 1,
+            };
+            for rank in ranks {
+                self.offer(&self.room(graph)?.with(Event { rank, ..event }).0, trace, then)?;
+            }
         }
-        if !event.writes() {
-            return Ok(());
-        }
-        let promises = graph.select(|other| other.promised && other.write(&self.traces) == event.write(&self.traces));
-        for promise in members(promises).filter(|_| allowed(true)) {
-            self.offer(&graph.fulfilled(promise, event), then)?;
+        let write = self.traces.node(trace).write;
+        for promise in
+            members(promises).filter(|&promise| Some(graph.events[promise].id) == write && allowed(1 << promise))
+        {
+            self.offer(&graph.fulfilled(promise, event), trace, then)?;
         }
         Ok(())
     }
 
-    fn offer(&mut self, graph: &Graph, then: Then<'_, 'a>) -> Flow {
+    fn offer(&mut self, graph: &Graph, trace: Trace, then: Then<'_, 'a>) -> Flow {
         self.meter.tick()?;
-        let mut promises = graph.events.iter().filter(|event| event.promised);
-        let feasible = promises.all(|promise| self.may_write(graph, usize::from(promise.thread), promise.cell));
-        if feasible && graph.is_coherent(self.sequences) { then(self, graph) } else { Ok(()) }
+        if !graph.is_coherent(self.sequences) {
+            return Ok(());
+        }
+        self.bound = self.bound.or(self.traces.node(trace).bound);
+        then(self, graph)
     }
 
-    fn may_write(&self, graph: &Graph, thread: usize, cell: u32) -> bool {
-        self.traces.node(graph.trace(thread)).future & survey::bit(cell as usize) != 0
+    fn may_write(&self, trace: Trace, cell: u32) -> bool {
+        self.traces.node(trace).future & survey::bit(cell as usize) != 0
     }
 
     fn room<'g>(&self, graph: &'g Graph) -> Result<&'g Graph, Halt> {

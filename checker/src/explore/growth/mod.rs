@@ -70,11 +70,15 @@ pub fn attempt<'a>(
     search: impl FnOnce(&mut Grower<'a>, &mut Findings<'a>) -> Flow,
 ) -> Attempt {
     let meter = Meter { budget: &task.options.budget, steps: 0, limit };
-    let (mut grower, mut findings) = (Grower { traces: Traces::new(task.code), meter, sequences }, Findings::new(task));
+    let (mut grower, mut findings) =
+        (Grower { traces: Traces::new(task.code), meter, sequences, bound: None }, Findings::new(task));
     let flow = if task.code.threads > CAPACITY { Err(Halt::too_large()) } else { search(&mut grower, &mut findings) };
-    let flow = match flow {
-        Ok(()) if grower.traces.overflowed => Err(Halt::limit("`choose` gives a thread too many states to follow")),
-        flow => flow,
+    let flow = match (flow, grower.bound.filter(|_| findings.exploration.stop.is_none())) {
+        (Ok(()), _) if grower.traces.overflowed => {
+            Err(Halt::limit("`choose` gives a thread too many states to follow"))
+        }
+        (Ok(()), Some(span)) => Err(Halt::Limit(Stop::LoopBound(span))),
+        (flow, _) => flow,
     };
     let (mut exploration, settled) = (findings.exploration, !matches!(flow, Err(Halt::Limit(_))));
     match flow {

@@ -36,15 +36,19 @@ pub fn synchronized(target: &Event, po: Set, sequences: Sequences, event: impl F
 }
 
 impl Graph {
+    /// The `po`-predecessors of each event in turn.
+    fn po_sets(&self) -> impl Iterator<Item = Set> {
+        let (mut thread, mut earlier) = (0, 0);
+        self.events.iter().enumerate().map(move |(index, event)| {
+            let before = if event.thread == thread { earlier } else { 0 };
+            (thread, earlier) = (event.thread, before | Set::from(!event.promised) << index);
+            before
+        })
+    }
+
     pub fn po(&self) -> Before {
-        let (mut po, mut earlier) = ([0; CAPACITY], 0);
-        for (index, event) in self.events.iter().enumerate() {
-            if index > 0 && self.events[index - 1].thread != event.thread {
-                earlier = 0;
-            }
-            po[index] = earlier;
-            earlier |= Set::from(!event.promised) << index;
-        }
+        let mut po = [0; CAPACITY];
+        po.iter_mut().zip(self.po_sets()).for_each(|(slot, before)| *slot = before);
         po
     }
 
@@ -81,10 +85,14 @@ impl Graph {
         if self.events.windows(2).any(|pair| pair[1].updates && pair[1].rank != self.rank(pair[0].source) + 1) {
             return false;
         }
-        let hb = self.hb(sequences);
-        self.events.iter().enumerate().all(|(index, event)| {
-            let mut earlier = members(hb[index]).map(|other| &self.events[other]);
-            !has(hb[index], index) && earlier.all(|other| !other.shares_cell(event) || place(other) <= place(event))
-        })
+        let is_in_order = |(index, before): (usize, Set)| {
+            let (event, mut earlier) = (&self.events[index], members(before).map(|other| &self.events[other]));
+            !has(before, index) && earlier.all(|other| !other.shares_cell(event) || place(other) <= place(event))
+        };
+        if self.events.iter().any(|event| event.acquires) {
+            self.hb(sequences).into_iter().take(self.events.len()).enumerate().all(is_in_order)
+        } else {
+            self.po_sets().enumerate().all(is_in_order)
+        }
     }
 }

@@ -196,9 +196,13 @@ impl<'a> Traces<'a> {
     }
 
     /// `trace` and its prefixes, the longest first, without the empty one.
-    pub fn prefixes(&self, trace: Trace) -> impl Iterator<Item = Trace> {
+    pub fn prefixes(&self, trace: Trace) -> impl Iterator<Item = Trace> + Clone {
         std::iter::successors(Some(trace), |&trace| self.node(trace).parent)
             .take_while(|&trace| self.node(trace).parent.is_some())
+    }
+
+    pub fn has_write(&self, trace: Trace, write: WriteId) -> bool {
+        self.prefixes(trace).any(|prefix| self.node(prefix).write == Some(write))
     }
 
     /// The traces that extend `trace` by its move number `index`, reading `value` if it reads.

@@ -273,7 +273,7 @@ impl<'s, 'a> Search<'s, 'a> {
             equate(self, state, host as u8)?;
         }
         let (traces, offers) = (self.traces, self.visibility.offers);
-        for later in id.into_iter().flat_map(|id| offers.later(traces, trace, id)) {
+        for &later in id.into_iter().flat_map(|id| offers.later(trace, id)) {
             let Some(state) = self.spend(state) else { continue };
             let path: Vec<Trace> = traces.prefixes(later).take_while(|&prefix| prefix != trace).collect();
             // The equal write need not be visible, and nothing that waits depends on it.

@@ -17,7 +17,7 @@ use super::growth::graph::{Graph, Sequences, Set};
 use super::growth::grow::{Grower, Scope};
 use super::growth::traces::releases;
 use super::growth::{Bounds, Flow, Halt, attempt};
-use super::{Exploration, Explorer, Stop, Task};
+use super::{Exploration, Explorer, Task};
 
 /// The most cyclic executions that may wait for a structure.
 const CANDIDATES: usize = 500_000;
@@ -36,11 +36,12 @@ pub fn explore(task: Task<'_>) -> Exploration {
 
 fn search<'a>(grower: &mut Grower<'a>, findings: &mut Findings<'a>) -> Flow {
     let offers = Offers::new(grower)?;
-    let (promisable, mut cyclic) = (offers.writes(), Vec::new());
+    grower.bound = grower.traces.nodes().iter().find_map(|node| node.bound);
+    let (promisable, mut cyclic) = (offers.promisable(&grower.traces), Vec::new());
     grower.complete(
         &Graph::default(),
         0,
-        Scope { promisable: &promisable, ..Scope::default() },
+        Scope { promisable: Some(&promisable), ..Scope::default() },
         &mut |grower, graph| {
             let traces = &grower.traces;
             if graph.is_cyclic() {
@@ -73,12 +74,7 @@ fn search<'a>(grower: &mut Grower<'a>, findings: &mut Findings<'a>) -> Flow {
         }
     }
     // Another execution may have shown all that an undecided one would.
-    if let Some((_, limit)) = undecided.into_iter().find(|(graph, _)| is_news(grower, findings, graph)) {
-        return Err(limit);
-    }
-    // A branch that no execution takes may still justify a read.
-    let bound = grower.traces.nodes().iter().find_map(|node| node.bound);
-    bound.filter(|_| findings.exploration.stop.is_none()).map_or(Ok(()), |span| Err(Halt::Limit(Stop::LoopBound(span))))
+    undecided.into_iter().find(|(graph, _)| is_news(grower, findings, graph)).map_or(Ok(()), |(_, limit)| Err(limit))
 }
 
 /// Whether it would change the exploration if `graph` were allowed.

@@ -79,7 +79,7 @@ impl<'s, 'a> Visibility<'s, 'a> {
                 unequal.push(need.trace);
             }
             let earlier = traces.prefixes(need.trace).filter(|&prefix| traces.node(prefix).write == node.write).count();
-            let later = node.write.is_some_and(|write| self.offers.later(traces, need.trace, write).next().is_some());
+            let later = node.write.is_some_and(|write| !self.offers.later(need.trace, write).is_empty());
             !node.label.releases() && (unequal.len() <= earlier || later)
         })
     }

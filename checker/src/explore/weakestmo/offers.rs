@@ -1,14 +1,20 @@
-//! Which writes may justify a read of another thread: a bound from above that ignores coherence.
+//! Which writes may justify a read of another thread: a bound from above.
 //!
 //! Only a visible write may (Definition 5). Each write of its own thread that it depends on through
 //! other threads must have an equal write before or after it. That keeps values from growing in a cycle.
+//!
+//! Of coherence, two things are used. A thread does not go back to its own write, or the initial one, once it has read
+//! another. And once it has read a write that is `co`-after `v`, no later write of it is equal to `v`.
+
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use crate::explore::growth::Halt;
 use crate::explore::growth::graph::CAPACITY;
 use crate::explore::growth::grow::Grower;
-use crate::explore::growth::traces::{Move, Trace, Traces, WriteId, releases};
+use crate::explore::growth::traces::{Label, Move, Trace, Traces, WriteId};
+use crate::program::Kind;
 
 /// The most traces to unfold, which keeps memory in check.
 const TRACES: usize = 500_000;
@@ -21,13 +27,28 @@ pub struct Offers {
     /// Each trace that ends in a write that may be visible, with its least supports. They include the write itself.
     pub visible: Vec<(Trace, Vec<Support>)>,
     /// The longer traces that end in a write other than a release, which may be equal to another.
-    later: FxHashMap<Trace, Vec<Trace>>,
+    later: FxHashMap<(Trace, WriteId), Vec<Trace>>,
 }
 
-/// A trace with one support, and how far it has been followed up.
+/// What is known of the writes that an event depends on.
+#[derive(Default)]
+struct Past {
+    support: Support,
+    /// Those of them that are at or before, in `co`, a write that the event's branch has read.
+    passed: Support,
+}
+
+impl Past {
+    fn asks_no_more_than(&self, other: &Past) -> bool {
+        includes(&other.support, &self.support) && includes(&other.passed, &self.passed)
+    }
+}
+
+/// A trace with one past, and how far it has been followed up.
 struct Branch {
     trace: Trace,
-    support: Support,
+    /// `None` if its events are invisible from here on. They may still be equal to others.
+    past: Option<Rc<Past>>,
     /// How many offers its reads have been given, if it has been expanded at all.
     served: Option<usize>,
     offered: bool,
@@ -37,15 +58,19 @@ struct Branch {
 struct Saturation {
     offers: Offers,
     branches: Vec<Branch>,
-    supports: FxHashMap<Trace, Vec<usize>>,
-    /// The branches whose writes are offered, in the order in which they were found.
-    offered: Vec<(WriteId, Support)>,
+    /// The branches of each trace.
+    by_trace: FxHashMap<Trace, Vec<usize>>,
+    /// The writes that are offered, in the order in which they were found.
+    offered: Vec<(WriteId, Past)>,
+    /// The place of each trace in [`Offers::visible`].
+    places: FxHashMap<Trace, usize>,
 }
 
 impl Offers {
     pub fn new(grower: &mut Grower<'_>) -> Result<Offers, Halt> {
         let mut saturation = Saturation::default();
-        (0..grower.traces.code.threads).for_each(|thread| saturation.add(&grower.traces, thread as Trace, Vec::new()));
+        (0..grower.traces.code.threads)
+            .for_each(|thread| saturation.add(&grower.traces, thread as Trace, Some(Rc::default())));
         let mut sizes = None;
         while sizes.replace((saturation.branches.len(), saturation.offered.len()))
             != Some((saturation.branches.len(), saturation.offered.len()))
@@ -60,28 +85,31 @@ impl Offers {
         Ok(saturation.offers)
     }
 
-    pub fn writes(&self) -> Vec<WriteId> {
-        let mut writes: Vec<WriteId> = self.visible.iter().flat_map(|(_, supports)| supports.concat()).collect();
-        writes.sort_unstable();
-        writes.dedup();
-        writes
+    /// For each trace, the visible writes that its extensions end in, sorted. An extracted execution has no others.
+    pub fn promisable(&self, traces: &Traces<'_>) -> FxHashMap<Trace, Vec<WriteId>> {
+        let mut promisable = FxHashMap::<Trace, Vec<WriteId>>::default();
+        for node in self.visible.iter().map(|(trace, _)| traces.node(*trace)) {
+            for prefix in std::iter::successors(node.parent, |&prefix| traces.node(prefix).parent) {
+                promisable.entry(prefix).or_default().extend(node.write);
+            }
+        }
+        for writes in promisable.values_mut() {
+            writes.sort_unstable();
+            writes.dedup();
+        }
+        promisable
     }
 
     /// The extensions of `trace` that end in `write`, and can host an equal write.
-    pub fn later<'s>(&'s self, traces: &'s Traces<'_>, trace: Trace, write: WriteId) -> impl Iterator<Item = Trace> {
-        self.later
-            .get(&trace)
-            .into_iter()
-            .flatten()
-            .copied()
-            .filter(move |&later| traces.node(later).write == Some(write))
+    pub fn later(&self, trace: Trace, write: WriteId) -> &[Trace] {
+        self.later.get(&(trace, write)).map_or(&[], Vec::as_slice)
     }
 
     /// Whether an event with this trace may be visible although it depends on `write`.
     pub fn hosts(&self, traces: &Traces<'_>, trace: Trace, write: WriteId) -> bool {
         traces.write(write).thread != traces.node(trace).thread
-            || traces.prefixes(trace).any(|prefix| traces.node(prefix).write == Some(write))
-            || self.later(traces, trace, write).next().is_some()
+            || traces.has_write(trace, write)
+            || !self.later(trace, write).is_empty()
     }
 }
 
@@ -97,16 +125,21 @@ fn union(one: &[WriteId], other: &[WriteId]) -> Support {
 }
 
 impl Saturation {
-    fn add(&mut self, traces: &Traces<'_>, trace: Trace, support: Support) {
-        let known = self.supports.entry(trace).or_default();
-        if known.iter().any(|&branch| includes(&support, &self.branches[branch].support)) {
+    fn add(&mut self, traces: &Traces<'_>, trace: Trace, past: Option<Rc<Past>>) {
+        let known = self.by_trace.entry(trace).or_default();
+        let mut pasts = known.iter().map(|&branch| &self.branches[branch].past);
+        if pasts.any(|old| past.as_ref().is_none_or(|new| old.as_ref().is_some_and(|old| old.asks_no_more_than(new)))) {
             return;
         }
-        if known.is_empty() && traces.node(trace).write.is_some_and(|write| !releases(traces.write(write).mode)) {
-            traces.prefixes(trace).skip(1).for_each(|prefix| self.offers.later.entry(prefix).or_default().push(trace));
+        let node = traces.node(trace);
+        if let Some(write) = node.write.filter(|_| known.is_empty() && !node.label.releases()) {
+            traces
+                .prefixes(trace)
+                .skip(1)
+                .for_each(|prefix| self.offers.later.entry((prefix, write)).or_default().push(trace));
         }
         known.push(self.branches.len());
-        self.branches.push(Branch { trace, support, served: None, offered: false });
+        self.branches.push(Branch { trace, past, served: None, offered: false });
     }
 
     fn expand(&mut self, grower: &mut Grower<'_>, branch: usize) -> Result<(), Halt> {
@@ -123,50 +156,61 @@ impl Saturation {
                 "the threads have more than {TRACES} traces with values that may be justified"
             )));
         }
-        let (thread, support) = (node.thread, self.branches[branch].support.clone());
+        let (thread, past) = (node.thread, self.branches[branch].past.clone());
         for (index, next) in node.moves.clone().into_iter().enumerate() {
             let traces = &grower.traces;
-            let mut choices =
-                Vec::from_iter(served.is_none().then(|| (own_value(traces, trace, next), support.clone())));
+            let own = own_value(traces, trace, next).filter(|_| served.is_none());
+            let mut choices = Vec::from_iter(own.map(|value| (value, past.clone())));
             for (write, theirs) in &self.offered[served.unwrap_or(0)..] {
                 let write = traces.write(*write);
                 if next == Move::Read(write.cell) && write.thread != thread {
-                    choices.push((write.value, union(&support, theirs)));
+                    let is_hosted =
+                        |&write: &WriteId| traces.write(write).thread != thread || traces.has_write(trace, write);
+                    let past = past.as_ref().filter(|_| theirs.passed.iter().all(is_hosted)).map(|past| {
+                        Rc::new(Past {
+                            support: union(&past.support, &theirs.support),
+                            passed: union(&past.passed, &theirs.passed),
+                        })
+                    });
+                    choices.push((write.value, past));
                 }
             }
-            for (value, support) in choices {
+            for (value, past) in choices {
                 // A step here costs several times as much as one that grows a graph.
                 (0..8).try_for_each(|_| grower.meter.tick())?;
                 grower
                     .traces
                     .after(trace, index, value)
-                    .for_each(|child| self.add(&grower.traces, child, support.clone()));
+                    .for_each(|child| self.add(&grower.traces, child, past.clone()));
             }
         }
         Ok(())
     }
 
     fn offer(&mut self, traces: &Traces<'_>, branch: usize) {
-        let Branch { trace, ref support, offered: false, .. } = self.branches[branch] else { return };
+        let Branch { trace, past: Some(ref past), offered: false, .. } = self.branches[branch] else { return };
+        let Past { support, passed } = &**past;
         let Some(write) = traces.node(trace).write else { return };
         if !support.iter().all(|&needed| self.offers.hosts(traces, trace, needed)) {
             return;
         }
-        let support = union(support, &[write]);
+        let mut past = Past { support: union(support, &[write]), passed: union(passed, &[write]) };
+        past.passed.retain(|&other| traces.write(other).cell == traces.write(write).cell);
         self.branches[branch].offered = true;
-        if !self.offered.iter().any(|(other, theirs)| *other == write && includes(&support, theirs)) {
-            self.offered.push((write, support.clone()));
-        }
-        match self.offers.visible.iter_mut().find(|(known, _)| *known == trace) {
-            Some((_, supports)) => supports.push(support),
-            None => self.offers.visible.push((trace, vec![support])),
+        let place = *self.places.entry(trace).or_insert(self.offers.visible.len());
+        self.offers.visible.extend((place == self.offers.visible.len()).then(|| (trace, Vec::new())));
+        self.offers.visible[place].1.push(past.support.clone());
+        if !self.offered.iter().any(|(other, theirs)| *other == write && theirs.asks_no_more_than(&past)) {
+            self.offered.push((write, past));
         }
     }
 }
 
 /// What a move reads if no other thread justifies it: its thread's last write to the cell, or else the initial value.
-fn own_value(traces: &Traces<'_>, trace: Trace, next: Move) -> i64 {
-    let Move::Read(cell) = next else { return 0 };
-    let mut labels = traces.prefixes(trace).map(|prefix| traces.node(prefix).label);
-    labels.find(|label| label.writes() && label.cell == cell).map_or_else(|| traces.initial(cell), |label| label.value)
+fn own_value(traces: &Traces<'_>, trace: Trace, next: Move) -> Option<i64> {
+    let Move::Read(cell) = next else { return Some(0) };
+    let labels = traces.prefixes(trace).map(|prefix| traces.node(prefix).label);
+    let accesses = || labels.clone().filter(|label| label.kind != Kind::Fence && label.cell == cell);
+    let value = accesses().find(Label::writes).map_or_else(|| traces.initial(cell), |label| label.value);
+    accesses().take_while(Label::reads).all(|label| label.value == value).then_some(value)
 }

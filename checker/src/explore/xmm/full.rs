@@ -2,14 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cuts::{Cut, cuts, is_loose};
 use super::history::{Derivation, History};
-use super::rules::{Commitment, Rules, may_need_idle_iterations};
+use super::rules::{Commitment, Rules};
+use crate::code::Op;
 use crate::explore::growth::findings::Findings;
-use crate::explore::growth::graph::{Graph, Set, has, set_of};
+use crate::explore::growth::graph::{Graph, Set};
 use crate::explore::growth::grow::{Grower, Scope, Then};
-use crate::explore::growth::traces::{Move, Trace, Traces};
-use crate::explore::growth::{Flow, Halt};
-use crate::program::Kind;
+use crate::explore::growth::traces::Traces;
+use crate::explore::growth::{Flow, Halt, scan};
+use crate::program::Mode;
 
 struct Search<'s, 'a> {
     rules: Rules<'a>,
@@ -70,18 +72,11 @@ impl<'a> Search<'_, 'a> {
         Ok(())
     }
 
-    /// Tries each set of determined events. One that leaves out an event that Execute added last is tried on the graph before.
     fn reexecute(&mut self, grower: &mut Grower<'a>, from: usize) -> Flow {
         let graph = self.history.graph(from);
-        let threads = (0..grower.traces.code.threads).filter(|&thread| !has(self.executed[from], thread));
-        let cuts: Vec<Vec<Set>> = threads.map(|thread| cuts(&grower.traces, &graph, thread)).collect();
-        let mut digits = vec![0; cuts.len()];
-        // Counts up, with a digit for each thread.
-        while let Some(next) = (0..cuts.len()).find(|&thread| digits[thread] + 1 < cuts[thread].len()) {
-            digits[next] += 1;
-            digits[..next].fill(0);
-            let determined = cuts.iter().zip(&digits).fold(graph.all(), |kept, (cuts, &digit)| kept & !cuts[digit]);
+        for cut in cuts(&grower.traces, &graph, self.executed[from]) {
             grower.meter.tick()?;
+            let Some(Cut { determined, halted }) = cut else { continue };
             let Some(commitment) = Commitment::new(&grower.traces, &graph, determined) else { continue };
             let tried = self.commitments.entry(commitment.graph.clone()).or_default();
             // The fewer threads must be re-executed, the more graphs can come of it.
@@ -90,7 +85,8 @@ impl<'a> Search<'_, 'a> {
             }
             tried.push(commitment.cut);
             self.history.charge(&commitment.graph)?;
-            for result in self.rules.reexecute(grower, &commitment)? {
+            let reached = |graph: &Graph| self.history.find(graph).is_some();
+            for result in self.rules.reexecute(grower, &commitment, halted, &reached)? {
                 if self.history.find(&result).is_none() {
                     self.reach(grower, &result, Derivation::Reexecute { from, determined })?;
                 }
@@ -100,31 +96,26 @@ impl<'a> Search<'_, 'a> {
     }
 }
 
-/// Whether nothing is gained if `trace` ends a thread's determined events: it ends in a read from which `rpo` does not
-/// lead to the next event. Re-executing that read from the same write then gives the same graphs, under fewer conditions.
-fn is_loose(traces: &Traces<'_>, trace: Trace) -> bool {
-    let node = traces.node(trace);
-    let is_unordered =
-        |next: &Move| !matches!(next, Move::Perform(label) if label.kind == Kind::Fence || label.releases());
-    node.label.reads() && !node.label.acquires() && node.moves.iter().all(is_unordered)
-}
-
-/// The sets of events that `thread` may lose, the empty one first.
-fn cuts(traces: &Traces<'_>, graph: &Graph, thread: usize) -> Vec<Set> {
-    let events = graph.thread(thread);
-    let firsts = events
-        .clone()
-        .rev()
-        .filter(|&first| first == events.start || !is_loose(traces, graph.events[first - 1].trace()));
-    std::iter::once(0).chain(firsts.map(|first| set_of(first..events.end))).collect()
-}
-
 /// One Execute step, or two for a read-modify-write whose read alone would gain nothing.
 fn execute<'a>(grower: &mut Grower<'a>, graph: &Graph, thread: usize, then: Then<'_, 'a>) -> Flow {
-    let alone = Scope { halted: Set::MAX, ..Scope::default() };
+    let alone = Scope { halted: Set::MAX, halves: true, ..Scope::default() };
     grower.step(graph, thread, alone, &mut |grower, graph| {
         let trace = graph.trace(thread);
-        let halfway = grower.traces.node(trace).label.update.is_some() && is_loose(&grower.traces, trace);
+        let label = grower.traces.node(trace).label;
+        let halfway = label.reads() && label.update.is_some() && is_loose(&grower.traces, trace);
         if halfway { grower.step(graph, thread, alone, then) } else { then(grower, graph) }
+    })
+}
+
+/// Whether cutting off a spin loop's idle iterations may have hidden a re-execution. A read of an idle iteration
+/// can be re-executed in its place in the last one, unless it acquires and more of the iteration follows it.
+fn may_need_idle_iterations(traces: &Traces<'_>) -> bool {
+    traces.nodes().iter().any(|node| {
+        let (Some(start), ops) = (node.spin, &traces.code.strands[node.thread].ops) else { return false };
+        let Some(Op::Branch { otherwise: end, .. }) = ops[..start].last() else { return true };
+        let body = &ops[start..*end];
+        let events = body.iter().filter(|op| scan::modes(op).next().is_some()).count();
+        let nested = body[1..].iter().any(|op| matches!(op, Op::Iterate(_)));
+        (events > 1 || nested) && body.iter().flat_map(scan::modes).any(|mode| !mode.at_most(Mode::Rlx))
     })
 }

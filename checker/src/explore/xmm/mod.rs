@@ -3,6 +3,7 @@
 //! The task's cat model is the consistency predicate. It must imply C20's axioms, and hold of each
 //! `po ∪ rf`-prefix of a graph of which it holds.
 
+mod cuts;
 mod full;
 mod history;
 mod rules;

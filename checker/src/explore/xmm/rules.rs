@@ -6,13 +6,12 @@
 //! write that is there already. Committing such a read only adds conditions. That leaves in `C` just
 //! `D` and the writes that `D` reads from: the promises of [`Graph::restricted`].
 
-use crate::code::Op;
-use crate::explore::growth::graph::{CAPACITY, Event, Graph, Sequences, Set, close, has, members, set_of};
+use crate::explore::growth::graph::{Before, CAPACITY, Event, Graph, Sequences, Set, close, has, members, set_of};
 use crate::explore::growth::grow::{Grower, Scope, Then};
 use crate::explore::growth::traces::Traces;
-use crate::explore::growth::{Flow, Halt, scan};
+use crate::explore::growth::{Flow, Halt};
 use crate::model::Model;
-use crate::program::{Kind, Mode};
+use crate::program::Kind;
 
 #[derive(Clone, Copy)]
 pub struct Rules<'a> {
@@ -54,26 +53,44 @@ impl Commitment {
         if earlier.is_empty() { !committed } else { !earlier.iter().any(rpo) }
     }
 
+    /// The threads that have been re-executed, or must be.
     fn reexecuted_threads(&self, graph: &Graph) -> Set {
-        let threads = set_of(graph.events.iter().map(|event| usize::from(event.thread)));
-        set_of(members(threads).filter(|&thread| !self.reexecuted(graph, thread).is_empty()))
+        let threads = set_of(graph.events.iter().map(|event| usize::from(event.thread))) & !self.cut;
+        self.cut | set_of(members(threads).filter(|&thread| !self.reexecuted(graph, thread).is_empty()))
+    }
+
+    /// Re-executes the thread that `next` names, until it names none.
+    fn run<'a>(
+        &self,
+        grower: &mut Grower<'a>,
+        graph: &Graph,
+        scope: Scope<'_>,
+        next: &dyn Fn(&Graph) -> Option<usize>,
+        then: Then<'_, 'a>,
+    ) -> Flow {
+        if !is_thread_ordered(graph, self.reexecuted_threads(graph)) {
+            return Ok(());
+        }
+        let Some(thread) = next(graph) else { return then(grower, graph) };
+        grower.step(graph, thread, scope, &mut |grower, graph| self.run(grower, graph, scope, next, then))
     }
 }
 
-/// Definition 8: some order on the re-executed `threads` includes `vf = [W]; rf?; hb?` between them.
+/// The other threads from whose writes `vf = [W]; rf?; hb?` leads into `thread`.
+pub fn observed_threads(graph: &Graph, hb: &Before, thread: usize) -> Set {
+    let earlier = graph.thread(thread).last().map_or(0, |last| hb[last] | 1 << last);
+    let writes =
+        members(earlier | graph.sources(earlier)).map(|event| &graph.events[event]).filter(|event| event.writes());
+    set_of(writes.map(|write| usize::from(write.thread))) & !(1 << thread)
+}
+
+/// Definition 8: some order on the re-executed `threads` includes `vf` between them. Once it fails, it fails of every larger graph.
 fn is_thread_ordered(graph: &Graph, threads: Set) -> bool {
     if threads.count_ones() < 2 {
         return true;
     }
-    let (hb, writes) = (graph.hb(Sequences::Cpp20), graph.select(Event::writes));
-    let mut before = [0; CAPACITY];
-    for thread in members(threads) {
-        let last = graph.thread(thread).end - 1;
-        let earlier = hb[last] | 1 << last;
-        let observed = members(earlier & writes | graph.sources(earlier));
-        before[thread] =
-            set_of(observed.map(|write| usize::from(graph.events[write].thread))) & threads & !(1 << thread);
-    }
+    let (hb, mut before) = (graph.hb(Sequences::Cpp20), [0; CAPACITY]);
+    members(threads).for_each(|thread| before[thread] = observed_threads(graph, &hb, thread) & threads);
     close(&mut before[..=threads.ilog2() as usize]);
     members(threads).all(|thread| !has(before[thread], thread))
 }
@@ -83,51 +100,31 @@ impl Rules<'_> {
         self.model.is_none_or(|model| model.judge(&graph.execution(traces)).consistent)
     }
 
-    /// The least graphs that the rule gives. Execute leads from these to all the others.
-    pub fn reexecute(&self, grower: &mut Grower<'_>, commitment: &Commitment) -> Result<Vec<Graph>, Halt> {
-        let (mut graphs, guide) =
-            (Vec::new(), |graph: &Graph, event: &Event, committed| commitment.admits(graph, event, committed));
-        let scope = Scope { guide: Some(&guide), ..Scope::default() };
-        discharge(grower, commitment, &commitment.graph, scope, &mut |grower, graph| {
-            // Execute alone gives the acyclic ones.
-            if graph.is_cyclic()
-                && is_thread_ordered(graph, commitment.reexecuted_threads(graph))
-                && self.is_consistent(&grower.traces, graph)
-            {
-                graphs.push(graph.clone());
+    /// The least graphs that the rule gives, apart from those to which Execute leads from the empty graph or from a
+    /// `reached` one. Execute leads from these to all the others. The `halted` threads do not run.
+    pub fn reexecute(
+        &self,
+        grower: &mut Grower<'_>,
+        commitment: &Commitment,
+        halted: Set,
+        reached: &dyn Fn(&Graph) -> bool,
+    ) -> Result<Vec<Graph>, Halt> {
+        let mut graphs = Vec::new();
+        let guide = |graph: &Graph, event: &Event, committed| commitment.admits(graph, event, committed);
+        let scope = Scope { guide: Some(&guide), halted, ..Scope::default() };
+        let owing = |graph: &Graph| graph.events.iter().find(|event| event.promised).map(|event| event.thread.into());
+        let idle =
+            |graph: &Graph| members(commitment.cut).find(|&thread| commitment.reexecuted(graph, thread).is_empty());
+        commitment.run(grower, &commitment.graph, scope, &owing, &mut |grower, graph| {
+            // With every promise fulfilled, what is still to come could be added by Execute.
+            if reached(graph) || !graph.is_cyclic() {
+                return Ok(());
             }
-            Ok(())
+            commitment.run(grower, graph, Scope { halves: true, ..scope }, &idle, &mut |grower, graph| {
+                graphs.extend(self.is_consistent(&grower.traces, graph).then(|| graph.clone()));
+                Ok(())
+            })
         })?;
         Ok(graphs)
     }
-}
-
-/// Runs threads until no promise is left and each thread that was cut has a new event.
-fn discharge<'a>(
-    grower: &mut Grower<'a>,
-    commitment: &Commitment,
-    graph: &Graph,
-    scope: Scope<'_>,
-    then: Then<'_, 'a>,
-) -> Flow {
-    let owing = graph.events.iter().find(|event| event.promised).map(|promise| usize::from(promise.thread));
-    match owing.or_else(|| members(commitment.cut).find(|&thread| commitment.reexecuted(graph, thread).is_empty())) {
-        None => then(grower, graph),
-        Some(thread) => {
-            grower.step(graph, thread, scope, &mut |grower, graph| discharge(grower, commitment, graph, scope, then))
-        }
-    }
-}
-
-/// Whether cutting off a spin loop's idle iterations may have hidden a re-execution. A read of an idle iteration
-/// can be re-executed in its place in the last one, unless it acquires and more of the iteration follows it.
-pub fn may_need_idle_iterations(traces: &Traces<'_>) -> bool {
-    traces.nodes().iter().any(|node| {
-        let (Some(start), ops) = (node.spin, &traces.code.strands[node.thread].ops) else { return false };
-        let Some(Op::Branch { otherwise: end, .. }) = ops[..start].last() else { return true };
-        let body = &ops[start..*end];
-        let events = body.iter().filter(|op| scan::modes(op).next().is_some()).count();
-        let nested = body[1..].iter().any(|op| matches!(op, Op::Iterate(_)));
-        (events > 1 || nested) && body.iter().flat_map(scan::modes).any(|mode| !mode.at_most(Mode::Rlx))
-    })
 }

@@ -47,7 +47,7 @@ impl<'a> Search<'_, 'a> {
     fn reexecute(&mut self, grower: &mut Grower<'a>, graph: &Graph) -> Flow {
         for determined in determined_sets(graph) {
             let Some(commitment) = Commitment::new(&grower.traces, graph, determined) else { continue };
-            for result in self.rules.reexecute(grower, &commitment)? {
+            for result in self.rules.reexecute(grower, &commitment, 0, &|_| false)? {
                 let from = self.number(graph, Derivation::Execute(None))?;
                 let least = self.number(&result, Derivation::Reexecute { from, determined })?;
                 if self.visited.insert(least) {

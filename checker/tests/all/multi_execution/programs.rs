@@ -25,11 +25,38 @@ pub fn ring(seed: u64, accesses: usize, modes: Modes) -> String {
     (0..accesses).for_each(|turn| sizes[if turn < 4 { turn % 2 } else { turn % threads }] += 1);
     sizes.retain(|&size| size > 0);
     let mut draw = Draw { threads: rng.usize(2..=threads.min(3)), rng, modes, registers: 0 };
-    sizes
-        .iter()
-        .enumerate()
+    let mut threads: Vec<String> = (sizes.iter().enumerate())
         .map(|(thread, &size)| format!("thread {{ {} }}\n", draw.block(thread, size, None)))
-        .collect()
+        .collect();
+    draw.rng.shuffle(&mut threads);
+    threads.concat()
+}
+
+/// A program of `accesses` accesses to two locations, many of them read-modify-writes. Unlike in a ring, a thread may
+/// have a single read.
+pub fn pairs(seed: u64, accesses: usize) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let (mut threads, updates) = (vec![Vec::new(); rng.usize(3..=accesses - 2)], [2, 5, 10][rng.usize(..3)]);
+    let mut draw =
+        Draw { modes: if rng.bool() { Modes::Relaxed } else { Modes::Atomic }, rng, threads: 2, registers: 0 };
+    for register in 0..accesses {
+        let thread = if register < 4 { register % 2 } else { 2 + register % (threads.len() - 2) };
+        let (location, value) = (draw.location(thread + threads[thread].len()), draw.rng.u8(1..3));
+        let stmt = if draw.rng.u8(..10) < updates {
+            let (mode, expected) = (draw.mode(&["acq", "rel", "acqrel"]), draw.rng.u8(..4));
+            match expected {
+                0 | 1 => format!("r{register} := cas_{mode}([{location}], {expected}, {value})"),
+                _ => format!("r{register} := xchg_{mode}([{location}], {value})"),
+            }
+        } else if draw.rng.u8(..4) < if threads[thread].is_empty() { 3 } else { 1 } {
+            format!("r{register} := [{location}]{}", draw.mode(&["acq"]))
+        } else {
+            format!("[{location}]{} := {value}", draw.mode(&["rel"]))
+        };
+        threads[thread].push(stmt);
+    }
+    draw.rng.shuffle(&mut threads);
+    threads.iter().map(|body| format!("thread {{ {} }}\n", body.join("; "))).collect()
 }
 
 impl Draw {

@@ -1,0 +1,77 @@
+//! Which sets of determined events the full search must try.
+//!
+//! Most ways to apply Re-Execute give nothing that another does not. Each case below trades one for another with
+//! the same result and fewer determined events, or with the same determined events and a smaller graph to start
+//! from. So the trading ends, at a way that is tried.
+//!
+//! The *tail* of a thread's determined events starts at a read, and has no acquire, release or fence. It can be
+//! re-executed just as it was: its first event is uncommitted, it has no `rpo`, and its writes can stay committed.
+//!
+//! 1. A thread that is re-executed anyway is re-executed from its tail on, unless `rpo` leads from there to its
+//!    next event. Definition 8 orders all that such a thread observes, determined or not, so it asks no more.
+//! 2. A thread that is not re-executed can be, from its tail on, if it cannot be on a cycle in the order on threads:
+//!    if it observes no thread that may be re-executed, or has no write to be observed by.
+//! 3. An event that Execute added last, and that is not determined, may as well be missing from the start.
+
+use super::rules::observed_threads;
+use crate::explore::growth::graph::{Graph, Sequences, Set, has, members, set_of};
+use crate::explore::growth::traces::{Label, Move, Trace, Traces};
+use crate::program::Kind;
+
+fn is_ordered_after_reads(label: &Label) -> bool {
+    label.kind == Kind::Fence || label.releases()
+}
+
+/// Whether case 1 applies to a thread whose determined events are `trace`.
+pub fn is_loose(traces: &Traces<'_>, trace: Trace) -> bool {
+    let labels = traces.prefixes(trace).map(|prefix| traces.node(prefix).label);
+    labels.take_while(|label| !label.acquires() && !is_ordered_after_reads(label)).any(|label| label.reads())
+        && !traces
+            .node(trace)
+            .moves
+            .iter()
+            .any(|next| matches!(next, Move::Perform(label) if is_ordered_after_reads(label)))
+}
+
+/// One way to apply Re-Execute to a graph.
+#[derive(Clone, Copy)]
+pub struct Cut {
+    pub determined: Set,
+    /// The threads that need not be run any further. The determined events alone decide which.
+    pub halted: Set,
+}
+
+/// The ways to try on `graph`, in which Execute has added the last event of each thread among `executed`.
+pub fn cuts(traces: &Traces<'_>, graph: &Graph, executed: Set) -> impl Iterator<Item = Option<Cut>> + use<> {
+    let threads = 0..traces.code.threads;
+    let loose = set_of(threads.clone().filter(|&thread| is_loose(traces, graph.trace(thread))));
+    let ended = set_of(threads.clone().filter(|&thread| traces.node(graph.trace(thread)).moves.is_empty()));
+    let hb = graph.hb(Sequences::Cpp20);
+    let observed: Vec<Set> = (threads.clone())
+        .map(|thread| {
+            let writes = graph.events[graph.thread(thread)].iter().any(|event| event.writes());
+            if writes { observed_threads(graph, &hb, thread) } else { 0 }
+        })
+        .collect();
+    let losses: Vec<Vec<Set>> =
+        threads.map(|thread| if has(executed, thread) { vec![0] } else { losses(traces, graph, thread) }).collect();
+    let (all, mut digits) = (graph.all(), vec![0; losses.len()]);
+    // Counts up, with a digit for each thread.
+    std::iter::from_fn(move || {
+        let next = (0..losses.len()).find(|&thread| digits[thread] + 1 < losses[thread].len())?;
+        digits[next] += 1;
+        digits[..next].fill(0);
+        let whole = set_of((0..digits.len()).filter(|&thread| digits[thread] == 0));
+        let halted = whole & (loose | ended);
+        let determined = losses.iter().zip(&digits).fold(all, |kept, (losses, &digit)| kept & !losses[digit]);
+        let is_needed = members(whole & loose).all(|thread| observed[thread] & !halted != 0);
+        Some(is_needed.then_some(Cut { determined, halted }))
+    })
+}
+
+/// The sets of events that `thread` may lose, the empty one first.
+fn losses(traces: &Traces<'_>, graph: &Graph, thread: usize) -> Vec<Set> {
+    let events = graph.thread(thread);
+    let is_tight = |&first: &usize| first == events.start || !is_loose(traces, graph.events[first - 1].trace());
+    std::iter::once(0).chain(events.clone().rev().filter(is_tight).map(|first| set_of(first..events.end))).collect()
+}
