@@ -165,3 +165,16 @@ fn a_walk_that_cannot_finish_says_so() {
     let stop = stepper.walk(0, &Budget::default()).unwrap().unwrap_err();
     assert!(matches!(stop, Stop::Other(clause) if clause.contains("dead end")) && stepper.commits().is_empty());
 }
+
+/// The store to `x` can be speculated, though `y` is never 5.
+#[test]
+fn a_fault_counts_only_once_the_writes_that_lead_to_it_are_certain() {
+    let program = |z: u8| {
+        wm(&format!(
+            "init {{ z = {z} }} thread {{ a := [x]rlx; d := 1 / (a - 1) }} thread {{ b := [y]rlx; if b == 5 {{ [x]rlx := 1 }} }}
+            thread {{ c := [z]rlx; if c == 7 {{ [y]rlx := 5 }} }}"
+        ))
+    };
+    assert_eq!(agrees(&program(0)).executions, 1);
+    assert!((0..50).any(|seed| stepper(&program(7)).walk(seed, &Budget::default()).is_err()));
+}

@@ -36,11 +36,11 @@ impl Stepper {
                 let allows = |future: &&Future| {
                     let is_read = |assumed: &Option<i64>| assumed.is_none() || *assumed == commit.event.read;
                     future.pending.iter().any(|(planned, assumed)| *planned == commit.planned && is_read(assumed))
-                        && (is_atomic_write(&commit.event) || !is_ahead(future, &commit))
+                        && (is_atomic_write(&commit.event) || !future.skips(&commit))
                         && !overtakes(future, &commit)
                 };
                 let kept: Vec<&Future> = own.iter().filter(allows).collect();
-                commit.ahead = kept.iter().all(|future| is_ahead(future, &commit));
+                commit.ahead = kept.iter().all(|future| future.skips(&commit));
                 commit.certain = kept.len() == own.len();
                 commits.push(commit);
                 let left = |other: usize| if other == thread { kept.clone() } else { futures[other].iter().collect() };
@@ -135,11 +135,6 @@ impl Stepper {
             }
         })
     }
-}
-
-/// Whether an uncommitted action comes before `commit` in `po`.
-fn is_ahead(future: &Future, commit: &Commit) -> bool {
-    future.pending.iter().any(|(planned, _)| planned.place.precedes(&commit.planned.place))
 }
 
 /// Whether an earlier atomic write of its thread to its cell is uncommitted. That one could then never join `mo` coherently.

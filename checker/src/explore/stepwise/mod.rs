@@ -99,22 +99,27 @@ impl Stepper {
         self.threads.futures(&self.code, &self.commits, thread, reach)
     }
 
-    /// The execution, if every thread can end here. It is an error if one comes to a fault.
+    /// The execution, if every thread can end here. It is an error if one comes to a fault, and no write is
+    /// committed ahead of its thread: such a write may yet lead to a dead end.
     pub fn finished(&self) -> Result<Option<Finished>> {
-        let mut ends = Vec::new();
+        let (mut ends, mut faults, mut is_grounded) = (Vec::new(), Vec::new(), true);
         for thread in 0..self.code.threads {
-            let mut registers = Vec::new();
-            for future in self.futures(thread, Reach::NEAR).into_iter().filter(|future| future.pending.is_empty()) {
+            let (mut registers, futures) = (Vec::new(), self.futures(thread, Reach::NEAR));
+            let own = || self.commits.iter().filter(|commit| commit.thread == thread);
+            is_grounded &=
+                own().next().is_none() || futures.iter().any(|future| !own().any(|commit| future.skips(commit)));
+            for future in futures.into_iter().filter(|future| future.pending.is_empty()) {
                 match future.end {
                     End::Done(file) => registers.push(file),
-                    End::Fault(fault, span) => {
-                        let error = self.code.origin.error(span, format!("in this execution, this {fault}"));
-                        return Err(error.help("guard it with `if` or `assume`"));
-                    }
+                    End::Fault(fault, span) => faults.push((fault, span)),
                     End::Open => {}
                 }
             }
             ends.push(registers);
+        }
+        if let Some((fault, span)) = faults.first().filter(|_| is_grounded) {
+            let error = self.code.origin.error(*span, format!("in this execution, this {fault}"));
+            return Err(error.help("guard it with `if` or `assume`"));
         }
         if ends.iter().any(Vec::is_empty) {
             return Ok(None);

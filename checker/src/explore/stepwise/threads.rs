@@ -79,6 +79,13 @@ pub struct Future {
     pub end: End,
 }
 
+impl Future {
+    /// Whether an uncommitted action comes before `commit` in `po`.
+    pub fn skips(&self, commit: &Commit) -> bool {
+        self.pending.iter().any(|(planned, _)| planned.place.precedes(&commit.planned.place))
+    }
+}
+
 #[derive(Clone)]
 struct Frame {
     strand: usize,
