@@ -2,7 +2,9 @@
 
 mod answers;
 mod catalogue;
+mod measure;
 mod process;
+mod table;
 mod workloads;
 
 use std::num::NonZeroUsize;
@@ -10,10 +12,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use deorder_checker::text::{Error, Result};
-use serde::Serialize;
 
 use self::catalogue::{Benchmark, Catalogue};
-use self::process::{Call, Run};
+use self::measure::measure;
+use self::process::Call;
+use self::table::{line, text, times};
 use self::workloads::Workload;
 use crate::session::{Session, Status};
 
@@ -50,25 +53,6 @@ pub struct Args {
 /// Workloads that take one thread more than a second.
 const LONG: [&str; 4] = ["ainc-10", "binc-7", "casrot-14", "mp-race-free-9"];
 
-#[derive(Serialize)]
-struct Measured {
-    name: String,
-    deorder: Option<Figures>,
-    against: Option<&'static str>,
-    other: Option<Figures>,
-    /// The other's time over deorder's.
-    ratio: Option<f64>,
-    /// `None` if a run was skipped or killed.
-    right: Option<bool>,
-    answer: String,
-}
-
-#[derive(Clone, Copy, Serialize)]
-struct Figures {
-    seconds: f64,
-    peak_bytes: Option<u64>,
-}
-
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let workloads = if args.workloads.is_empty() { Workload::usual() } else { args.workloads.clone() };
     if let Some(folder) = &args.write {
@@ -95,7 +79,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
                 session.note(&format!("stopped, because {stop}"));
                 return Ok(status.max(Status::Inconclusive));
             }
-            let measured = measure(benchmark, args, session)?;
+            let measured = measure(benchmark, args, &session.options.budget)?;
             session.report(|| text(&measured, width), || &measured)?;
             session.options.budget.finished(1);
             ratios.extend(measured.ratio);
@@ -154,83 +138,4 @@ fn select(args: &Args, workloads: &[Workload], scratch: &Path) -> Result<Vec<Ben
     }
     benchmarks.retain(|one| args.filters.is_empty() || args.filters.iter().any(|filter| selects(filter, one)));
     Ok(benchmarks)
-}
-
-fn measure(benchmark: &Benchmark, args: &Args, session: &Session) -> Result<Measured> {
-    let (against, other) = benchmark.against.as_ref().map(|(name, call)| (*name, call)).unzip();
-    let name = benchmark.name.clone();
-    let mut measured =
-        Measured { name, deorder: None, against, other: None, ratio: None, right: None, answer: String::new() };
-    if let Some(file) = &benchmark.lacks {
-        measured.answer = format!("skipped: it needs {file}, from the project's root");
-        return Ok(measured);
-    }
-    // The two take turns, so that a change in the machine's load falls on both. One that was killed is not run again.
-    let mut sides = [Some(&benchmark.ours), other].map(|call| call.map(|call| (call, Vec::new())));
-    let mut scale = 1.0;
-    for _ in 0..args.runs.get() {
-        let mut runs: [Option<Run>; 2] = [None, None];
-        for (side, run) in sides.iter_mut().zip(&mut runs) {
-            let Some((call, all)) = side else { continue };
-            *run = call.run(&session.options.budget.within(args.run_timeout))?;
-            match run {
-                Some(run) => all.push(Figures { seconds: run.seconds, peak_bytes: run.peak_bytes }),
-                None => *side = None,
-            }
-        }
-        let [Some(ours), theirs] = &runs else { break };
-        match benchmark.check.apply(ours, theirs.as_ref()) {
-            Ok(answer) => (measured.right, measured.answer) = (Some(true), answer),
-            Err(fault) => {
-                (measured.right, measured.answer) = (Some(false), format!("FAILED: {fault}"));
-                return Ok(measured);
-            }
-        }
-        if benchmark.per_execution
-            && let (Some(own), Some(others)) =
-                (answers::executions(ours), theirs.as_ref().and_then(answers::executions))
-        {
-            scale = own as f64 / others as f64;
-        }
-    }
-    [measured.deorder, measured.other] = sides.map(|side| side.map(|(_, all)| summarize(all)));
-    measured.ratio = measured.deorder.zip(measured.other).map(|(ours, theirs)| theirs.seconds / ours.seconds * scale);
-    if measured.deorder.is_none() || (other.is_some() && measured.other.is_none()) {
-        let who = against.filter(|_| measured.deorder.is_some()).unwrap_or("deorder");
-        (measured.right, measured.answer) = (None, format!("{who} was stopped before its end (see --run-timeout)"));
-    }
-    Ok(measured)
-}
-
-/// The median time, and the greatest peak.
-fn summarize(mut all: Vec<Figures>) -> Figures {
-    all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    let seconds = all[(all.len() - 1) / 2].seconds.midpoint(all[all.len() / 2].seconds);
-    Figures { seconds, peak_bytes: all.iter().filter_map(|figures| figures.peak_bytes).max() }
-}
-
-fn text(measured: &Measured, width: usize) -> String {
-    let [[time, memory], [other_time, other_memory]] = [measured.deorder, measured.other].map(|figures| {
-        let time = figures.map(|Figures { seconds, .. }| match seconds {
-            1.0.. => format!("{seconds:.2} s"),
-            _ => format!("{:.1} ms", seconds * 1e3),
-        });
-        let memory =
-            figures.and_then(|figures| figures.peak_bytes).map(|bytes| format!("{:.1} MB", bytes as f64 / 1e6));
-        [time, memory].map(Option::unwrap_or_default)
-    });
-    let (against, ratio) = (measured.against.unwrap_or_default(), measured.ratio.map(times).unwrap_or_default());
-    line(width, [&measured.name, &time, &memory, against, &other_time, &other_memory, &ratio, &measured.answer])
-}
-
-fn times(ratio: f64) -> String {
-    format!("{ratio:.*}×", if ratio < 10.0 { 2 } else { 1 })
-}
-
-/// A line of the table, whose columns have fixed widths so that each line can be printed when it is known.
-fn line(width: usize, [name, time, memory, against, other_time, other_memory, ratio, answer]: [&str; 8]) -> String {
-    let line = format!(
-        "{name:width$}  {time:>8}  {memory:>8}  {against:13}  {other_time:>8}  {other_memory:>8}  {ratio:>7}  {answer}"
-    );
-    format!("{}\n", line.trim_end())
 }

@@ -1,13 +1,16 @@
+//! `deorder step`: its arguments, and its dialogue with the user.
+
+mod show;
+
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use deorder_checker::execution::Execution;
 use deorder_checker::explore::Budget;
-use deorder_checker::explore::stepwise::{Commit, Finished, Stepper};
+use deorder_checker::explore::stepwise::{Commit, Stepper};
 use deorder_checker::text::{Error, Result};
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
-use crate::render::{self, columns, count, indent};
+use crate::render::{self, count, indent};
 use crate::session::{Session, Status};
 
 /// Build one execution of the original C11 model, an action at a time
@@ -46,11 +49,13 @@ fn walk(stepper: &mut Stepper, seed: u64, budget: &Budget, session: &Session) ->
     let start = stepper.commits().len();
     let result = stepper.walk(seed, budget)?;
     let text = || match &result {
-        Ok(finished) => steps(stepper, start) + &ending(stepper, finished),
+        Ok(finished) => show::steps(stepper, start) + &show::ending(stepper, finished),
         Err(stop) => format!("inconclusive: no execution was finished, because {stop}\n"),
     };
     let stop = result.as_ref().err().map(ToString::to_string);
-    session.report(text, || render::json::joined(state(stepper, result.as_ref().ok(), &[]), json!({"stop": stop})))?;
+    session.report(text, || {
+        render::json::joined(show::state(stepper, result.as_ref().ok(), &[]), json!({"stop": stop}))
+    })?;
     Ok(if result.is_ok() { Status::Passed } else { Status::Inconclusive })
 }
 
@@ -106,7 +111,7 @@ fn obey(
                 budget = Budget::default().within(session.common.timeout);
             }
             match stepper.walk(seed, &budget)? {
-                Ok(_) => tell(steps(stepper, start))?,
+                Ok(_) => tell(show::steps(stepper, start))?,
                 Err(stop) => session.note(&format!("no execution was finished, because {stop}")),
             }
         }
@@ -117,7 +122,7 @@ fn obey(
                 return Ok(Err(format!("{:?} is neither a command nor one of the {known}", words.join(" "))));
             };
             stepper.commit(choice.clone());
-            tell(steps(stepper, stepper.commits().len() - 1))?;
+            tell(show::steps(stepper, stepper.commits().len() - 1))?;
         }
     }
     Ok(Ok(true))
@@ -126,82 +131,10 @@ fn obey(
 /// Prints where the execution stands, and what can come next.
 fn offer(stepper: &Stepper, session: &Session) -> Result<Vec<Commit>> {
     let (choices, finished) = (stepper.choices(), stepper.finished()?);
-    let text = || {
-        let rows: Vec<_> = (1..)
-            .zip(&choices)
-            .map(|(number, choice)| row(stepper, format!("{number})"), choice, stepper.commits().len()))
-            .collect();
-        let ending = finished.as_ref().map(|finished| ending(stepper, finished));
-        match (ending, rows.is_empty()) {
-            (None, true) => "dead end: no action can be committed, and not every thread has ended\n".to_owned(),
-            (Some(ending), true) => ending,
-            (ending, false) => format!("{}choices:\n{}", ending.unwrap_or_default(), indent(&columns(&rows))),
-        }
-    };
-    session.report(text, || state(stepper, finished.as_ref(), &choices))?;
+    let text = || show::position(stepper, finished.as_ref(), &choices);
+    session.report(text, || show::state(stepper, finished.as_ref(), &choices))?;
     if io::stdin().is_terminal() && !session.common.json {
         session.note(COMMANDS);
     }
     Ok(choices)
-}
-
-fn label(stepper: &Stepper, commit: &Commit) -> String {
-    Execution { events: vec![commit.event.clone()], memory: stepper.code().memory.clone(), ..Execution::default() }
-        .label(0)
-}
-
-/// An action that comes after `earlier` steps.
-fn row(stepper: &Stepper, heading: String, commit: &Commit, earlier: usize) -> [String; 5] {
-    let source = commit.source.map_or("init".to_owned(), |source| format!("step {}", source + 1));
-    let writes = stepper.commits()[..earlier]
-        .iter()
-        .filter(|other| other.rank.is_some() && other.event.cell == commit.event.cell);
-    let overtaken = commit.rank.map(|rank| writes.count() - rank).filter(|&writes| writes > 0);
-    let remarks = [
-        commit.event.read.map(|_| format!("reads from {source}")),
-        overtaken.map(|writes| format!("before {} in mo", count(writes, "write"))),
-        commit.ahead.then(|| if commit.certain { "out of order" } else { "speculated" }.to_owned()),
-    ];
-    let remarks = remarks.into_iter().flatten().collect::<Vec<String>>().join(", ");
-    let place = render::execution::place(&stepper.code().origin, commit.event.span);
-    [heading, format!("thread {}", commit.thread), label(stepper, commit), remarks, place]
-}
-
-/// The steps after the first `start`.
-fn steps(stepper: &Stepper, start: usize) -> String {
-    let steps = stepper.commits().iter().enumerate().skip(start);
-    columns(
-        &steps.map(|(index, commit)| row(stepper, format!("step {}", index + 1), commit, index)).collect::<Vec<_>>(),
-    )
-}
-
-fn ending(stepper: &Stepper, finished: &Finished) -> String {
-    let outcomes: Vec<String> = finished.outcomes.iter().map(ToString::to_string).collect();
-    let outcomes =
-        if outcomes.is_empty() { "the filter rejects its final state".to_owned() } else { outcomes.join(" or ") };
-    let undefined = if finished.undefined { "this execution makes the program undefined\n" } else { "" };
-    format!(
-        "finished: {outcomes}\n{undefined}{}",
-        indent(&render::execution::witness(&finished.witness, &stepper.code().origin))
-    )
-}
-
-fn state(stepper: &Stepper, finished: Option<&Finished>, choices: &[Commit]) -> Json {
-    let action = |commit: &Commit| {
-        json!({
-            "thread": commit.thread,
-            "label": label(stepper, commit),
-            "reads_from": commit.event.read.map(|_| commit.source.map_or(0, |source| source + 1)),
-            "out_of_order": commit.ahead,
-            "line": stepper.code().origin.line(commit.event.span),
-        })
-    };
-    json!({
-        "model": "c11",
-        "steps": stepper.commits().iter().map(action).collect::<Json>(),
-        "choices": choices.iter().map(action).collect::<Json>(),
-        "finished": finished.is_some(),
-        "outcomes": finished.iter().flat_map(|finished| &finished.outcomes).map(render::json::outcome).collect::<Json>(),
-        "undefined": finished.is_some_and(|finished| finished.undefined),
-    })
 }
