@@ -183,6 +183,12 @@ impl Graph {
         self.events.get(usize::from(write)).map_or(0, |event| event.rank)
     }
 
+    /// The write of a read-modify-write that comes in `mo` just after what `read` reads from.
+    pub fn update_after(&self, read: &Event) -> Option<usize> {
+        let next = self.rank(read.source) + 1;
+        self.events.iter().position(|other| other.updates && (other.cell, other.rank) == (read.cell, next))
+    }
+
     /// The value of a write to `cell`, or of [`INITIAL`].
     pub fn value(&self, traces: &Traces<'_>, cell: u32, write: u8) -> i64 {
         let id = self.events.get(usize::from(write)).and_then(|event| event.write(traces));

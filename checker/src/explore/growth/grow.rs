@@ -132,11 +132,8 @@ impl<'a> Grower<'a> {
     /// Adds the last event of `trace`, a write in each place that it can take in `mo`.
     fn perform(&mut self, graph: &Graph, trace: Trace, source: u8, scope: Scope<'_>, then: Then<'_, 'a>) -> Flow {
         let event = Event::new(&self.traces, trace, source, 0);
-        if event.reads() && !scope.halves && self.traces.node(trace).label.update.is_some() {
-            let next = graph.rank(source) + 1;
-            if graph.events.iter().any(|other| other.updates && (other.cell, other.rank) == (event.cell, next)) {
-                return Ok(());
-            }
+        if !scope.halves && self.traces.node(trace).label.is_half() && graph.update_after(&event).is_some() {
+            return Ok(());
         }
         let promises = graph.select(|other| other.promised && other.thread == event.thread);
         let out_of_reach = set_of(members(promises).filter(|&promise| {

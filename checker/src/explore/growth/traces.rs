@@ -67,6 +67,11 @@ impl Label {
         self.kind == Kind::Write
     }
 
+    /// Whether it is the read of a read-modify-write.
+    pub fn is_half(&self) -> bool {
+        self.reads() && self.update.is_some()
+    }
+
     pub fn is_atomic(&self) -> bool {
         is_atomic(self.mode)
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cuts::{Cut, cuts, is_loose};
+use super::cuts::{Cut, Executed, cuts, is_loose};
 use super::history::{Derivation, History};
 use super::rules::{Commitment, Rules};
 use crate::code::Op;
@@ -17,8 +17,8 @@ struct Search<'s, 'a> {
     rules: Rules<'a>,
     findings: &'s mut Findings<'a>,
     history: History,
-    /// For each graph, the threads whose last event an Execute step has added to a graph that was reached.
-    executed: Vec<Set>,
+    /// One for each graph of the history.
+    executed: Vec<Executed>,
     /// The commitments that have been tried: for each graph, the sets of threads that were cut.
     commitments: FxHashMap<Graph, Vec<Set>>,
 }
@@ -46,13 +46,13 @@ pub fn search<'a>(rules: Rules<'a>, grower: &mut Grower<'a>, findings: &mut Find
 impl<'a> Search<'_, 'a> {
     fn reach(&mut self, grower: &Grower<'a>, graph: &Graph, derivation: Derivation) -> Result<usize, Halt> {
         let number = self.history.add(graph, derivation)?;
-        self.executed.push(0);
+        self.executed.push(Executed::default());
         self.findings.record(&grower.traces, graph, &|| self.history.stages(&grower.traces, number))?;
         Ok(number)
     }
 
     fn execute(&mut self, grower: &mut Grower<'a>, from: usize) -> Flow {
-        let (graph, mut stuck) = (self.history.graph(from), true);
+        let graph = self.history.graph(from);
         for thread in 0..grower.traces.code.threads {
             execute(grower, &graph, thread, &mut |grower, graph| {
                 let number = match self.history.find(graph) {
@@ -60,13 +60,13 @@ impl<'a> Search<'_, 'a> {
                     None if !self.rules.is_consistent(&grower.traces, graph) => return Ok(()),
                     None => self.reach(grower, graph, Derivation::Execute(Some(from)))?,
                 };
-                self.executed[number] |= 1 << thread;
-                stuck = false;
+                self.executed[number].last |= 1 << thread;
+                self.executed[from].next |= 1 << thread;
                 Ok(())
             })?;
         }
         // Atomicity can keep a read-modify-write from its write, and so its thread from halting.
-        if stuck && !graph.has_halted(&grower.traces) {
+        if self.executed[from].next == 0 && !graph.has_halted(&grower.traces) {
             self.findings.record_race(&grower.traces, &graph, &|| self.history.stages(&grower.traces, from))?;
         }
         Ok(())
@@ -101,8 +101,7 @@ fn execute<'a>(grower: &mut Grower<'a>, graph: &Graph, thread: usize, then: Then
     let alone = Scope { halted: Set::MAX, halves: true, ..Scope::default() };
     grower.step(graph, thread, alone, &mut |grower, graph| {
         let trace = graph.trace(thread);
-        let label = grower.traces.node(trace).label;
-        let halfway = label.reads() && label.update.is_some() && is_loose(&grower.traces, trace);
+        let halfway = grower.traces.node(trace).label.is_half() && is_loose(&grower.traces, trace);
         if halfway { grower.step(graph, thread, alone, then) } else { then(grower, graph) }
     })
 }
