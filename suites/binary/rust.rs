@@ -81,6 +81,35 @@ fn the_assertions_of_the_sequential_programs_hold_natively() {
     }
 }
 
+/// The checker's tests expect the same of the lowered programs.
+#[test]
+fn the_sequential_cases_log_the_same_natively() {
+    if can_build("the_sequential_cases_log_the_same_natively") {
+        let [prelude, cases] = ["prelude.rs", "cases.txt"].map(|name| text(&format!("suites/rust/sequential/{name}")));
+        let (scratch, mut modules, mut checks) = (Scratch::new(), String::new(), String::new());
+        for (case, line) in cases.lines().zip(1..).filter(|(case, _)| !case.is_empty() && !case.starts_with('#')) {
+            let [logged, _, body] = Vec::from_iter(case.splitn(3, '|'))[..] else { panic!("{case}") };
+            modules += &format!("mod line{line} {{ {prelude} pub fn main() {{ {body} }} }}\n");
+            checks += &format!("check(line{line}::main, &line{line}::LOG, {logged}, {line});\n");
+        }
+        let check = "fn check(case: fn(), log: &std::sync::atomic::AtomicI64, logged: i64, line: u32) {
+            let _ = std::panic::catch_unwind(case);
+            assert_eq!(log.load(std::sync::atomic::Ordering::Relaxed), logged, \"line {line}\");
+        }";
+        let file = scratch.file("cases.rs", format!("{modules} {check} fn main() {{ {checks} }}"));
+        rustc(&file, &["--cap-lints=allow", "-Coverflow-checks=off"], &scratch);
+        Ran::from(Command::new(scratch.path("built")).env("RUST_BACKTRACE", "0").output().unwrap()).expect(0, &[]);
+    }
+}
+
+#[test]
+fn a_list_of_places_shows_no_spawn_join_or_lock() {
+    for (rule, shown) in [("reorder", "one statement writes register"), ("promote", "accesses `exact` here")] {
+        let listed = deorder(&["apply", "suites/rust/counter.rs", "--rule", rule, "--list"]).expect(0, &[shown]).stdout;
+        assert!(!["_done", "_mutex", "W.rel"].iter().any(|hidden| listed.contains(hidden)), "{listed}");
+    }
+}
+
 #[test]
 fn apply_keeps_the_comments_and_gives_rust_that_compiles() {
     let comments = |text: &str| text.lines().filter(|line| line.trim_start().starts_with("// ")).count();

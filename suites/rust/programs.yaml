@@ -53,6 +53,30 @@ cases:
     program: queue.rs
     allowed: ["digits == 27"]
     forbidden: ["digits != 27", "panicked == 1"]
+  - name: a sequence lock gives whole pairs
+    program: seqlock.rs
+    allowed: ["first == 0", "first == 1"]
+    forbidden: ["panicked == 1"]
+  - name: Once and OnceLock run one closure, and publish what it did
+    program: once.rs
+    allowed: ["WINNER == 1", "WINNER == 2"]
+    forbidden: ["panicked == 1"]
+  - name: the last owner of a counted pointer frees it, once
+    program: refcount.rs
+    allowed: ["DROPS == 1"]
+    forbidden: ["panicked == 1"]
+  - name: a generic ring reuses its slots
+    program: ring.rs
+    allowed: ["ring_head == 3"]
+    forbidden: ["panicked == 1"]
+  - name: a one-shot channel delivers its message
+    program: oneshot.rs
+    allowed: ["got == 200"]
+    forbidden: ["got != 200"]
+  - name: a ticket lock excludes as its tickets wrap
+    program: ticket.rs
+    allowed: ["counter_value == 2"]
+    forbidden: ["panicked == 1"]
 
   - name: a release does not publish a non-temporal store
     cite: rust-lang/rust issue 114582

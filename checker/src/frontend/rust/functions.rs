@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::items::Items;
 use super::lower::{Fragment, Shared, fragment};
+use super::scalar::Scalar;
 use super::syntax::{span, word};
 use crate::frontend::{Case, FunctionPair, Work};
 use crate::program::{Expr, Name, Names, Program, Stmt, StmtKind, walk_mut};
@@ -93,13 +94,33 @@ pub fn pairs(before: &Items<'_>, after: &Items<'_>) -> Result<Vec<FunctionPair>>
             }
             _ => Vec::new(),
         };
-        pairs.push(FunctionPair { name: name.clone(), work, doubt: None, notes });
+        let doubt = match (source.get(name), target.get(name)) {
+            (Some((_, Ok(old))), Some((index, Ok(new)))) => {
+                redeclared(old, new).map(|cause| target.error(index, cause))
+            }
+            _ => None,
+        };
+        pairs.push(FunctionPair { name: name.clone(), work, doubt, notes });
     }
     if pairs.is_empty() {
         return Err(Error::at(before.source, Span::NONE, "neither file has a function")
             .help("write `fn main`, or plain functions"));
     }
     Ok(pairs)
+}
+
+/// What the two versions declare differently, if no context would show that.
+fn redeclared(old: &Fragment, new: &Fragment) -> Option<String> {
+    let used = Names::of(&old.program);
+    let mut cells = old.shared.iter().filter(|cell| cell.owner.is_none() && used.contains(&cell.name));
+    let differs = |cell: &&Shared| {
+        new.shared.iter().any(|own| own.name == cell.name && (own.scalar, &own.initial) != (cell.scalar, &cell.initial))
+    };
+    if let Some(cell) = cells.find(differs) {
+        return Some(format!("it uses `{}`, whose type or initial value has changed", cell.name));
+    }
+    let is_retyped = |(name, ty): (&Name, &Option<Scalar>)| matches!((ty, new.outputs.get(name)), (Some(ty), Some(Some(own))) if ty != own);
+    (old.inputs != new.inputs || old.outputs.iter().any(is_retyped)).then(|| "its signature has changed".to_owned())
 }
 
 fn compare(old: &Fragment, new: &Fragment) -> Result<Work, &'static str> {
@@ -111,11 +132,13 @@ fn compare(old: &Fragment, new: &Fragment) -> Result<Work, &'static str> {
     if arguments(old) != arguments(new) {
         return Err("the two versions take different arguments");
     }
-    let outputs: BTreeSet<&Name> = old.outputs.iter().chain(&new.outputs).collect();
+    let outputs: BTreeSet<&Name> = old.outputs.keys().chain(new.outputs.keys()).collect();
     let [source, target] = [old, new].map(|fragment| {
         let mut program = fragment.program.clone();
         // An output that some path leaves unassigned would be taken for an input.
-        if outputs.iter().any(|output| &***output == super::scaffolding::PANICKED || !fragment.outputs.contains(output))
+        if outputs
+            .iter()
+            .any(|output| &***output == super::scaffolding::PANICKED || !fragment.outputs.contains_key(*output))
         {
             let zero =
                 |register: &&Name| Stmt::from(StmtKind::Assign { register: (*register).clone(), value: Expr::Int(0) });

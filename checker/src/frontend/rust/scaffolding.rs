@@ -20,11 +20,26 @@ pub enum Flag {
     Mutex,
     /// The arrivals at a `Barrier`.
     Barrier,
+    /// The state of a `Once` or a `OnceLock`.
+    Once,
+    /// The clones of an `Arc` whose contents have a destructor.
+    Count,
 }
 
 impl Flag {
     fn stem(self) -> &'static str {
-        ["_start", "_done", "_pass", "_mutex", "_barrier"][self as usize]
+        ["_start", "_done", "_pass", "_mutex", "_barrier", "_once", "_count"][self as usize]
+    }
+
+    /// What messages call the thing that has the flag.
+    pub fn owner(self) -> &'static str {
+        match self {
+            Flag::Start | Flag::Done | Flag::Pass => "thread",
+            Flag::Mutex => "`Mutex`",
+            Flag::Barrier => "`Barrier`",
+            Flag::Once => "`Once`",
+            Flag::Count => "`Arc` of a value with a destructor",
+        }
     }
 
     pub fn name(self, number: usize) -> Name {
@@ -44,11 +59,13 @@ impl Flag {
 
     pub fn named(name: &str) -> Option<Flag> {
         let is_called = |flag: &Flag| name.strip_prefix(flag.stem()).is_some_and(|rest| rest.parse::<usize>().is_ok());
-        [Flag::Start, Flag::Done, Flag::Pass, Flag::Mutex, Flag::Barrier].into_iter().find(is_called)
+        [Flag::Start, Flag::Done, Flag::Pass, Flag::Mutex, Flag::Barrier, Flag::Once, Flag::Count]
+            .into_iter()
+            .find(is_called)
     }
 }
 
-/// Whether `stmt` stands for a spawn, a join, a mutex, a barrier, a panic or a spurious failure, and so for no
+/// Whether `stmt` stands for a spawn, a join, a lock, a count, a panic or a spurious failure, and so for no
 /// access that a rewrite could change.
 pub fn is_scaffolding(stmt: &Stmt) -> bool {
     let is_weak = |register: &str| register.strip_prefix(WEAK).is_some_and(|rest| rest.parse::<usize>().is_ok());

@@ -3,7 +3,7 @@
 use crate::program::{BinaryOp, Expr, Mode, UnaryOp, Width};
 
 /// A type whose values fit a register. They are kept extended to 64 bits, by sign or by zeros.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Scalar {
     pub name: &'static str,
     pub width: Width,
@@ -19,6 +19,8 @@ impl Scalar {
     pub const I64: Scalar = scalar("i64", 64, true);
     pub const ISIZE: Scalar = scalar("isize", 64, true);
     pub const U8: Scalar = scalar("u8", 8, false);
+    pub const U32: Scalar = scalar("u32", 32, false);
+    pub const U64: Scalar = scalar("u64", 64, false);
     pub const USIZE: Scalar = scalar("usize", 64, false);
     const ALL: [Scalar; 11] = [
         Scalar::BOOL,
@@ -29,8 +31,8 @@ impl Scalar {
         Scalar::ISIZE,
         Scalar::U8,
         scalar("u16", 16, false),
-        scalar("u32", 32, false),
-        scalar("u64", 64, false),
+        Scalar::U32,
+        Scalar::U64,
         Scalar::USIZE,
     ];
 

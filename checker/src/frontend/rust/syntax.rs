@@ -20,6 +20,11 @@ pub fn at(span: proc_macro2::Span) -> Span {
     Span::new(range.start, range.end)
 }
 
+/// The span of a block, without a look at what it holds.
+pub fn braces(block: &syn::Block) -> Span {
+    at(block.brace_token.span.join())
+}
+
 pub fn contains(outer: Span, inner: Span) -> bool {
     outer.start <= inner.start && inner.end <= outer.end
 }

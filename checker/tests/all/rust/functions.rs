@@ -80,3 +80,28 @@ fn what_the_caller_holds_cannot_be_replaced_unseen() {
         assert!(function_pairs(&source, &source).is_err(), "{text}");
     }
 }
+
+#[test]
+fn what_a_caller_can_tell_apart_is_not_unchanged() {
+    let pairs = [
+        ("fn f() -> Vec<u8> { vec![0] }", "fn f() -> Vec<u8> { vec![] }"),
+        ("fn f(p: (&Box<u8>, &Box<u8>)) -> u8 { **p.0 }", "fn f(p: (&Box<u8>, &Box<u8>)) -> u8 { **p.1 }"),
+    ];
+    for (before, after) in pairs {
+        assert!(compared(before, after)[0].starts_with("f: ["), "{before}");
+    }
+    let text = "struct S(AtomicU8); impl S { fn drop(&self) {} } impl Drop for S { fn drop(&mut self) { @ } }";
+    assert_eq!(cases(text), r#"S::drop: unchanged; S::Drop::drop: [""]"#);
+    assert_eq!(cases("struct S; const _: () = { impl Drop for S { fn drop(&mut self) { @ } } };"), r#"S::drop: [""]"#);
+}
+
+#[test]
+fn a_changed_declaration_leaves_its_users_in_doubt() {
+    let [before, after] = [
+        "static mut X: u8 = 0; fn f() -> u8 { unsafe { X } } fn g() -> u64 { !0 } fn h(a: u8) {} fn i() {}",
+        "static mut X: u8 = 1; fn f() -> u8 { unsafe { X } } fn g() -> i64 { !0 } fn h(a: i8) {} fn i() {}",
+    ]
+    .map(|text| Source::new("test.rs", text));
+    let pairs = function_pairs(&before, &after).unwrap().unwrap();
+    assert_eq!(Vec::from_iter(pairs.iter().map(|pair| pair.doubt.is_some())), [true, true, true, false]);
+}

@@ -130,6 +130,12 @@ fn what_is_outside_the_subset_is_pointed_at() {
         ("unsafe { asm!(@\"add dword ptr [{}], 1\", in(reg) X.as_ptr()) }", "this form of `add`"),
         ("unsafe { @asm!(\"mov [{}], {}\", in(reg) X.as_ptr(), in(reg) 1) }", "8 bytes of a location that holds `i32`"),
         ("unsafe { @asm!(\"mov dword ptr [{}], 1\", in(reg) X.as_ptr(), options(nomem)) }", "breaks the promise"),
+        ("unsafe { @asm!(\"mfence\", options(nomem, nostack)) }", "breaks the promise"),
+        ("unsafe { @asm!(\"sfence\", options(readonly)) }", "breaks the promise"),
+        ("@compiler_fence(Relaxed);", "a fence cannot be `Relaxed`"),
+        ("let p = @AtomicPtr::new(&mut 1);", "`AtomicPtr::new`"),
+        ("unsafe { let p: *mut u8 = X.as_ptr().cast(); @*p = 1 }", "1 byte of a location that holds `i32`"),
+        ("let a = 1; let f = || a + 1u8; let b = @!a;", "code that never runs"),
         ("unsafe { asm!(\"mfence\", options(@att_syntax)) }", "this option"),
         ("unsafe { @_mm_stream_si64(X.as_ptr().cast(), 1) }", "8 bytes"),
         ("let a = @;", "not valid Rust"),
@@ -170,7 +176,7 @@ fn depth_and_growth_are_bounded() {
         assert!(found.contains("too large") || found.contains("limit"), "{body}: {found}");
     }
     // What the guard lets through must fit the stack.
-    assert!(error(&with_main(&format!("let a: {}u8 = b;", "&".repeat(2000)))).contains("nothing is called `b`"));
+    assert!(error(&with_main(&format!("let a: {}u8 = b;", "&".repeat(2000)))).contains("too deeply"));
     assert_eq!(outcomes(&rust(&with_main(&"X.fetch_add(1, Relaxed);".repeat(100)))), ["X=100 Y=0"]);
 }
 
@@ -215,4 +221,39 @@ fn an_option_that_a_loop_fills_later_is_not_compared_by_its_tag() {
 fn an_iterator_is_not_searched_twice_from_its_start() {
     let text = "fn main() { let mut i = [1, 2].into_iter(); let a = i.any(|x| x == 2); let b = i.any(|x| x == 1); }";
     assert!(error(text).contains("an iterator in a variable"));
+}
+
+#[test]
+fn weakening_an_ordering_breaks_each_structure() {
+    let cases = [
+        ("refcount", "fetch_sub(1, Ordering::Release)", "fetch_sub(1, Ordering::Relaxed)"),
+        ("refcount", "fence(Ordering::Acquire);", ""),
+        ("ring", "self.head.load(Ordering::Acquire)", "self.head.load(Ordering::Relaxed)"),
+        ("oneshot", "Ordering::Release", "Ordering::Relaxed"),
+        ("ticket", "Ordering::Acquire", "Ordering::Relaxed"),
+        ("once", "START.call_once(|| unsafe { RUNS += 1 });", "if !START.is_completed() { unsafe { RUNS += 1 } }"),
+    ];
+    for (name, old, new) in cases {
+        let text = std::fs::read_to_string(format!("{}/../suites/rust/{name}.rs", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        assert!(behaviours(&rust(&text.replace(old, new))).is_undefined(), "{name}: {old}");
+    }
+}
+
+/// The test `the_sequential_cases_log_the_same_natively` holds the expected values against rustc.
+#[test]
+fn a_sequential_case_logs_what_it_does_natively_or_is_refused() {
+    let prelude = include_str!("../../../../suites/rust/sequential/prelude.rs");
+    let cases = include_str!("../../../../suites/rust/sequential/cases.txt").lines();
+    for case in cases.filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        let [logged, refusal, body] = Vec::from_iter(case.splitn(3, '|').map(str::trim))[..] else { panic!("{case}") };
+        let text = format!("{prelude}fn main() {{ {body} }}");
+        if refusal.is_empty() {
+            let (found, wanted) = (behaviours(&rust(&text)), format!("LOG={logged}"));
+            let outcomes = Vec::from_iter(found.outcomes().iter().map(ToString::to_string));
+            let agrees = outcomes.iter().all(|outcome| outcome.split(' ').any(|entry| entry == wanted));
+            assert!(agrees && !outcomes.is_empty() && !found.is_undefined(), "{case}: {outcomes:?}");
+        } else {
+            assert!(error(&text).contains(refusal), "{case}: {}", error(&text));
+        }
+    }
 }

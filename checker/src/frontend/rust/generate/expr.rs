@@ -122,7 +122,7 @@ fn wide(expr: &Expr, operands: &dyn Operands) -> Result<TokenStream> {
         Expr::Binary(op, left, right) => {
             let method = format_ident!("{}", method(*op));
             let right = match op {
-                Shl | Shr | UShr => typed(right, Scalar::named("u32").unwrap_or(Scalar::I32), operands)?,
+                Shl | Shr | UShr => typed(right, Scalar::U32, operands)?,
                 Div | Rem => operands.divisor(value(right)?),
                 UDiv | URem if right.constant().is_none_or(|divisor| divisor == 0) => {
                     let divisor = operands.divisor(operand(right, operands)?);

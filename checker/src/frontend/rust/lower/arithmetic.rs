@@ -1,9 +1,9 @@
-//! Operators, casts and the methods of integers. Arithmetic wraps, as in a release build.
+//! Operators and the methods of integers. Arithmetic wraps, as in a release build.
 
 use super::super::scalar::{Scalar, binary, equal, not, select, unary};
 use super::super::syntax::span;
 use super::expr::is_inert;
-use super::value::{Place, Pointer, Shape, Ty, Val};
+use super::value::{Ty, Val};
 use super::{Flow, Lower};
 use crate::program::{BinaryOp, Expr, UnaryOp};
 use crate::text::Span;
@@ -13,15 +13,6 @@ fn operator(op: syn::BinOp) -> Option<(BinaryOp, bool)> {
     let symbol = quote::ToTokens::to_token_stream(&op).to_string();
     let plain = BinaryOp::named(&symbol).map(|op| (op, false));
     plain.or_else(|| Some((BinaryOp::named(symbol.strip_suffix('=')?)?, true)))
-}
-
-/// Whether `expr` is a literal that takes its type from a cast around it, as in `-1 as i64`.
-fn is_literal(expr: &syn::Expr) -> bool {
-    match expr {
-        syn::Expr::Paren(syn::ExprParen { expr, .. })
-        | syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_) | syn::UnOp::Not(_), expr, .. }) => is_literal(expr),
-        _ => matches!(expr, syn::Expr::Lit(_)),
-    }
 }
 
 /// `left op right` on integers of type `scalar`, for an operator that cannot panic.
@@ -72,10 +63,11 @@ impl Lower<'_> {
                 let first = self.condition(left)?;
                 let second = |this: &mut Self| this.condition(right).map(Val::bool);
                 let known = |_: &mut Self| Ok(Val::bool(Expr::Int(i64::from(op == BinaryOp::Or))));
+                let (second, known) = ((span(right), second), (Span::NONE, known));
                 if op == BinaryOp::And {
-                    self.branch(first, place, second, known)
+                    self.choose(first, (place, place), second, known)
                 } else {
-                    self.branch(first, place, known, second)
+                    self.choose(first, (place, place), known, second)
                 }
             }
             _ if assigns => {
@@ -97,6 +89,22 @@ impl Lower<'_> {
     }
 
     pub(super) fn operate(&mut self, op: BinaryOp, left: Val, right: Val, place: Span) -> Flow {
+        if !matches!(op, BinaryOp::Div | BinaryOp::Rem) {
+            return self.wrapping(op, left, right, place);
+        }
+        let (dividend, ty) = self.integer(left, place)?;
+        let (divisor, scalar) = (self.typed(right, ty, place)?, self.scalar(ty));
+        // This overflow panics in a release build too.
+        if scalar.width.signed {
+            let [dividend, divisor] = [&dividend, &divisor].map(|operand| self.thread().simplified(operand));
+            let overflows =
+                binary(BinaryOp::And, equal(dividend, Expr::Int(scalar.least())), equal(divisor, Expr::Int(-1)));
+            self.panic_unless(not(overflows), place)?;
+        }
+        self.wrapping(op, Val::Int(dividend, ty), Val::Int(divisor, ty), place)
+    }
+
+    fn wrapping(&mut self, op: BinaryOp, left: Val, right: Val, place: Span) -> Flow {
         use BinaryOp::*;
         if matches!(op, Eq | Ne | Lt | Le | Gt | Ge) {
             return self.compare(op, left, right, place).map(|holds| self.int(holds, Ty::BOOL, place));
@@ -156,96 +164,6 @@ impl Lower<'_> {
         }
     }
 
-    pub(super) fn cast(&mut self, cast: &syn::ExprCast) -> Flow {
-        let (value, place) = (self.expr(&cast.expr)?, span(cast));
-        let target = match &*cast.ty {
-            syn::Type::Infer(hole) => Some(Ty::Open(span(hole).start)),
-            ty => self.scalar_named(ty).map(Ty::Known),
-        };
-        match (value, target, &*cast.ty) {
-            (Val::Pointer(kind, pointee), _, syn::Type::Ptr(pointer)) => {
-                let mut value = Val::Pointer(kind, pointee);
-                if !matches!(self.fetch_pointee(&value, place)?, Val::Record(..)) {
-                    self.ascribe(&mut value, &cast.ty)?;
-                }
-                self.cast_pointer(value, &pointer.elem, place)
-            }
-            // An address in a `usize` is the usual way to send a pointer. It stays a pointer, and arithmetic on it is an error.
-            (Val::Pointer(_, pointee), Some(Ty::Known(Scalar::USIZE) | Ty::Open(_)), _) => self.raw(pointee, place),
-            (Val::Record(Shape::Enum(_), mut fields), Some(target), _) => self.convert(fields.remove(0), target, place),
-            (Val::Int(_, ty @ Ty::Open(_)), Some(target), _) if is_literal(&cast.expr) => {
-                self.unify(ty, target, place)?;
-                self.expr(&cast.expr)
-            }
-            (value @ Val::Int(..), Some(target), _) => self.convert(value, target, place),
-            (value, ..) => Err(self.unknown(place, &format!("this cast of {}", value.noun()))),
-        }
-    }
-
-    fn fetch_pointee(&mut self, pointer: &Val, place: Span) -> Flow {
-        if let Val::Pointer(_, pointee) = pointer {
-            self.fetch(pointee, place)
-        } else {
-            Err(self.mismatch(place, "a pointer", pointer))
-        }
-    }
-
-    pub(super) fn convert(&mut self, value: Val, target: Ty, place: Span) -> Flow {
-        let (expr, ty) = self.integer(value, place)?;
-        let expr = self.scalar(target).cast(expr, self.scalar(ty));
-        Ok(self.int(expr, target, place))
-    }
-
-    /// A raw pointer to `ty`, at the address of `pointer`.
-    pub(super) fn cast_pointer(&mut self, pointer: Val, ty: &syn::Type, place: Span) -> Flow {
-        let pointee = self.pointee(pointer, place)?;
-        let atomic = if let syn::Type::Path(path) = ty { self.items.library_name(&path.path) } else { None };
-        let atomic = atomic.and_then(|name| Scalar::in_atomic(&name));
-        let Some(scalar) = self.scalar_named(ty).or(atomic) else { return self.raw(pointee, place) };
-        let mut first = self.first_integer(pointee, place)?;
-        let (address, own) = self.cell_at(&first, place)?;
-        let own = self.scalar(own);
-        if self.facts.typed && (own.bytes() != scalar.bytes() || atomic.is_some() && own != scalar) {
-            return Err(self.mixed_sizes(own, scalar.bytes(), place));
-        }
-        if atomic.is_some() {
-            let cell = Val::Record(Shape::Atomic, vec![Val::Cell(address, Ty::Known(own))]);
-            return Ok(Val::Pointer(Pointer::Raw, self.spill(cell, place)?));
-        }
-        first.view = (own != scalar).then_some(scalar);
-        Ok(Val::Pointer(Pointer::Raw, first))
-    }
-
-    pub(super) fn mixed_sizes(&self, own: Scalar, bytes: u8, place: Span) -> super::Exit {
-        let message = format!("this accesses {bytes} bytes of a location that holds `{}`", own.name);
-        self.error(place, message, "the models have no mixed-size accesses; in `asm!`, `{0:e}` names a 32-bit register")
-    }
-
-    /// The integer that is at the same address as `place`.
-    pub(super) fn first_integer(&mut self, mut place: Place, at: Span) -> Flow<Place> {
-        loop {
-            match self.fetch(&place, at)? {
-                Val::Int(..) | Val::Cell(..) => return Ok(place),
-                Val::Record(Shape::Array, _) => place = place.field(0),
-                Val::Record(Shape::Atomic | Shape::Shared | Shape::Struct(_), fields) if fields.len() == 1 => {
-                    place = place.field(0)
-                }
-                other => return Err(self.mismatch(at, "a pointer to an integer", &other)),
-            }
-        }
-    }
-
-    /// The address and the type of the integer at `place`, which must then be in memory.
-    pub(super) fn cell_at(&mut self, place: &Place, at: Span) -> Flow<(Expr, Ty)> {
-        self.raw(place.clone(), at)?;
-        match self.fetch(place, at)? {
-            Val::Cell(address, ty) => Ok((address, ty)),
-            // The next pass finds it in memory.
-            Val::Int(_, ty) => Ok((Expr::Int(0), ty)),
-            other => Err(self.mismatch(at, "a pointer to an integer", &other)),
-        }
-    }
-
     pub(super) fn integer_method(
         &mut self,
         value: Val,
@@ -266,7 +184,10 @@ impl Lower<'_> {
         let negated = scalar.wrap(unary(UnaryOp::Negate, own.clone()));
         Ok(Some(match (prefix, op, arguments) {
             ("", Some(op @ (BinaryOp::Min | BinaryOp::Max)), [other]) | ("wrapping", Some(op), [other]) => {
-                self.operate(op, value, other.clone(), place)?
+                if matches!(op, BinaryOp::Shl | BinaryOp::Shr) {
+                    self.relate(other, Ty::Known(Scalar::U32), place)?;
+                }
+                self.wrapping(op, value, other.clone(), place)?
             }
             ("checked" | "saturating", Some(op @ (BinaryOp::Add | BinaryOp::Sub)), [other]) => {
                 let other = self.typed(other.clone(), ty, place)?;
@@ -295,8 +216,22 @@ impl Lower<'_> {
             }
             (_, _, []) if name == "wrapping_neg" => self.int(negated, ty, place),
             (_, _, []) if name == "abs" => self.int(binary(BinaryOp::Max, own, negated), ty, place),
-            (_, _, []) if name == "into" => self.convert(value, Ty::Open(place.end - 1), place)?,
-            (_, _, [inner]) if name == "then_some" => Val::option(own, inner.clone()),
+            (_, _, []) if name == "is_power_of_two" => {
+                let lower = binary(BinaryOp::BitAnd, own.clone(), binary(BinaryOp::Sub, own.clone(), Expr::Int(1)));
+                self.int(
+                    binary(BinaryOp::And, not(equal(own, Expr::Int(0))), equal(lower, Expr::Int(0))),
+                    Ty::BOOL,
+                    place,
+                )
+            }
+            (_, _, []) if name == "into" => {
+                let target = self.type_at(place);
+                self.convert(value, target, place)?
+            }
+            (_, _, [inner]) if name == "then_some" => {
+                self.without_destructor(inner, "that `then_some` may drop", place)?;
+                Val::option(own, inner.clone())
+            }
             _ => return Ok(None),
         }))
     }

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::super::assembly::{Argument, Assembly, Direction, Instruction, Register};
-use super::super::scalar::{Scalar, not};
+use super::super::scalar::{Scalar, not, select};
 use super::super::syntax::span;
 use super::atomics::Exchange;
-use super::value::{Ty, Val};
+use super::value::{Place, Ty, Val};
 use super::{Flow, Lower};
 use crate::program::{Expr, Mode, UpdateOp, Width};
 use crate::text::Span;
@@ -87,10 +87,14 @@ impl Lower<'_> {
                     self.write(&target, pointer.clone(), whole)?;
                     continue;
                 }
-                _ => Ty::Open(place.start),
+                _ => self.slots[target.slot].ty.unwrap_or_else(|| self.type_at(place)),
             };
             let scalar = self.scalar(wanted);
-            let value = if self.facts.typed { self.contents(&machine, register, scalar, place)? } else { Expr::Int(0) };
+            let value = if self.facts.types.is_ready {
+                self.contents(&machine, register, scalar, place)?
+            } else {
+                Expr::Int(0)
+            };
             self.write(&target, Val::Int(value, wanted), whole)?;
         }
         Ok(Val::UNIT)
@@ -142,6 +146,18 @@ impl Lower<'_> {
         Ok(())
     }
 
+    /// Refuses an access or a fence that the options rule out. Both options promise that nothing is synchronized.
+    fn keep_promise(&self, machine: &Machine, writes_or_orders: bool, place: Span) -> Flow<()> {
+        match machine.promise.as_ref().filter(|promise| writes_or_orders || *promise == "nomem") {
+            Some(promise) => Err(self.error(
+                place,
+                format!("this instruction breaks the promise of `options({promise})`"),
+                "remove the option",
+            )),
+            None => Ok(()),
+        }
+    }
+
     /// The location of a memory operand. `other` gives the size if the operand does not.
     fn memory(
         &mut self,
@@ -154,26 +170,22 @@ impl Lower<'_> {
         let Argument::Memory { base, offset, bytes } = argument else {
             return Err(self.unknown(place, "this instruction without a memory operand"));
         };
-        if let Some(promise) = machine.promise.as_ref().filter(|promise| writes || *promise == "nomem") {
-            return Err(self.error(
-                place,
-                format!("this access breaks the promise of `options({promise})`"),
-                "remove the option",
-            ));
-        }
+        self.keep_promise(machine, writes, place)?;
         let Some((pointer @ Val::Pointer(..), _)) = machine.registers.get(base) else {
             return Err(self.error(place, "this address is no pointer", "pass one as an `in(reg)` or `sym` operand"));
         };
-        let pointee = self.pointee(pointer.clone(), place)?;
+        // The instruction gives the size, whatever type the pointer has.
+        let pointee = Place { view: None, ..self.referent(pointer.clone(), place)? };
         let mut pointee = self.first_integer(pointee, place)?;
         let (_, ty) = self.cell_at(&pointee, place)?;
         let scalar = self.scalar(ty);
         let bytes = bytes.or(other.and_then(Argument::bytes)).unwrap_or(scalar.bytes());
-        if self.facts.typed && (bytes != scalar.bytes() || offset % i64::from(bytes) != 0) {
+        if self.facts.types.is_ready && (bytes != scalar.bytes() || offset % i64::from(bytes) != 0) {
             return Err(self.mixed_sizes(scalar, bytes, place));
         }
         if *offset != 0 {
-            let moved = self.advanced(&pointee, Expr::Int(offset / i64::from(bytes)), place)?;
+            let first = Place { view: Some(Ty::Known(scalar)), ..pointee };
+            let moved = self.advanced(&first, Expr::Int(offset / i64::from(bytes)), place)?;
             pointee = self.pointee(moved, place)?;
         }
         Ok(Memory { address: self.cell_at(&pointee, place)?.0, ty, scalar })
@@ -191,8 +203,10 @@ impl Lower<'_> {
             _ => None,
         };
         match (instruction.locked, mnemonic, op, instruction.arguments.as_slice()) {
-            (false, "mfence", _, []) => _ = self.fence(Mode::Mf, place),
-            (false, "sfence", _, []) => _ = self.fence(Mode::Sf, place),
+            (false, "mfence" | "sfence", _, []) => {
+                self.keep_promise(machine, true, place)?;
+                self.fence(if mnemonic == "mfence" { Mode::Mf } else { Mode::Sf }, place);
+            }
             // x86 keeps ordinary loads in order without `lfence`.
             (false, "nop" | "pause" | "lfence", _, []) => {}
             (false, "mov" | "movnti", _, [target @ In { .. }, source]) => {
@@ -229,11 +243,21 @@ impl Lower<'_> {
                     false,
                     place,
                 );
+                // Only a failure writes `eax`, and so clears the rest of `rax`.
+                match (scalar.bytes(), machine.registers.get(&Register::accumulator())) {
+                    (4, Some((Val::Int(..), 8))) => {
+                        let whole = Argument::Register(Register::accumulator(), Some(8));
+                        let kept = self.source(machine, &whole, Scalar::U64, place)?;
+                        let value = select(succeeded.clone(), kept, Scalar::U32.cast(old, scalar));
+                        self.define(machine, &whole, value, Scalar::U64, place)?;
+                    }
+                    _ => self.define(machine, &accumulator, old, scalar, place)?,
+                }
                 machine.zero_flag = Some(succeeded);
-                self.define(machine, &accumulator, old, scalar, place)?;
             }
             // The usual stand-in for `mfence`, on a word that no other thread reaches.
             (true, "add" | "or", Some(op), [In { base, .. }, Argument::Number(0)]) if *base == Register::stack() => {
+                self.keep_promise(machine, true, place)?;
                 let address = Expr::Address(format!("_stack{}", self.running).into());
                 self.update(address, Ty::Known(Scalar::I64), Mode::Tso, op, Expr::Int(0), place);
             }

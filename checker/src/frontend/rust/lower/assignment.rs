@@ -1,8 +1,10 @@
 //! Assignment: to registers, to cells, and to what is known only while lowering.
 
 use super::super::scalar::equal;
+use super::super::syntax::span;
+use super::expr::{is_inert, is_place};
 use super::places::either;
-use super::value::{Place, Ty, Val};
+use super::value::{Place, Pointer, Shape, Val};
 use super::{Fact, Flow, Lower};
 use crate::program::{Expr, Mode};
 use crate::text::Span;
@@ -18,11 +20,47 @@ pub enum Reshape {
 }
 
 impl Lower<'_> {
+    /// `target = value`, where the target may take the value apart.
+    pub(super) fn assign(&mut self, target: &syn::Expr, mut value: Val, at: Span) -> Flow<()> {
+        let targets = match (target, &value) {
+            (syn::Expr::Infer(_), _) => return self.discard(value, at).map(drop),
+            (syn::Expr::Paren(inner), _) => return self.assign(&inner.expr, value, at),
+            (syn::Expr::Tuple(syn::ExprTuple { elems, .. }), Val::Record(Shape::Tuple, fields))
+            | (syn::Expr::Array(syn::ExprArray { elems, .. }), Val::Record(Shape::Array, fields))
+            | (syn::Expr::Call(syn::ExprCall { args: elems, .. }), Val::Record(Shape::Struct(_), fields))
+                if elems.len() == fields.len() =>
+            {
+                elems
+            }
+            _ if is_place(target) => {
+                let target = self.holding(|this, held| {
+                    (!is_inert(target)).then(|| this.hold(&mut value, held, at)).transpose()?;
+                    this.place(target, true)
+                })?;
+                return self.write(&target, value, at);
+            }
+            _ => return Err(self.refuse(span(target), "an assignment to this", "take the value apart with `let`")),
+        };
+        self.freeze(&mut value, at);
+        targets.iter().zip(value.fields()).try_for_each(|(target, value)| self.assign(target, value.clone(), at))
+    }
+
     pub(super) fn write(&mut self, place: &Place, mut value: Val, at: Span) -> Flow<()> {
         let mut old = self.fetch(place, at)?;
         if let (Some(view), Val::Cell(_, ty)) = (place.view, &old) {
-            let expr = self.typed(value, Ty::Known(view), at)?;
-            value = Val::Int(self.scalar(*ty).cast(expr, view), *ty);
+            let expr = self.typed(value, view, at)?;
+            value = Val::Int(self.scalar(*ty).cast(expr, self.scalar(view)), *ty);
+        } else if place.view.is_some() {
+            // The next pass finds it in memory.
+            return Ok(());
+        }
+        if let (Val::Pointer(Pointer::Raw, _), Val::Pointer(Pointer::Reference, pointee)) = (&old, &value) {
+            value = self.raw(pointee.clone(), at)?;
+        }
+        let ty = self.slots[place.slot].ty.filter(|_| place.path.is_empty());
+        ty.map_or_else(|| self.type_of(&old, at), Ok).and_then(|ty| self.relate(&value, ty, at))?;
+        if self.survey.is_some_and(|survey| place.slot < survey.slots) {
+            return Ok(());
         }
         if !matches!(value, Val::Int(..)) || self.droppables(&old) > 0 {
             self.freeze(&mut value, at);
@@ -32,7 +70,7 @@ impl Lower<'_> {
         let in_registers = old.any(&|part| matches!(part, Val::Int(..)));
         if in_registers && slot.thread != self.running {
             self.learn(Fact::InMemory(slot.origin));
-            return self.unify_values(&old, &value, at);
+            return Ok(());
         }
         if let Some(level) = place.path.iter().position(|index| !matches!(index, Expr::Int(_))) {
             return match in_registers {
@@ -124,7 +162,13 @@ impl Lower<'_> {
                     let is_int = |value: &Val| matches!(value, Val::Int(..) | Val::Cell(..));
                     match (own.is_tagged(), is_int(field), is_int(&value)) {
                         (true, false, true) => {}
-                        (true, true, false) if reshape != Reshape::Never => *field = self.reshaped(value, slot, at),
+                        (true, true, false) if reshape != Reshape::Never => {
+                            if let (Val::Int(Expr::Register(register), _), Some(slot)) = (&*field, slot) {
+                                let frames = self.slots[slot].frames;
+                                self.thread().retired.push((register.clone(), frames, at));
+                            }
+                            *field = self.reshaped(value, slot, at);
+                        }
                         _ => self.overwrite(field, value, slot, reshape, at)?,
                     }
                 }

@@ -1,9 +1,10 @@
-//! Accesses to memory: atomics, non-temporal stores and mutexes.
+//! Accesses to memory: plain, atomic and non-temporal.
 
-use super::super::scaffolding::{Flag, WEAK};
+use super::super::scaffolding::WEAK;
 use super::super::scalar::{Scalar, binary, equal, not, ordering};
-use super::value::{Place, Shape, Ty, Val};
-use super::{Fact, Flow, Lower};
+use super::inference::Head;
+use super::value::{Ty, Val};
+use super::{Flow, Lower};
 use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Name, StmtKind, Update, UpdateOp};
 use crate::text::Span;
 
@@ -149,9 +150,14 @@ impl Lower<'_> {
                 let old = Val::Int(old, ty);
                 if name == "compare_and_swap" { old } else { Val::result(succeeded, old.clone(), old) }
             }
-            ("fetch_update" | "try_update", _, [success, failure, function]) => {
+            ("fetch_update" | "try_update" | "update", _, [success, failure, function]) => {
                 let modes = (self.ordering(success, Kind::Update, place)?, self.ordering(failure, Kind::Read, place)?);
-                self.fetch_update(address, ty, modes, function, place)?
+                let is_total = name == "update";
+                let result = self.fetch_update(address, ty, modes, place, |this, old| {
+                    let new = this.invoke(function, vec![old], false, place)?;
+                    Ok(if is_total { Val::option(Expr::Int(1), new) } else { new })
+                })?;
+                if is_total { result.fields()[1].clone() } else { result }
             }
             _ => return Ok(None),
         }))
@@ -163,20 +169,20 @@ impl Lower<'_> {
         address: Expr,
         ty: Ty,
         (success, failure): (Mode, Mode),
-        function: &Val,
         place: Span,
+        function: impl FnOnce(&mut Self, Val) -> Flow,
     ) -> Flow {
         let first = self.load(address.clone(), ty, failure, place);
         let seen = self.names.hidden("seen");
         self.thread().mutable.insert(seen.clone());
         self.set(&seen, first, place);
-        self.repeat(None, place, |this| {
+        self.repeat(None, None, place, |this| {
             let expected = this.temporary(Expr::Register(seen.clone()), place);
             let old = Val::Int(expected.clone(), ty);
             let leave = |this: &mut Self, is_ok| {
                 this.leave_loop(None, Some(Val::result(Expr::Int(is_ok), old.clone(), old.clone())), place).map(drop)
             };
-            let wanted = this.invoke(function, vec![old.clone()], false, place)?;
+            let wanted = function(this, old.clone())?;
             let [Val::Int(is_some, _), new] = wanted.fields() else {
                 return Err(this.mismatch(place, "an `Option`", &wanted));
             };
@@ -192,70 +198,13 @@ impl Lower<'_> {
 
     /// `_mm_stream_si32` or `_mm_stream_si64`.
     pub(super) fn stream(&mut self, pointer: &Val, value: &Val, scalar: Scalar, place: Span) -> Flow {
+        let wanted = self.facts.types.built(Head::Raw, vec![Ty::Known(scalar)]);
+        self.relate(pointer, wanted, place)?;
         let pointee = self.pointee(pointer.clone(), place)?;
         let pointee = self.first_integer(pointee, place)?;
         let (address, ty) = self.cell_at(&pointee, place)?;
         let (value, own) = (self.typed(value.clone(), Ty::Known(scalar), place)?, self.scalar(ty));
-        // A `let` without a type takes it from here.
-        let own = if self.is_open(ty) { self.unify(ty, Ty::Known(scalar), place).map(|()| scalar)? } else { own };
-        if own.bytes() != scalar.bytes() {
-            return Err(self.mixed_sizes(own, scalar.bytes(), place));
-        }
         self.store(address, ty, Mode::Nt, own.cast(value, scalar), place);
         Ok(Val::UNIT)
-    }
-
-    /// A cell of a new mutex or barrier.
-    pub(super) fn new_state(&mut self, flag: Flag, place: Span) -> Flow {
-        if self.open || self.is_in_loop() {
-            let what = format!("a `{flag:?}` in a loop or in a file without `main`");
-            return Err(self.refuse(place, &what, "declare it at the start of `main`"));
-        }
-        Ok(Val::Cell(self.names.flag(flag), Ty::BOOL))
-    }
-
-    /// Arrives at a barrier for `threads` threads, and waits for the last arrival of the same round.
-    pub(super) fn wait(&mut self, arrivals: &Expr, threads: i64, place: Span) -> Val {
-        let (ty, threads) = (Ty::Known(Scalar::I64), Expr::Int(threads));
-        let earlier = self.update(arrivals.clone(), ty, Mode::Rel, UpdateOp::Add, Expr::Int(1), place);
-        let now = self.load(arrivals.clone(), ty, Mode::Acq, place);
-        let [mine, reached] = [earlier, now].map(|count| binary(BinaryOp::Div, count, threads.clone()));
-        self.emit(StmtKind::Assume(binary(BinaryOp::Lt, mine, reached)), place);
-        Val::Opaque(place.start)
-    }
-
-    /// `Ok(value)`, or an error that holds `value` if a thread panicked while it held the mutex.
-    pub(super) fn unless_poisoned(&mut self, mutex: &Val, value: Val, place: Span) -> Val {
-        match mutex.fields() {
-            [_, _, Val::Cell(poison, _)] if self.knows(Fact::Poisons) => {
-                let poisoned = self.load(poison.clone(), Ty::BOOL, Mode::Rlx, place);
-                Val::result(not(poisoned), value.clone(), Val::Record(Shape::Tuple, vec![value]))
-            }
-            _ => Val::result(Expr::Int(1), value, Val::PANIC),
-        }
-    }
-
-    /// A spin lock, of which just the successful attempt counts.
-    pub(super) fn lock(&mut self, mutex: &Place, place: Span) -> Flow {
-        let state = self.fetch(mutex, place)?;
-        if let [_, Val::Cell(lock, _), _] = state.fields() {
-            let exchange =
-                Exchange { expected: Expr::Int(0), new: Expr::Int(1), success: Mode::Acq, failure: Mode::Rlx };
-            let (_, succeeded) = self.exchange(lock.clone(), Ty::BOOL, exchange, false, place);
-            self.emit(StmtKind::Assume(succeeded), place);
-        }
-        Ok(self.unless_poisoned(&state, Val::Record(Shape::Guard, vec![mutex.clone().reference()]), place))
-    }
-
-    pub(super) fn unlock(&mut self, mutex: &Val, place: Span) -> Flow<()> {
-        let mutex = self.pointee(mutex.clone(), place)?;
-        if let [_, Val::Cell(lock, _), Val::Cell(poison, _)] = self.fetch(&mutex, place)?.fields() {
-            if self.thread().unwinding {
-                self.learn(Fact::Poisons);
-                self.store(poison.clone(), Ty::BOOL, Mode::Rlx, Expr::Int(1), place);
-            }
-            self.store(lock.clone(), Ty::BOOL, Mode::Rel, Expr::Int(0), place);
-        }
-        Ok(())
     }
 }

@@ -1,18 +1,25 @@
-//! Calls of the file's functions and closures, which are inlined.
+//! Calls of the file's functions, which are inlined.
 
-use std::collections::BTreeSet;
-use std::rc::Rc;
+use syn::visit::Visit;
 
-use proc_macro2::{TokenStream, TokenTree};
-use quote::ToTokens;
-
-use super::super::items::Target;
-use super::super::syntax::{span, word};
+use super::super::items::{Function, Target};
+use super::super::syntax::{braces, span};
 use super::control::FrameKind;
-use super::macros::placeholders;
-use super::value::{Closure, Shape, Ty, Val};
+use super::inference::Instance;
+use super::signatures::{angled, owner_of, parameters};
+use super::types::instance;
+use super::value::{Ty, Val};
 use super::{Flow, Lower};
+use crate::program::Expr;
 use crate::text::Span;
+
+/// What a call that the code writes says about the types of its function.
+#[derive(Default)]
+pub struct Given {
+    pub owner: Option<Ty>,
+    pub arguments: Vec<Ty>,
+    pub result: Option<Ty>,
+}
 
 /// The type or module of a library path, and the name in it.
 pub fn last_two(segments: &[String]) -> (&str, &str) {
@@ -23,19 +30,17 @@ pub fn last_two(segments: &[String]) -> (&str, &str) {
     }
 }
 
-/// Every name in `tokens` that could be a variable.
-fn mentions(tokens: TokenStream, found: &mut BTreeSet<String>) {
-    let mut dots = 0;
-    for token in tokens {
-        let is_dot = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '.');
-        match token {
-            TokenTree::Group(group) => mentions(group.stream(), found),
-            TokenTree::Ident(name) if dots != 1 => _ = found.insert(word(&name)),
-            TokenTree::Literal(literal) => found.extend(placeholders(&literal.to_string())),
-            _ => {}
+fn is_generic(function: &Function<'_>) -> bool {
+    struct HasImpl(bool);
+    impl Visit<'_> for HasImpl {
+        fn visit_type_impl_trait(&mut self, _: &syn::TypeImplTrait) {
+            self.0 = true;
         }
-        dots = if is_dot { dots + 1 } else { 0 };
     }
+    let mut found = HasImpl(false);
+    function.signature.inputs.iter().for_each(|input| found.visit_fn_arg(input));
+    let mut generics = function.block.map(|block| &block.generics).into_iter().chain([&function.signature.generics]);
+    found.0 || generics.any(|generics| parameters(generics).next().is_some())
 }
 
 impl Lower<'_> {
@@ -49,133 +54,31 @@ impl Lower<'_> {
         result
     }
 
-    pub(super) fn closure(&mut self, syntax: &syn::ExprClosure) -> Flow {
-        let place = span(syntax);
-        if syntax.asyncness.is_some() {
-            return Err(self.refuse(place, "`async`", "use threads"));
-        }
-        self.spend(place.range().len() / 8, || place)?;
-        let (mut names, mut captured) = (BTreeSet::new(), Vec::new());
-        mentions(syntax.body.to_token_stream(), &mut names);
-        for (number, name) in names.into_iter().enumerate() {
-            let Some(mut variable) = self.variable(&name) else { continue };
-            let is_gone =
-                |this: &Self| matches!(this.slots[variable.slot].liveness, super::drops::Liveness::Always(false));
-            if syntax.capture.is_some() && self.slots[variable.slot].value != Val::Unset && !is_gone(self) {
-                let value = self.fetch(&variable, place)?;
-                self.without_destructor(&value, "in a `move` closure", place)?;
-                let mut value = self.loaded(value, place)?;
-                self.freeze(&mut value, place);
-                variable = self.slot(value, place, number + 1)?;
-            }
-            captured.push((name, variable.slot));
-        }
-        Ok(Val::Closure(Rc::new(Closure { syntax: syntax.clone(), captured })))
-    }
-
-    /// Calls a closure or a function. If it is `observing`, its variables are part of the outcome.
-    pub(super) fn invoke(&mut self, callee: &Val, arguments: Vec<Val>, observing: bool, place: Span) -> Flow {
-        let closure = match callee {
-            Val::Closure(closure) => closure,
-            Val::Function(index) => return self.call_function(*index, arguments, observing, place),
-            Val::Pointer(_, pointee) => {
-                return self.fetch(pointee, place).and_then(|callee| self.invoke(&callee, arguments, observing, place));
-            }
-            other => return Err(self.mismatch(place, "a closure or a function", other)),
-        };
-        let syntax = &closure.syntax;
-        self.inline(
-            &closure.captured,
-            (syntax.inputs.len(), arguments.len()),
-            &syntax.output,
-            observing,
-            place,
-            |this| {
-                syntax
-                    .inputs
-                    .iter()
-                    .zip(arguments)
-                    .try_for_each(|(pattern, value)| this.bind_value(pattern, value, None))?;
-                // A thread that does nothing but call a function is that function.
-                this.delegate = sole_call(&syntax.body)
-                    .filter(|_| observing && syntax.inputs.is_empty())
-                    .map(|call| span(call).range());
-                this.full_expr(&syntax.body)
-            },
-        )
-    }
-
-    pub(super) fn call_function(&mut self, index: usize, arguments: Vec<Val>, observing: bool, place: Span) -> Flow {
-        let (signature, body) = (self.items.functions[index].signature, self.items.functions[index].body);
-        self.called.insert(index);
-        self.inline(&[], (signature.inputs.len(), arguments.len()), &signature.output, observing, place, |this| {
-            for (input, value) in signature.inputs.iter().zip(arguments) {
-                match input {
-                    syn::FnArg::Receiver(own) => {
-                        let mutable = own.reference.is_none() && own.mutability.is_some();
-                        this.declare(&own.self_token.into(), value, mutable, None)?;
-                    }
-                    syn::FnArg::Typed(typed) => {
-                        let mut value = value;
-                        this.ascribe(&mut value, &typed.ty)?;
-                        this.bind_value(&typed.pat, value, None)?;
-                    }
-                }
-            }
-            this.block(body)
-        })
-    }
-
-    fn inline(
-        &mut self,
-        variables: &[(String, usize)],
-        (wanted, given): (usize, usize),
-        output: &syn::ReturnType,
-        observing: bool,
-        place: Span,
-        body: impl FnOnce(&mut Self) -> Flow,
-    ) -> Flow {
-        if wanted != given {
-            return Err(self.error(
-                place,
-                format!("this gives {given} arguments to a function of {wanted}"),
-                "see its declaration",
-            ));
-        }
-        let framed = |this: &mut Self| this.framed(FrameKind::Function, None, place, |this| this.scoped(place, body));
-        let mut value =
-            self.deeper(|| place, |this| this.with_variables(variables, |this| this.observing(observing, framed)))?;
-        if let syn::ReturnType::Type(_, ty) = output {
-            self.ascribe(&mut value, ty)?;
-        }
-        Ok(value)
-    }
-
     pub(super) fn call(&mut self, call: &syn::ExprCall) -> Flow {
         let place = span(call);
         let observing = self.delegate.take() == Some(place.range());
         let target = match &*call.func {
-            syn::Expr::Path(path) if path.qself.is_none() => {
-                let is_variable = path.path.get_ident().is_some_and(|name| self.variable(&word(name)).is_some());
-                (!is_variable).then(|| (&path.path, self.items.resolve(&path.path, true)))
+            syn::Expr::Path(path) if path.qself.is_none() && self.named_variable(&path.path).is_none() => {
+                Some((&path.path, self.items.resolve(&path.path, true)))
             }
             _ => None,
         };
         match target {
             Some((path, Target::Library(segments))) => self.library_call(path, &segments, call),
-            Some((_, Target::Struct(index))) if self.items.structs[index].fields.len() == call.args.len() => {
-                let mut fields = self.operands(&call.args)?;
-                fields
-                    .iter_mut()
-                    .zip(&self.items.structs[index].fields)
-                    .try_for_each(|(field, own)| self.ascribe(field, &own.ty))?;
-                Ok(Val::Record(Shape::Struct(index), fields))
+            Some((path, Target::Struct(_))) => {
+                self.structure(path, (0..).map(syn::Member::from).zip(&call.args), place)
             }
-            Some((path, _)) if path.segments.iter().any(|segment| !segment.arguments.is_none()) => Err(self.refuse(
-                span(path),
-                "a call with `::<..>`",
-                "give the type in the `let`, or as the suffix of a literal",
-            )),
+            Some((path, Target::Function(index))) => {
+                let owner = owner_of(path).filter(|_| self.items.functions[index].block.is_some());
+                let owner = owner.map(|owner| self.denoted(&owner)).transpose()?;
+                let given = Given {
+                    owner,
+                    arguments: self.generic_arguments(angled(path))?,
+                    result: Some(self.type_at(place)),
+                };
+                self.operands(&call.args)
+                    .and_then(|arguments| self.call_with(index, &given, arguments, observing, place))
+            }
             _ => {
                 let callee = self.place(&call.func, false)?.reference();
                 let arguments = self.operands(&call.args)?;
@@ -184,24 +87,90 @@ impl Lower<'_> {
         }
     }
 
-    pub(super) fn array_length(&mut self, length: &syn::Expr) -> Flow<usize> {
-        let (value, place) = (self.expr(length)?, span(length));
-        self.typed(value.clone(), Ty::USIZE, place)?;
-        let length = usize::try_from(self.known_integer(value, place)?).unwrap_or(usize::MAX);
-        self.spend(length, || place).map(|()| length)
+    /// Calls a function. If it is `observing`, its variables are part of the outcome.
+    pub(super) fn call_function(&mut self, index: usize, arguments: Vec<Val>, observing: bool, place: Span) -> Flow {
+        self.call_with(index, &Given::default(), arguments, observing, place)
     }
-}
 
-/// The call that is all of `body`.
-fn sole_call(body: &syn::Expr) -> Option<&syn::ExprCall> {
-    match body {
-        syn::Expr::Call(call) => Some(call),
-        syn::Expr::Block(syn::ExprBlock { block, .. }) | syn::Expr::Unsafe(syn::ExprUnsafe { block, .. }) => {
-            match block.stmts.as_slice() {
-                [syn::Stmt::Expr(only, _)] => sole_call(only),
-                _ => None,
-            }
+    /// The instance that a call runs. One place may drop or clone values of several types, so its receiver counts too.
+    fn instance_for(&self, index: usize, arguments: &[Val], place: Span) -> Instance {
+        if !is_generic(&self.items.functions[index]) {
+            return 0;
         }
-        _ => None,
+        let receiver = if let Some(Val::Pointer(_, receiver)) = arguments.first() { Some(receiver) } else { None };
+        let receiver = receiver.map(|own| {
+            let slot = &self.slots[own.slot];
+            (slot.instance, slot.origin, Vec::from_iter(own.path.iter().map(Expr::constant)))
+        });
+        instance((self.instance, place.range(), index, receiver))
+    }
+
+    pub(super) fn call_with(
+        &mut self,
+        index: usize,
+        given: &Given,
+        mut arguments: Vec<Val>,
+        observing: bool,
+        place: Span,
+    ) -> Flow {
+        let Function { signature, body, block, .. } = self.items.functions[index];
+        self.called.insert(index);
+        self.count_arguments(signature.inputs.len(), arguments.len(), place)?;
+        self.in_instance(self.instance_for(index, &arguments, place), |this| {
+            if let Some(block) = block {
+                let own = this.instantiate(&block.generics, &[]).and_then(|()| this.denoted(&block.self_ty))?;
+                given.owner.map_or(Ok(()), |owner| this.unify(own, owner, place))?;
+            }
+            this.instantiate(&signature.generics, &given.arguments)?;
+            let (result, tail) = (this.result_type(&signature.output)?, this.type_at(braces(body)));
+            given.result.into_iter().chain([tail]).try_for_each(|ty| this.unify(result, ty, place))?;
+            for (input, value) in signature.inputs.iter().zip(&mut arguments) {
+                let (syn::FnArg::Receiver(syn::Receiver { ty, .. }) | syn::FnArg::Typed(syn::PatType { ty, .. })) =
+                    input;
+                this.ascribe(value, ty)?;
+            }
+            if let Some(value) = this.surveyed_result(&signature.output) {
+                return value;
+            }
+            this.inline(&[], (&signature.output, result), observing, place, |this| {
+                for (input, value) in signature.inputs.iter().zip(arguments) {
+                    match input {
+                        syn::FnArg::Receiver(own) => {
+                            let mutable = own.reference.is_none() && own.mutability.is_some();
+                            this.declare(&own.self_token.into(), value, mutable, None)?;
+                        }
+                        syn::FnArg::Typed(typed) => this.bind_value(&typed.pat, value, None)?,
+                    }
+                }
+                this.block(body)
+            })
+        })
+    }
+
+    pub(super) fn count_arguments(&self, wanted: usize, given: usize, place: Span) -> Flow<()> {
+        if wanted == given {
+            return Ok(());
+        }
+        Err(self.error(place, format!("this gives {given} arguments to a function of {wanted}"), "see its declaration"))
+    }
+
+    /// Runs the body of a function or a closure, which sees `variables`, and whose result has this type.
+    pub(super) fn inline(
+        &mut self,
+        variables: &[(String, usize)],
+        (output, ty): (&syn::ReturnType, Ty),
+        observing: bool,
+        place: Span,
+        body: impl FnOnce(&mut Self) -> Flow,
+    ) -> Flow {
+        let framed = |this: &mut Self| {
+            this.framed((FrameKind::Function, Some(ty)), None, place, |this| this.scoped(place, body))
+        };
+        let mut value =
+            self.deeper(|| place, |this| this.with_variables(variables, |this| this.observing(observing, framed)))?;
+        if let syn::ReturnType::Type(_, ty) = output {
+            self.ascribe(&mut value, ty)?;
+        }
+        Ok(value)
     }
 }

@@ -1,12 +1,11 @@
 //! Blocks, branches and jumps.
 
-use super::super::scaffolding::PANICKED;
 use super::super::scalar::{Scalar, binary, not, select};
-use super::super::syntax::{at, span};
+use super::super::syntax::{at, braces, span};
 use super::assignment::Reshape;
-use super::value::{Shape, Ty, Val};
-use super::{Exit, Fact, Flow, Lower, Thread, reached};
-use crate::program::{Access, BinaryOp, Expr, Mode, Name, Stmt, StmtKind};
+use super::value::{Ty, Val};
+use super::{Exit, Flow, Lower, Thread, reached};
+use crate::program::{BinaryOp, Expr, Name, Stmt, StmtKind};
 use crate::text::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,6 +24,8 @@ pub enum FrameKind {
 /// Something that a jump can leave.
 pub struct Frame {
     pub kind: FrameKind,
+    /// The type of the values that leave it.
+    ty: Option<Ty>,
     /// The label in Rust, and in the program.
     name: Option<String>,
     pub label: Name,
@@ -48,27 +49,44 @@ impl Thread {
 
 impl Lower<'_> {
     pub(super) fn block(&mut self, block: &syn::Block) -> Flow {
-        self.scoped(at(block.brace_token.span.close()), |this| {
-            let mut value = Val::UNIT;
-            for (number, stmt) in block.stmts.iter().enumerate() {
-                let is_tail = number + 1 == block.stmts.len();
-                match stmt {
-                    syn::Stmt::Local(local) => this.local(local)?,
-                    // Items are looked up by their place in the text.
-                    syn::Stmt::Item(_) => {}
-                    syn::Stmt::Expr(expr, None) if is_tail => value = this.full_expr(expr)?,
-                    syn::Stmt::Macro(call) if is_tail && call.semi_token.is_none() => {
-                        value = this.scoped(span(call), |this| this.macro_call(&call.mac))?;
-                    }
-                    syn::Stmt::Expr(expr, _) => {
-                        let place = span(expr);
-                        this.scoped(place, |this| this.expr(expr).and_then(|value| this.discard(value, place)))?;
-                    }
-                    syn::Stmt::Macro(call) => _ = this.scoped(span(call), |this| this.macro_call(&call.mac))?,
-                }
+        let (whole, end) = (braces(block), at(block.brace_token.span.close()));
+        let (ty, inside) = (self.type_at(whole), Span { start: whole.start + 1, ..whole });
+        self.scoped(end, |this| {
+            let mut rest = block.stmts.iter();
+            let value = reached(this.statements(&mut rest, ty))?;
+            match rest.len() {
+                0 => this.mark_read(inside),
+                _ => this.unreached(inside, ty, |this| this.scoped(end, |this| this.statements(&mut rest, ty))),
             }
-            Ok(value)
+            value.ok_or(Exit::Diverged)
         })
+    }
+
+    /// The statements of a block of type `ty`, as far as control gets.
+    fn statements(&mut self, rest: &mut std::slice::Iter<'_, syn::Stmt>, ty: Ty) -> Flow {
+        while let Some(stmt) = rest.next() {
+            let (place, has_semicolon) = match stmt {
+                syn::Stmt::Local(local) => {
+                    self.local(local)?;
+                    continue;
+                }
+                // Items are looked up by their place in the text.
+                syn::Stmt::Item(_) => continue,
+                syn::Stmt::Expr(expr, semicolon) => (span(expr), semicolon.is_some()),
+                syn::Stmt::Macro(call) => (span(call), call.semi_token.is_some()),
+            };
+            let evaluate = |this: &mut Self| match stmt {
+                syn::Stmt::Expr(expr, _) => this.expr(expr),
+                syn::Stmt::Macro(call) => this.macro_call(&call.mac),
+                _ => Ok(Val::UNIT),
+            };
+            if rest.len() == 0 && !has_semicolon {
+                let own = self.type_at(place);
+                return self.unify(ty, own, place).and_then(|()| self.scoped(place, evaluate));
+            }
+            self.scoped(place, |this| evaluate(this).and_then(|value| this.discard(value, place)))?;
+        }
+        Ok(Val::UNIT)
     }
 
     /// An expression whose temporaries end with it.
@@ -81,26 +99,44 @@ impl Lower<'_> {
         self.typed(value, Ty::BOOL, span(expr))
     }
 
-    /// `if` and `if let`, and the head of `while`.
+    /// The `if`, `if let` or `while` at `whole`.
     pub(super) fn conditional(
         &mut self,
         condition: &syn::Expr,
-        then: impl FnOnce(&mut Self) -> Flow,
-        otherwise: impl FnOnce(&mut Self) -> Flow,
+        whole: Span,
+        then: &syn::Block,
+        (second, otherwise): (Span, impl FnOnce(&mut Self) -> Flow),
     ) -> Flow {
-        let place = span(condition);
+        let (place, first) = (span(condition), braces(then));
         let syn::Expr::Let(test) = condition else {
             let condition = self.condition(condition)?;
-            return self.branch(condition, place, then, otherwise);
+            return self.choose(condition, (whole, place), (first, |this| this.block(then)), (second, otherwise));
         };
         self.scoped(place, |this| {
-            let matched = this.scrutinee(&test.expr)?;
+            let matched = this.scrutinee(&test.expr, [&*test.pat])?;
             let holds = this.test(&test.pat, &matched)?;
+            let innermost = this.thread().scopes.len() - 1;
+            // Each side drops the temporaries, since `else` starts without them.
             let bound = |this: &mut Self| {
-                this.scoped(place, |this| this.bind(&test.pat, &matched, false, None).and_then(|()| then(this)))
+                let mut value = this.scoped(place, |this| {
+                    this.bind(&test.pat, &matched, false, None).and_then(|()| this.block(then))
+                })?;
+                this.drop_scopes(innermost, &mut value, place).map(|()| value)
             };
-            this.branch(holds, place, bound, otherwise)
+            let value = this.choose(
+                holds,
+                (whole, place),
+                (first, bound),
+                (second, |this| this.after_temporaries(place, otherwise)),
+            );
+            this.thread().scopes[innermost].clear();
+            value
         })
+    }
+
+    /// `condition` as a branch sees it. In a constant, no branch is left to the running program.
+    pub(super) fn folded(&mut self, condition: Expr) -> Expr {
+        if self.thread().constant { self.thread().simplified(&condition) } else { condition }
     }
 
     pub(super) fn when(&mut self, condition: Expr, place: Span, then: impl FnOnce(&mut Self) -> Flow<()>) -> Flow<()> {
@@ -114,7 +150,7 @@ impl Lower<'_> {
         then: impl FnOnce(&mut Self) -> Flow,
         otherwise: impl FnOnce(&mut Self) -> Flow,
     ) -> Flow {
-        let condition = if self.thread().constant { self.thread().simplified(&condition) } else { condition };
+        let condition = self.folded(condition);
         match condition {
             Expr::Int(0) => return otherwise(self),
             Expr::Int(_) => return then(self),
@@ -132,7 +168,7 @@ impl Lower<'_> {
                 (true, Expr::Int(1), other) => binary(BinaryOp::Or, condition, other),
                 (_, one, other) => select(condition, one, other),
             };
-            return Ok(self.int(expr, *ty, place));
+            return Ok(Val::Int(self.small(expr, place), *ty));
         }
         if let [(first, Some(Val::Pointer(kind, one))), (second, Some(Val::Pointer(_, other)))] = &sides
             && first.is_empty()
@@ -183,12 +219,13 @@ impl Lower<'_> {
         Ok(result)
     }
 
-    pub(super) fn open_frame(&mut self, kind: FrameKind, name: Option<&syn::Label>) {
+    pub(super) fn open_frame(&mut self, (kind, ty): (FrameKind, Option<Ty>), name: Option<&syn::Label>) {
         let (name, label) = (name.map(|label| label.name.ident.to_string()), self.names.hidden("l"));
         let thread = self.thread();
         let (depth, scopes) = (thread.depth, thread.scopes.len());
         thread.frames.push(Frame {
             kind,
+            ty,
             name,
             label,
             used: false,
@@ -207,7 +244,7 @@ impl Lower<'_> {
     /// Runs `work` in a block that a jump can leave. If none does, the block leaves no trace.
     pub(super) fn framed(
         &mut self,
-        kind: FrameKind,
+        kind: (FrameKind, Option<Ty>),
         name: Option<&syn::Label>,
         place: Span,
         work: impl FnOnce(&mut Self) -> Flow,
@@ -217,6 +254,7 @@ impl Lower<'_> {
         let value = work(self);
         let mut frame = self.close_frame();
         let value = reached(value)?;
+        value.iter().zip(frame.ty).try_for_each(|(value, ty)| self.relate(value, ty, place))?;
         if !frame.used {
             return value.or(frame.direct).ok_or(Exit::Diverged);
         }
@@ -227,8 +265,12 @@ impl Lower<'_> {
     }
 
     /// Leaves frame number `target` with `value`, or starts its next iteration.
-    fn jump(&mut self, target: usize, mut value: Val, again: bool, place: Span) -> Flow {
-        let scopes = self.thread().frames[target].scopes;
+    pub(super) fn jump(&mut self, target: usize, mut value: Val, again: bool, place: Span) -> Flow {
+        let Frame { scopes, ty, .. } = self.thread().frames[target];
+        ty.map_or(Ok(()), |ty| self.relate(&value, ty, place))?;
+        if self.survey.is_some_and(|survey| survey.thread == self.running && target < survey.frames) {
+            return Err(Exit::Diverged);
+        }
         self.drop_scopes(scopes, &mut value, place)?;
         let thread = self.thread();
         if thread.is_certain_since(thread.frames[target].depth, target) {
@@ -279,45 +321,5 @@ impl Lower<'_> {
             Some(target) => self.jump(target, value, false, place),
             None => Err(self.error(place, "this is inside no function", "see what rustc says about the file")),
         }
-    }
-
-    /// Sets `panicked`, and ends the thread.
-    pub(super) fn panic(&mut self, place: Span) -> Flow {
-        self.learn(Fact::Panics);
-        self.names.panic.get_or_insert(place);
-        let (register, value) = (PANICKED.into(), Expr::Int(1));
-        match self.open {
-            true => self.emit(StmtKind::Assign { register, value }, place),
-            false => {
-                self.emit(StmtKind::Store { access: Access::new(Expr::Address(register), Mode::Rlx), value }, place)
-            }
-        }
-        self.unwind(place)
-    }
-
-    /// Ends the thread after a panic, which may have been another thread's.
-    pub(super) fn unwind(&mut self, place: Span) -> Flow {
-        if self.thread().frames.first().is_none_or(|frame| frame.kind != FrameKind::Thread) {
-            return Err(self.error(place, "this constant panics", "see what rustc says about the file"));
-        }
-        let failed = self.names.hidden("failed");
-        let register = self.thread().spawned.failed.get_or_insert(failed).clone();
-        self.emit(StmtKind::Assign { register, value: Expr::Int(1) }, place);
-        let outer = std::mem::replace(&mut self.thread().unwinding, true);
-        let result = self.jump(0, Val::UNIT, false, place);
-        self.thread().unwinding = outer;
-        result
-    }
-
-    pub(super) fn panic_unless(&mut self, condition: Expr, place: Span) -> Flow<()> {
-        self.when(not(condition), place, |this| this.panic(place).map(drop))
-    }
-
-    /// A `main` that returns an `Err` fails as one that panics does.
-    pub(super) fn exit_status(&mut self, returned: &Val, place: Span) -> Flow {
-        if let (Val::Record(Shape::Result, _), [Val::Int(is_ok, _), ..]) = (returned, returned.fields()) {
-            self.panic_unless(is_ok.clone(), place)?;
-        }
-        Ok(Val::UNIT)
     }
 }

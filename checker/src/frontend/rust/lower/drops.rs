@@ -1,8 +1,8 @@
 //! Scopes, moves and destructors.
 
-use super::super::items::Target;
 use super::super::scalar::not;
-use super::value::{Place, Shape, Val};
+use super::control::FrameKind;
+use super::value::{Place, Pointer, Shape, Val};
 use super::{Fact, Flow, Lower};
 use crate::program::{Expr, Name};
 use crate::text::Span;
@@ -19,16 +19,51 @@ impl Lower<'_> {
     /// Runs `work`, and then drops the temporaries and the variables that it made.
     pub(super) fn scoped(&mut self, place: Span, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
         let declared = self.declared.len();
+        let result = self.with_temporaries(place, work);
+        for name in self.declared.split_off(declared) {
+            self.variables.get_mut(&name).and_then(Vec::pop);
+        }
+        result
+    }
+
+    /// Runs `work` in a new scope, and then drops what that holds.
+    pub(super) fn with_temporaries(&mut self, place: Span, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
         self.thread().scopes.push(Vec::new());
         let result = work(self).and_then(|mut value| {
             let open = self.thread().scopes.len() - 1;
             self.drop_scopes(open, &mut value, place).map(|()| value)
         });
         self.thread().scopes.pop();
-        for name in self.declared.split_off(declared) {
-            self.variables.get_mut(&name).and_then(Vec::pop);
+        result
+    }
+
+    /// Drops what the innermost scope holds and then runs `work`, on one of the paths that leave the scope.
+    pub(super) fn after_temporaries(&mut self, place: Span, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
+        let innermost = self.thread().scopes.len() - 1;
+        self.drop_scopes(innermost, &mut { Val::UNIT }, place)?;
+        let held = std::mem::take(&mut self.thread().scopes[innermost]);
+        let result = work(self);
+        self.thread().scopes[innermost] = held;
+        result
+    }
+
+    /// Runs `work`, and has the operands that it holds dropped if a jump or a panic leaves before it ends.
+    pub(super) fn holding<T>(&mut self, work: impl FnOnce(&mut Self, &mut Vec<usize>) -> Flow<T>) -> Flow<T> {
+        let mut held = Vec::new();
+        let result = work(self, &mut held);
+        if let Some(scope) = self.thread().scopes.last_mut().filter(|_| !held.is_empty()) {
+            scope.retain(|slot| held.binary_search(slot).is_err());
         }
         result
+    }
+
+    /// Keeps an operand as it is while later ones are evaluated.
+    pub(super) fn hold(&mut self, value: &mut Val, held: &mut Vec<usize>, place: Span) -> Flow<()> {
+        self.freeze(value, place);
+        if self.droppables(value) > 0 {
+            held.push(self.owned_slot(value.clone(), place, 5)?.slot);
+        }
+        Ok(())
     }
 
     /// Drops what the scopes from number `first` on hold, and keeps `value` as it is. The scopes stay open.
@@ -49,22 +84,22 @@ impl Lower<'_> {
         result
     }
 
-    /// Has the innermost scope drop the slot.
-    pub(super) fn own(&mut self, slot: usize, place: Span) {
+    /// Has the slot dropped by the scope that is `outward` from the innermost one.
+    pub(super) fn own(&mut self, slot: usize, outward: usize, place: Span) {
         if self.knows(Fact::DropFlag(self.slots[slot].origin)) {
             let flag = self.names.hidden("live");
             self.thread().mutable.insert(flag.clone());
             self.set(&flag, Expr::Int(i64::from(self.slots[slot].value != Val::Unset)), place);
             self.slots[slot].liveness = Liveness::Flag(flag);
         }
-        self.slots[slot].scope = self.thread().scopes.len().checked_sub(1);
+        self.slots[slot].scope = self.thread().scopes.len().checked_sub(1 + outward);
         if self.droppables(&self.slots[slot].value) > 0 {
             self.enlist(slot);
         }
     }
 
     /// Notes that the slot has something to drop. An empty vector or a `None` gets that only later.
-    pub(super) fn enlist(&mut self, slot: usize) {
+    fn enlist(&mut self, slot: usize) {
         if let Some(scope) = self.slots[slot].scope.and_then(|scope| self.threads[self.running].scopes.get_mut(scope))
             && let Err(position) = scope.binary_search(&slot)
         {
@@ -72,13 +107,15 @@ impl Lower<'_> {
         }
     }
 
-    fn destructor(&self, shape: Shape) -> Option<usize> {
-        let owner = match shape {
-            Shape::Struct(index) => &self.items.structs[index].ident,
-            Shape::Enum(index) => &self.items.enums[index].ident,
-            _ => return None,
-        };
-        if let Target::Function(function) = self.items.member(owner, "Drop::drop")? { Some(function) } else { None }
+    /// Has a value with a destructor that is put into the slot dropped with it.
+    pub(super) fn adopt(&mut self, slot: usize, value: &Val, place: Span) -> Flow<()> {
+        if self.slots[slot].scope.is_none() && self.slots[slot].heap.is_none() {
+            return self.without_destructor(value, "that is put into a `Box` or a closure later", place);
+        }
+        if self.droppables(value) > 0 {
+            self.enlist(slot);
+        }
+        Ok(())
     }
 
     /// How many parts of `value` have a destructor that does something.
@@ -86,9 +123,10 @@ impl Lower<'_> {
         let inner = value.fields().iter().map(|field| self.droppables(field));
         match value {
             Val::Record(shape, _) if shape.is_tagged() => inner.max().unwrap_or(0),
-            Val::Record(shape, _) => {
-                inner.sum::<usize>() + usize::from(*shape == Shape::Guard || self.destructor(*shape).is_some())
-            }
+            Val::Record(Shape::Guard | Shape::Running | Shape::Crew(_), _) => 1,
+            Val::Record(Shape::Uninit, _) => 0,
+            Val::Record(..) => inner.sum::<usize>() + usize::from(self.user_method(value, "Drop::drop").is_some()),
+            Val::Pointer(Pointer::Box | Pointer::Arc, pointee) => usize::from(self.slots[pointee.slot].heap.is_some()),
             _ => 0,
         }
     }
@@ -120,13 +158,23 @@ impl Lower<'_> {
         if moved == 0 {
             return Ok(());
         }
-        if slot.thread != self.running
-            || moved != self.droppables(&slot.value)
-            || self.is_shared(from) && !from.path.is_empty()
-        {
-            return self.without_destructor(value, "that leaves its thread or a part of its owner", place);
+        // A closure that moves a value owns it, and drops it on the paths that do not.
+        let is_captured =
+            self.threads[self.running].frames.iter().skip(slot.frames).any(|frame| frame.kind == FrameKind::Function);
+        if is_captured && slot.thread == self.running && !self.is_certain_since(from.slot) {
+            return self.without_destructor(value, "that a closure moves on one path only", place);
         }
-        self.set_live(from.slot, false, place);
+        let is_own =
+            slot.thread == self.running && slot.scope.is_some() && (from.path.is_empty() || !self.is_shared(from));
+        if is_own && moved == self.droppables(&slot.value) {
+            self.set_live(from.slot, false, place);
+        } else if is_own && self.is_certain_since(from.slot) && from.path.iter().all(|index| index.constant().is_some())
+        {
+            *self.value_mut(from) = Val::Opaque(place.start);
+        } else {
+            let what = "that leaves its thread, the heap, or on one path a part of its owner";
+            return self.without_destructor(value, what, place);
+        }
         Ok(())
     }
 
@@ -145,8 +193,7 @@ impl Lower<'_> {
         }
         self.drop_slot(to.slot, place)?;
         self.set_live(to.slot, true, place);
-        self.enlist(to.slot);
-        Ok(())
+        self.adopt(to.slot, new, place)
     }
 
     fn drop_slot(&mut self, slot: usize, place: Span) -> Flow<()> {
@@ -160,12 +207,16 @@ impl Lower<'_> {
         self.when(live, place, |this| this.drop_place(&Place::of(slot), place))
     }
 
-    fn drop_place(&mut self, dropped: &Place, place: Span) -> Flow<()> {
+    pub(super) fn drop_place(&mut self, dropped: &Place, place: Span) -> Flow<()> {
         let value = self.fetch(dropped, place)?;
-        let (Val::Record(shape, fields), 1..) = (&value, self.droppables(&value)) else { return Ok(()) };
-        if *shape == Shape::Guard {
-            return self.unlock(&fields[0], place);
-        }
+        let (shape, fields) = match (&value, self.droppables(&value)) {
+            (Val::Pointer(_, pointee), 1..) => return self.deeper(|| place, |this| this.release(pointee, place)),
+            (Val::Record(Shape::Guard, fields), _) => return self.unlock(&fields[0], place),
+            (Val::Record(Shape::Running, fields), _) => return self.complete(&fields[0], place),
+            (Val::Record(Shape::Crew(crew), _), _) => return self.await_crew(*crew, place).map(drop),
+            (Val::Record(shape, fields), 1..) => (shape, fields),
+            _ => return Ok(()),
+        };
         if shape.is_tagged() {
             let tag = self.read(&dropped.field(0), place)?;
             let (tag, _) = self.integer(tag, place)?;
@@ -175,8 +226,12 @@ impl Lower<'_> {
                 self.when(has, place, |this| this.drop_place(&dropped.field(side), place))
             });
         }
-        if let Some(function) = self.destructor(*shape) {
-            self.call_function(function, vec![dropped.clone().reference()], false, place)?;
+        if let Some(function) = self.user_method(&value, "Drop::drop") {
+            // A mutex that is locked during a panic is not poisoned by it.
+            let outer = std::mem::take(&mut self.thread().unwinding);
+            let result = self.call_function(function, vec![dropped.clone().reference()], false, place);
+            self.thread().unwinding = outer;
+            result?;
         }
         (0..fields.len()).try_for_each(|number| self.drop_place(&dropped.field(number), place))
     }

@@ -1,9 +1,12 @@
 //! Expressions as values.
 
 use super::super::items::Target;
-use super::super::scalar::{ORDERINGS, Scalar, not};
-use super::super::syntax::{span, word};
+use super::super::items::attributes::discriminant;
+use super::super::scalar::{ORDERINGS, Scalar};
+use super::super::syntax::{braces, span, word};
 use super::control::FrameKind;
+use super::inference::Instance;
+use super::signatures::path_type;
 use super::value::{Place, Shape, Ty, Val};
 use super::{Flow, Lower, Thread, reached};
 use crate::program::{Expr, StmtKind};
@@ -42,10 +45,7 @@ impl Lower<'_> {
             Binary(operation) => self.binary(operation),
             Cast(cast) => self.cast(cast),
             Assign(assignment) => {
-                let mut value = self.expr(&assignment.right)?;
-                if !is_inert(&assignment.left) {
-                    self.freeze(&mut value, span(expr));
-                }
+                let value = self.expr(&assignment.right)?;
                 self.assign(&assignment.left, value, span(expr)).map(|()| Val::UNIT)
             }
             Reference(reference) => self.place(&reference.expr, reference.mutability.is_some()).map(Place::reference),
@@ -53,29 +53,44 @@ impl Lower<'_> {
             Call(call) => self.call(call),
             MethodCall(call) => self.method(call),
             Macro(call) => self.macro_call(&call.mac),
-            Closure(closure) => self.closure(closure),
+            Closure(closure) => self.closure(closure, false),
             Tuple(tuple) => Ok(Val::Record(Shape::Tuple, self.operands(&tuple.elems)?)),
             Array(array) => {
                 self.operands(&array.elems).and_then(|elements| self.sequence(Shape::Array, elements, span(expr)))
             }
             Repeat(repeat) => self.repeated(Shape::Array, &repeat.expr, &repeat.len),
-            Struct(record) => self.structure(record),
+            Struct(syn::ExprStruct { rest: Some(rest), .. }) => {
+                Err(self.refuse(span(rest), "`..` in a struct", "give every field"))
+            }
+            Struct(record) => self.structure(
+                &record.path,
+                record.fields.iter().map(|field| (field.member.clone(), &field.expr)),
+                span(expr),
+            ),
             Range(syn::ExprRange { start: Some(start), limits, end: Some(end), .. }) => {
                 let bounds = self.operands([&**start, &**end])?;
                 self.unify_values(&bounds[0], &bounds[1], span(expr))?;
                 Ok(Val::Record(Shape::Range(matches!(limits, syn::RangeLimits::Closed(_))), bounds))
             }
             Block(block) if block.label.is_some() => {
-                self.framed(FrameKind::Block, block.label.as_ref(), span(expr), |this| this.block(&block.block))
+                let ty = Some(self.type_at(braces(&block.block)));
+                self.framed((FrameKind::Block, ty), block.label.as_ref(), span(expr), |this| this.block(&block.block))
             }
             Block(syn::ExprBlock { block, .. }) | Unsafe(syn::ExprUnsafe { block, .. }) => self.block(block),
             Const(constant) => self.at_compile_time(span(expr), |this| this.block(&constant.block)),
-            If(branch) => self.conditional(
-                &branch.cond,
-                |this| this.block(&branch.then_branch),
-                |this| branch.else_branch.as_ref().map_or(Ok(Val::UNIT), |(_, otherwise)| this.expr(otherwise)),
-            ),
-            Match(choice) => self.scrutinee(&choice.expr).and_then(|matched| self.arms(&matched, &choice.arms)),
+            If(branch) => {
+                let otherwise = branch.else_branch.as_ref().map(|(_, otherwise)| &**otherwise);
+                self.conditional(
+                    &branch.cond,
+                    span(expr),
+                    &branch.then_branch,
+                    (otherwise.map_or(Span::NONE, span), |this| otherwise.map_or(Ok(Val::UNIT), |own| this.expr(own))),
+                )
+            }
+            Match(choice) => {
+                let matched = self.scrutinee(&choice.expr, choice.arms.iter().map(|arm| &arm.pat))?;
+                self.arms(&matched, &choice.arms, span(expr))
+            }
             While(repetition) => self.while_loop(repetition),
             Loop(repetition) => self.endless_loop(repetition),
             ForLoop(repetition) => self.for_loop(repetition),
@@ -100,52 +115,27 @@ impl Lower<'_> {
     pub(super) fn operands<'e>(&mut self, exprs: impl IntoIterator<Item = &'e syn::Expr>) -> Flow<Vec<Val>> {
         let exprs = Vec::from_iter(exprs);
         let last_effect = exprs.iter().rposition(|expr| !is_inert(expr)).unwrap_or(0);
-        let values = exprs.into_iter().enumerate().map(|(number, expr)| {
-            let mut value = self.expr(expr)?;
-            if number < last_effect {
-                self.freeze(&mut value, span(expr));
-            }
-            Ok(value)
-        });
-        values.collect()
+        self.holding(|this, held| {
+            let values = exprs.into_iter().enumerate().map(|(number, expr)| {
+                let mut value = this.expr(expr)?;
+                (number < last_effect).then(|| this.hold(&mut value, held, span(expr))).transpose()?;
+                Ok(value)
+            });
+            values.collect()
+        })
     }
 
-    /// The value of `expr`, where the code may say what type it has.
-    pub(super) fn expr_of_type(&mut self, expr: &syn::Expr, ty: Option<&syn::Type>) -> Flow {
-        let Some(ty) = ty else { return self.expr(expr) };
-        let mut value = match self.call_of_type(expr, ty)? {
-            Some(value) => value,
-            None => self.expr(expr)?,
+    /// The value of `expr`, for which the code declares the type `ty` in `instance`.
+    pub(super) fn expr_of_type(&mut self, expr: &syn::Expr, ty: &syn::Type, instance: Instance) -> Flow {
+        // A generic function may take its arguments from the type that is expected of it.
+        let (expected, own) = (self.in_instance(instance, |this| this.denoted(ty))?, self.type_at(span(expr)));
+        self.unify(expected, own, span(expr))?;
+        let mut value = match self.is_default(expr) {
+            true => self.in_instance(instance, |this| this.default_of(ty))?,
+            false => self.expr(expr)?,
         };
-        self.ascribe(&mut value, ty)?;
+        self.in_instance(instance, |this| this.ascribe(&mut value, ty))?;
         Ok(value)
-    }
-
-    fn assign(&mut self, target: &syn::Expr, mut value: Val, place: Span) -> Flow<()> {
-        match target {
-            syn::Expr::Infer(_) => self.discard(value, place).map(drop),
-            syn::Expr::Tuple(targets) if targets.elems.len() == value.fields().len() => {
-                self.freeze(&mut value, place);
-                targets
-                    .elems
-                    .iter()
-                    .zip(value.fields())
-                    .try_for_each(|(target, value)| self.assign(target, value.clone(), place))
-            }
-            _ => self.place(target, true).and_then(|target| self.write(&target, value, place)),
-        }
-    }
-
-    /// `value?`.
-    fn propagate(&mut self, value: Val, place: Span) -> Flow {
-        let (Val::Record(shape @ (Shape::Option | Shape::Result), _), [Val::Int(is_ok, _), inner, error @ ..]) =
-            (&value, value.fields())
-        else {
-            return Err(self.mismatch(place, "an `Option` or a `Result`", &value));
-        };
-        let failure = Val::Record(*shape, [&[Val::bool(Expr::Int(0)), Val::absent(place.end - 1)], error].concat());
-        self.when(not(is_ok.clone()), place, |this| this.leave_function(failure, place).map(drop))?;
-        Ok(inner.clone())
     }
 
     pub(super) fn literal(&mut self, literal: &syn::Lit) -> Flow {
@@ -158,13 +148,17 @@ impl Lower<'_> {
                 let value =
                     number.base10_parse::<i128>().ok().filter(|value| (i128::from(i64::MIN)..1 << 64).contains(value));
                 let ty = if number.suffix().is_empty() {
-                    Some(Ty::Open(place.start))
+                    Some(self.type_at(place))
                 } else {
                     Scalar::named(number.suffix()).map(Ty::Known)
                 };
                 let (value, ty) = value
                     .zip(ty)
                     .ok_or_else(|| self.refuse(place, "this number", "use integers of at most 64 bits"))?;
+                self.facts.types.make_integer(ty);
+                if i8::try_from(value).is_err() {
+                    self.depends_on_width(ty, place);
+                }
                 Ok(Val::Int(self.scalar(ty).wrap(Expr::Int(value as i64)), ty))
             }
             _ => Err(self.refuse(place, "this literal", "use integers and `bool`")),
@@ -173,7 +167,7 @@ impl Lower<'_> {
 
     /// The variable or the static that `path` names.
     pub(super) fn path_place(&mut self, path: &syn::Path) -> Flow<Option<Place>> {
-        if let Some(variable) = path.get_ident().and_then(|name| self.variable(&word(name))) {
+        if let Some(variable) = self.named_variable(path) {
             return Ok(Some(variable));
         }
         if let Target::Static(index) = self.items.resolve(path, true) {
@@ -190,7 +184,12 @@ impl Lower<'_> {
         }
         let segments = match self.items.resolve(path, true) {
             Target::Function(index) => return Ok(Val::Function(index)),
-            Target::Const(ty, expr) => return self.const_value(ty, expr),
+            Target::Const(ty, expr) => {
+                // Only `Self` is sure to have the generic arguments of the running instance.
+                let instance = if path.segments[0].ident == "Self" { self.instance } else { 0 };
+                return self.in_instance(instance, |this| this.const_value(ty, expr));
+            }
+            Target::Parameter(parameter) => return self.parameter_value(parameter, place),
             Target::Variant(index, variant) => return self.variant(index, variant),
             Target::Struct(index) if self.items.structs[index].fields.is_empty() => {
                 return Ok(Val::Record(Shape::Struct(index), Vec::new()));
@@ -203,12 +202,16 @@ impl Lower<'_> {
             return Ok(Val::Ordering(mode));
         }
         match (Scalar::named(owner), name) {
-            (_, "None") => Ok(Val::option(Expr::Int(0), Val::absent(place.start))),
+            (_, "None") => {
+                let contents = self.absent(place, 0);
+                self.library_value(path, name, Val::option(Expr::Int(0), contents))
+            }
             (_, "PhantomData") => Ok(Val::UNIT),
             (Some(scalar), "MIN" | "MAX") => {
                 let least = scalar.least();
                 Ok(Val::Int(scalar.wrap(Expr::Int(if name == "MIN" { least } else { !least })), Ty::Known(scalar)))
             }
+            (Some(scalar), "BITS") => Ok(Val::Int(Expr::Int(scalar.width.bits.into()), Ty::Known(Scalar::U32))),
             _ if owner == "Ordering" => Err(self.error(
                 place,
                 format!("there is no ordering `{name}`"),
@@ -226,19 +229,16 @@ impl Lower<'_> {
     fn variant(&mut self, index: usize, variant: usize) -> Flow {
         let variants = self.items.enums[index].variants.iter().take(variant + 1).rev();
         let given = variants.zip(0..).find_map(|(own, later)| Some((&own.discriminant.as_ref()?.1, later)));
+        let ty = Ty::Known(discriminant(&self.items.enums[index].attrs));
         let discriminant = match given {
             None => variant as i64,
             Some((expr, later)) => {
                 let value = self.at_compile_time(span(expr), |this| this.expr(expr))?;
-                if let Val::Int(_, ty) = value
-                    && self.is_open(ty)
-                {
-                    self.unify(ty, Ty::Known(Scalar::ISIZE), span(expr))?;
-                }
+                self.typed(value.clone(), ty, span(expr))?;
                 self.known_integer(value, span(expr))?.wrapping_add(later)
             }
         };
-        Ok(Val::Record(Shape::Enum(index), vec![Val::Int(Expr::Int(discriminant), Ty::Known(Scalar::ISIZE))]))
+        Ok(Val::Record(Shape::Enum(index), vec![Val::Int(Expr::Int(discriminant), ty)]))
     }
 
     pub(super) fn known_integer(&mut self, value: Val, place: Span) -> Flow<i64> {
@@ -248,7 +248,7 @@ impl Lower<'_> {
     }
 
     pub(super) fn const_value(&mut self, ty: &syn::Type, expr: &syn::Expr) -> Flow {
-        self.at_compile_time(span(expr), |this| this.expr_of_type(expr, Some(ty)))
+        self.at_compile_time(span(expr), |this| this.expr_of_type(expr, ty, this.instance))
     }
 
     /// Runs `work` apart from every thread and variable. All that it computes must be constant.
@@ -271,25 +271,33 @@ impl Lower<'_> {
         Ok(value)
     }
 
-    fn structure(&mut self, record: &syn::ExprStruct) -> Flow {
-        let Target::Struct(index) = self.items.resolve(&record.path, true) else {
-            return Err(self.unknown(span(&record.path), "this struct"));
+    /// A value of the struct that `path` names, from the expression for each of its fields.
+    pub(super) fn structure<'e>(
+        &mut self,
+        path: &syn::Path,
+        given: impl Iterator<Item = (syn::Member, &'e syn::Expr)>,
+        place: Span,
+    ) -> Flow {
+        let Target::Struct(index) = self.items.resolve(path, true) else {
+            return Err(self.unknown(span(path), "this struct"));
         };
-        if let Some(rest) = &record.rest {
-            return Err(self.refuse(span(rest), "`..` in a struct", "give every field"));
-        }
-        let declared = Vec::from_iter(&self.items.structs[index].fields);
+        let (ty, own) = (self.denoted(&path_type(path.clone()))?, self.type_at(place));
+        self.unify(ty, own, place)?;
+        let (declared, instance) =
+            (Vec::from_iter(&self.items.structs[index].fields), self.struct_instance(index, ty)?);
         let mut fields = vec![Val::Unset; declared.len()];
-        for field in &record.fields {
-            let number = self.field_number(Shape::Struct(index), &field.member);
-            let number = number.ok_or_else(|| {
-                self.error(span(&field.member), "the struct has no such field", "see its declaration")
-            })?;
-            fields[number] = self.expr_of_type(&field.expr, Some(&declared[number].ty))?;
-            self.freeze(&mut fields[number], span(field));
-        }
+        self.holding(|this, held| {
+            for (member, expr) in given {
+                let Some(number) = this.field_number(Shape::Struct(index), &member) else {
+                    return Err(this.error(span(expr), "the struct has no field for this", "see its declaration"));
+                };
+                fields[number] = this.expr_of_type(expr, &declared[number].ty, instance)?;
+                this.hold(&mut fields[number], held, span(expr))?;
+            }
+            Ok(())
+        })?;
         if fields.contains(&Val::Unset) {
-            return Err(self.error(span(record), "a field is missing here", "give every field"));
+            return Err(self.error(place, "a field is missing here", "give every field"));
         }
         Ok(Val::Record(Shape::Struct(index), fields))
     }

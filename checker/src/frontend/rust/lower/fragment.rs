@@ -1,15 +1,18 @@
 //! One function by itself, with made-up arguments, as a fragment to check in all contexts.
 
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::super::items::Items;
 use super::super::scaffolding::PANICKED;
-use super::super::scalar::Scalar;
+use super::super::scalar::{Scalar, binary, not, select};
 use super::super::syntax::{span, word};
 use super::super::tidy::is_hidden;
 use super::value::{Pointer, Shape, Ty, Val};
 use super::{Exit, Flow, Lower, reached, settle};
-use crate::program::{Expr, Name, Program, StmtKind};
+use crate::program::{BinaryOp, Expr, Name, Program, StmtKind, Width};
 use crate::text::{Error, Result, Span};
 
 /// A cell that the caller of a function can reach too.
@@ -21,17 +24,24 @@ pub struct Shared {
     pub owner: Option<usize>,
     /// The struct and the field that it is directly in.
     pub field: Option<(String, usize)>,
+    /// What it holds at the start of the program, if it is in a static.
+    pub initial: Vec<Expr>,
     /// Whether it is behind `&mut`, and so reached in no other way.
     pub exclusive: bool,
 }
+
+/// Registers, each with its type if it holds an integer of the result.
+type Outputs = BTreeMap<Name, Option<Scalar>>;
 
 pub struct Fragment {
     pub program: Program,
     pub shared: Vec<Shared>,
     /// The functions that it calls, directly or not.
     pub called: FxHashSet<usize>,
+    /// The integers among its arguments.
+    pub inputs: Vec<Width>,
     /// The registers that hold its result, and whether it panicked.
-    pub outputs: Vec<Name>,
+    pub outputs: Outputs,
 }
 
 /// Lowers a function, calling its parameters by `names`. The inner error says why no arguments can be made up for it.
@@ -55,7 +65,7 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
                 syn::Type::Reference(reference) => reference.mutability.is_some(),
                 _ => false,
             };
-            let argument = lower.made_up(ty, name, &mut 0).and_then(|argument| {
+            let argument = lower.made_up(ty, name, &Cell::new(0), false).and_then(|argument| {
                 lower.share(&argument, name, &Shared::of(Some(number), exclusive), &mut shared).map(|()| argument)
             });
             match reached(argument) {
@@ -65,16 +75,17 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
         }
         // The caller sees all these slots, and only stores can tell it of a change.
         lower.slots.iter_mut().for_each(|slot| slot.depth = usize::MAX);
-        let (mut outputs, mut escape) = (Vec::new(), None);
+        let (mut outputs, mut escape) = (Outputs::new(), None);
         lower.run_thread(place, |lower| {
             let result = lower.call_function(function, arguments, false, place)?;
-            match lower.returned(result, "result", &mut outputs, place) {
+            match lower.returned(result, &Expr::Int(1), "result", &mut outputs, place) {
                 Err(Exit::Error(error)) => escape = Some(error),
                 other => other?,
             }
             Ok(Val::UNIT)
         })?;
-        outputs.extend(lower.names.panic.map(|_| Name::from(PANICKED)));
+        outputs.extend(lower.names.panic.map(|_| (Name::from(PANICKED), None)));
+        let inputs = lower.names.inputs.iter().map(|(_, width)| *width).collect();
         let widths = lower
             .names
             .inputs
@@ -83,50 +94,54 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
             .collect();
         let (called, mut program) = (std::mem::take(&mut lower.called), lower.finish()?.program);
         program.origin.widths = widths;
+        for cell in shared.iter_mut().filter(|cell| cell.owner.is_none()) {
+            cell.initial.extend(program.declared(&cell.name).into_iter().flat_map(|location| location.values.clone()));
+        }
         // The context decides what shared memory holds.
         program.init.retain(|location| is_hidden(&location.name));
-        Ok(escape.map_or(Ok(Fragment { program, shared, called, outputs }), Err::<_, Error>))
+        Ok(escape.map_or(Ok(Fragment { program, shared, called, inputs, outputs }), Err::<_, Error>))
     })
 }
 
 impl Shared {
     fn of(owner: Option<usize>, exclusive: bool) -> Shared {
-        Shared { name: "".into(), scalar: Scalar::I64, owner, field: None, exclusive }
+        Shared { name: "".into(), scalar: Scalar::I64, owner, field: None, initial: Vec::new(), exclusive }
     }
 }
 
 impl Lower<'_> {
-    /// Any value of type `ty`. Its integers are inputs, of which `count` have been made.
-    fn made_up(&mut self, ty: &syn::Type, name: &str, count: &mut usize) -> Flow {
+    /// Any value of type `ty`. Its integers are inputs, of which `count` have been made, unless they are
+    /// `in_memory`, where the context decides them.
+    fn made_up(&mut self, ty: &syn::Type, name: &str, count: &Cell<usize>, in_memory: bool) -> Flow {
         let (kind, pointee) = match ty {
             syn::Type::Reference(reference) => (Pointer::Reference, &*reference.elem),
             syn::Type::Ptr(pointer) => (Pointer::Raw, &*pointer.elem),
             _ => {
-                let count = std::cell::RefCell::new(count);
                 let mut input = |this: &mut Self, scalar: Scalar| {
-                    **count.borrow_mut() += 1;
-                    let register = format!("_{}_in{}", super::names::sanitized(name), count.borrow());
+                    if in_memory {
+                        return Val::Int(Expr::Int(0), Ty::Known(scalar));
+                    }
+                    count.set(count.get() + 1);
+                    let register = format!("_{}_in{}", super::names::sanitized(name), count.get());
                     this.names.inputs.push((register.as_str().into(), scalar.width));
                     Val::Int(scalar.wrap(Expr::register(register)), Ty::Known(scalar))
                 };
-                // What a cell holds is no input: it is in shared memory.
-                let is_cell = matches!(ty, syn::Type::Path(path) if self.items.library_name(&path.path).is_some_and(|name| name.ends_with("Cell")));
-                let mut part = |this: &mut Self, ty: &syn::Type| match is_cell {
-                    true => this.zeroed(ty, name),
-                    false => this.made_up(ty, name, &mut count.borrow_mut()),
+                let owner = if let syn::Type::Path(path) = ty { self.items.library_name(&path.path) } else { None };
+                let mut part = |this: &mut Self, ty: &syn::Type| match owner.as_deref() {
+                    Some("Cell" | "UnsafeCell") => this.made_up(ty, name, count, true),
+                    Some("Arc" | "Box") if in_memory => this.pointed_at(ty, name, count),
+                    _ => this.made_up(ty, name, count, in_memory),
                 };
                 return self.build(ty, &mut part, &mut input);
             }
         };
-        let value = self.deeper(|| span(ty), |this| this.zeroed(pointee, name))?;
-        let value = self.in_memory(value, span(ty))?;
+        let value = self.pointed_at(pointee, name, count)?;
         Ok(Val::Pointer(kind, self.slot(value, span(ty), 0)?))
     }
 
-    fn zeroed(&mut self, ty: &syn::Type, name: &str) -> Flow {
-        let mut value = self.made_up(ty, name, &mut 0)?;
-        zero(&mut value);
-        Ok(value)
+    fn pointed_at(&mut self, ty: &syn::Type, name: &str, count: &Cell<usize>) -> Flow {
+        let value = self.deeper(|| span(ty), |this| this.made_up(ty, name, count, true))?;
+        self.in_memory(value, span(ty))
     }
 
     /// Names the cells that `value` leads to, and lists them.
@@ -165,42 +180,39 @@ impl Lower<'_> {
         Ok(())
     }
 
-    /// Leaves the result in registers that the context sees.
-    fn returned(&mut self, value: Val, stem: &str, outputs: &mut Vec<Name>, place: Span) -> Flow<()> {
-        let value =
-            match super::places::without_absent_sides(value) {
-                Val::Int(expr, _) => expr,
-                Val::Cell(address, ty) => self.load(address, ty, crate::program::Mode::Na, place),
-                Val::Record(shape, fields) if shape.is_data() || shape.is_interior() => {
-                    let count = fields.len();
-                    let mut numbered = fields.into_iter().enumerate();
-                    return numbered.try_for_each(|(number, field)| {
-                        self.returned(field, &self.field_stem(stem, shape, count, number), outputs, place)
-                    });
+    /// Leaves the result in registers that the context sees. They are 0 unless the value is `present`.
+    fn returned(&mut self, value: Val, present: &Expr, stem: &str, outputs: &mut Outputs, place: Span) -> Flow<()> {
+        let (value, scalar) = match self.loaded(value, place)? {
+            Val::Int(expr, ty) => (expr, Some(self.scalar(ty))),
+            Val::Record(shape, fields) if shape.is_data() || shape.is_interior() => {
+                let (count, tag) = (fields.len(), fields.first().cloned());
+                if matches!(shape, Shape::Vec(_)) {
+                    self.returned(Val::usize(count), present, &format!("{stem}_len"), outputs, place)?;
                 }
-                other => {
-                    let mut first =
-                        if let Val::Pointer(_, pointee) = &other { self.fetch(pointee, place)? } else { Val::UNIT };
-                    while let [inner, ..] = first.fields() {
-                        first = inner.clone();
-                    }
-                    let name = self.names.final_name(&first);
-                    Expr::Address(name.ok_or_else(|| {
-                        self.unknown(place, &format!("comparing functions that return {}", other.noun()))
-                    })?)
+                return fields.into_iter().enumerate().try_for_each(|(number, field)| {
+                    let own = match (&tag, number) {
+                        (Some(Val::Int(tag, _)), 1) if shape.is_tagged() => tag.clone(),
+                        (Some(Val::Int(tag, _)), 2) if shape.is_tagged() => not(tag.clone()),
+                        _ => Expr::Int(1),
+                    };
+                    let present = binary(BinaryOp::And, present.clone(), own);
+                    self.returned(field, &present, &self.field_stem(stem, shape, count, number), outputs, place)
+                });
+            }
+            other => {
+                let mut first =
+                    if let Val::Pointer(_, pointee) = &other { self.fetch(pointee, place)? } else { Val::UNIT };
+                while let [inner, ..] = first.fields() {
+                    first = inner.clone();
                 }
-            };
+                let name = self.names.final_name(&first);
+                let what = format!("comparing functions that return {}", other.noun());
+                (Expr::Address(name.ok_or_else(|| self.unknown(place, &what))?), None)
+            }
+        };
         let register = self.names.visible(stem, Some(0));
-        outputs.push(register.clone());
-        self.emit(StmtKind::Assign { register, value }, place);
+        outputs.insert(register.clone(), scalar);
+        self.emit(StmtKind::Assign { register, value: select(present.clone(), value, Expr::Int(0)) }, place);
         Ok(())
-    }
-}
-
-fn zero(value: &mut Val) {
-    match value {
-        Val::Int(expr, _) => *expr = Expr::Int(0),
-        Val::Record(_, fields) => fields.iter_mut().for_each(zero),
-        _ => {}
     }
 }

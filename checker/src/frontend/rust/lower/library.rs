@@ -1,93 +1,37 @@
 //! The functions of the standard library.
 
-use super::super::items::Target;
 use super::super::scaffolding::Flag;
 use super::super::scalar::Scalar;
 use super::super::syntax::span;
 use super::calls::last_two;
-use super::types::type_arguments;
+use super::inference::{Head, Role};
+use super::signatures::{angled, owner_of};
+use super::types::head;
 use super::value::{Place, Pointer, Shape, Ty, Val};
 use super::{Flow, Lower};
-use crate::program::{Expr, Mode, StmtKind};
+use crate::program::{Expr, Kind, Mode, StmtKind};
 use crate::text::Span;
 
+/// What to write in place of a part of the library that is not read.
+fn alternative(owner: &str, name: &str) -> &'static str {
+    match (owner, name) {
+        ("AtomicPtr", _) | (_, "null" | "null_mut") => {
+            "pointers cannot be in memory: keep the nodes in an array, and their indices in atomics"
+        }
+        ("mpsc", _) | (_, "channel" | "sync_channel") => {
+            "pass the value through an `UnsafeCell` and a flag, or a `Mutex`"
+        }
+        ("RwLock", _) => "use a `Mutex`, or build the lock from atomics",
+        ("Condvar", _) => "wait in a loop that locks the `Mutex`, or that loads an atomic",
+        ("LazyLock", _) => "use `OnceLock::get_or_init`",
+        ("Builder", _) => "use `thread::spawn`",
+        _ => "docs/rust.md lists what is",
+    }
+}
+
 impl Lower<'_> {
-    /// A call that only its expected type gives a meaning.
-    pub(super) fn call_of_type(&mut self, expr: &syn::Expr, ty: &syn::Type) -> Flow<Option<Val>> {
-        let syn::Expr::Call(call) = expr else { return Ok(None) };
-        let syn::Expr::Path(path) = &*call.func else { return Ok(None) };
-        match (self.items.library_name(&path.path).as_deref(), ty, call.args.first()) {
-            (Some("default"), _, None) => self.default_of(ty).map(Some),
-            (Some("from_fn"), syn::Type::Array(array), Some(make)) => {
-                let (length, make, place) = (self.array_length(&array.len)?, self.expr(make)?, span(call));
-                let elements = (0..length).map(|index| self.invoke(&make, vec![Val::usize(index)], false, place));
-                let elements = elements.collect::<Flow<_>>()?;
-                self.sequence(Shape::Array, elements, place).map(Some)
-            }
-            _ => Ok(None),
-        }
-    }
-
-    fn default_of(&mut self, ty: &syn::Type) -> Flow {
-        if let syn::Type::Path(path) = ty
-            && let Target::Struct(index) = self.items.resolve(&path.path, false)
-            && let Some(Target::Function(function)) = self.items.member(&self.items.structs[index].ident, "default")
-        {
-            return self.call_function(function, Vec::new(), false, span(ty));
-        }
-        self.build(ty, &mut |this, ty| this.default_of(ty), &mut |_, scalar| Val::Int(Expr::Int(0), Ty::Known(scalar)))
-    }
-
-    /// A value of type `ty`, whose parts come from `part` and whose integers from `integer`.
-    pub(super) fn build(
-        &mut self,
-        ty: &syn::Type,
-        part: &mut dyn FnMut(&mut Self, &syn::Type) -> Flow,
-        integer: &mut dyn FnMut(&mut Self, Scalar) -> Val,
-    ) -> Flow {
-        let place = span(ty);
-        self.deeper(
-            || place,
-            |this| {
-                let mut record = |this: &mut Self, shape, types: Vec<&syn::Type>| {
-                    Ok(Val::Record(shape, types.into_iter().map(|ty| part(this, ty)).collect::<Flow<_>>()?))
-                };
-                let path = match ty {
-                    syn::Type::Tuple(tuple) => return record(this, Shape::Tuple, Vec::from_iter(&tuple.elems)),
-                    syn::Type::Array(array) => {
-                        let length = this.array_length(&array.len)?;
-                        return record(this, Shape::Array, vec![&*array.elem; length]);
-                    }
-                    syn::Type::Path(path) => &path.path,
-                    _ => return Err(this.unknown(place, "making up a value of this type")),
-                };
-                let name = match this.items.resolve(path, false) {
-                    Target::Alias(aliased) => return part(this, aliased),
-                    Target::Struct(index) => {
-                        return record(
-                            this,
-                            Shape::Struct(index),
-                            this.items.structs[index].fields.iter().map(|field| &field.ty).collect(),
-                        );
-                    }
-                    Target::Library(mut segments) => segments.pop().unwrap_or_default(),
-                    _ => String::new(),
-                };
-                let contents = match (Scalar::named(&name), Scalar::in_atomic(&name), type_arguments(path).as_slice()) {
-                    (Some(scalar), ..) => return Ok(integer(this, scalar)),
-                    (_, Some(scalar), _) => Val::Int(Expr::Int(0), Ty::Known(scalar)),
-                    (_, _, [inner]) if ["Arc", "Box", "Cell", "Mutex", "UnsafeCell"].contains(&name.as_str()) => {
-                        part(this, inner)?
-                    }
-                    _ => return Err(this.unknown(place, "making up a value of this type")),
-                };
-                this.construct(&name, contents, place)?.ok_or_else(|| this.unknown(place, "this type"))
-            },
-        )
-    }
-
     /// `owner::new(contents)`.
-    fn construct(&mut self, owner: &str, mut contents: Val, place: Span) -> Flow<Option<Val>> {
+    pub(super) fn construct(&mut self, owner: &str, mut contents: Val, place: Span) -> Flow<Option<Val>> {
         let shape = match (owner, Scalar::in_atomic(owner)) {
             (_, Some(scalar)) => {
                 contents = Val::Int(self.typed(contents, Ty::Known(scalar), place)?, Ty::Known(scalar));
@@ -97,14 +41,15 @@ impl Lower<'_> {
             ("Cell", _) => Shape::Cell,
             ("Mutex", _) => Shape::Mutex,
             ("Barrier", _) => {
+                self.relate(&contents, Ty::USIZE, place)?;
                 let threads = self.known_integer(contents, place)?.max(1);
                 return Ok(Some(Val::Record(Shape::Barrier(threads), vec![self.new_state(Flag::Barrier, place)?])));
             }
-            ("Arc" | "Rc" | "Box", _) => {
-                self.without_destructor(&contents, "on the heap", place)?;
-                self.freeze(&mut contents, place);
-                let kind = if owner == "Box" { Pointer::Box } else { Pointer::Arc };
-                return Ok(Some(Val::Pointer(kind, self.slot(contents, place, 1)?)));
+            ("Arc" | "Rc", _) => return self.allocate(Pointer::Arc, contents, place).map(Some),
+            ("Box", _) => return self.allocate(Pointer::Box, contents, place).map(Some),
+            ("MaybeUninit", _) => {
+                self.without_destructor(&contents, "in a `MaybeUninit`", place)?;
+                return Ok(Some(Val::Record(Shape::Uninit, vec![contents])));
             }
             _ => return Ok(None),
         };
@@ -117,43 +62,95 @@ impl Lower<'_> {
 
     pub(super) fn library_call(&mut self, path: &syn::Path, segments: &[String], call: &syn::ExprCall) -> Flow {
         let (place, (owner, name)) = (span(call), last_two(segments));
-        // The type that the function belongs to, as it is written.
-        let mut prefix = path.clone();
-        prefix.segments.pop();
-        prefix.segments.pop_punct();
-        let ty = syn::Type::Path(syn::TypePath { qself: None, path: prefix });
-        if name == "default" && path.segments.len() > 1 && call.args.is_empty() {
+        if let ("default", Some(ty), true) = (name, owner_of(path), call.args.is_empty()) {
             return self.default_of(&ty);
         }
-        let mut arguments = self.operands(&call.args)?;
+        let mut arguments = self.arguments(name, &call.args)?;
         let is_type = owner.starts_with(char::is_uppercase) || Scalar::named(owner).is_some();
         let result = match (is_type, arguments.as_mut_slice()) {
             (true, arguments) if !["Some", "Ok", "Err"].contains(&name) => {
                 self.associated(owner, name, arguments, place)?
             }
-            (_, arguments) => self.free_function(name, arguments, place)?,
+            (_, arguments) => self.free_function(owner, name, arguments, place)?,
         };
-        let mut value =
-            result.ok_or_else(|| self.unknown(span(path), &format!("this call of `{}`", segments.join("::"))))?;
-        if name == "new" && path.segments.len() > 1 {
-            self.ascribe(&mut value, &ty)?;
+        let what = format!("this call of `{}`", segments.join("::"));
+        let value = result.ok_or_else(|| self.refuse(span(path), &what, alternative(owner, name)))?;
+        let ty = self.type_at(place);
+        self.relate(&value, ty, place)?;
+        self.library_value(path, name, value)
+    }
+
+    /// `value`, which the constructor at `path` made, with the type that the path may spell out.
+    pub(super) fn library_value(&mut self, path: &syn::Path, name: &str, mut value: Val) -> Flow {
+        if ["Some", "None", "Ok", "Err"].contains(&name) {
+            let types = self.generic_arguments(angled(path))?;
+            value.fields()[1..].iter().zip(types).try_for_each(|(side, ty)| self.relate(side, ty, span(path)))?;
+        } else if !["new", "uninit", "with_capacity"].contains(&name) || matches!(value, Val::Record(Shape::Option, _))
+        {
+            return Ok(value);
         }
+        owner_of(path).map_or(Ok(()), |ty| self.ascribe(&mut value, &ty))?;
         Ok(value)
+    }
+
+    /// The contents of the new, empty `shape` at `place`.
+    fn empty(&mut self, shape: Shape, place: Span) -> Flow {
+        let (ty, contents) = (self.type_at(place), self.variable_at(place, Role::Part(0)));
+        let own = self.facts.types.built(head(shape), vec![contents]);
+        self.unify(ty, own, place).and_then(|()| self.blank(contents, place))
+    }
+
+    /// `array::from_fn`.
+    fn generated(&mut self, make: &Val, place: Span) -> Flow {
+        let ty = self.type_at(place);
+        let length = self.facts.types.decided(ty).and_then(|(_, parts)| self.facts.types.decided(*parts.get(1)?));
+        let Some((Head::Number(length), _)) = length else {
+            let error = self.refuse(place, "`from_fn` without a length", "give the type of the array in the `let`");
+            return self.object(error).map(|()| Val::Int(Expr::Int(0), ty));
+        };
+        self.spend(length as usize, || place)?;
+        let elements = (0..length as usize).map(|index| {
+            let mut element = self.invoke(make, vec![Val::usize(index)], false, place)?;
+            self.freeze(&mut element, place);
+            Ok(element)
+        });
+        let elements = elements.collect::<Flow<_>>()?;
+        self.sequence(Shape::Array, elements, place)
     }
 
     fn associated(&mut self, owner: &str, name: &str, arguments: &mut [Val], place: Span) -> Flow<Option<Val>> {
         Ok(Some(match (owner, name, arguments) {
-            ("Vec", "new", []) | ("Vec", "with_capacity", [_]) => Val::Record(Shape::Vec, Vec::new()),
-            ("Duration", _, [Val::Int(..), ..]) => Val::Opaque(place.start),
+            ("Vec", "new" | "with_capacity", capacity @ ([] | [_])) => {
+                capacity.iter().try_for_each(|capacity| self.relate(capacity, Ty::USIZE, place))?;
+                Val::Record(self.vector(place), Vec::new())
+            }
+            ("Duration", "new" | "from_secs" | "from_millis" | "from_micros" | "from_nanos", [length, ..]) => {
+                self.relate(length, Ty::Known(Scalar::U64), place).map(|()| Val::Opaque(place.start))?
+            }
+            ("MaybeUninit", "uninit" | "zeroed", []) => {
+                Val::Record(Shape::Uninit, vec![self.empty(Shape::Uninit, place)?])
+            }
+            ("Once" | "OnceLock", "new", []) => {
+                let contents = if owner == "Once" { Val::UNIT } else { self.empty(Shape::Once, place)? };
+                self.without_destructor(&contents, "in a `OnceLock`", place)?;
+                Val::Record(Shape::Once, vec![self.in_memory(contents, place)?, self.new_state(Flag::Once, place)?])
+            }
+            ("NonNull", "new" | "new_unchecked" | "from", [Val::Pointer(_, pointee)]) => {
+                let pointer = Val::Record(Shape::NonNull, vec![self.raw(pointee.clone(), place)?]);
+                if name == "new" { Val::option(Expr::Int(1), pointer) } else { pointer }
+            }
             ("Arc" | "Rc", "clone", [Val::Pointer(_, pointer)]) => {
-                let found = self.search(pointer.clone(), false, place, |_, _, value| {
-                    Ok(matches!(value, Val::Pointer(Pointer::Arc, _)).then(|| value.clone()))
+                let found = self.search(pointer.clone(), false, place, |this, found, value| {
+                    matches!(value, Val::Pointer(Pointer::Arc, _)).then(|| this.cloned(found, place)).transpose()
                 })?;
                 found.map_err(|other| self.mismatch(place, "an `Arc`", &other))?
             }
             ("Box", "leak", [Val::Pointer(_, pointee)]) => pointee.clone().reference(),
             ("Box", "into_raw", [Val::Pointer(_, pointee)]) => self.raw(pointee.clone(), place)?,
-            ("UnsafeCell", "raw_get", [Val::Pointer(_, cell)]) => Val::Pointer(Pointer::Raw, cell.field(0)),
+            ("Box", "from_raw", [pointer]) => self.reclaim(pointer, place)?,
+            ("UnsafeCell", "raw_get", [cell]) => {
+                Val::Pointer(Pointer::Raw, self.pointee(cell.clone(), place)?.field(0))
+            }
             (_, "new" | "from", [contents]) if Scalar::named(owner).is_none() => {
                 return self.construct(owner, contents.clone(), place);
             }
@@ -161,9 +158,12 @@ impl Lower<'_> {
                 Some(scalar) => self.convert(value.clone(), Ty::Known(scalar), place)?,
                 None => return Ok(None),
             },
-            (_, "from_ptr", [pointer]) if Scalar::in_atomic(owner).is_some() => {
-                let ty = syn::Type::Path(syn::TypePath { qself: None, path: quote::format_ident!("{owner}").into() });
-                let atomic = self.cast_pointer(pointer.clone(), &ty, place)?;
+            (_, "from_ptr", [Val::Pointer(kind, pointee)]) if Scalar::in_atomic(owner).is_some() => {
+                let parts = Vec::from_iter(Scalar::in_atomic(owner).map(Ty::Known));
+                let [wanted, view] =
+                    [Head::Raw, head(Shape::Atomic)].map(|head| self.facts.types.built(head, parts.clone()));
+                self.relate(&Val::Pointer(*kind, pointee.clone()), wanted, place)?;
+                let atomic = self.raw(Place { view: Some(view), ..pointee.clone() }, place)?;
                 self.pointee(atomic, place)?.reference()
             }
             (_, _, [Val::Pointer(_, atomic), rest @ ..]) if Scalar::in_atomic(owner).is_some() => {
@@ -187,8 +187,8 @@ impl Lower<'_> {
         }))
     }
 
-    fn free_function(&mut self, name: &str, arguments: &mut [Val], place: Span) -> Flow<Option<Val>> {
-        let absent = Val::absent(place.end - 1);
+    fn free_function(&mut self, owner: &str, name: &str, arguments: &mut [Val], place: Span) -> Flow<Option<Val>> {
+        let absent = self.absent(place, 1);
         Ok(Some(match (name, arguments) {
             ("Some", [value]) => Val::option(Expr::Int(1), value.clone()),
             ("Ok", [value]) => Val::result(Expr::Int(1), value.clone(), absent),
@@ -196,7 +196,7 @@ impl Lower<'_> {
             ("spawn", [body]) => self.spawn(body, None, place)?,
             ("scope", [body]) => self.thread_scope(body, place)?,
             ("fence", [order]) => {
-                let mode = self.ordering(order, crate::program::Kind::Fence, place)?;
+                let mode = self.ordering(order, Kind::Fence, place)?;
                 self.fence(mode, place)
             }
             ("_mm_sfence", []) => self.fence(Mode::Sf, place),
@@ -204,14 +204,19 @@ impl Lower<'_> {
             ("_mm_stream_si32", [pointer, value]) => self.stream(pointer, value, Scalar::I32, place)?,
             ("_mm_stream_si64", [pointer, value]) => self.stream(pointer, value, Scalar::I64, place)?,
             // None of these orders anything between threads.
-            ("spin_loop" | "spin_loop_hint" | "yield_now" | "_mm_pause" | "_mm_lfence", [])
-            | ("sleep", [Val::Opaque(_)])
-            | ("compiler_fence", [Val::Ordering(_)]) => Val::UNIT,
+            ("spin_loop" | "spin_loop_hint" | "yield_now" | "park" | "_mm_pause" | "_mm_lfence", [])
+            | ("sleep" | "park_timeout", [Val::Opaque(_)]) => Val::UNIT,
+            ("compiler_fence", [order]) => self.ordering(order, Kind::Fence, place).map(|_| Val::UNIT)?,
+            ("current", []) => Val::THREAD,
+            ("abort", []) => self.panic(place)?,
+            ("from_fn", [make]) if owner != "iter" => self.generated(make, place)?,
             ("black_box", [value]) => value.clone(),
             ("drop", [value]) => self.discard(value.clone(), place)?,
             ("forget", [_]) => Val::UNIT,
             ("min" | "max", [value, rest @ ..]) => return self.integer_method(value.clone(), name, rest, place),
-            ("from_ref" | "from_mut", [Val::Pointer(_, pointee)]) => self.raw(pointee.clone(), place)?,
+            ("from_ref" | "from_mut", [Val::Pointer(_, pointee)]) if !["slice", "array"].contains(&owner) => {
+                self.raw(pointee.clone(), place)?
+            }
             (
                 "read" | "read_volatile" | "write" | "write_volatile" | "replace",
                 [pointer @ Val::Pointer(..), rest @ ..],
@@ -219,32 +224,11 @@ impl Lower<'_> {
                 let pointee = self.pointee(pointer.clone(), place)?;
                 return self.plain_access(&pointee, name, rest, place);
             }
-            ("swap", [Val::Pointer(_, one), Val::Pointer(_, other)]) => {
+            ("swap", [one, other]) => {
+                let (one, other) = (&self.pointee(one.clone(), place)?, &self.pointee(other.clone(), place)?);
                 let first = self.read(one, place)?;
                 let Some(second) = self.plain_access(other, "replace", &[first], place)? else { return Ok(None) };
                 return self.plain_access(one, "write", &[second], place);
-            }
-            _ => return Ok(None),
-        }))
-    }
-
-    /// A read or a write through a pointer. A volatile one races as any other does.
-    pub(super) fn plain_access(
-        &mut self,
-        target: &Place,
-        name: &str,
-        arguments: &[Val],
-        place: Span,
-    ) -> Flow<Option<Val>> {
-        let held = self.fetch(target, place)?;
-        self.without_destructor(&held, "that is read or written through a pointer", place)?;
-        Ok(Some(match (name, arguments) {
-            ("read" | "read_volatile", []) => self.read(target, place)?,
-            ("write" | "write_volatile", [value]) => self.write(target, value.clone(), place).map(|()| Val::UNIT)?,
-            ("replace", [value]) => {
-                let mut old = self.read(target, place)?;
-                self.freeze(&mut old, place);
-                self.write(target, value.clone(), place).map(|()| old)?
             }
             _ => return Ok(None),
         }))

@@ -1,11 +1,13 @@
 //! Loops. They stay loops unless their bodies do what cannot be repeated at run time, such as spawning.
 
+use rustc_hash::FxHashMap;
+
 use super::super::scalar::{binary, not};
 use super::super::syntax::{at, span};
 use super::control::FrameKind;
 use super::value::{Shape, Ty, Val};
 use super::{Exit, Fact, Flow, Lower, reached};
-use crate::program::{BinaryOp, Expr, Stmt, StmtKind};
+use crate::program::{BinaryOp, Expr, Stmt, StmtKind, walk};
 use crate::text::{Span, limits};
 
 impl Lower<'_> {
@@ -25,15 +27,17 @@ impl Lower<'_> {
     pub(super) fn repeat(
         &mut self,
         label: Option<&syn::Label>,
+        ty: Option<Ty>,
         place: Span,
         body: impl FnOnce(&mut Self) -> Flow,
     ) -> Flow {
-        let mark = self.thread().written.len();
+        let (mark, retired) = (self.thread().written.len(), self.thread().retired.len());
         let before = std::mem::take(&mut self.thread().current);
-        self.open_frame(FrameKind::Loop, label);
+        self.open_frame((FrameKind::Loop, ty), label);
         let side = self.side(mark, |this| this.observing(false, body));
         let frame = self.close_frame();
         self.thread().current = before;
+        let side = side.and_then(|side| self.without_stand_ins(&side.0, retired).map(|()| side));
         let (mut body, _) = side.inspect_err(|_| self.learn(Fact::Unrolled(place.start)))?;
         // `if c { body } else { break }` reads better, and counts as a counted loop, with the body outside.
         let leaves = |block: &[Stmt]| matches!(block, [Stmt { kind: StmtKind::Break(None), .. }]);
@@ -56,25 +60,40 @@ impl Lower<'_> {
         self.merged(mark, frame.result)
     }
 
-    pub(super) fn endless_loop(&mut self, syntax: &syn::ExprLoop) -> Flow {
-        self.repeat(syntax.label.as_ref(), at(syntax.loop_token.span).to(span(&syntax.body)), |this| {
-            this.block(&syntax.body)
+    /// Refuses the body of a loop if it reads the contents of a `None` before an assignment shows what they are.
+    /// The next iteration would read them again.
+    fn without_stand_ins(&mut self, body: &[Stmt], first: usize) -> Flow<()> {
+        let (thread, mut found) = (&self.threads[self.running], None);
+        let outer = thread.retired[first..].iter().filter(|(_, frames, _)| *frames <= thread.frames.len());
+        let retired = FxHashMap::from_iter(outer.map(|(register, _, place)| (register, *place)));
+        if !retired.is_empty() {
+            walk(body, &mut |stmt| {
+                let mut read = stmt.expressions().into_iter().flat_map(Expr::registers);
+                found = found.or_else(|| read.find_map(|register| retired.get(register).copied()));
+            });
+        }
+        found.map_or(Ok(()), |place| {
+            let what = "a loop that reads a value whose contents only this assignment shows";
+            Err(self.refuse(place, what, "keep its integers in variables of their own"))
         })
+    }
+
+    pub(super) fn endless_loop(&mut self, syntax: &syn::ExprLoop) -> Flow {
+        let place = at(syntax.loop_token.span).to(span(&syntax.body));
+        let ty = self.type_at(place);
+        self.repeat(syntax.label.as_ref(), Some(ty), place, |this| this.block(&syntax.body))
     }
 
     pub(super) fn while_loop(&mut self, syntax: &syn::ExprWhile) -> Flow {
         let (label, place) = (syntax.label.as_ref(), span(syntax));
         let iteration = |this: &mut Self| {
-            this.conditional(
-                &syntax.cond,
-                |this| this.block(&syntax.body),
-                |this| this.leave_loop(None, Some(Val::UNIT), place),
-            )
+            let leave = |this: &mut Self| this.leave_loop(None, Some(Val::UNIT), place);
+            this.conditional(&syntax.cond, place, &syntax.body, (Span::NONE, leave))
         };
         if !self.knows(Fact::Unrolled(place.start)) && !self.thread().constant {
-            return self.repeat(label, place, iteration);
+            return self.repeat(label, None, place, iteration);
         }
-        self.framed(FrameKind::Unrolled, label, place, |this| {
+        self.framed((FrameKind::Unrolled, None), label, place, |this| {
             for _ in 0..limits::COUNTED_UNROLL {
                 if matches!(&*syntax.cond, syn::Expr::Let(_)) {
                     let depth = this.thread().frames.len() - 1;
@@ -95,12 +114,14 @@ impl Lower<'_> {
                 this.iteration(label, place, |this| this.block(&syntax.body))?;
             }
             // The bounds are not constant after all. If they had to be, this reports why.
-            this.repeat(label, place, iteration)
+            this.repeat(label, None, place, iteration)
         })
     }
 
     fn iteration(&mut self, label: Option<&syn::Label>, place: Span, body: impl FnOnce(&mut Self) -> Flow) -> Flow {
-        self.framed(FrameKind::Iteration, label, place, |this| this.observing(false, |this| this.scoped(place, body)))
+        self.framed((FrameKind::Iteration, None), label, place, |this| {
+            this.observing(false, |this| this.scoped(place, body))
+        })
     }
 
     pub(super) fn for_loop(&mut self, syntax: &syn::ExprForLoop) -> Flow {
@@ -112,14 +133,23 @@ impl Lower<'_> {
         };
         let length = match (&sequence, sequence.fields()) {
             (Val::Record(Shape::Range(inclusive), _), [Val::Int(start, ty), Val::Int(end, _)]) => {
+                // A counter of 64 bits could not pass the greatest value.
+                let scalar = self.scalar(*ty);
+                let is_last = *inclusive && scalar.width.bits == 64 && self.constant(end) == Some(!scalar.least());
                 match reached(self.length(&sequence, place)).ok().flatten() {
                     Some(length) if self.knows(Fact::Unrolled(place.start)) => length,
+                    Some(length) if is_last && length <= limits::COUNTED_UNROLL as usize => length,
                     _ => return self.counted(label, (start.clone(), end.clone(), *inclusive), *ty, place, body),
                 }
             }
             _ => self.length(&sequence, span(&syntax.expr))?,
         };
-        self.framed(FrameKind::Unrolled, label, place, |this| {
+        let code = Span { start: at(syntax.for_token.span).end, ..place };
+        match length {
+            0 => self.doubt(code, None),
+            _ => self.mark_read(code),
+        }
+        self.framed((FrameKind::Unrolled, None), label, place, |this| {
             for number in 0..length {
                 this.iteration(label, place, |this| {
                     this.item(&sequence, number, place).and_then(|item| body(this, item))
@@ -147,7 +177,7 @@ impl Lower<'_> {
             (true, false) => BinaryOp::ULe,
         };
         let counter = Expr::Register(next.clone());
-        self.repeat(label, place, |this| {
+        self.repeat(label, None, place, |this| {
             let step = |this: &mut Self| {
                 let item = this.temporary(counter.clone(), place);
                 this.set(&next, binary(BinaryOp::Add, counter.clone(), Expr::Int(1)), place);

@@ -34,7 +34,8 @@ impl Lower<'_> {
                 let repeat =
                     |input: ParseStream| Ok((input.parse()?, input.parse::<syn::Token![;]>()?, input.parse()?));
                 if let Ok((element, _, length)) = call.parse_body_with(repeat) {
-                    return self.repeated(Shape::Vec, &element, &length);
+                    let shape = self.vector(place);
+                    return self.repeated(shape, &element, &length);
                 }
             }
             "assert" | "assert_eq" | "assert_ne" | "panic" | "unreachable" | "todo" | "unimplemented" => {}
@@ -42,21 +43,29 @@ impl Lower<'_> {
             _ => return Err(self.unknown(span(&call.path), "this macro")),
         }
         let arguments = Vec::from_iter(self.parsed(call, Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated)?);
-        let (holds, message) = match (name, arguments.as_slice()) {
+        match (name, arguments.as_slice()) {
             ("vec", elements) => {
-                return self.operands(elements).and_then(|elements| self.sequence(Shape::Vec, elements, place));
+                let shape = self.vector(place);
+                self.operands(elements).and_then(|elements| self.sequence(shape, elements, place))
             }
             ("addr_of" | "addr_of_mut", [target]) => {
-                return self.place(target, true).and_then(|target| self.raw(target, place));
+                self.place(target, true).and_then(|target| self.raw(target, place))
             }
             ("dbg", [shown]) => {
                 let value = self.expr(shown)?;
-                return self.print(std::slice::from_ref(&value), place).map(|()| value);
+                self.print(std::slice::from_ref(&value), place).map(|()| value)
             }
-            ("print" | "println" | "eprint" | "eprintln", arguments) => {
-                let values = self.formatted(arguments)?;
-                return self.print(&values, place).map(|()| Val::UNIT);
-            }
+            // The temporaries of a print end with it.
+            ("print" | "println" | "eprint" | "eprintln", arguments) => self.scoped(place, |this| {
+                this.formatted(arguments).and_then(|values| this.print(&values, place)).map(|()| Val::UNIT)
+            }),
+            (_, arguments) => self.assertion(name, arguments, place),
+        }
+    }
+
+    /// An assertion or a panic.
+    fn assertion(&mut self, name: &str, arguments: &[syn::Expr], place: Span) -> Flow {
+        let (holds, message) = match (name, arguments) {
             ("assert", [condition, message @ ..]) => (self.condition(condition)?, message),
             ("assert_eq" | "assert_ne", [left, right, message @ ..]) => {
                 let places = (self.place(left, false)?, self.place(right, false)?);
@@ -73,12 +82,20 @@ impl Lower<'_> {
                 ));
             }
         };
-        self.when(not(holds), place, |this| {
+        let fail = |this: &mut Self| {
             let values = this.formatted(message)?;
             values.into_iter().try_for_each(|value| this.shown(value, &mut Vec::new(), place))?;
-            this.panic(place).map(drop)
-        })?;
-        Ok(Val::UNIT)
+            this.panic(place)
+        };
+        let code = message.get(1).map_or(Span::NONE, |first| span(first).to(place));
+        // Its own type may be any, if it is sure to panic.
+        let whole = Span { start: place.start + 1, ..place };
+        self.choose(
+            not(holds),
+            (whole, place),
+            (code, |this| this.scoped(place, fail)),
+            (Span::NONE, |_| Ok(Val::UNIT)),
+        )
     }
 
     fn matches(&mut self, call: &syn::Macro) -> Flow {
@@ -88,11 +105,9 @@ impl Lower<'_> {
             let guard = input.parse::<Option<syn::Token![if]>>()?.map(|_| input.parse::<syn::Expr>()).transpose()?;
             input.parse::<Option<syn::Token![,]>>().map(|_| (matched, pat, guard))
         })?;
-        let (matched, place) = (self.scrutinee(&matched)?, span(call));
+        let matched = self.scrutinee(&matched, [&pat])?;
         let holds = self.test(&pat, &matched)?;
-        let Some(guard) = guard else { return Ok(Val::bool(holds)) };
-        let guarded = |this: &mut Self| this.bind(&pat, &matched, false, None).and_then(|()| this.full_expr(&guard));
-        self.branch(holds, place, |this| this.scoped(place, guarded), |_| Ok(Val::bool(Expr::Int(0))))
+        guard.map_or(Ok(holds.clone()), |guard| self.guarded(holds, &pat, &matched, &guard)).map(Val::bool)
     }
 
     /// A reference to an argument. An integer in memory is read instead, so that its load has the argument's span.
@@ -116,6 +131,9 @@ impl Lower<'_> {
                 positional => ("", positional),
             };
             given.push((name, self.place(shown, false)?, span(shown)));
+        }
+        if format.value().contains(".*}") || format.value().contains(".*?}") {
+            return Err(self.refuse(span(format), "a precision of `.*`", "write it as a number"));
         }
         let mut next = 0..;
         let value = |head: String| {

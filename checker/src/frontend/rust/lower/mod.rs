@@ -9,30 +9,45 @@ mod asm;
 mod assignment;
 mod atomics;
 mod calls;
+mod casts;
+mod closures;
+mod coercions;
 mod control;
+mod defaults;
 mod drops;
 mod expr;
 mod fragment;
+mod heap;
+mod inference;
 mod library;
+mod locals;
+mod locks;
 mod loops;
 mod macros;
 mod methods;
 mod names;
+mod options;
+mod panics;
 mod patterns;
 mod places;
 mod pointers;
 mod sequences;
+mod signatures;
 mod threads;
 mod types;
+mod unreached;
 mod value;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::control::Frame;
 pub use self::fragment::{Fragment, Shared, fragment};
+use self::inference::{Instance, Types};
+use self::locals::Extension;
 use self::names::Names;
 use self::places::{Origin, Slot};
-use self::threads::Spawned;
+use self::threads::{Crew, Spawned};
+use self::unreached::{Doubts, Survey};
 use self::value::{Ty, Val};
 use super::items::{Items, unsupported};
 use super::scalar::Scalar;
@@ -40,7 +55,7 @@ use super::syntax::span;
 use crate::program::{Expr, Name, Program, Stmt, StmtKind};
 use crate::text::{Error, Result, Span, limits};
 
-const PASSES: usize = 24;
+const PASSES: usize = 32;
 /// Steps of one pass, beyond a few for each byte of the file.
 const STEPS: usize = 1 << 21;
 /// Blocks inside one another. With the bound on an expression's size, this keeps within what `.wm` can nest.
@@ -78,7 +93,9 @@ enum Fact {
     DropFlag(Origin),
     /// The loop at this offset spawns or allocates, so each iteration is lowered by itself.
     Unrolled(u32),
-    /// A thread can panic while it holds a mutex.
+    /// The closure at this offset, which may take a value with a destructor without `move`, is called.
+    Called(u32),
+    /// A thread can panic while it holds a mutex or runs a `Once`.
     Poisons,
     Panics,
 }
@@ -86,10 +103,10 @@ enum Fact {
 #[derive(Default)]
 struct Facts {
     known: FxHashSet<Fact>,
-    /// What each open type was found equal to.
-    types: FxHashMap<u32, Ty>,
-    /// Whether the types have been looked for. Until then, an open type is too wide to overflow.
-    typed: bool,
+    types: Types,
+    doubts: Doubts,
+    /// An error of this pass that stands only if the pass learns nothing.
+    objection: Option<Error>,
 }
 
 /// A lowered program, with what it takes to write parts of it as Rust again.
@@ -118,6 +135,11 @@ struct Thread {
     current: FxHashMap<Name, i64>,
     /// The mutable registers in the order in which they were written.
     written: Vec<Name>,
+    /// The registers that stood for absent contents until an assignment in an open loop showed those, each with
+    /// the number of frames at its declaration, and the assignment.
+    retired: Vec<(Name, usize, Span)>,
+    /// The temporaries that outlive the `let` statements that are open.
+    extensions: Vec<Extension>,
     /// Whether the variables declared here are part of the outcome.
     observing: bool,
     /// Whether it is no thread, and only computes a constant.
@@ -140,12 +162,16 @@ struct Lower<'a> {
     /// The slots of the variables in scope, the innermost last, and the order of their declaration.
     variables: FxHashMap<String, Vec<usize>>,
     declared: Vec<String>,
-    /// The threads of each `thread::scope`.
-    crews: Vec<Vec<usize>>,
+    crews: Vec<Crew>,
     /// The functions that were called.
     called: FxHashSet<usize>,
     /// The call that is the whole body of a thread, whose variables therefore count as the thread's.
     delegate: Option<std::ops::Range<usize>>,
+    /// The generic item that is running, and the written types that this pass has met.
+    instance: Instance,
+    denoted: FxHashSet<Ty>,
+    /// Set in code that never runs.
+    survey: Option<Survey>,
     names: Names,
     accesses: FxHashMap<(u32, u32), Scalar>,
     steps: usize,
@@ -169,7 +195,7 @@ pub fn program(items: &Items<'_>, main: usize) -> Result<Lowered> {
 fn settle<T>(items: &Items<'_>, open: bool, pass: impl Fn(Lower<'_>) -> Result<T>) -> Result<T> {
     let mut facts = Facts::default();
     for _ in 0..PASSES {
-        let before = (facts.known.len(), facts.types.len());
+        let before = (facts.known.len(), facts.doubts.surveys);
         let names = Names::new(facts.known.contains(&Fact::Panics));
         let result = pass(Lower {
             items,
@@ -184,13 +210,18 @@ fn settle<T>(items: &Items<'_>, open: bool, pass: impl Fn(Lower<'_>) -> Result<T
             crews: Vec::new(),
             called: FxHashSet::default(),
             delegate: None,
+            instance: 0,
+            denoted: FxHashSet::default(),
+            survey: None,
             names,
             accesses: FxHashMap::default(),
             steps: STEPS + 4 * items.source.text().len(),
             recursion: 0,
         });
-        if std::mem::replace(&mut facts.typed, true) && before == (facts.known.len(), facts.types.len()) {
-            return result;
+        let objection = facts.objection.take();
+        if facts.types.settle(before == (facts.known.len(), facts.doubts.surveys)) {
+            let result = objection.map_or(result, Err)?;
+            return facts.check_doubts(items.source).map(|()| result);
         }
     }
     Err(Error::at(items.source, Span::NONE, "too many loops spawn threads or build vectors").help("split the program"))
@@ -218,13 +249,22 @@ impl Lower<'_> {
         self.error(place, message, "if rustc accepts the code, it is outside the subset that docs/rust.md lists")
     }
 
+    /// Goes on after an error that comes from an open type, since the rest of the pass may decide that.
+    fn object(&mut self, error: Exit) -> Flow<()> {
+        match error {
+            Exit::Error(error) if self.survey.is_none() => _ = self.facts.objection.get_or_insert(error),
+            error => return Err(error),
+        }
+        Ok(())
+    }
+
     fn knows(&self, fact: Fact) -> bool {
         self.facts.known.contains(&fact)
     }
 
     /// Notes `fact` for the next pass. What this pass makes is thrown away if the fact is new.
     fn learn(&mut self, fact: Fact) {
-        self.facts.known.insert(fact);
+        self.facts.known.extend(self.survey.is_none().then_some(fact));
     }
 
     fn spend(&mut self, steps: usize, place: impl FnOnce() -> Span) -> Flow<()> {
@@ -263,6 +303,9 @@ impl Lower<'_> {
     }
 
     fn set(&mut self, register: &Name, value: Expr, place: Span) {
+        if self.survey.is_some_and(|survey| survey.thread == self.running) {
+            return self.emit(StmtKind::Assign { register: register.clone(), value }, place);
+        }
         let known = self.constant(&value);
         self.names.overwritten(self.running, register);
         let thread = self.thread();
@@ -305,7 +348,9 @@ impl Lower<'_> {
         if size > 24 { self.temporary(expr, place) } else { expr }
     }
 
+    /// The result of an operation.
     fn int(&mut self, expr: Expr, ty: Ty, place: Span) -> Val {
+        self.depends_on_width(ty, place);
         Val::Int(self.small(expr, place), ty)
     }
 }

@@ -1,8 +1,10 @@
-//! `let`, `match` and their patterns.
+//! `match`, and patterns.
+
+use syn::visit::Visit;
 
 use super::super::items::Target;
 use super::super::scalar::{binary, not};
-use super::super::syntax::{at, span};
+use super::super::syntax::span;
 use super::value::{Place, Pointer, Shape, Ty, Val};
 use super::{Exit, Flow, Lower};
 use crate::program::{BinaryOp, Expr};
@@ -14,94 +16,119 @@ pub type Statement = Option<Span>;
 /// The patterns inside a pattern, each with the number of its field.
 type Parts<'p> = Vec<(usize, &'p syn::Pat)>;
 
+/// The patterns in `pattern`, itself among them, that pass the test.
+fn find<'p>(pattern: &'p syn::Pat, test: &mut dyn FnMut(&syn::Pat) -> bool) -> Vec<&'p syn::Pat> {
+    struct Finder<'p, 't>(Vec<&'p syn::Pat>, &'t mut dyn FnMut(&syn::Pat) -> bool);
+    impl<'p> Visit<'p> for Finder<'p, '_> {
+        fn visit_pat(&mut self, pattern: &'p syn::Pat) {
+            self.0.extend(self.1(pattern).then_some(pattern));
+            syn::visit::visit_pat(self, pattern);
+        }
+    }
+    let mut finder = Finder(Vec::new(), test);
+    finder.visit_pat(pattern);
+    finder.0
+}
+
 impl Lower<'_> {
-    pub(super) fn local(&mut self, local: &syn::Local) -> Flow<()> {
-        let place = at(local.let_token.span).to(at(local.semi_token.span));
-        let (pattern, ty) = match &local.pat {
-            syn::Pat::Type(typed) => (&*typed.pat, Some(&*typed.ty)),
-            pattern => (pattern, None),
-        };
-        let Some(init) = &local.init else { return self.reserve(pattern, ty, place) };
-        let is_name = matches!(pattern, syn::Pat::Ident(name) if name.by_ref.is_none());
-        let matched = if !is_name && super::expr::is_place(&init.expr) {
-            self.scrutinee(&init.expr)?
-        } else {
-            // A borrowed temporary lives as long as the variable, and every other one ends with the statement.
-            let evaluate = |this: &mut Self| this.expr_of_type(&init.expr, ty);
-            let value = if matches!(*init.expr, syn::Expr::Reference(_)) {
-                evaluate(self)?
-            } else {
-                self.scoped(place, evaluate)?
-            };
-            match (pattern, &init.diverge) {
-                (syn::Pat::Wild(_), _) => return self.discard(value, place).map(drop),
-                (_, None) => {
-                    let is_vector = is_name && matches!(value, Val::Record(Shape::Vec, _));
-                    self.bind_value(pattern, value, Some(place))?;
-                    if let (true, Some(syn::Type::Path(vector)), Some(slot)) = (is_vector, ty, self.slots.last_mut()) {
-                        slot.element = super::types::type_arguments(&vector.path).pop().cloned().map(Into::into);
-                    }
-                    return Ok(());
-                }
-                (_, Some(_)) => self.spill(value, place)?,
-            }
-        };
-        if let Some((_, otherwise)) = &init.diverge {
-            let holds = self.test(pattern, &matched)?;
-            self.when(not(holds), place, |this| this.expr(otherwise).map(drop))?;
-        }
-        self.bind(pattern, &matched, false, Some(place))
-    }
-
-    /// Declares the variables of a `let` without a value.
-    fn reserve(&mut self, pattern: &syn::Pat, ty: Option<&syn::Type>, place: Span) -> Flow<()> {
-        match (pattern, ty.and_then(|ty| self.scalar_named(ty))) {
-            (syn::Pat::Ident(name), Some(scalar)) => {
-                self.declare(&name.ident, Val::Int(Expr::Int(0), Ty::Known(scalar)), true, Some(place))
-            }
-            (syn::Pat::Ident(name), None) => self.declare(&name.ident, Val::Unset, true, Some(place)),
-            (syn::Pat::Tuple(parts), _) => parts.elems.iter().enumerate().try_for_each(|(number, part)| {
-                let own = if let Some(syn::Type::Tuple(types)) = ty { types.elems.get(number) } else { None };
-                self.reserve(part, own, place)
-            }),
-            _ => Err(self.refuse(span(pattern), "this pattern without a value", "declare each variable by itself")),
-        }
-    }
-
-    /// What is matched. An integer in memory is read once.
-    pub(super) fn scrutinee(&mut self, expr: &syn::Expr) -> Flow<Place> {
-        let (matched, place) = (self.place(expr, false)?, span(expr));
-        if !matches!(self.fetch(&matched, place)?, Val::Cell(..)) {
+    /// What is matched against `patterns`. An integer in memory is read once, if they read it and do not borrow it.
+    pub(super) fn scrutinee<'p>(
+        &mut self,
+        expr: &syn::Expr,
+        patterns: impl IntoIterator<Item = &'p syn::Pat>,
+    ) -> Flow<Place> {
+        let (matched, place, patterns) = (self.place(expr, false)?, span(expr), Vec::from_iter(patterns));
+        if !matches!(self.fetch(&matched, place)?, Val::Cell(..))
+            || patterns.iter().all(|pattern| matches!(pattern, syn::Pat::Wild(_)))
+            || patterns.iter().any(|pattern| self.bindings(pattern).iter().any(|name| name.by_ref.is_some()))
+        {
             return Ok(matched);
         }
         let value = self.read(&matched, place)?;
         self.spill(value, place)
     }
 
-    pub(super) fn arms(&mut self, matched: &Place, arms: &[syn::Arm]) -> Flow {
+    /// The arms of the `match` at `whole`, from some arm on.
+    pub(super) fn arms(&mut self, matched: &Place, arms: &[syn::Arm], whole: Span) -> Flow {
         let Some((arm, rest)) = arms.split_first() else { return Err(Exit::Diverged) };
         let place = span(&arm.pat);
-        let bound = |this: &mut Self, expr: &syn::Expr| {
-            this.scoped(place, |this| this.bind(&arm.pat, matched, false, None).and_then(|()| this.full_expr(expr)))
-        };
         let mut holds = self.test(&arm.pat, matched)?;
         if let Some((_, guard)) = &arm.guard {
-            let value = self.fetch(matched, place)?;
-            self.without_destructor(&value, "in a `match` with a guard", place)?;
-            let guarded = self.branch(holds, place, |this| bound(this, guard), |_| Ok(Val::bool(Expr::Int(0))))?;
-            (holds, _) = self.integer(guarded, place)?;
+            holds = self.guarded(holds, &arm.pat, matched, guard)?;
         } else if rest.is_empty() {
             // rustc has checked that the arms cover everything.
             holds = Expr::Int(1);
         }
-        let others = |this: &mut Self| this.deeper(|| place, |this| this.arms(matched, rest));
-        self.branch(holds, place, |this| bound(this, &arm.body), others)
+        let others = |this: &mut Self| this.deeper(|| place, |this| this.arms(matched, rest, whole));
+        let later = rest.first().map_or(Span::NONE, |next| span(&next.pat).to(whole));
+        self.choose(
+            holds,
+            (whole, place),
+            (span(&arm.body), |this| this.bound_in(&arm.pat, matched, &arm.body)),
+            (later, others),
+        )
+    }
+
+    /// The value of `expr`, with the variables of a pattern that matches.
+    fn bound_in(&mut self, pattern: &syn::Pat, matched: &Place, expr: &syn::Expr) -> Flow {
+        self.scoped(span(pattern), |this| this.bind(pattern, matched, false, None).and_then(|()| this.full_expr(expr)))
+    }
+
+    /// Whether `pattern` matches, which `holds` says, and `guard` then holds too.
+    pub(super) fn guarded(
+        &mut self,
+        holds: Expr,
+        pattern: &syn::Pat,
+        matched: &Place,
+        guard: &syn::Expr,
+    ) -> Flow<Expr> {
+        let (place, code) = (span(pattern), span(guard));
+        let value = self.fetch(matched, place)?;
+        if !self.bindings(pattern).is_empty() {
+            self.without_destructor(&value, "in a `match` with a guard", place)?;
+        }
+        // Rust tries the guard for each alternative that matches.
+        if let Some(cases) = find(pattern, &mut |inner| self.may_match_twice(inner)).first() {
+            return Err(self.refuse(
+                span(cases),
+                "a guard on alternatives that overlap",
+                "give each an arm of its own",
+            ));
+        }
+        let fails = |_: &mut Self| Ok(Val::bool(Expr::Int(0)));
+        let value = self.choose(
+            holds,
+            (code, place),
+            (code, |this| this.bound_in(pattern, matched, guard)),
+            (Span::NONE, fails),
+        )?;
+        self.typed(value, Ty::BOOL, code)
+    }
+
+    /// Whether `pattern` has alternatives that bind variables, and are not sure to exclude each other.
+    fn may_match_twice(&self, pattern: &syn::Pat) -> bool {
+        let syn::Pat::Or(cases) = pattern else { return false };
+        let variant = |case: &syn::Pat| {
+            if let syn::Pat::TupleStruct(own) = case { self.items.library_name(&own.path) } else { None }
+        };
+        let variants = std::collections::BTreeSet::from_iter(cases.cases.iter().filter_map(variant));
+        variants.len() < cases.cases.len() && !self.bindings(pattern).is_empty()
+    }
+
+    /// The variables that `pattern` declares.
+    pub(super) fn bindings<'p>(&self, pattern: &'p syn::Pat) -> Vec<&'p syn::PatIdent> {
+        let names = find(pattern, &mut |inner| matches!(inner, syn::Pat::Ident(name) if !self.is_constant(name)));
+        names
+            .into_iter()
+            .filter_map(|inner| if let syn::Pat::Ident(name) = inner { Some(name) } else { None })
+            .collect()
     }
 
     /// Whether the name in a pattern is a constant or a variant, and so no new variable.
     fn is_constant(&self, name: &syn::PatIdent) -> bool {
         match self.items.resolve(&name.ident.clone().into(), true) {
             Target::Const(..) | Target::Variant(..) => true,
+            Target::Struct(index) => matches!(self.items.structs[index].fields, syn::Fields::Unit),
             Target::Library(path) => path.last().is_some_and(|last| {
                 last == "None" || super::super::scalar::ORDERINGS.iter().any(|(name, _)| name == last)
             }),
@@ -149,6 +176,10 @@ impl Lower<'_> {
             }
             _ => return Err(refuse()),
         };
+        let names_rest = |inner: &syn::Pat| matches!(inner, syn::Pat::Ident(syn::PatIdent { subpat: Some((_, own)), .. }) if matches!(**own, syn::Pat::Rest(_)));
+        if listed.iter().any(names_rest) {
+            return Err(refuse());
+        }
         let rest = listed.iter().position(|inner| matches!(inner, syn::Pat::Rest(_)));
         if rest.map_or(listed.len() != fields.len(), |_| listed.len() > fields.len() + 1) {
             return Err(refuse());
@@ -213,6 +244,9 @@ impl Lower<'_> {
                 return Ok(self.combined(BinaryOp::And, holds, place));
             }
         };
+        if matches!(&constant, Val::Record(Shape::Struct(_), fields) if fields.is_empty()) {
+            return Ok(Expr::Int(1));
+        }
         if let Val::Record(Shape::Option, _) = constant {
             let (matched, ..) = self.peeled(matched.clone(), place)?;
             if constant.fields()[0] == Val::bool(Expr::Int(0)) {
@@ -266,7 +300,8 @@ impl Lower<'_> {
             syn::Pat::Wild(_) | syn::Pat::Rest(_) | syn::Pat::Lit(_) | syn::Pat::Path(_) | syn::Pat::Range(_) => Ok(()),
             syn::Pat::Ident(name) if self.is_constant(name) => Ok(()),
             syn::Pat::Ident(name) => {
-                let by_reference = borrowed || name.by_ref.is_some();
+                // `mut` takes the value, even from behind a reference.
+                let by_reference = name.by_ref.is_some() || borrowed && name.mutability.is_none();
                 let value = if by_reference { matched.clone().reference() } else { self.read(matched, place)? };
                 self.declare(&name.ident, value, name.mutability.is_some(), statement)?;
                 name.subpat.as_ref().map_or(Ok(()), |(_, inner)| self.bind(inner, matched, borrowed, statement))
@@ -291,16 +326,7 @@ impl Lower<'_> {
 
     /// `Ok(v) | Err(v)`: each variable gets its value from the first alternative that matches.
     fn bind_cases(&mut self, cases: &[&syn::Pat], matched: &Place, borrowed: bool, statement: Statement) -> Flow<()> {
-        struct Found<'l, 'a>(&'l Lower<'a>, Vec<syn::PatIdent>);
-        impl syn::visit::Visit<'_> for Found<'_, '_> {
-            fn visit_pat_ident(&mut self, name: &syn::PatIdent) {
-                self.1.extend((!self.0.is_constant(name)).then(|| name.clone()));
-                syn::visit::visit_pat_ident(self, name);
-            }
-        }
-        let mut found = Found(self, Vec::new());
-        cases.iter().take(1).for_each(|first| syn::visit::Visit::visit_pat(&mut found, first));
-        let names = found.1;
+        let names = cases.first().map_or(Vec::new(), |first| self.bindings(first));
         if names.is_empty() {
             return Ok(());
         }
@@ -311,7 +337,7 @@ impl Lower<'_> {
         })
     }
 
-    fn case_values(&mut self, cases: &[&syn::Pat], names: &[syn::PatIdent], matched: &Place, borrowed: bool) -> Flow {
+    fn case_values(&mut self, cases: &[&syn::Pat], names: &[&syn::PatIdent], matched: &Place, borrowed: bool) -> Flow {
         let Some((first, rest)) = cases.split_first() else { return Err(Exit::Diverged) };
         let place = span(first);
         let holds = if rest.is_empty() { Expr::Int(1) } else { self.test(first, matched)? };

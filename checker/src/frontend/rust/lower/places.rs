@@ -1,11 +1,11 @@
 //! Variables, and reading them, whether they live in registers or in memory.
 
-use std::rc::Rc;
-
 use super::super::scalar::{binary, select};
 use super::super::syntax::{at, span, word};
 use super::assignment::Reshape;
 use super::drops::Liveness;
+use super::heap::Heap;
+use super::inference::Instance;
 use super::patterns::Statement;
 use super::value::{Place, Pointer, Shape, Ty, Val};
 use super::{Fact, Flow, Lower};
@@ -28,8 +28,11 @@ pub struct Slot {
     pub liveness: Liveness,
     /// The number of the scope that drops it.
     pub scope: Option<usize>,
-    /// The type of its elements, if it is a vector whose `let` gives that.
-    pub element: Option<Rc<syn::Type>>,
+    /// Its type, if its `let` gives it no value.
+    pub ty: Option<Ty>,
+    pub instance: Instance,
+    /// What it takes to free it, if a `Box` or an `Arc` has to.
+    pub heap: Option<Heap>,
 }
 
 impl Lower<'_> {
@@ -53,7 +56,9 @@ impl Lower<'_> {
             frames,
             liveness: Liveness::Always(true),
             scope: None,
-            element: None,
+            ty: None,
+            instance: self.instance,
+            heap: None,
         });
         Ok(Place::of(self.slots.len() - 1))
     }
@@ -61,8 +66,13 @@ impl Lower<'_> {
     /// A temporary, which is dropped at the end of the statement.
     pub(super) fn spill(&mut self, mut value: Val, place: Span) -> Flow<Place> {
         self.freeze(&mut value, place);
-        let slot = self.slot(value, place, 0)?;
-        self.own(slot.slot, place);
+        self.owned_slot(value, place, 0)
+    }
+
+    /// A slot that the innermost scope drops.
+    pub(super) fn owned_slot(&mut self, value: Val, place: Span, number: usize) -> Flow<Place> {
+        let slot = self.slot(value, place, number)?;
+        self.own(slot.slot, 0, place);
         Ok(slot)
     }
 
@@ -88,7 +98,8 @@ impl Lower<'_> {
         let slot = self.slot(value, own, 0)?.slot;
         self.slots[slot].stem = Some(stem.clone());
         self.name_cells(&self.slots[slot].value.clone(), &stem, 0);
-        self.own(slot, place);
+        // The innermost scope of a `let` is that of its temporaries.
+        self.own(slot, usize::from(statement.is_some()), place);
         self.variables.entry(name.clone()).or_default().push(slot);
         self.declared.push(name);
         Ok(())
@@ -96,6 +107,12 @@ impl Lower<'_> {
 
     pub(super) fn variable(&self, name: &str) -> Option<Place> {
         self.variables.get(name)?.last().map(|&slot| Place::of(slot))
+    }
+
+    /// The variable that `path` names.
+    pub(super) fn named_variable(&self, path: &syn::Path) -> Option<Place> {
+        let (name, place) = path.get_ident().map(|name| (word(name), at(name.span())))?;
+        self.variable(&name).filter(|variable| !self.items.hides(&name, place, self.slots[variable.slot].origin.0))
     }
 
     /// Copies the integers of `value` to new registers, which are named after `stem`.
@@ -130,6 +147,10 @@ impl Lower<'_> {
                 "declare it before the loop",
             )),
             Val::Int(expr, ty) => {
+                // Other threads may give a `None` its contents, which need cells from the start.
+                if let blank @ Val::Record(..) = self.blank(ty, place)? {
+                    return self.in_memory(blank, place);
+                }
                 let initial = self.constant(&expr);
                 let mut cell = self.new_cell(initial.unwrap_or(0), ty, place)?;
                 if initial.is_none() {
@@ -140,7 +161,7 @@ impl Lower<'_> {
             Val::Record(shape, fields) => {
                 let fields = fields.into_iter().map(|field| self.in_memory(field, place)).collect::<Flow<_>>()?;
                 // Its length is no longer up to one thread.
-                Ok(Val::Record(if shape == Shape::Vec { Shape::Array } else { shape }, fields))
+                Ok(Val::Record(if shape.is_sequence() { Shape::Array } else { shape }, fields))
             }
             other => Ok(other),
         }
@@ -194,6 +215,12 @@ impl Lower<'_> {
         Ok(value)
     }
 
+    /// A value of the type of what is at `place`, if that is inside its array. Looking has no effect.
+    pub(super) fn peek(&self, place: &Place) -> Option<Val> {
+        let mut indices = place.path.iter().map(|index| index.constant().unwrap_or(0) as usize);
+        indices.try_fold(&self.slots[place.slot].value, |value, index| value.fields().get(index)).cloned()
+    }
+
     fn outside(&self, value: &Val, at: Span) -> super::Exit {
         self.error(at, format!("this reaches outside {}", value.noun()), "keep the pointer within its array")
     }
@@ -224,7 +251,7 @@ impl Lower<'_> {
         let value = self.fetch(place, at)?;
         self.move_out(place, &value, at)?;
         match (self.loaded(value, at)?, place.view) {
-            (Val::Int(expr, ty), Some(view)) => Ok(Val::Int(view.cast(expr, self.scalar(ty)), Ty::Known(view))),
+            (Val::Int(expr, ty), Some(view)) => Ok(Val::Int(self.scalar(view).cast(expr, self.scalar(ty)), view)),
             (value, _) => Ok(value),
         }
     }
@@ -235,6 +262,7 @@ impl Lower<'_> {
             Val::Record(shape, fields) if !shape.is_interior() => {
                 Ok(Val::Record(shape, fields.into_iter().map(|field| self.loaded(field, at)).collect::<Flow<_>>()?))
             }
+            Val::Closure(closure) => self.copied(closure, at),
             Val::Unset => Err(self.error(at, "this variable has no value yet", "assign it first")),
             other => Ok(other),
         }
@@ -279,11 +307,22 @@ pub fn without_absent_sides(mut value: Val) -> Val {
         && let [Val::Int(tag, _), sides @ ..] = fields.as_mut_slice()
     {
         for (side, field) in sides.iter_mut().enumerate() {
-            if let Val::Int(expr, _) = field {
-                let (own, zero) = (expr.clone(), Expr::Int(0));
-                *expr = if side == 0 { select(tag.clone(), own, zero) } else { select(tag.clone(), zero, own) };
-            }
+            zero_unless(tag, side == 0, field);
         }
     }
     value
+}
+
+/// Makes the integers of `value` 0 unless the tag is as wanted.
+fn zero_unless(tag: &Expr, wanted: bool, value: &mut Val) {
+    match value {
+        Val::Int(expr, _) => {
+            let (own, zero) = (expr.clone(), Expr::Int(0));
+            *expr = if wanted { select(tag.clone(), own, zero) } else { select(tag.clone(), zero, own) };
+        }
+        Val::Record(shape, fields) if shape.is_data() => {
+            fields.iter_mut().for_each(|field| zero_unless(tag, wanted, field))
+        }
+        _ => {}
+    }
 }

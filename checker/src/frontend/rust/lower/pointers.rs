@@ -1,11 +1,12 @@
-//! Expressions that name places: fields, elements, and what pointers point at.
+//! Expressions that name places, and the pointers that lead to them.
 
-use super::super::scalar::binary;
+use super::super::scalar::{Scalar, binary, unary};
 use super::super::syntax::span;
+use super::methods::Call;
 use super::places::either;
 use super::value::{Place, Pointer, Shape, Ty, Val};
 use super::{Flow, Lower};
-use crate::program::{BinaryOp, Expr};
+use crate::program::{BinaryOp, Expr, UnaryOp};
 use crate::text::Span;
 
 impl Lower<'_> {
@@ -18,7 +19,7 @@ impl Lower<'_> {
                 syn::Expr::Paren(inner) => this.place(&inner.expr, mutable),
                 syn::Expr::Path(path) if path.qself.is_none() => match this.path_place(&path.path)? {
                     Some(place) => Ok(place),
-                    None => this.expr(expr).and_then(|value| this.spill(value, at)),
+                    None => this.expr(expr).and_then(|value| this.temporary_place(value, at)),
                 },
                 syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => {
                     this.place(expr, mutable).and_then(|pointer| this.deref(&pointer, mutable, at))
@@ -53,7 +54,7 @@ impl Lower<'_> {
                     let index = this.typed(index, Ty::USIZE, span(&indexing.index))?;
                     Ok(sequence.element(this.checked_index(index, length, at)?))
                 }
-                _ => this.expr(expr).and_then(|value| this.spill(value, at)),
+                _ => this.expr(expr).and_then(|value| this.temporary_place(value, at)),
             },
         )
     }
@@ -115,8 +116,10 @@ impl Lower<'_> {
             (Val::Pointer(kind, place), _) if *kind != Pointer::Raw => Some(place.clone()),
             (Val::Record(Shape::Guard, _), [Val::Pointer(_, mutex)]) => Some(mutex.field(0)),
             _ => {
-                let method = mutable.then(|| self.user_method(&value, "deref_mut")).flatten();
-                let Some(function) = method.or_else(|| self.user_method(&value, "deref")) else { return Ok(None) };
+                let method = mutable.then(|| self.user_method(&value, "DerefMut::deref_mut")).flatten();
+                let Some(function) = method.or_else(|| self.user_method(&value, "Deref::deref")) else {
+                    return Ok(None);
+                };
                 match self.call_function(function, vec![pointer.clone().reference()], false, at)? {
                     Val::Pointer(_, place) => Some(place),
                     other => return Err(self.mismatch(at, "a reference", &other)),
@@ -132,13 +135,88 @@ impl Lower<'_> {
         }
     }
 
-    /// What a pointer points at. One that arithmetic has taken outside its array counts as a panic.
+    /// What a pointer points at, as the type that it was cast to.
     pub(super) fn pointee(&mut self, pointer: Val, at: Span) -> Flow<Place> {
+        self.referent(pointer, at).and_then(|place| self.aligned(place, at)).and_then(|place| self.viewed(place, at))
+    }
+
+    /// Where a pointer points. One that arithmetic has taken outside its array counts as a panic.
+    pub(super) fn referent(&mut self, pointer: Val, at: Span) -> Flow<Place> {
         let Val::Pointer(_, mut place) = pointer else { return Err(self.mismatch(at, "a pointer", &pointer)) };
         if let Some(index) = place.path.pop_if(|index| !matches!(index, Expr::Int(_))) {
             let length = self.fetch(&place, at)?.fields().len();
             place.path.push(self.checked_index(index, length, at)?);
         }
         Ok(place)
+    }
+
+    pub(super) fn pointer_method(&mut self, pointee: &Place, call: &Call<'_>, arguments: &[Val]) -> Flow<Option<Val>> {
+        let (pointer, place) = (Val::Pointer(Pointer::Raw, pointee.clone()), call.place);
+        Ok(Some(match (call.name, arguments) {
+            ("cast_mut" | "cast_const", []) => pointer,
+            ("cast", []) => {
+                let view = call.type_argument().map(|ty| self.denoted(ty)).transpose()?;
+                self.cast_pointer(pointee.clone(), view, place)?
+            }
+            ("is_null", []) => Val::bool(Expr::Int(0)),
+            ("add" | "sub" | "offset", [count]) => {
+                let ty = if call.name == "offset" { Ty::Known(Scalar::ISIZE) } else { Ty::USIZE };
+                let count = self.typed(count.clone(), ty, place)?;
+                self.advanced(pointee, if call.name == "sub" { unary(UnaryOp::Negate, count) } else { count }, place)?
+            }
+            _ => {
+                let pointee = self.pointee(pointer, place)?;
+                return self.plain_access(&pointee, call.name, arguments, place);
+            }
+        }))
+    }
+
+    /// A pointer to the element that is `count` after `pointee`.
+    pub(super) fn advanced(&mut self, pointee: &Place, count: Expr, place: Span) -> Flow {
+        let mut element = self.aligned(pointee.clone(), place)?;
+        while let Some(outer) = element.parent() {
+            match self.fetch(&outer, place)? {
+                Val::Record(shape, _) if shape.is_sequence() => {
+                    let index = element.path.swap_remove(outer.path.len());
+                    let index = if index == Expr::Int(0) { count } else { binary(BinaryOp::Add, index, count) };
+                    let index = self.thread().simplified(&index);
+                    let moved = Place { view: pointee.view, ..outer.element(self.small(index, place)) };
+                    return Ok(Val::Pointer(Pointer::Raw, moved));
+                }
+                // These are as large as what they hold.
+                Val::Record(Shape::Atomic | Shape::Shared | Shape::Cell | Shape::Uninit, _)
+                    if pointee.view.is_some() =>
+                {
+                    element = outer
+                }
+                _ => break,
+            }
+        }
+        Err(self.refuse(place, "arithmetic on this pointer", "take it from an array, with `as_mut_ptr` or a cast"))
+    }
+
+    /// A read or a write through a pointer. A volatile one races as any other does.
+    pub(super) fn plain_access(
+        &mut self,
+        target: &Place,
+        name: &str,
+        arguments: &[Val],
+        place: Span,
+    ) -> Flow<Option<Val>> {
+        let held = self.fetch(target, place)?;
+        self.without_destructor(&held, "that is read or written through a pointer", place)?;
+        if name.starts_with("read") && held.any(&|part| matches!(part, Val::Record(shape, _) if shape.is_interior())) {
+            return Err(self.refuse(place, "a copy of an atomic or a cell", "read what it holds"));
+        }
+        Ok(Some(match (name, arguments) {
+            ("read" | "read_volatile", []) => self.read(target, place)?,
+            ("write" | "write_volatile", [value]) => self.write(target, value.clone(), place).map(|()| Val::UNIT)?,
+            ("replace", [value]) => {
+                let mut old = self.read(target, place)?;
+                self.freeze(&mut old, place);
+                self.write(target, value.clone(), place).map(|()| old)?
+            }
+            _ => return Ok(None),
+        }))
     }
 }

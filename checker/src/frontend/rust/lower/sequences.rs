@@ -1,35 +1,54 @@
 //! Arrays, vectors and iterators. Their lengths are known while lowering.
 
+use super::super::items::Target;
 use super::super::scalar::{binary, not};
 use super::super::syntax::span;
+use super::inference::Role;
 use super::methods::Call;
-use super::value::{Adapter, Pointer, Shape, Ty, Val};
+use super::value::{Adapter, Element, Pointer, Shape, Ty, Val};
 use super::{Flow, Lower};
 use crate::program::{BinaryOp, Expr};
 use crate::text::Span;
 
 impl Lower<'_> {
     pub(super) fn sequence(&mut self, shape: Shape, elements: Vec<Val>, place: Span) -> Flow {
-        elements.windows(2).try_for_each(|pair| self.unify_values(&pair[0], &pair[1], place))?;
-        Ok(Val::Record(shape, elements))
+        let (value, ty) = (Val::Record(shape, elements), self.variable_at(place, Role::Part(2)));
+        value.fields().iter().try_for_each(|element| self.relate(element, ty, place))?;
+        if let Shape::Vec(Element(own)) = shape {
+            self.unify(ty, own, place)?;
+        }
+        Ok(value)
     }
 
-    /// `[element; length]`. A constant is made anew for each element, and anything else is cloned.
+    /// `[element; length]`. A constant is made anew for each element. Otherwise an array copies it, and a vector
+    /// clones it for all but the last.
     pub(super) fn repeated(&mut self, shape: Shape, element: &syn::Expr, length: &syn::Expr) -> Flow {
-        let place = span(element);
+        let place = span(element).to(span(length));
         let is_constant = match element {
-            syn::Expr::Path(path) => {
-                matches!(self.items.resolve(&path.path, true), super::super::items::Target::Const(..))
-            }
+            syn::Expr::Path(path) => matches!(self.items.resolve(&path.path, true), Target::Const(..)),
             _ => matches!(element, syn::Expr::Const(_)),
         };
-        let original = if is_constant { None } else { Some(self.place(element, false)?) };
-        let elements = (0..self.array_length(length)?).map(|_| match &original {
-            Some(original) => self.cloned(original, place),
-            None => self.expr(element),
-        });
-        let elements = elements.collect::<Flow<_>>()?;
-        self.sequence(shape, elements, place)
+        if is_constant && shape == Shape::Array {
+            let elements = (0..self.array_length(length)?).map(|_| self.expr(element)).collect::<Flow<_>>()?;
+            return self.sequence(shape, elements, place);
+        }
+        let value = self.expr(element)?;
+        self.scoped(place, |this| {
+            let (original, length) = (this.spill(value, place)?, this.array_length(length)?);
+            let elements = (1..=length).map(|number| match shape {
+                Shape::Vec(_) if number < length => this.cloned(&original, place),
+                _ => this.read(&original, place),
+            });
+            let elements = elements.collect::<Flow<_>>()?;
+            this.sequence(shape, elements, place)
+        })
+    }
+
+    pub(super) fn array_length(&mut self, length: &syn::Expr) -> Flow<usize> {
+        let (value, place) = (self.expr(length)?, span(length));
+        self.typed(value.clone(), Ty::USIZE, place)?;
+        let length = usize::try_from(self.known_integer(value, place)?).unwrap_or(usize::MAX);
+        self.spend(length, || place).map(|()| length)
     }
 
     /// How many items an iterator has.
@@ -42,7 +61,7 @@ impl Lower<'_> {
                 let length = exact(end) - exact(start) + i128::from(*inclusive);
                 Ok(usize::try_from(length.max(0)).unwrap_or(usize::MAX))
             }
-            (Val::Record(Shape::Array | Shape::Vec, elements), _) => Ok(elements.len()),
+            (Val::Record(Shape::Array | Shape::Vec(_), elements), _) => Ok(elements.len()),
             (Val::Record(Shape::Adapter(Adapter::Zip), _), [one, other]) => {
                 Ok(self.length(one, place)?.min(self.length(other, place)?))
             }
@@ -96,7 +115,7 @@ impl Lower<'_> {
         if !is_fixed || !self.is_certain_since(call.receiver.slot) || self.is_shared(call.receiver) {
             return Err(error);
         }
-        if let Val::Record(Shape::Vec, elements) = self.value_mut(call.receiver) { Ok(elements) } else { Err(error) }
+        if let Val::Record(Shape::Vec(_), elements) = self.value_mut(call.receiver) { Ok(elements) } else { Err(error) }
     }
 
     /// The methods of `value`, which is an array, a vector or an iterator.
@@ -105,7 +124,16 @@ impl Lower<'_> {
         if call.name == "drain"
             && matches!(call.syntax.args.first(), Some(syn::Expr::Range(syn::ExprRange { start: None, end: None, .. })))
         {
-            return Ok(Some(Val::Record(Shape::Vec, std::mem::take(self.resized(call)?))));
+            let &Val::Record(shape, _) = value else { return Ok(None) };
+            return Ok(Some(Val::Record(shape, std::mem::take(self.resized(call)?))));
+        }
+        // These would leave it part of the way through, and a value has no place to say how far.
+        let is_iterator = matches!(value, Val::Record(Shape::Range(_) | Shape::Adapter(_), _));
+        let is_kept =
+            call.is_borrowed || ["any", "all"].contains(&call.name) && self.slots[receiver.slot].stem.is_some();
+        if is_iterator && is_kept && !["contains", "is_empty", "len"].contains(&call.name) {
+            let what = format!("`{}` on an iterator in a variable", call.name);
+            return Err(self.refuse(place, &what, "call it where the iterator is made"));
         }
         let mut arguments = self.operands(&call.syntax.args)?;
         arguments.iter_mut().for_each(|argument| self.freeze(argument, place));
@@ -129,6 +157,7 @@ impl Lower<'_> {
             ("len", []) => Val::usize(self.length(value, place)?),
             ("is_empty", []) => Val::bool(Expr::Int(i64::from(self.length(value, place)? == 0))),
             ("iter" | "iter_mut", []) => wrapped(receiver.clone().reference()),
+            ("into_iter", []) if call.is_borrowed => wrapped(receiver.clone().reference()),
             ("into_iter", []) => {
                 let mut inner = self.read(receiver, place)?;
                 self.freeze(&mut inner, place);
@@ -136,22 +165,26 @@ impl Lower<'_> {
             }
             ("as_ptr" | "as_mut_ptr", []) => self.raw(receiver.field(0), place)?,
             ("push", [element]) => {
+                if let Val::Record(Shape::Vec(Element(ty)), _) = value {
+                    self.relate(element, *ty, place)?;
+                }
+                if self.survey.is_some_and(|survey| receiver.slot < survey.slots) {
+                    return Ok(Some(Val::UNIT));
+                }
                 let stem = self.slots[receiver.slot].stem.clone().unwrap_or_else(|| "_t".to_owned());
                 let stem = format!("{stem}_{}", self.resized(call)?.len());
-                value.fields().iter().take(1).try_for_each(|first| self.unify_values(first, element, place))?;
-                let mut element = element.clone();
-                self.slots[receiver.slot].element.clone().map_or(Ok(()), |ty| self.ascribe(&mut element, &ty))?;
-                self.name_cells(&element, &stem, 0);
-                let element = self.in_registers(element, &stem, true, place);
-                if self.droppables(&element) > 0 {
-                    self.enlist(receiver.slot);
-                }
+                self.name_cells(element, &stem, 0);
+                let element = self.in_registers(element.clone(), &stem, true, place);
+                self.adopt(receiver.slot, &element, place)?;
                 self.resized(call)?.push(element);
                 Val::UNIT
             }
             ("pop", []) => match self.resized(call)?.pop() {
                 Some(last) => Val::option(Expr::Int(1), last),
-                None => Val::option(Expr::Int(0), Val::absent(place.end - 1)),
+                None => match value {
+                    Val::Record(Shape::Vec(Element(ty)), _) => Val::option(Expr::Int(0), Val::Int(Expr::Int(0), *ty)),
+                    _ => return Ok(None),
+                },
             },
             ("contains", [wanted]) => {
                 let holds = match (value, value.fields()) {
@@ -167,11 +200,6 @@ impl Lower<'_> {
                 Val::bool(holds)
             }
             ("any" | "all", [test]) => {
-                // These leave the iterator part of the way through, and a value has no place to say how far.
-                if self.slots[receiver.slot].stem.is_some() {
-                    let what = format!("`{}` on an iterator in a variable", call.name);
-                    return Err(self.refuse(place, &what, "call it where the iterator is made"));
-                }
                 let polar = |holds| if call.name == "all" { not(holds) } else { holds };
                 let found = self.search_items(value, place, |this, item| {
                     let holds = this.invoke(test, vec![item], false, place)?;
@@ -210,15 +238,13 @@ impl Lower<'_> {
         let mut result = match call.name {
             "for_each" => Val::UNIT,
             "sum" => {
-                let zero = Val::Int(
-                    Expr::Int(0),
-                    call.type_argument()
-                        .and_then(|ty| self.scalar_named(ty))
-                        .map_or(Ty::Open(place.end - 1), Ty::Known),
-                );
+                let zero = Val::Int(Expr::Int(0), self.type_at(place));
                 results.into_iter().try_fold(zero, |sum, item| self.operate(BinaryOp::Add, sum, item, place))?
             }
-            name => self.sequence(if name == "map" { Shape::Array } else { Shape::Vec }, results, place)?,
+            name => {
+                let shape = if name == "map" { Shape::Array } else { self.vector(place) };
+                self.sequence(shape, results, place)?
+            }
         };
         call.type_argument().map_or(Ok(()), |ty| self.ascribe(&mut result, ty))?;
         Ok(result)

@@ -27,12 +27,22 @@ pub struct Spawned {
     /// Its copies of other threads' registers.
     imported: FxHashMap<(usize, Name), Name>,
     /// What it returns, with the address of a flag in place of each expression that is not constant.
-    result: Option<Val>,
+    pub result: Option<Val>,
     finished: bool,
     /// Whether every path to the end of its scope joins it.
     joined: bool,
+    /// The thread and the register of each join.
+    joins: Vec<(usize, Name)>,
     depth: usize,
     frames: usize,
+}
+
+/// The threads of a `thread::scope`.
+#[derive(Clone)]
+pub struct Crew {
+    pub threads: Vec<usize>,
+    /// How long the epilogue of the scope's own thread was before it.
+    epilogue: usize,
 }
 
 fn signal(flag: Expr, mode: Mode, value: Expr, place: Span) -> Stmt {
@@ -56,7 +66,7 @@ impl Lower<'_> {
     /// Lowers the body of the running thread.
     pub(super) fn run_thread(&mut self, place: Span, body: impl FnOnce(&mut Self) -> Flow) -> Result<()> {
         self.thread().spawned.place = place;
-        reached(self.framed(FrameKind::Thread, None, place, |this| this.scoped(place, body)))?;
+        reached(self.framed((FrameKind::Thread, None), None, place, |this| this.scoped(place, body)))?;
         if self.running == 0 {
             let thread = self.thread();
             thread.block.append(&mut thread.spawned.epilogue);
@@ -88,12 +98,12 @@ impl Lower<'_> {
         let (depth, frames) = (self.thread().depth, self.thread().frames.len());
         let spawned = Spawned { parent, optional: !is_certain, depth, frames, ..Spawned::default() };
         self.threads.push(Thread { observing: true, spawned, ..Thread::default() });
-        crew.into_iter().for_each(|crew| self.crews[crew].push(child));
+        crew.into_iter().for_each(|crew| self.crews[crew].threads.push(child));
 
-        let slot = self.slot(body.clone(), place, 2)?;
         self.running = child;
         let lowered = self.run_thread(place, |this| {
-            let result = this.invoke(&slot.reference(), Vec::new(), true, place)?;
+            let body = this.handed_over(body, place)?;
+            let result = this.invoke(&body, Vec::new(), true, place)?;
             this.export(result, place)
         });
         self.running = parent;
@@ -184,19 +194,17 @@ impl Lower<'_> {
         Ok(())
     }
 
-    /// Waits for a thread, and gives whether it returned rather than panicked.
-    fn await_thread(&mut self, child: usize, place: Span) -> Expr {
+    /// Waits for a thread. Gives the register that is then not 0, and whether the thread returned rather than panicked.
+    fn await_thread(&mut self, child: usize, place: Span) -> (Name, Expr) {
         let status = self.names.hidden("joined");
         self.thread().block.extend(wait(&status, flag(Flag::Done, child), place));
-        if self.threads[child].spawned.failed.is_some() {
-            equal(Expr::Register(status), Expr::Int(1))
-        } else {
-            Expr::Int(1)
-        }
+        let may_fail = self.threads[child].spawned.failed.is_some();
+        (status.clone(), if may_fail { equal(Expr::Register(status), Expr::Int(1)) } else { Expr::Int(1) })
     }
 
     pub(super) fn join(&mut self, child: usize, place: Span) -> Val {
-        let returned = self.await_thread(child, place);
+        let (status, returned) = self.await_thread(child, place);
+        self.threads[child].spawned.joins.push((self.running, status));
         let spawned = &self.threads[child].spawned;
         let mut result = spawned.result.clone().unwrap_or(Val::UNIT);
         let is_certain = spawned.parent == self.running
@@ -214,22 +222,39 @@ impl Lower<'_> {
     }
 
     pub(super) fn thread_scope(&mut self, body: &Val, place: Span) -> Flow {
-        let crew = self.crews.len();
-        self.crews.push(Vec::new());
-        let (observing, earlier) = (self.thread().observing, self.thread().spawned.epilogue.len());
-        let mut value = self.invoke(body, vec![Val::Record(Shape::Scope(crew), Vec::new())], observing, place)?;
+        let (crew, end) = (self.crews.len(), Span { start: place.end - 1, ..place });
+        let (observing, epilogue) = (self.thread().observing, self.thread().spawned.epilogue.len());
+        self.crews.push(Crew { threads: Vec::new(), epilogue });
+        // A panic in the closure waits for the threads too, which shows only if something comes after it.
+        let is_followed = self.running != 0 || self.thread().scopes.iter().any(|scope| !scope.is_empty());
+        let mut value = self.holding(|this, held| {
+            is_followed.then(|| this.hold(&mut Val::Record(Shape::Crew(crew), Vec::new()), held, end)).transpose()?;
+            this.invoke(body, vec![Val::Record(Shape::Scope(crew), Vec::new())], observing, place)
+        })?;
         self.freeze(&mut value, place);
-        let (mut returned, end) = (Vec::new(), Span { start: place.end - 1, ..place });
-        // A thread that was not spawned must hear of it before it is waited for.
-        let thread = self.thread();
-        thread.block.extend_from_slice(&thread.spawned.epilogue[earlier..]);
-        for child in std::mem::take(&mut self.crews[crew]) {
-            if !self.threads[child].spawned.joined {
-                returned.push(self.await_thread(child, end));
-            }
-        }
-        let all_returned = self.combined(BinaryOp::And, returned, end);
+        let all_returned = self.await_crew(crew, end)?;
         self.when(not(all_returned), end, |this| this.unwind(end).map(drop))?;
         Ok(value)
+    }
+
+    /// Waits for the threads of a scope. Gives whether each has returned, or was joined by hand.
+    pub(super) fn await_crew(&mut self, crew: usize, place: Span) -> Flow<Expr> {
+        let (Crew { threads, epilogue }, mut returned) = (self.crews[crew].clone(), Vec::new());
+        // A thread that was not spawned must hear of it before it is waited for.
+        let thread = self.thread();
+        thread.block.extend_from_slice(&thread.spawned.epilogue[epilogue..]);
+        for child in threads {
+            let Spawned { joined: false, joins, failed, .. } = &self.threads[child].spawned else { continue };
+            if failed.is_some() && joins.iter().any(|(thread, _)| *thread != self.running) {
+                let what = "a scoped thread that can panic, and that another thread joins";
+                return Err(self.refuse(self.threads[child].spawned.place, what, "join it where the scope is"));
+            }
+            let joins = joins.iter().filter(|_| failed.is_some());
+            let mut ways =
+                Vec::from_iter(joins.map(|(_, status)| not(equal(Expr::Register(status.clone()), Expr::Int(0)))));
+            ways.push(self.await_thread(child, place).1);
+            returned.push(self.combined(BinaryOp::Or, ways, place));
+        }
+        Ok(self.combined(BinaryOp::And, returned, place))
     }
 }

@@ -1,86 +1,190 @@
-//! As much type inference as it takes to know the width of every integer.
+//! The types of values. They serve to know the width of every integer, and what a cast pointer points at.
 
-use super::super::items::Target;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::super::items::attributes::discriminant;
 use super::super::scalar::Scalar;
 use super::super::syntax::{span, word};
-use super::value::{Place, Pointer, Shape, Ty, Val};
+use super::inference::{Head, Instance, Role};
+use super::value::{Element, Place, Pointer, Shape, Ty, Val};
 use super::{Flow, Lower};
 use crate::program::Expr;
 use crate::text::Span;
 
-/// What the type parameters of a struct stand for, in terms of the parameters around it.
-#[derive(Default)]
-pub struct Arguments<'t> {
-    own: Vec<(&'t syn::Ident, &'t syn::Type)>,
-    outer: Option<&'t Arguments<'t>>,
+/// The instance that `cause` tells from all others.
+pub fn instance(cause: impl Hash) -> Instance {
+    let mut hasher = DefaultHasher::new();
+    cause.hash(&mut hasher);
+    hasher.finish()
 }
 
-/// The types between the angle brackets of the last segment.
-pub fn type_arguments(path: &syn::Path) -> Vec<&syn::Type> {
-    path.segments.last().map_or(Vec::new(), |last| match &last.arguments {
-        syn::PathArguments::AngleBracketed(list) => types_in(list),
-        _ => Vec::new(),
+/// The head that all records of one type share.
+pub fn head(shape: Shape) -> Head {
+    Head::Record(match shape {
+        Shape::Vec(_) => Shape::Array,
+        Shape::Range(_) => Shape::Range(false),
+        Shape::Handle(_) => Shape::Handle(0),
+        other => other,
     })
 }
 
-pub fn types_in(list: &syn::AngleBracketedGenericArguments) -> Vec<&syn::Type> {
-    list.args
-        .iter()
-        .filter_map(|argument| if let syn::GenericArgument::Type(ty) = argument { Some(ty) } else { None })
-        .collect()
-}
-
 impl Lower<'_> {
-    fn representative(&mut self, ty: Ty) -> Ty {
-        let mut found = ty;
-        let mut passed = Vec::new();
-        while let Ty::Open(offset) = found
-            && let Some(&next) = self.facts.types.get(&offset)
-        {
-            passed.push(offset);
-            found = next;
-        }
-        self.facts.types.extend(passed.into_iter().map(|offset| (offset, found)));
-        found
+    pub(super) fn variable_at(&mut self, place: Span, role: Role) -> Ty {
+        self.facts.types.keyed((self.instance, place.start, place.end, role))
     }
 
-    /// Whether nothing has decided the type yet.
-    pub(super) fn is_open(&mut self, ty: Ty) -> bool {
-        matches!(self.representative(ty), Ty::Open(_))
+    /// The type of the expression at `place`.
+    pub(super) fn type_at(&mut self, place: Span) -> Ty {
+        self.variable_at(place, Role::Value)
+    }
+
+    /// What stands for the contents of a `None`, or of the other side of a `Result`, until a value of the same
+    /// type shows what they are. `number` tells it from others at the same place.
+    pub(super) fn absent(&mut self, place: Span, number: u8) -> Val {
+        Val::Int(Expr::Int(0), self.variable_at(place, Role::Part(number)))
+    }
+
+    pub(super) fn vector(&mut self, place: Span) -> Shape {
+        Shape::Vec(Element(self.variable_at(place, Role::Part(0))))
+    }
+
+    pub(super) fn in_instance<T>(&mut self, instance: Instance, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.instance, instance);
+        let result = work(self);
+        self.instance = outer;
+        result
     }
 
     pub(super) fn scalar(&mut self, ty: Ty) -> Scalar {
-        match self.representative(ty) {
-            Ty::Known(scalar) => scalar,
-            Ty::Open(_) if self.facts.typed => Scalar::I32,
-            Ty::Open(_) => Scalar::I64,
-        }
+        self.facts.types.scalar(ty)
     }
 
     pub(super) fn unify(&mut self, one: Ty, other: Ty, place: Span) -> Flow<()> {
-        match (self.representative(one), self.representative(other)) {
-            (one, other) if one == other => {}
-            (Ty::Open(offset), ty) | (ty, Ty::Open(offset)) => _ = self.facts.types.insert(offset, ty),
-            (Ty::Known(one), Ty::Known(other)) => {
-                let message = format!("the types `{}` and `{}` meet here", one.name, other.name);
-                return Err(self.error(place, message, "convert one with `as`"));
-            }
-        }
-        Ok(())
+        self.facts.types.unify(one, other).map_err(|[one, other]| {
+            let message = format!("the types `{}` and `{}` meet here", one.name, other.name);
+            self.error(place, message, "convert one with `as`")
+        })
     }
 
-    /// Gives the integers of two values of one type the same types.
-    pub(super) fn unify_values(&mut self, one: &Val, other: &Val, place: Span) -> Flow<()> {
-        match (one, other) {
-            (Val::Int(_, one) | Val::Cell(_, one), Val::Int(_, other) | Val::Cell(_, other)) => {
-                self.unify(*one, *other, place)
-            }
-            _ => one
-                .fields()
-                .iter()
-                .zip(other.fields())
-                .try_for_each(|(one, other)| self.unify_values(one, other, place)),
+    pub(super) fn type_of(&mut self, value: &Val, place: Span) -> Flow<Ty> {
+        if let Val::Int(_, ty) | Val::Cell(_, ty) = value {
+            return Ok(*ty);
         }
+        let ty = self.facts.types.fresh();
+        self.relate(value, ty, place).map(|()| ty)
+    }
+
+    /// Notes that two values have one type.
+    pub(super) fn unify_values(&mut self, one: &Val, other: &Val, place: Span) -> Flow<()> {
+        self.type_of(one, place).and_then(|ty| self.relate(other, ty, place))
+    }
+
+    /// Notes that `value` has type `ty`.
+    pub(super) fn relate(&mut self, value: &Val, ty: Ty, place: Span) -> Flow<()> {
+        match value {
+            Val::Int(_, own) | Val::Cell(_, own) => self.unify(ty, *own, place),
+            Val::Closure(closure) => self.unify(ty, closure.ty, place),
+            Val::Pointer(kind, pointee) => self.deeper(|| place, |this| this.relate_pointer(*kind, pointee, ty, place)),
+            Val::Record(Shape::Guard, fields) => match &fields[0] {
+                Val::Pointer(_, mutex) => self.relate(&mutex.field(0).reference(), ty, place),
+                _ => Ok(()),
+            },
+            Val::Record(Shape::Handle(thread), _) => {
+                let result = self.threads.get(*thread).and_then(|thread| thread.spawned.result.clone());
+                let types = self.facts.types.parts(ty, head(Shape::Handle(0)), 1);
+                result.zip(types).map_or(Ok(()), |(result, types)| self.relate(&result, types[0], place))
+            }
+            Val::Record(shape, fields) => {
+                self.spend(1, || place)?;
+                let Some(types) = self.field_types(*shape, fields.len(), ty, place)? else { return Ok(()) };
+                fields.iter().zip(types).try_for_each(|(field, ty)| self.relate(field, ty, place))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn relate_pointer(&mut self, kind: Pointer, pointee: &Place, mut ty: Ty, place: Span) -> Flow<()> {
+        let held = self.peek(pointee);
+        let is_coerced = kind == Pointer::Reference
+            && !matches!(held, Some(Val::Pointer(..)))
+            && matches!(self.facts.types.structure(ty), Some((Head::Raw, _)));
+        if is_coerced {
+            self.raw(pointee.clone(), place)?;
+        }
+        if kind == Pointer::Raw || is_coerced {
+            let Some(parts) = self.facts.types.parts(ty, Head::Raw, 1) else { return Ok(()) };
+            ty = parts[0];
+        }
+        match (pointee.view, held) {
+            (Some(view), _) => self.unify(ty, view, place),
+            (None, Some(held)) => self.spend(held.size() / 8, || place).and_then(|()| self.relate(&held, ty, place)),
+            (None, None) => Ok(()),
+        }
+    }
+
+    /// The types of the first fields of a record of type `ty`, which decide those of the others. `None` if the
+    /// type has no such records.
+    pub(super) fn field_types(&mut self, shape: Shape, fields: usize, ty: Ty, place: Span) -> Flow<Option<Vec<Ty>>> {
+        let count = match shape {
+            Shape::Struct(index) => super::signatures::parameters(&self.items.structs[index].generics).count(),
+            Shape::Array | Shape::Vec(_) => 2,
+            Shape::Option | Shape::Result => fields - 1,
+            Shape::Range(_) | Shape::Mutex | Shape::Once => 1,
+            Shape::Enum(_) => 0,
+            _ => fields,
+        };
+        let Some(mut parts) = self.facts.types.parts(ty, head(shape), count) else { return Ok(None) };
+        match shape {
+            Shape::Struct(index) if count > 0 => parts = self.struct_fields(index, ty)?,
+            Shape::Option | Shape::Result => parts.insert(0, Ty::BOOL),
+            Shape::Vec(Element(own)) => {
+                parts.truncate(1);
+                self.unify(parts[0], own, place)?;
+            }
+            Shape::Array => {
+                _ = parts.pop().and_then(|length| self.facts.types.parts(length, Head::Number(fields as i64), 0))
+            }
+            _ => {}
+        }
+        Ok(Some(parts))
+    }
+
+    /// The instance of a struct whose type is `ty`.
+    pub(super) fn struct_instance(&mut self, index: usize, ty: Ty) -> Flow<Instance> {
+        match (self.facts.types.representative(ty), self.facts.types.structure(ty)) {
+            (Ty::Open(variable), Some((_, arguments))) if !arguments.is_empty() => {
+                let (own, item) = (instance(variable), self.items.structs[index]);
+                self.in_instance(own, |this| this.instantiate(&item.generics, &arguments)).map(|()| own)
+            }
+            _ => Ok(0),
+        }
+    }
+
+    fn struct_fields(&mut self, index: usize, ty: Ty) -> Flow<Vec<Ty>> {
+        let (own, item) = (self.struct_instance(index, ty)?, self.items.structs[index]);
+        self.in_instance(own, |this| item.fields.iter().map(|field| this.denoted(&field.ty)).collect())
+    }
+
+    /// A value of type `ty` whose integers are 0, for memory that holds none yet.
+    pub(super) fn blank(&mut self, ty: Ty, place: Span) -> Flow {
+        let Some((Head::Record(shape), parts)) = self.facts.types.decided(ty) else {
+            return Ok(Val::Int(Expr::Int(0), ty));
+        };
+        let types = match shape {
+            Shape::Struct(index) => self.struct_fields(index, ty)?,
+            Shape::Option | Shape::Result => [vec![Ty::BOOL], parts].concat(),
+            Shape::Tuple | Shape::Uninit => parts,
+            Shape::Enum(index) => vec![Ty::Known(discriminant(&self.items.enums[index].attrs))],
+            Shape::Array => match self.facts.types.decided(parts[1]) {
+                Some((Head::Number(length), _)) => {
+                    self.spend(length as usize, || place).map(|()| vec![parts[0]; length as usize])?
+                }
+                _ => return Ok(Val::Int(Expr::Int(0), ty)),
+            },
+            _ => return Ok(Val::Int(Expr::Int(0), ty)),
+        };
+        let fields = types.into_iter().map(|ty| self.deeper(|| place, |this| this.blank(ty, place)));
+        Ok(Val::Record(shape, fields.collect::<Flow<_>>()?))
     }
 
     /// The expression of `value`, which must be an integer of type `ty`.
@@ -98,131 +202,10 @@ impl Lower<'_> {
         }
     }
 
-    /// The integer type or `bool` that `ty` names.
-    pub(super) fn scalar_named(&self, ty: &syn::Type) -> Option<Scalar> {
-        let mut ty = ty;
-        for _ in 0..16 {
-            let syn::Type::Path(path) = ty else { break };
-            match self.items.resolve(&path.path, false) {
-                Target::Alias(aliased) => ty = aliased,
-                Target::Library(segments) => return Scalar::named(segments.last()?),
-                _ => break,
-            }
-        }
-        None
-    }
-
-    /// Tells the integers in `value` their types, and turns a reference into a raw pointer if `ty` is one.
+    /// Gives `value` the type that the code declares, with the coercions that this takes.
     pub(super) fn ascribe(&mut self, value: &mut Val, ty: &syn::Type) -> Flow<()> {
-        self.ascribe_with(value, ty, &Arguments::default())
-    }
-
-    fn ascribe_with(&mut self, value: &mut Val, ty: &syn::Type, arguments: &Arguments<'_>) -> Flow<()> {
-        self.deeper(
-            || span(ty),
-            |this| match (ty, &mut *value) {
-                (syn::Type::Paren(inner), _) => this.ascribe_with(value, &inner.elem, arguments),
-                (syn::Type::Path(path), _) => this.ascribe_path(value, &path.path, arguments),
-                (syn::Type::Tuple(tuple), Val::Record(Shape::Tuple, fields)) => fields
-                    .iter_mut()
-                    .zip(&tuple.elems)
-                    .try_for_each(|(field, ty)| this.ascribe_with(field, ty, arguments)),
-                (
-                    syn::Type::Array(syn::TypeArray { elem, .. }) | syn::Type::Slice(syn::TypeSlice { elem, .. }),
-                    Val::Record(Shape::Array | Shape::Vec, fields),
-                ) => fields.iter_mut().try_for_each(|field| this.ascribe_with(field, elem, arguments)),
-                (syn::Type::Reference(reference), Val::Pointer(Pointer::Reference, place)) => {
-                    *place = this.coerced(place.clone(), &reference.elem)?;
-                    this.ascribe_pointee(place, &reference.elem, arguments)
-                }
-                (syn::Type::Ptr(pointer), Val::Pointer(Pointer::Reference, place)) => {
-                    this.ascribe_pointee(place, &pointer.elem, arguments)?;
-                    *value = this.raw(place.clone(), span(ty))?;
-                    Ok(())
-                }
-                _ => Ok(()),
-            },
-        )
-    }
-
-    /// Deref coercion: `&Arc<T>` or a reference to a guard, where `&T` is wanted.
-    fn coerced(&mut self, mut place: Place, wanted: &syn::Type) -> Flow<Place> {
-        let at = span(wanted);
-        for _ in 0..8 {
-            let is_wanted = match (wanted, self.fetch(&place, at)?) {
-                (syn::Type::Path(path), found) => match (self.items.resolve(&path.path, false), found) {
-                    (Target::Struct(wanted), Val::Record(Shape::Struct(found), _)) => wanted == found,
-                    (Target::Struct(_), _) => false,
-                    (Target::Library(path), _) => !path.last().is_some_and(|name| {
-                        Scalar::named(name).or(Scalar::in_atomic(name)).is_some()
-                            || ["Mutex", "Barrier", "UnsafeCell", "Cell", "Vec"].contains(&name.as_str())
-                    }),
-                    _ => true,
-                },
-                (wanted, _) => !matches!(wanted, syn::Type::Slice(_) | syn::Type::Array(_) | syn::Type::Tuple(_)),
-            };
-            if is_wanted {
-                break;
-            }
-            let Some(inner) = self.step_through(&place, false, at)? else { break };
-            place = inner;
-        }
-        Ok(place)
-    }
-
-    fn ascribe_pointee(&mut self, place: &Place, ty: &syn::Type, arguments: &Arguments<'_>) -> Flow<()> {
-        if place.view.is_some() {
-            return Ok(());
-        }
-        let mut pointee = self.fetch(place, span(ty))?;
-        self.ascribe_with(&mut pointee, ty, arguments)
-    }
-
-    fn ascribe_path(&mut self, value: &mut Val, path: &syn::Path, arguments: &Arguments<'_>) -> Flow<()> {
-        if let Some(((_, ty), outer)) = arguments.own.iter().find(|(name, _)| path.is_ident(*name)).zip(arguments.outer)
-        {
-            return self.ascribe_with(value, ty, outer);
-        }
-        let given = type_arguments(path);
-        match (self.items.resolve(path, false), value) {
-            (Target::Alias(aliased), value) => self.ascribe(value, aliased),
-            (Target::Struct(index), Val::Record(Shape::Struct(own), fields)) if index == *own && !given.is_empty() => {
-                let item = self.items.structs[index];
-                let own = item.generics.type_params().map(|parameter| &parameter.ident).zip(given).collect();
-                let inner = Arguments { own, outer: Some(arguments) };
-                fields
-                    .iter_mut()
-                    .zip(&item.fields)
-                    .try_for_each(|(field, own)| self.ascribe_with(field, &own.ty, &inner))
-            }
-            (Target::Library(segments), value) => match (segments.last().map_or("", String::as_str), value) {
-                (name @ ("f32" | "f64" | "i128" | "u128" | "char"), _) => {
-                    Err(self.unknown(span(path), &format!("`{name}`")))
-                }
-                (name, Val::Int(_, ty) | Val::Cell(_, ty)) => {
-                    Scalar::named(name).map_or(Ok(()), |scalar| self.unify(Ty::Known(scalar), *ty, span(path)))
-                }
-                ("Vec", Val::Record(Shape::Vec | Shape::Array, fields)) => fields
-                    .iter_mut()
-                    .zip(given.iter().cycle())
-                    .try_for_each(|(field, ty)| self.ascribe_with(field, ty, arguments)),
-                ("Option" | "Result" | "UnsafeCell" | "Cell" | "Mutex", Val::Record(shape, fields))
-                    if *shape != Shape::Vec =>
-                {
-                    let mut contents = fields.iter_mut().skip(usize::from(shape.is_tagged())).zip(given);
-                    contents.try_for_each(|(field, ty)| self.ascribe_with(field, ty, arguments))
-                }
-                (
-                    name @ ("Result" | "Option" | "HashSet" | "BTreeSet" | "HashMap" | "BTreeMap" | "String"),
-                    Val::Record(Shape::Vec, _),
-                ) => Err(self.refuse(span(path), &format!("collecting into a `{name}`"), "collect into a `Vec`")),
-                ("Arc" | "Rc" | "Box", Val::Pointer(_, place)) => {
-                    given.first().map_or(Ok(()), |ty| self.ascribe_pointee(place, ty, arguments))
-                }
-                _ => Ok(()),
-            },
-            _ => Ok(()),
-        }
+        self.coerce(value, ty)?;
+        self.denoted(ty).and_then(|own| self.relate(value, own, span(ty)))
     }
 
     /// The number of the field that `member` names in a record of this shape.

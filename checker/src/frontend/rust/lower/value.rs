@@ -4,12 +4,13 @@
 use std::rc::Rc;
 
 use super::super::scalar::Scalar;
+use super::inference::Instance;
 use crate::program::{Expr, Mode};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Ty {
     Known(Scalar),
-    /// The type of the literal at this offset, which its uses decide.
+    /// A variable of the inference, such as the type of a literal, which its uses decide.
     Open(u32),
 }
 
@@ -39,7 +40,7 @@ pub enum Val {
 pub enum Shape {
     Tuple,
     Array,
-    Vec,
+    Vec(Element),
     Struct(usize),
     /// The discriminant.
     Enum(usize),
@@ -56,6 +57,16 @@ pub enum Shape {
     Mutex,
     /// How many threads have arrived so far, at a barrier for this many.
     Barrier(i64),
+    /// The contents of a `OnceLock` in memory, or `()` in a `Once`, and its state.
+    Once,
+    /// The state of a `Once` whose closure is running. Dropping it ends the run.
+    Running,
+    /// The contents of a `MaybeUninit`, which are never dropped.
+    Uninit,
+    /// A raw pointer.
+    NonNull,
+    /// What a poisoned mutex gave.
+    Poisoned,
     /// A reference to the mutex.
     Guard,
     /// The start and the end, which is part of the range if the flag is set.
@@ -64,6 +75,18 @@ pub enum Shape {
     Adapter(Adapter),
     Handle(usize),
     Scope(usize),
+    /// What waits for the threads of a scope if its closure panics.
+    Crew(usize),
+}
+
+/// The type of a vector's elements, which an empty one has no other way to keep. It tells no two shapes apart.
+#[derive(Clone, Copy, Debug, Eq)]
+pub struct Element(pub Ty);
+
+impl PartialEq for Element {
+    fn eq(&self, _: &Element) -> bool {
+        true
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,16 +103,18 @@ pub enum Adapter {
 impl Shape {
     /// Whether moving the record leaves its cells where they are, rather than reading them.
     pub fn is_interior(self) -> bool {
-        matches!(self, Shape::Atomic | Shape::Shared | Shape::Cell | Shape::Mutex | Shape::Barrier(_))
+        matches!(self, Shape::Atomic | Shape::Shared | Shape::Cell | Shape::Mutex | Shape::Barrier(_) | Shape::Once)
     }
 
     /// Whether it is nothing but its fields, and is compared, cloned and printed by them.
     pub fn is_data(self) -> bool {
-        self.is_sequence() || self.is_tagged() || matches!(self, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_))
+        self.is_sequence()
+            || self.is_tagged()
+            || matches!(self, Shape::Tuple | Shape::Struct(_) | Shape::Enum(_) | Shape::NonNull)
     }
 
     pub fn is_sequence(self) -> bool {
-        matches!(self, Shape::Array | Shape::Vec)
+        matches!(self, Shape::Array | Shape::Vec(_))
     }
 
     pub fn is_tagged(self) -> bool {
@@ -111,8 +136,8 @@ pub struct Place {
     pub slot: usize,
     /// The number of a field or an element at each level.
     pub path: Vec<Expr>,
-    /// The type as which a cast pointer sees the integer there.
-    pub view: Option<Scalar>,
+    /// The type as which a cast pointer sees what is there.
+    pub view: Option<Ty>,
 }
 
 impl Place {
@@ -128,15 +153,24 @@ impl Place {
         self.element(Expr::Int(number as i64))
     }
 
+    /// The record that it is a field or an element of.
+    pub fn parent(&self) -> Option<Place> {
+        self.path.split_last().map(|(_, path)| Place { slot: self.slot, path: path.to_vec(), view: None })
+    }
+
     pub fn reference(self) -> Val {
         Val::Pointer(Pointer::Reference, self)
     }
 }
 
+#[derive(Clone)]
 pub struct Closure {
-    pub syntax: syn::ExprClosure,
-    /// The slot of each outer variable that it mentions.
-    pub captured: Vec<(String, usize)>,
+    pub syntax: Rc<syn::ExprClosure>,
+    /// The slot of each outer variable that it mentions, and of each copy that `move` made.
+    pub borrowed: Vec<(String, usize)>,
+    pub owned: Vec<(String, usize)>,
+    pub instance: Instance,
+    pub ty: Ty,
 }
 
 impl PartialEq for Closure {
@@ -151,18 +185,15 @@ impl Val {
     /// The error that tells of another thread's panic.
     pub const PANIC: Val = Val::Opaque(u32::MAX);
 
+    /// What `thread::current` gives. Nothing tells two of them apart.
+    pub const THREAD: Val = Val::Opaque(u32::MAX - 1);
+
     pub fn bool(condition: Expr) -> Val {
         Val::Int(condition, Ty::BOOL)
     }
 
     pub fn usize(value: usize) -> Val {
         Val::Int(Expr::Int(value as i64), Ty::USIZE)
-    }
-
-    /// What stands for the contents of a `None` at `offset`, or of the other side of a `Result`, until
-    /// a value of the same type shows what they are.
-    pub fn absent(offset: u32) -> Val {
-        Val::Int(Expr::Int(0), Ty::Open(offset))
     }
 
     pub fn option(is_some: Expr, value: Val) -> Val {
@@ -207,8 +238,8 @@ impl Val {
             Val::Int(..) | Val::Cell(..) => "an integer",
             Val::Record(shape, _) => match shape {
                 Shape::Tuple => "a tuple",
-                Shape::Array => "an array, or a vector that is shared",
-                Shape::Vec => "a vector",
+                Shape::Array => "an array or a shared vector",
+                Shape::Vec(_) => "a vector",
                 Shape::Struct(_) => "a struct",
                 Shape::Enum(_) => "an enum",
                 Shape::Option => "an `Option`",
@@ -221,7 +252,11 @@ impl Val {
                 Shape::Range(_) => "a range",
                 Shape::Adapter(_) => "an iterator",
                 Shape::Handle(_) => "a thread's handle",
-                Shape::Scope(_) => "a scope",
+                Shape::Scope(_) | Shape::Crew(_) => "a scope",
+                Shape::Once | Shape::Running => "a `Once` or a `OnceLock`",
+                Shape::Uninit => "a `MaybeUninit`",
+                Shape::NonNull => "a `NonNull`",
+                Shape::Poisoned => "a `PoisonError`",
             },
             Val::Pointer(Pointer::Raw, _) => "a raw pointer",
             Val::Pointer(..) => "a reference",
