@@ -60,11 +60,13 @@ impl Lower<'_> {
 
     /// Gives a closure an argument for a parameter of type `ty`. A reference to a struct of another type derefs.
     pub(super) fn pass(&mut self, argument: &mut Val, ty: Ty, at: Span) -> Flow<()> {
+        // Types do not keep `mut`, so the text of the call chooses between `deref` and `deref_mut`.
+        let mutable = self.items.source.slice(at).contains("&mut");
         while let Val::Pointer(Pointer::Reference, place) = argument
             && let Some(Val::Record(shape @ Shape::Struct(_), fields)) = self.peek(place)
             && self.field_types(shape, fields.len(), ty, at)?.is_none()
             && !matches!(self.facts.types.structure(ty), Some((Head::Opaque | Head::Raw, _)))
-            && let Some(inner) = self.step_through(place, self.items.source.slice(at).contains("&mut"), at)?
+            && let Some(inner) = self.step_through(place, mutable, at)?
         {
             self.spend(64, || at)?;
             *place = inner;

@@ -6,6 +6,7 @@ use syn::punctuated::Punctuated;
 use super::super::scalar::not;
 use super::super::syntax::{invalid, span};
 use super::super::tidy::is_hidden;
+use super::places::without_absent_sides;
 use super::value::{Place, Pointer, Shape, Val};
 use super::{Flow, Lower};
 use crate::program::{BinaryOp, Expr, Mode, StmtKind};
@@ -171,7 +172,7 @@ impl Lower<'_> {
                 (Shape::Shared, _) => {}
                 _ if shape.is_data() || shape == Shape::Cell => {
                     let record = self.loaded(Val::Record(shape, fields), place)?;
-                    super::places::without_absent_sides(record)
+                    without_absent_sides(record)
                         .fields()
                         .iter()
                         .try_for_each(|field| self.shown(field.clone(), found, place))?;
