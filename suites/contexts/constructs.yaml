@@ -498,3 +498,22 @@ cases:
     target: "thread { a := [x]rlx; _t := 1 / a; [f]rel := 1; b := [x]rlx; c := 0 }"
     open: true
     verdict: unsound
+
+  # As in the erratum on Table 1, the load of y supplies an edge of po|≠loc. The context has an acquire load of x
+  # before the fragment and an SC load of x after it, in a ring of eight events.
+  - name: a dead load between loads of another location
+    model: rc11
+    open: true
+    source: "thread { a := [x]rlx; _b := [y]rlx }"
+    target: "thread { a := [x]rlx }"
+    verdict: unsound
+    reason: new-outcome
+
+  # An assembly exchange before the fragment is ordered with the load, which a flag keeps from racing. docs/contexts.md cites this.
+  - name: one event more allows a second irregularity
+    model: rc11ex86
+    open: true
+    source: "thread { fence_acq; _b := [y]na }"
+    target: "thread { fence_acq }"
+    events: 9
+    verdict: unsound

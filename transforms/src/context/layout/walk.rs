@@ -220,13 +220,21 @@ impl Walk<'_, '_> {
         }
         let forced = self.forced(index);
         let mut choices = vec![(forced.unwrap_or(self.layout.locations(self.class.shape)), spare)];
-        if forced.is_none() && spare > 0 {
+        if forced.is_none() {
             let own = (0..self.layout.items.len()).filter(|&other| self.layout.items[other].thread == item.thread);
             let own = own.filter_map(|other| self.layout.items[other].location.or_else(|| self.forced(other)));
             let mut repeated: Vec<usize> = self.class.shared().chain(own).collect();
             repeated.sort_unstable();
             repeated.dedup();
-            choices.extend(repeated.into_iter().map(|location| (location, spare - 1)));
+            // Accesses beside the fragment to one of its locations count once.
+            let is_counted = |location: usize| {
+                let mut beside = self.layout.items[..index].iter();
+                item.thread == 0
+                    && location < self.class.shape.locations.len()
+                    && beside.any(|other| other.location == Some(location))
+            };
+            let spent = |location: usize| Some((location, spare.checked_sub(usize::from(!is_counted(location)))?));
+            choices.extend(repeated.into_iter().filter_map(spent));
         }
         for (location, spare) in choices {
             self.layout.items[index].location = Some(location);
