@@ -517,3 +517,12 @@ cases:
     target: "thread { fence_acq }"
     events: 9
     verdict: unsound
+
+  # On Arm, what a fetch-and-modify reads flows through its store to a load of that store. A swap's does not.
+  - name: a swap loses the dependency through a fetch-and-modify
+    model: armv8
+    open: true
+    source: "thread { a := fand_plain([x], 0); _b := [x]plain; c := [y + (_b ^ _b)]plain }"
+    target: "thread { a := xchg_plain([x], 0); _b := [x]plain; c := [y + (_b ^ _b)]plain }"
+    verdict: unsound
+    reason: new-outcome

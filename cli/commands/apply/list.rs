@@ -1,14 +1,9 @@
 //! A rule's places, one by one.
 
-use std::collections::HashMap;
-
-use deorder_checker::frontend::Format;
-use deorder_checker::frontend::rust::is_scaffolding;
-use deorder_checker::program::{Stmt, StmtKind};
 use deorder_checker::text::{Result, Span};
 use deorder_checker::{Model, Program, Verdict};
-use deorder_transforms::rewrite::{Places, Refusal, Rewrite};
-use deorder_transforms::rule::{Rule, RuleKind};
+use deorder_transforms::rewrite::{Places, Rewrite};
+use deorder_transforms::rule::Rule;
 use serde_json::{Value as Json, json};
 
 use super::result::check;
@@ -26,35 +21,12 @@ pub fn json(program: &Program, rewrite: &Rewrite) -> Json {
     json!({"line": program.origin.line(rewrite.span), "description": rewrite.description()})
 }
 
-/// The refusals, but for those about what stands for a spawn, a join or a lock, which no Rust text shows.
-fn shown<'p>(refusals: &'p [Refusal], rule: &Rule, program: &Program) -> Vec<&'p Refusal> {
-    if Format::of_program(program) != Format::Rust {
-        return refusals.iter().collect();
-    }
-    // A refusal to deorder spans its pair, and any other is known by where it starts.
-    let is_paired = rule.kind() == RuleKind::Deorder;
-    let key = |span: Span| (span.start, is_paired.then_some(span.end));
-    // Whether everything that a refusal at this key may be about involves a hidden statement.
-    let mut hidden = HashMap::new();
-    let mut visit = |block: &[Stmt]| {
-        for (number, stmt) in block.iter().enumerate().filter(|(_, stmt)| stmt.event().is_some()) {
-            let next = block[number + 1..].iter().find(|next| !matches!(next.kind, StmtKind::Assign { .. }));
-            let partner = next.filter(|next| is_paired && next.event().is_some()).unwrap_or(stmt);
-            *hidden.entry(key(stmt.span.to(partner.span))).or_insert(true) &=
-                is_scaffolding(stmt) || is_scaffolding(partner);
-        }
-    };
-    program.threads.iter().for_each(|thread| visit(&thread.body));
-    program.walk(|stmt| stmt.blocks().into_iter().for_each(|block| visit(block)));
-    refusals.iter().filter(|own| own.span.is_none() || hidden.get(&key(own.span)) != Some(&true)).collect()
-}
-
 pub fn places(rule: &Rule, program: &Program, places: &Places, session: &Session) -> Result<Status> {
-    let refusals = shown(&places.refusals, rule, program);
     let text = || {
         let rewrites = places.rewrites.iter().zip(1..);
         let rewrites = rewrites.map(|(own, number)| [format!("{number}"), place(program, own.span), own.description()]);
-        let refusals = refusals.iter().map(|own| ["refused".to_owned(), place(program, own.span), own.reason.clone()]);
+        let refusals =
+            places.refusals.iter().map(|own| ["refused".to_owned(), place(program, own.span), own.reason.clone()]);
         let rows: Vec<[String; 3]> = rewrites.chain(refusals).collect();
         let note = if places.complete { String::new() } else { format!("note: {INCOMPLETE}\n") };
         format!(
@@ -65,7 +37,8 @@ pub fn places(rule: &Rule, program: &Program, places: &Places, session: &Session
         )
     };
     session.report(text, || {
-        let refusals = refusals.iter().map(|own| json!({"line": program.origin.line(own.span), "reason": own.reason}));
+        let refusals =
+            places.refusals.iter().map(|own| json!({"line": program.origin.line(own.span), "reason": own.reason}));
         json!({
             "rule": rule.name(),
             "places": places.rewrites.iter().map(|rewrite| json(program, rewrite)).collect::<Json>(),

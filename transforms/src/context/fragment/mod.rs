@@ -172,6 +172,7 @@ fn runner(
         prologue: inputs.len() + outputs.len(),
         budget: setting.search.options.budget.clone(),
         coherent: setting.coherent,
+        splits_updates: model.dag().splits_updates,
         dependencies: !setting.dependencies.is_empty(),
     })
 }

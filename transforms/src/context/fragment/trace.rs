@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use deorder_checker::code::{Action, Address, Code, Final, Op, Step, Term};
 use deorder_checker::explore::{Budget, Stop};
-use deorder_checker::program::{Kind, Mode, Update};
+use deorder_checker::program::{Kind, Mode, Update, UpdateOp};
 
 use crate::context::graph::{Node, bits, mask};
 
@@ -67,6 +67,8 @@ pub struct Runner {
     /// Whether a read never sees an older write than its thread has seen.
     pub coherent: bool,
     pub dependencies: bool,
+    /// Whether the model sees an update as a load and a store, so that the one can depend on the other.
+    pub splits_updates: bool,
     pub budget: Budget,
 }
 
@@ -224,23 +226,32 @@ impl Runner {
                 node.addr = state.taint(terms.pop());
             }
             node.data = state.taint(terms);
+            if let Op::Update { update: Update::Cas { expected, new, .. }, .. } = op {
+                (node.ctrl, node.data) = (node.ctrl | state.taint([expected]), state.taint([new]));
+            }
         }
         let mut perform = |mut next: State, read: Option<(Origin, i64)>| {
             let (mut event, value) = (Event { node, mode, read, written: None }, read.map_or(0, |(_, value)| value));
+            let own = 1 << next.trace.events.len();
             match action {
                 Action::Store { value, .. } => event.written = Some(*value),
                 Action::Update { update, .. } => {
                     event.written = update.written(value);
-                    if let (None, Update::Cas { failure, .. }) = (event.written, update) {
-                        event.node.writes = false;
-                        if !mode.is_asm() {
-                            (event.node.kind, event.mode) = (Kind::Read, *failure);
+                    match (event.written, update) {
+                        (None, Update::Cas { failure, .. }) => {
+                            (event.node.writes, event.node.data) = (false, 0);
+                            if !mode.is_asm() {
+                                (event.node.kind, event.mode) = (Kind::Read, *failure);
+                            }
                         }
+                        _ if !self.dependencies || !self.splits_updates => {}
+                        (_, Update::Fetch { op: UpdateOp::Xchg, .. }) => {}
+                        (_, Update::Fetch { .. }) => event.node.data |= own,
+                        (_, Update::Cas { .. }) => event.node.ctrl |= own,
                     }
                 }
                 _ => {}
             }
-            let own = 1 << next.trace.events.len();
             next.trace.events.push(event);
             next.before |= own;
             if let Some(register) = op.register().filter(|_| self.dependencies) {

@@ -85,7 +85,7 @@ impl<'a> Judge<'a> {
             *node = Node { po: first(po) | last(po), rf: last(rf), mo: last(mo), data: first(data), ..node.map(first) };
             match half {
                 Half::Whole => {}
-                Half::Read => (node.mo, node.data) = (0, 0),
+                Half::Read => (node.mo, node.data, node.ctrl) = (0, 0, node.ctrl & !(1 << index)),
                 Half::Write => (node.rf, node.po) = (0, node.po | 1 << (index - 1)),
             }
         }

@@ -31,6 +31,10 @@ fn random_graph(model: &Model, random: &mut Rng) -> Vec<Node> {
         let reads = mask(bits(node.po).filter(|&earlier| graph[earlier].reads()));
         let mut some = |wanted: bool| if wanted { reads & random.u64(..) & random.u64(..) } else { 0 };
         (node.addr, node.data, node.ctrl) = (some(kind != Kind::Fence), some(node.writes), some(true));
+        if kind == Kind::Update && model.dag().splits_updates {
+            let [data, ctrl] = [(); 2].map(|()| u64::from(random.bool()) << graph.len());
+            (node.data, node.ctrl) = (node.data | data, node.ctrl | ctrl);
+        }
         graph.push(node);
     }
     for location in 0..LOCATIONS {
