@@ -41,6 +41,10 @@ fn x86_instructions() {
     gives("X86", "0:ESI=x; x=3", "MOV EAX,[ESI]; L: ADD EBX,2; DEC EAX; JNE L; SUB EBX,$7", "0:EBX=-1");
     gives("X86_64", "x=5", "movl $2,%ebx; lock xaddl %ebx,(x); cmpl $6,%ebx; jl L; movl $0,(x); L:", "0:rbx=5 x=7");
     gives("X86_64", "x=5; 0:rbx=9", "lock cmpxchgl %ebx,(x); je L; lock cmpxchgl x(%rip),%ebx; L:", "0:rax=5 x=9");
+    // Only one that fails writes the accumulator, and so clears its upper half.
+    for (x, result) in [("x=5", "0:rax=4294967301"), ("x=6", "0:rax=6")] {
+        gives("X86_64", x, "movq $4294967301,%rax; lock cmpxchgl %ebx,(x)", result);
+    }
     gives(
         "X86_64",
         "",

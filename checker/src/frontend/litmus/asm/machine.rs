@@ -107,6 +107,12 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Writes all 64 bits for an instruction of 32 that may leave the register as it was, and as wide.
+    pub fn write_whole(&mut self, register: &Register, value: Expr) {
+        self.narrow.entry(register.name.clone()).or_insert(true);
+        self.emit(StmtKind::Assign { register: register.name.clone(), value });
+    }
+
     /// Emits the access of `bits` that `make` builds around a register, and gives what it read.
     /// That goes straight into `target` where it can.
     fn read(&mut self, target: Option<&Register>, bits: u8, make: impl FnOnce(Name) -> StmtKind) -> Expr {

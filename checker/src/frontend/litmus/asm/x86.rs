@@ -277,8 +277,14 @@ impl Data<'_, '_> {
                 let expected = accumulator.whole();
                 let old =
                     self.modify(target, Update::Cas { expected: expected.clone(), new: value, failure: Mode::Tso });
-                self.compare([expected, old.clone()], true);
-                self.machine.write(&accumulator, old);
+                self.compare([expected.clone(), old.clone()], true);
+                if self.bits != 32 {
+                    return self.machine.write(&accumulator, old);
+                }
+                // If it succeeds, it leaves the accumulator alone, and so does not clear the upper half.
+                let [low, old] = [expected.clone(), old].map(|value| extend(value, 32, false));
+                let value = Expr::select(Expr::binary(BinaryOp::Eq, low, old.clone()), expected, old);
+                self.machine.write_whole(&accumulator, value);
             }
         }
     }
