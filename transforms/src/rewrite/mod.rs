@@ -2,6 +2,7 @@
 
 mod deorder;
 mod edit;
+mod hidden;
 mod local;
 mod matching;
 mod promote;
@@ -13,7 +14,7 @@ mod text;
 mod window;
 
 pub use deorder::unordered;
-use deorder_checker::frontend::{Format, rust};
+use deorder_checker::frontend::Format;
 use deorder_checker::program::{Name, Stmt};
 use deorder_checker::text::{Error, Result, Span};
 use deorder_checker::{Model, Program};
@@ -228,9 +229,7 @@ impl Rule {
             Body::Sequentialize(joining) => sequentialize::find(&scene, joining, kinds, &mut places),
         }
         if self.models().is_none() && Format::of_program(program) == Format::Rust {
-            places
-                .rewrites
-                .retain(|rewrite| !rewrite.edits.iter().flat_map(|edit| &edit.replaced).any(rust::is_scaffolding));
+            hidden::leave_out(program, matches!(self.body, Body::Deorder { .. }), &mut places);
         }
         places
     }
