@@ -167,6 +167,18 @@ fn functions_are_compared_in_all_contexts() {
 }
 
 #[test]
+fn a_store_through_another_type_is_seen_with_its_own_sign() {
+    let scratch = Scratch::new();
+    let file = |name: &str, result: &str| {
+        let body = format!("*p = 1; *q = u32::MAX; {result}");
+        scratch.file(name, format!("pub unsafe fn f(p: *mut i32, q: *mut u32) -> bool {{ {body} }}"))
+    };
+    let check = |source: &str, target: &str| deorder(&["check", &file("a.rs", source), &file("b.rs", target)]);
+    check("*p == 1", "true").expect(1, &["when p = q"]);
+    check("*p < 2 && *q > 1", "let _ = (*p + 0, *q + 0); true").expect(0, &[]);
+}
+
+#[test]
 fn the_processor_computes_what_the_model_does() {
     if can_build("the_processor_computes_what_the_model_does") {
         let scratch = Scratch::new();

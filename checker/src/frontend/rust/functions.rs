@@ -1,17 +1,15 @@
-//! Two files of plain functions, paired by name, with a case for each way in which their arguments can alias.
+//! Two files of plain functions, paired by name.
 
 use std::collections::BTreeSet;
 
+use super::aliasing;
 use super::items::Items;
 use super::lower::{Fragment, Shared, fragment};
 use super::scalar::Scalar;
 use super::syntax::{span, word};
-use crate::frontend::{Case, FunctionPair, Work};
-use crate::program::{Expr, Name, Names, Program, Stmt, StmtKind, walk_mut};
+use crate::frontend::{FunctionPair, Work};
+use crate::program::{Expr, Name, Names, Stmt, StmtKind};
 use crate::text::{Error, Result, Span};
-
-/// The number of ways in which six cells can alias.
-const CASES: usize = 203;
 
 /// One of the two files, with each of its functions lowered.
 struct Side<'a> {
@@ -154,53 +152,5 @@ fn compare(old: &Fragment, new: &Fragment) -> Result<Work, &'static str> {
         (in_source.contains(&cell.name) || in_target.contains(&cell.name)) && seen.insert(cell.name.clone())
     };
     let cells: Vec<&Shared> = old.shared.iter().chain(&new.shared).filter(is_used).collect();
-    let cases = partitions(&cells).ok_or("its arguments can alias in too many ways")?.into_iter().map(|groups| {
-        let aliased = groups.iter().filter(|group| group.len() > 1);
-        let label =
-            Vec::from_iter(aliased.map(|group| Vec::from_iter(group.iter().map(|cell| &*cell.name)).join(" = ")));
-        Case { label: label.join(", "), source: merged(&source, &groups), target: merged(&target, &groups) }
-    });
-    Ok(Work::Cases(cases.collect()))
-}
-
-fn may_alias(one: &Shared, other: &Shared) -> bool {
-    let same_field = one.field.is_none() || other.field.is_none() || one.field == other.field;
-    one.scalar == other.scalar && one.owner != other.owner && !one.exclusive && !other.exclusive && same_field
-}
-
-/// Each way to group the cells into locations, the one without aliasing first.
-fn partitions<'s>(cells: &[&'s Shared]) -> Option<Vec<Vec<Vec<&'s Shared>>>> {
-    let mut found: Vec<Vec<Vec<&Shared>>> = vec![Vec::new()];
-    for &cell in cells {
-        for groups in std::mem::take(&mut found) {
-            found.push(groups.iter().cloned().chain([vec![cell]]).collect());
-            for (index, _) in
-                groups.iter().enumerate().filter(|(_, group)| group.iter().all(|other| may_alias(cell, other)))
-            {
-                let mut joined = groups.clone();
-                joined[index].push(cell);
-                found.push(joined);
-            }
-        }
-        if found.len() > CASES {
-            return None;
-        }
-    }
-    Some(found)
-}
-
-/// `program` with each cell called as the first of its group.
-fn merged(program: &Program, groups: &[Vec<&Shared>]) -> Program {
-    let mut program = program.clone();
-    let mut rename = |part: &mut Expr| {
-        if let Expr::Address(name) = part
-            && let Some(group) = groups.iter().find(|group| group.iter().any(|cell| cell.name == *name))
-        {
-            *name = group[0].name.clone();
-        }
-    };
-    walk_mut(&mut program.threads[0].body, &mut |stmt| {
-        stmt.expressions_mut().into_iter().for_each(|expr| expr.walk_mut(&mut rename))
-    });
-    program
+    aliasing::cases(&cells, [&source, &target]).map(Work::Cases)
 }

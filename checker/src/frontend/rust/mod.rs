@@ -1,5 +1,6 @@
 //! Reads and writes ordinary Rust. docs/rust.md describes the subset.
 
+mod aliasing;
 mod assembly;
 mod edit;
 mod functions;

@@ -50,6 +50,12 @@ fn arguments_of_one_type_may_alias() {
 }
 
 #[test]
+fn a_raw_pointer_may_point_at_another_type_of_its_size() {
+    let body = "{ *p = 1; @ x.store(1, Relaxed); y.store(1, Relaxed); }";
+    assert_eq!(cases(&format!("unsafe fn f(p: *mut i32, x: &AtomicU32, y: &AtomicU8) {body}")), r#"f: ["", "p = x"]"#);
+}
+
+#[test]
 fn names_and_temporaries_make_no_difference() {
     let before = "fn f(x: &AtomicU8, n: u8) -> u8 { x.swap(n, SeqCst) + 1 }";
     assert_eq!(

@@ -28,6 +28,8 @@ pub struct Shared {
     pub initial: Vec<Expr>,
     /// Whether it is behind `&mut`, and so reached in no other way.
     pub exclusive: bool,
+    /// Whether it is behind a raw pointer, which may have been cast from one to another type.
+    pub raw: bool,
 }
 
 /// Registers, each with its type if it holds an integer of the result.
@@ -105,7 +107,7 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
 
 impl Shared {
     fn of(owner: Option<usize>, exclusive: bool) -> Shared {
-        Shared { name: "".into(), scalar: Scalar::I64, owner, field: None, initial: Vec::new(), exclusive }
+        Shared { name: "".into(), scalar: Scalar::I64, owner, field: None, initial: Vec::new(), exclusive, raw: false }
     }
 }
 
@@ -154,11 +156,11 @@ impl Lower<'_> {
                 let name = self.names.final_name(value).filter(|name| shared.iter().all(|known| known.name != *name));
                 shared.extend(name.map(|name| Shared { name, scalar, ..like.clone() }));
             }
-            Val::Pointer(_, pointee) => {
-                let value = self.fetch(pointee, Span::NONE)?;
+            Val::Pointer(kind, pointee) => {
+                let (value, raw) = (self.fetch(pointee, Span::NONE)?, *kind == Pointer::Raw);
                 // A `&mut` to a pointer says nothing of who else has its pointee.
                 let is_borrowed = matches!(value, Val::Pointer(kind, _) if kind != Pointer::Box);
-                let like = Shared { exclusive: like.exclusive && !is_borrowed, ..like.clone() };
+                let like = Shared { exclusive: like.exclusive && !is_borrowed, raw, ..like.clone() };
                 self.deeper(|| Span::NONE, |this| this.share(&value, stem, &like, shared))?;
             }
             Val::Record(shape, fields) => {
