@@ -118,7 +118,11 @@ pub fn reason(forbidden: &Forbidden, model: &str) -> String {
 pub fn forbidden(forbidden: &Forbidden, model: &str, origin: &Origin) -> String {
     let details = match forbidden {
         Forbidden::Violates { execution, violation, .. } => {
-            format!("{}the cycle:\n{}", listing(execution, origin), indent(&cycle(execution, violation)))
+            // An `empty` axiom is broken by a path, and a negated one by no edge at all.
+            let ends = violation.cycle.first().zip(violation.cycle.last());
+            let heading =
+                ends.map_or("", |(first, last)| if first.from == last.to { "the cycle:\n" } else { "the path:\n" });
+            format!("{}{heading}{}", listing(execution, origin), indent(&cycle(execution, violation)))
         }
         Forbidden::NoConstruction(execution) => listing(execution, origin),
         Forbidden::NoCandidate | Forbidden::Unknown(_) => String::new(),

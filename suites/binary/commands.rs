@@ -180,3 +180,11 @@ fn counterexamples_are_saved_as_suites_that_pass() {
     deorder(&["check", "examples/llvm/before.ll", "examples/llvm/after.ll", "--save", &functions]).expect(1, &[]);
     deorder(&["test", &fragments, &functions]).expect(0, &["3 passed, 0 failed"]);
 }
+
+#[test]
+fn an_axiom_that_a_path_breaks_shows_no_cycle() {
+    let scratch = Scratch::new();
+    scratch.file("own.cat", "empty rfe as alone");
+    scratch.file("a.wm", "thread { [x]rlx := 1 } thread { a := [x]rlx } exists a == 1");
+    scratch.deorder(&["run", "a.wm", "--model", "own.cat"]).expect(0, &["axiom alone", "the path:"]);
+}
