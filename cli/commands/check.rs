@@ -16,7 +16,8 @@ use crate::session::{Session, Status};
 
 /// Check that every behaviour of a target is a behaviour of its source
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder check examples/mp.wm examples/mp-nt.wm")]
+#[command(after_help = "Example:\n  deorder init demo\n  sed 's/]rel/]rlx/' demo/program.wm > weaker.wm\n  \
+                        deorder check demo/program.wm weaker.wm")]
 pub struct Args {
     /// The program before the transformation (.wm, .litmus, .rs or .ll), or - for standard input
     source: PathBuf,

@@ -11,7 +11,7 @@ use crate::session::{Session, Status};
 /// Compile a program by a mapping, and check the target against it across the two models
 #[derive(clap::Args)]
 #[command(after_help = "The source's model is the one that the mapping names, unless --model names another.\n\n\
-                        Example:\n  deorder compile examples/mp.wm --mapping x86")]
+                        Example:\n  deorder init demo\n  deorder compile demo/program.wm --mapping x86")]
 pub struct Args {
     /// The program (.wm, .litmus or .rs), or - for standard input
     file: PathBuf,

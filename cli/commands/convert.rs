@@ -9,7 +9,7 @@ use crate::session::{Session, Status};
 
 /// Translate a program between .wm, litmus and Rust
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder convert examples/mp.wm --to litmus")]
+#[command(after_help = "Example:\n  deorder init demo\n  deorder convert demo/program.wm --to litmus")]
 pub struct Args {
     /// The program (.wm, .litmus, .rs or .ll), or - for standard input
     file: PathBuf,

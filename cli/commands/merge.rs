@@ -13,7 +13,8 @@ use crate::shard::{Job, Joined};
 
 /// Join the shards of `verify`, `table` or `test` into the usual report
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder test suites/papers --shard 1/1 > 1.json && deorder merge 1.json")]
+#[command(after_help = "Example:\n  deorder table --model tso --shard 1/2 --shard-file 1.json\n  \
+                        deorder table --model tso --shard 2/2 --shard-file 2.json\n  deorder merge 1.json 2.json")]
 pub struct Args {
     /// Every shard of the job, or folders of them
     #[arg(required = true, value_name = "SHARD")]

@@ -15,9 +15,7 @@ use crate::session::{Session, Status};
 
 /// Search for the cheapest program that the rules reach, checking each step
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  deorder optimize examples/optimize/chain.wm\n  deorder optimize examples/optimize/dekker.wm --weaken --costs power"
-)]
+#[command(after_help = "Example:\n  deorder init demo\n  deorder optimize demo/program.wm --weaken --costs power")]
 pub struct Args {
     /// The program (.wm, .litmus or .rs), or - for standard input
     file: PathBuf,

@@ -17,9 +17,8 @@ use crate::surroundings::OnDisk;
 
 /// Run a pipeline of rules over many programs, and show its first unsound step, shrunk
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  deorder pipeline examples/pipeline/pass.yaml examples/pipeline\n  deorder pipeline examples/pipeline/pass.yaml --generate 2000"
-)]
+#[command(after_help = "Example:\n  echo '{ version: 1, steps: [reorder, forward-store] }' > pass.yaml\n  \
+                  deorder pipeline pass.yaml --generate 2000")]
 pub struct Args {
     /// The pipeline, a YAML file
     pipeline: PathBuf,

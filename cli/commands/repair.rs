@@ -13,9 +13,9 @@ use crate::session::{Session, Status};
 
 /// Find the cheapest fences and stronger modes that remove a race or an outcome, or make a target sound
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  deorder repair examples/mp-nt.wm\n  deorder repair examples/mp.wm examples/mp-nt.wm"
-)]
+#[command(after_help = "Example:\n  \
+                  echo 'thread { [x]rlx := 1; a := [y]rlx } thread { [y]rlx := 1; b := [x]rlx }' > sb.wm\n  \
+                  deorder repair sb.wm --forbid 'a == 0 && b == 0'")]
 pub struct Args {
     /// A program that should have no race, and no outcome that its question looks for; or, with TARGET, the source
     file: PathBuf,

@@ -13,7 +13,7 @@ use crate::{files, output::PictureFlags};
 
 /// List the outcomes of programs, and answer their questions
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder run examples/mp-nt.wm --model rc11ex86")]
+#[command(after_help = "Example:\n  deorder init demo\n  deorder run demo/program.wm --model rc11")]
 pub struct Args {
     /// Programs (.wm, .litmus or .rs), folders of them, or - for standard input
     #[arg(required = true, value_name = "FILE")]

@@ -16,7 +16,7 @@ use crate::surroundings::OnDisk;
 
 /// Run regression suites
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder test suites/papers --filter IRIW --junit report.xml")]
+#[command(after_help = "Example:\n  deorder init demo\n  deorder test demo --filter reuse-load --junit report.xml")]
 pub struct Args {
     /// Suites, or folders of them
     #[arg(required = true, value_name = "PATH")]

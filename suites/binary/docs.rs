@@ -161,16 +161,16 @@ fn commands_in_the_text_have_only_flags_that_exist() {
 }
 
 #[test]
-fn each_help_has_an_example_that_runs() {
+fn each_help_has_an_example_that_runs_in_an_empty_folder() {
     let overview = deorder(&["--help"]).stdout;
     let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
     let commands: Vec<&str> =
         listed.filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help").collect();
     assert!(commands.len() > 10);
     commands.into_par_iter().for_each(|name| {
-        let (help, scratch) = (deorder(&[name, "--help"]).stdout, checkout());
+        let (help, scratch) = (deorder(&[name, "--help"]).stdout, Scratch::new());
         let examples =
-            help.lines().skip_while(|line| !line.starts_with("Example")).filter(|line| line.starts_with("  deorder "));
+            help.lines().skip_while(|line| !line.starts_with("Example")).skip(1).take_while(|line| !line.is_empty());
         assert!(examples.clone().any(|example| example.contains(&format!("deorder {name}"))), "{name} has no example");
         for example in examples {
             let ran = shell(example, &scratch);

@@ -20,7 +20,7 @@ use crate::session::{Session, Status};
 /// Rewrite a program by a rule, and check the result
 #[derive(clap::Args)]
 #[command(after_help = "Without --at, every place is rewritten that does not overlap an earlier one.\n\n\
-                        Example:\n  deorder apply examples/errata/nitia.wm --rule sequentialize")]
+                        Example:\n  deorder init demo\n  deorder apply demo/program.wm --rule forward-store")]
 pub struct Args {
     /// The program (.wm, .litmus or .rs), or - for standard input
     file: PathBuf,

@@ -15,7 +15,7 @@ use crate::session::{Session, Status};
 
 /// Build one execution of the original C11 model, an action at a time
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder step examples/mp.wm --seed 1")]
+#[command(after_help = "Example:\n  deorder init demo\n  deorder step demo/program.wm --seed 1")]
 pub struct Args {
     /// A program (.wm, .litmus or .rs)
     #[arg(value_name = "FILE")]

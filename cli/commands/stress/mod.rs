@@ -12,7 +12,7 @@ use crate::session::{Session, Status};
 /// Run a program on this processor, and compare its outcomes with the model's
 #[derive(clap::Args)]
 #[command(after_help = "It builds the program with rustc, or with the compiler that RUSTC names.\n\n\
-                        Example:\n  deorder stress examples/rust/store-buffering.rs --runs 10000")]
+                        Example:\n  deorder init demo\n  deorder stress demo/program.wm --runs 10000")]
 pub struct Args {
     /// The program (.wm, .litmus or .rs), or - for standard input
     file: PathBuf,
