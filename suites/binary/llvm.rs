@@ -20,29 +20,45 @@ fn summary(ran: &Ran) -> Vec<String> {
     ran.json().iter().map(|row| words(row).trim().to_owned()).collect()
 }
 
+/// One version of a case of pairs.txt as IR. The second keeps the `signature` of the first unless it has its own.
+fn version<'t>(name: &str, text: &'t str, signature: &mut &'t str) -> String {
+    let (mut globals, mut body) = (String::new(), String::new());
+    for line in text.lines().filter(|line| !line.is_empty()) {
+        match line {
+            _ if line.starts_with('@') || line.starts_with("define") => globals += &(line.replace(" | ", "\n") + "\n"),
+            _ if line.ends_with('{') => *signature = line,
+            _ => body += &format!("{line}\n"),
+        }
+    }
+    let heading = signature.replacen(" (", &format!(" @{name}("), 1);
+    if body.is_empty() { globals } else { format!("{globals}define {heading}\n{body}}}\n") }
+}
+
 #[test]
 fn pairs_get_the_verdicts_of_the_language_reference() {
     let mut cases = include_str!("llvm/pairs.txt").split("\n== ");
     let mut modules = [cases.next().unwrap(); 2].map(str::to_owned);
     let mut expected = Vec::new();
     for case in cases {
-        let (heading, rest) = case.split_once('\n').unwrap();
-        let (signature, bodies) = rest.split_once('\n').unwrap();
-        let heading: Vec<&str> = heading.splitn(3, ' ').collect();
-        for (module, body) in modules.iter_mut().zip(bodies.split("=>\n")) {
-            *module += &format!("\ndefine {}\n{body}}}\n", signature.replacen('(', &format!("@{}(", heading[1]), 1));
+        let (heading, versions) = case.split_once('\n').unwrap();
+        let (heading, mut signature): (Vec<&str>, _) = (heading.splitn(3, ' ').collect(), "");
+        for (module, text) in modules.iter_mut().zip(versions.split("=>\n")) {
+            *module += &version(heading[1], text, &mut signature);
         }
         expected.push(heading);
     }
     let scratch = Scratch::new();
     let [before, after] = [0, 1].map(|side| scratch.file(&format!("{side}.ll"), &modules[side]));
     let rows = deorder(&["check", &before, &after, "--json"]).expect(1, &[]).json();
-    assert_eq!(rows.len(), expected.len());
-    let wrong = rows.iter().zip(expected).filter(|(row, heading)| {
-        row["verdict"] != heading[0] || !row["summary"].as_str().unwrap().contains(heading.get(2).unwrap_or(&""))
+    let wrong = expected.iter().filter_map(|heading| {
+        let row = rows.iter().find(|row| row["function"] == heading[1]).unwrap_or(&Value::Null);
+        let said = format!("{} {} {}", row["summary"].as_str().unwrap_or(""), row["case"], row["notes"]);
+        let right = row["verdict"] == heading[0]
+            && heading.get(2).is_none_or(|&words| said.contains(words) || row[words] == true);
+        (!right).then(|| format!("{heading:?}: {said}\n"))
     });
-    let wrong: Vec<String> = wrong.map(|(row, heading)| format!("{heading:?}: {}\n", row["summary"])).collect();
-    assert!(wrong.is_empty(), "{}", wrong.concat());
+    let wrong: String = wrong.collect();
+    assert!(wrong.is_empty(), "{wrong}");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! LLVM IR: what functions lower to, which count as unchanged, and what bad text is told.
 
 use deorder_checker::Source;
+use deorder_checker::explore::{Budget, Stop};
 use deorder_checker::frontend::{FunctionPair, Work, llvm};
 use deorder_checker::text::Result;
 use proptest::prelude::*;
@@ -155,7 +156,7 @@ fn a_loop_is_proved_only_if_every_iteration_agrees() {
 
 #[test]
 fn names_and_annotations_change_nothing_but_callees_and_constants_do() {
-    let module = "@c = constant i32 1
+    let module = "@c = internal constant i32 1
         define i32 @g(i32, i32) { ret i32 %0 }
         define i32 @f(i32 %n) { %v = load i32, ptr @c\n %r = call i32 @g(i32 %v, i32 %n)\n ret i32 %r }";
     let unchanged = |from, to| {
@@ -222,6 +223,17 @@ fn endless_or_huge_functions_are_given_up_on() {
             Work::Unsupported(reason) => assert!(reason.to_string().contains(expected), "{reason}"),
             other => panic!("{other:?}"),
         }
+    }
+}
+
+#[test]
+fn lowering_stops_when_the_budget_is_spent() {
+    let [before, after] = [CAS_LOOP, &CAS_LOOP.replace("release", "acquire")].map(|text| Source::new("f.ll", text));
+    let budget = Budget::default();
+    budget.stop(Stop::Timeout);
+    match &llvm::chosen_pairs(&before, &after, &|_| true, &budget).unwrap()[0].work {
+        Work::Unsupported(reason) => assert_eq!(reason.to_string(), Stop::Timeout.to_string()),
+        other => panic!("{other:?}"),
     }
 }
 

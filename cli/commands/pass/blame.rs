@@ -52,19 +52,22 @@ impl<'a> Blame<'a> {
     /// The verdict after `limit` steps. Most steps leave a function alone, so the verdicts so far are `known`.
     fn verdict(&self, function: &str, limit: usize, known: &mut Vec<(String, Verdict)>) -> Result<Verdict> {
         let after = self.compiler.optimize(Some(limit))?.0;
-        let pairs = llvm::chosen_pairs(&self.compiler.before, &after, &|name| name == function)?;
+        let budget = &self.session.options.budget;
+        let pairs = llvm::chosen_pairs(&self.compiler.before, &after, &|name| name == function, budget)?;
+        let in_time = |verdict| budget.spent().map_or(Ok(verdict), |stop| Err(Error::new(stop.to_string())));
         let Some(pair) = pairs.first() else { return Ok(Verdict::Inconclusive) };
-        let fragments = match &pair.work {
-            Work::Unchanged => return Ok(Verdict::Sound),
-            Work::Unsupported(_) => return Ok(Verdict::Inconclusive),
+        let mut fragments: String = match &pair.work {
+            Work::Unchanged => String::new(),
+            Work::Unsupported(_) => return in_time(Verdict::Inconclusive),
             Work::Cases(cases) => cases.iter().map(|case| format!("{}{}", case.source, case.target)).collect(),
         };
+        fragments.extend(pair.doubt.as_ref().map(|_| '?'));
         if let Some(&(_, verdict)) = known.iter().find(|(other, _)| *other == fragments) {
             return Ok(verdict);
         }
         let verdict = self.session.parallel(|| functions::check(pair, self.search))?.finding.verdict;
         known.push((fragments, verdict));
-        self.session.options.budget.spent().map_or(Ok(verdict), |stop| Err(Error::new(stop.to_string())))
+        in_time(verdict)
     }
 }
 

@@ -118,9 +118,10 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         );
     }
     let wanted = |name: &str| args.functions.is_empty() || args.functions.iter().any(|chosen| chosen == name);
-    let pairs = llvm::chosen_pairs(before, &after, &wanted)?;
+    let pairs = llvm::chosen_pairs(before, &after, &wanted, &session.options.budget)?;
     if let Some(missing) = args.functions.iter().find(|&chosen| pairs.iter().all(|pair| pair.name != *chosen)) {
-        let known = llvm::pairs(before, &after)?.into_iter().map(|pair| pair.name);
+        let known =
+            llvm::chosen_pairs(before, &after, &|_| true, &session.options.budget)?.into_iter().map(|pair| pair.name);
         let error = Error::new(format!("{} has no function `{missing}` that stands by itself", args.file.display()));
         return Err(error.help(did_you_mean(missing, known)));
     }

@@ -1,20 +1,24 @@
 //! Textual LLVM IR. Each function that a pass changed becomes pairs of fragments; docs/llvm.md says what they mean.
 
 mod cases;
+mod declarations;
+mod initializers;
 mod lower;
+mod placements;
 mod read;
-mod unreached;
 mod world;
 
 use std::sync::Arc;
 
-use lower::Failure;
-use read::changes::Changes;
-use read::ir::{Function, Op, Operand, Typed};
+use declarations::Declarations;
+use lower::{Failure, Versions};
+use read::changes::{Change, Changes};
+use read::ir::{Attributes, Function, Op, Operand, Typed};
 use read::types::Shape;
 use read::{Linkage, Module};
 
 use super::{FunctionPair, Work};
+use crate::explore::Budget;
 use crate::program::Program;
 use crate::text::{Error, Result, Source, Span};
 
@@ -35,14 +39,15 @@ pub fn program(source: &Arc<Source>) -> Result<Program> {
 
 /// The functions of `before`, each with what it takes to compare it with its namesake in `after`.
 pub fn pairs(before: &Arc<Source>, after: &Arc<Source>) -> Result<Vec<FunctionPair>> {
-    chosen_pairs(before, after, &|_| true)
+    chosen_pairs(before, after, &|_| true, &Budget::default())
 }
 
-/// As [`pairs`], for the functions whose names are `wanted`.
+/// As [`pairs`], for the functions whose names are `wanted`. Those that `budget` does not last for are unsupported.
 pub fn chosen_pairs(
     before: &Arc<Source>,
     after: &Arc<Source>,
     wanted: &dyn Fn(&str) -> bool,
+    budget: &Budget,
 ) -> Result<Vec<FunctionPair>> {
     let (mut before, mut after) = (Module::index(before)?, Module::index(after)?);
     if before.defined.is_empty() {
@@ -52,50 +57,66 @@ pub fn chosen_pairs(
     // `opt` fills in a missing layout from the triple, and has worked with that one.
     before.layout = before.layout.or(after.layout.clone());
     after.layout = after.layout.or(before.layout.clone());
-    let changes = Changes::between(&before, &after);
+    let (modules, changes) = ([&before, &after], Changes::between(&before, &after));
+    let declarations = Declarations::compare(modules, &changes);
     let mut pairs = Vec::new();
     for &name in before.defined.iter().filter(|name| wanted(name)) {
-        let mut pair = FunctionPair {
-            name: name.replace(char::is_control, "?"),
-            work: Work::Unchanged,
-            doubt: None,
-            notes: Vec::new(),
-        };
-        if changes.affects(name) || before.layout != after.layout {
-            match compare([&before, &after], name, &changes, &mut pair) {
+        let is_inner = before.symbols[name].linkage == Linkage::Local && changes.is_only_called(name);
+        let compared = || compare(modules, name, is_inner, budget);
+        let mut pair = match if before.layout == after.layout { changes.of(name) } else { Change::Changed } {
+            Change::None => entry(name, Work::Unchanged),
+            // Its attributes may rest on what its callers pass, and they are held to them.
+            Change::Annotated if is_inner => entry(name, Work::Unchanged),
+            Change::Annotated => match compared() {
+                Ok(Some(pair)) if matches!(&pair.work, Work::Cases(cases) if !cases.is_empty()) => pair,
+                Ok(_) => entry(name, Work::Unchanged),
+                Err(Failure::Unsupported(reason)) if budget.spent().is_some() => entry(name, Work::Unsupported(reason)),
+                Err(Failure::Unsupported(reason) | Failure::Malformed(reason)) => FunctionPair {
+                    notes: vec![format!("the attributes that it has gained are not checked: {reason}")],
+                    ..entry(name, Work::Unchanged)
+                },
+            },
+            Change::Changed => match compared() {
                 Ok(None) => continue,
-                Ok(Some(work)) => pair.work = work,
-                Err(Failure::Unsupported(reason)) => pair.work = Work::Unsupported(reason),
+                Ok(Some(pair)) => pair,
+                Err(Failure::Unsupported(reason)) => entry(name, Work::Unsupported(reason)),
                 Err(Failure::Malformed(error)) => return Err(error),
-            }
-        }
+            },
+        };
+        pair.doubt = declarations.doubt(name).or(pair.doubt);
         pairs.push(pair);
     }
+    pairs.extend(declarations.entries(modules).into_iter().filter(|entry| wanted(&entry.name)));
     Ok(pairs)
 }
 
+fn entry(name: &str, work: Work) -> FunctionPair {
+    FunctionPair { name: name.replace(char::is_control, "?"), work, doubt: None, notes: Vec::new() }
+}
+
 /// What it takes to compare a function that changed, or nothing if it counts only as a part of its callers.
+/// It `is_inner` if the module has all its calls.
 fn compare<'a>(
     modules: [&Module<'a>; 2],
     name: &'a str,
-    changes: &Changes<'a>,
-    pair: &mut FunctionPair,
-) -> Result<Option<Work>, Failure> {
+    is_inner: bool,
+    budget: &Budget,
+) -> Result<Option<FunctionPair>, Failure> {
     let [before, after] = modules;
-    let linkage = before.symbols[name].linkage;
     let Some(old) = before.function(name)? else { return Ok(None) };
     let Some(new) = after.function(name)? else {
         let missing = before.error(old.span, format!("{} does not define this function", after.source.name()));
-        return if linkage == Linkage::Exported { Err(Failure::Unsupported(missing)) } else { Ok(None) };
+        let exported = before.symbols[name].linkage == Linkage::Exported;
+        return if exported { Err(Failure::Unsupported(missing)) } else { Ok(None) };
     };
     let same_type = signature(&old) == signature(&new);
-    if linkage == Linkage::Local && changes.is_only_called(name) && (!same_type || may_be_specialized(&old, &new)) {
+    if is_inner && (!same_type || may_be_specialized(&old, &new)) {
         return Ok(None);
     }
     if !same_type {
         return Err(Failure::Unsupported(after.error(new.span, "the function's type has changed")));
     }
-    cases::of(modules, [&old, &new], pair).map(|cases| Some(Work::Cases(cases)))
+    cases::of(Versions { modules, functions: [&old, &new], budget }).map(Some)
 }
 
 fn signature(function: &Function<'_>) -> impl PartialEq + use<> {
@@ -107,6 +128,9 @@ fn signature(function: &Function<'_>) -> impl PartialEq + use<> {
 fn may_be_specialized(old: &Function<'_>, new: &Function<'_>) -> bool {
     let mut parameters = old.parameters.iter().zip(&new.parameters);
     let mut ops = new.blocks.iter().flat_map(|block| &block.instructions).map(|instruction| &instruction.op);
-    parameters.any(|(old, new)| old.used && !(new.used && matches!(old.ty.shape, Shape::Pointer(_))))
-        || ops.any(|op| matches!(op, Op::Return(Some(Typed { value: Operand::Undef | Operand::Poison, .. }))))
+    let demands = |own: &Attributes| (own.nonnull, own.noalias, own.dereferenceable, own.align, own.ranges.clone());
+    parameters.any(|(old, new)| {
+        old.used && !(new.used && matches!(old.ty.shape, Shape::Pointer(_)))
+            || demands(&old.attributes) != demands(&new.attributes)
+    }) || ops.any(|op| matches!(op, Op::Return(Some(Typed { value: Operand::Undef | Operand::Poison, .. }))))
 }

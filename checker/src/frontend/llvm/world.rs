@@ -5,19 +5,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::read::Module;
+use super::read::ir::Aliasing;
 use crate::frontend::wm;
 use crate::program::{Name, Width};
+use crate::text::Error;
 
 /// The distance between the addresses of objects. An offset stays within half of it.
 pub const SPACING: i64 = 1_000_000;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Origin<'a> {
     Global(&'a str),
-    /// What a pointer parameter points at, by the parameter's index and the pointer's place in it.
-    Argument(usize, usize),
+    /// What the pointer parameter of this index points at.
+    Argument(usize),
     /// What a pointer read from this location points at.
     Pointee(Name),
+    /// What another pointer read from the same location may point at instead.
+    SecondPointee(Name),
     /// What `malloc` returned.
     Fresh,
 }
@@ -36,8 +41,12 @@ pub struct Object<'a> {
     pub nullable: bool,
     /// Its address is compared or turned into an integer.
     pub compared: bool,
+    /// Its address is turned into an integer.
+    pub exposed: bool,
     /// Its address is stored or returned.
     pub escapes: bool,
+    /// For a pointee, the others that the source promises it is not.
+    pub unlike: BTreeSet<usize>,
     pub cells: BTreeMap<i64, Cell<'a>>,
     /// Where the case at hand puts it, if not at its own address.
     pub placed: Option<i64>,
@@ -54,10 +63,21 @@ impl<'a> Object<'a> {
             invariant: false,
             nullable: false,
             compared: false,
+            exposed: false,
             escapes: false,
+            unlike: BTreeSet::new(),
             cells: BTreeMap::new(),
             placed: None,
         }
+    }
+
+    pub fn is_pointee(&self) -> bool {
+        matches!(self.origin, Origin::Pointee(_) | Origin::SecondPointee(_))
+    }
+
+    /// Whether the context chooses where it is, so that a case may put it inside another.
+    pub fn is_movable(&self) -> bool {
+        matches!(self.origin, Origin::Argument(_) | Origin::Pointee(_))
     }
 
     /// A cell that shares some of these bytes and is not just these bytes.
@@ -71,22 +91,64 @@ impl<'a> Object<'a> {
 pub struct Cell<'a> {
     pub name: Name,
     pub size: i64,
-    /// What the source does with it.
-    pub source: Usage<'a>,
+    /// What the source does with it, and what the target does.
+    pub usage: [Usage<'a>; 2],
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Usage<'a> {
-    pub tbaa: BTreeSet<&'a str>,
+    pub aliasing: BTreeSet<Aliasing<'a>>,
+    /// The objects that were behind a `noalias` parameter of a call during which it was accessed.
+    pub apart: BTreeSet<usize>,
     pub written: bool,
+    pub written_atomically: bool,
     pub read_atomically: bool,
     pub streamed: bool,
+    /// A `memcpy` or the like has it, whose metadata a pass may hand on to loads and stores.
+    pub copied: bool,
+    /// It is loaded with `!invariant.load`.
+    pub invariant: bool,
+}
+
+impl<'a> Usage<'a> {
+    /// Whether it is undefined for one cell to be used in both ways, each through the object that it is given with.
+    pub fn conflict(module: &Module<'a>, (a, of_a): (&Usage<'a>, usize), (b, of_b): (&Usage<'a>, usize)) -> bool {
+        (a.written || b.written)
+            && (a.apart.contains(&of_b)
+                || b.apart.contains(&of_a)
+                || a.aliasing.iter().any(|&a| b.aliasing.iter().any(|&b| module.are_apart(a, b))))
+    }
+}
+
+/// Something about an address that the code can tell, and that a case should therefore try.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Trial<'a> {
+    /// The first object is this many bytes into the second.
+    Inside(Origin<'a>, Origin<'a>, i64),
+    /// The pointer is this number, and leads nowhere.
+    Number(Origin<'a>, i64),
+    /// Two objects, by their indices, lie in the other order.
+    Reversed(usize, usize),
+    /// The address of an object has this in its low three bits.
+    Tagged(usize, i64),
+    /// An object has only so many bytes.
+    Short(usize, i64),
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct World<'a> {
-    /// Where each instruction that was lowered starts: in the source's text, and in the target's.
-    pub reached: [BTreeSet<u32>; 2],
+    /// Where each instruction that was lowered starts, with 0 for the source's text and 1 for the target's.
+    pub reached: BTreeSet<(usize, u32)>,
+    /// What the lowering has found worth trying.
+    pub trials: BTreeSet<Trial<'a>>,
+    /// The one that this case makes, of those that `placed` does not express.
+    pub trial: Option<Trial<'a>>,
+    /// The bytes that the source, on any path, promises to be there.
+    pub dereferenceable: BTreeMap<Origin<'a>, i64>,
+    /// The attributes that the source itself does not keep to.
+    pub broken: BTreeSet<&'static str>,
+    /// Why the cases may miss a difference.
+    pub doubt: Option<Error>,
     pub objects: Vec<Object<'a>>,
     /// The objects that any pointer read from memory may lead to.
     pub reachable: Vec<usize>,
@@ -123,7 +185,16 @@ impl<'a> World<'a> {
     }
 
     pub fn address(&self, object: usize) -> i64 {
-        self.objects[object].placed.unwrap_or(home(object))
+        let address = self.objects[object].placed.unwrap_or(home(object));
+        match self.trial {
+            Some(Trial::Tagged(tagged, bits)) if self.object_at(address) == Some(tagged) => address + bits,
+            _ => address,
+        }
+    }
+
+    /// The objects that this case has at `host`, itself included.
+    pub fn residents(&self, host: usize) -> impl Iterator<Item = usize> {
+        (0..self.objects.len()).filter(move |&object| self.object_at(self.address(object)) == Some(host))
     }
 
     /// The object in whose range `address` lies.
@@ -141,7 +212,7 @@ impl<'a> World<'a> {
             0 => stem,
             _ => self.name(format!("{object}+{offset}"), "", &format!("{stem}_{offset}")),
         };
-        Ok(self.objects[object].cells.entry(offset).or_insert(Cell { name, size, source: Usage::default() }))
+        Ok(self.objects[object].cells.entry(offset).or_insert(Cell { name, size, usage: Default::default() }))
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &Cell<'a>> {

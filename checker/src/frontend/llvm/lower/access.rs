@@ -1,13 +1,12 @@
-//! Loads, stores and fences.
+//! Loads, stores and fences, once it is known which bytes they touch.
 
 use super::emit::READ;
 use super::pointer::Spot;
-use super::private::{Bytes, LARGEST_ALLOCA, MOST_ALLOCAS, stack_address};
+use super::private::Bytes;
 use super::scalar::{Scalar, width};
 use super::term::{Term, interval};
-use super::{Flow, Halt, Lowering, Side, Value};
-use crate::frontend::llvm::read::ir::{Attached, Instruction, Op, Ordering, Typed};
-use crate::frontend::llvm::read::types::{Shape, Type};
+use super::{Flow, Halt, Lowering, Side};
+use crate::frontend::llvm::read::ir::Attached;
 use crate::frontend::llvm::world::{Cell, Origin};
 use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Name, StmtKind};
 
@@ -16,12 +15,16 @@ use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Name, StmtKind};
 pub struct Manner<'a> {
     pub mode: Mode,
     pub volatile: bool,
+    /// It is a load on which a race is undefined behaviour, whether or not the value is used.
+    pub noundef: bool,
+    /// It is a part of a `memcpy`, a `memmove` or a `memset`.
+    pub copies: bool,
     pub attached: Attached<'a>,
 }
 
 impl Manner<'_> {
     pub fn of(mode: Mode) -> Self {
-        Manner { mode, volatile: false, attached: Attached::default() }
+        Manner { mode, volatile: false, noundef: false, copies: false, attached: Attached::default() }
     }
 }
 
@@ -37,105 +40,12 @@ pub fn is_relaxed(mode: Mode) -> bool {
 }
 
 impl<'a> Lowering<'_, 'a> {
-    pub(super) fn memory_instruction(&mut self, instruction: &Instruction<'a>) -> Flow<Value> {
-        let attached = instruction.attached;
-        match &instruction.op {
-            Op::Alloca(ty, count) => self.alloca(ty, count.as_ref()).map(|address| vec![address]),
-            Op::Load { ty, pointer, ordering } => {
-                let (manner, leaves) = (self.manner(ordering, attached, ty)?, self.leaves(ty)?);
-                let spot = self.locate_value(pointer, ty)?;
-                let loaded = leaves.into_iter().map(|leaf| self.load(spot.plus(leaf.offset), leaf.bits, manner));
-                let loaded = loaded.collect::<Flow<Value>>()?;
-                Ok(loaded.into_iter().map(|value| self.promised(value, attached)).collect())
-            }
-            Op::Store { value, pointer, ordering } => {
-                let (manner, scalars) = (self.manner(ordering, attached, &value.ty)?, self.value(value)?);
-                self.mark_escape(&value.ty, &scalars, pointer)?;
-                let (spot, leaves) = (self.locate_value(pointer, &value.ty)?, self.leaves(&value.ty)?);
-                let stores: Vec<_> = leaves.into_iter().map(|leaf| spot.plus(leaf.offset)).zip(scalars).collect();
-                self.store_all(&stores, manner).map(|()| Vec::new())
-            }
-            Op::Rmw { op, pointer, value, ordering } => {
-                let (manner, operand) = (self.manner(ordering, attached, &value.ty)?, self.scalar(value)?);
-                self.mark_escape(&value.ty, &[operand], pointer)?;
-                let spot = self.locate_value(pointer, &value.ty)?;
-                self.fetch(spot, *op, operand, manner).map(|old| vec![old])
-            }
-            Op::Cas { operands, ordering, failure, weak } => {
-                let [pointer, expected, new] = &**operands;
-                let (manner, values) = (self.manner(ordering, attached, &new.ty)?, self.both(expected, new)?);
-                self.mark_escape(&new.ty, &[values.0, values.1], pointer)?;
-                let spot = self.locate_value(pointer, &new.ty)?;
-                self.compare_exchange(spot, values, manner, *failure, *weak)
-            }
-            Op::Fence(ordering) => {
-                let mode = self.mode(ordering)?;
-                if mode != Mode::Na {
-                    self.fence(mode);
-                }
-                Ok(Vec::new())
-            }
-            _ => Err(self.ill_typed()),
-        }
-    }
-
-    /// The mode as other threads see it. To them, what is atomic only within its own thread is plain.
-    fn mode(&mut self, ordering: &Ordering<'a>) -> Flow<Mode> {
-        match ordering.scope {
-            None => Ok(ordering.mode),
-            Some("singlethread") => {
-                self.note("signal handlers are not tried, so `syncscope(\"singlethread\")` orders nothing");
-                Ok(Mode::Na)
-            }
-            Some(scope) => Err(self.unsupported(format!("`syncscope(\"{scope}\")`"))),
-        }
-    }
-
-    fn manner(&mut self, ordering: &Ordering<'a>, attached: Attached<'a>, ty: &Type) -> Flow<Manner<'a>> {
-        if ordering.mode != Mode::Na && self.leaves(ty)?.len() != 1 {
-            return Err(self.unsupported("an atomic access to a vector or an aggregate"));
-        }
-        Ok(Manner { mode: self.mode(ordering)?, volatile: ordering.volatile, attached })
-    }
-
-    fn locate_value(&mut self, pointer: &Typed<'a>, ty: &Type) -> Flow<Spot> {
-        let size = self.leaves(ty)?.last().map_or(0, |leaf| leaf.offset + i64::from(leaf.bits.div_ceil(8)));
-        let pointer = self.scalar(pointer)?;
-        self.locate(pointer, size)
-    }
-
-    /// Notes the objects whose addresses go to shared memory. clang makes atomic pointers integers first.
-    fn mark_escape(&mut self, ty: &Type, values: &[Scalar], destination: &Typed<'a>) -> Flow {
-        let destination = self.scalar(destination)?;
-        if !self.terms[destination.term].stack {
-            let pointer = matches!(ty.shape, Shape::Pointer(_));
-            for &value in values.iter().filter(|value| value.bits == destination.bits) {
-                self.mark(value, |object| object.escapes |= pointer || value.bits == 64);
-            }
-        }
-        Ok(())
-    }
-
-    fn alloca(&mut self, ty: &Type, count: Option<&Typed<'a>>) -> Flow<Scalar> {
-        let count = count.map_or(Ok(Term::ONE), |count| self.scalar(count).map(|count| count.term))?;
-        let size = self.known(count).and_then(|count| count.checked_mul(ty.size as i64));
-        let Some(size @ 0..=LARGEST_ALLOCA) = size.filter(|_| self.path.stack.len() < MOST_ALLOCAS) else {
-            return Err(self.unsupported("an `alloca` of variable size, or so much stack"));
-        };
-        self.path.stack.push(Bytes { size, ..Bytes::default() });
-        Ok(self.terms.literal(self.pointer_bits(), stack_address(self.path.stack.len() - 1)))
+    pub(super) fn is_big_endian(&self) -> bool {
+        self.module.layout.as_ref().is_some_and(|layout| layout.big_endian)
     }
 
     pub(super) fn pointer_bits(&self) -> u8 {
         self.module.layout.as_ref().and_then(|layout| layout.pointer().bits()).unwrap_or(64)
-    }
-
-    /// A loaded value, which is poison unless it is as its metadata promises.
-    fn promised(&mut self, value: Scalar, attached: Attached<'a>) -> Scalar {
-        let mut ranges = attached.range.map(|node| self.module.ranges(node)).unwrap_or_default();
-        ranges.extend(attached.nonnull.then_some((1, 0)));
-        let outside = if ranges.is_empty() { Term::ZERO } else { self.terms.outside(value, &ranges) };
-        self.terms.poisoned(value, outside)
     }
 
     /// The cell that an access to shared memory touches, with the access noted in it.
@@ -158,9 +68,11 @@ impl<'a> Lowering<'_, 'a> {
         if kind != Kind::Read && self.world.objects[object].invariant {
             return Err(Halt::Undefined);
         }
-        let source = self.side == Side::Source;
-        self.world.objects[object].exclusive |=
-            source && manner.attached.scoped && !matches!(self.world.objects[object].origin, Origin::Global(_));
+        if kind != Kind::Read {
+            self.check_access(object, offset, kind, manner.mode)?;
+            self.path.written.insert((object, offset));
+        }
+        let restricted = self.restricted().into_iter().filter(|&other| other != object);
         let cell = match self.world.cell(object, offset, size) {
             Ok(cell) => cell,
             Err(other) => {
@@ -169,12 +81,15 @@ impl<'a> Lowering<'_, 'a> {
                 )));
             }
         };
-        if source {
-            cell.source.tbaa.extend(manner.attached.tbaa);
-            cell.source.written |= kind != Kind::Read;
-            cell.source.read_atomically |= kind != Kind::Write && manner.mode != Mode::Na;
-            cell.source.streamed |= kind == Kind::Write && manner.attached.nontemporal;
-        }
+        let (usage, atomic) = (&mut cell.usage[self.side as usize], !matches!(manner.mode, Mode::Na | Mode::Nt));
+        usage.aliasing.insert(manner.attached.aliasing);
+        usage.apart.extend(restricted);
+        usage.written |= kind != Kind::Read;
+        usage.written_atomically |= kind != Kind::Read && atomic;
+        usage.read_atomically |= kind != Kind::Write && atomic;
+        usage.streamed |= kind == Kind::Write && manner.attached.nontemporal;
+        usage.copied |= manner.copies;
+        usage.invariant |= manner.attached.invariant;
         let cell = cell.clone();
         self.world.widths.insert(cell.name.clone(), width(size as u8 * 8));
         Ok(cell)
@@ -182,10 +97,16 @@ impl<'a> Lowering<'_, 'a> {
 
     /// Adds a volatile access to the digest that the function gives as an output, so that their number and order count.
     pub(super) fn count_volatile(&mut self, spot: Spot, kind: Kind, written: &[Scalar], manner: Manner<'a>) {
-        let (Spot::Object(object, offset), true) = (spot, manner.volatile) else { return };
+        if !manner.volatile {
+            return;
+        }
         self.note("`volatile` stands for the sequence of volatile accesses, which a pass must keep");
-        let code = self.terms.int((offset * 8 + object as i64) * 3 + kind as i64 + 1);
-        for part in written.iter().map(|value| value.term).chain([code]) {
+        // A pass may move and split `alloca`s, so they all count as one place, and their addresses as no value.
+        let place = if let Spot::Object(object, offset) = spot { offset * 8 + object as i64 } else { -2 };
+        let code = self.terms.int(place * 3 + kind as i64 + 1);
+        let written: Vec<Term> =
+            written.iter().map(|value| value.term).filter(|&term| !self.terms[term].stack).collect();
+        for part in written.into_iter().chain([code]) {
             let shifted = self.terms.with(BinaryOp::Mul, self.path.volatile.unwrap_or(Term::ZERO), 31);
             self.path.volatile = Some(self.terms.binary(BinaryOp::Add, shifted, part));
         }
@@ -215,24 +136,37 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn load(&mut self, spot: Spot, bits: u8, manner: Manner<'a>) -> Flow<Scalar> {
+        self.count_volatile(spot, Kind::Read, &[], manner);
         if let Some((alloca, offset)) = self.private(spot, manner.mode)? {
             self.require_byte_order(&self.path.stack[alloca], offset, bits)?;
             return Ok(self.path.stack[alloca].read(&mut self.terms, offset, bits));
         }
         let (Spot::Object(object, offset) | Spot::Stack(object, offset)) = spot;
-        self.count_volatile(spot, Kind::Read, &[], manner);
         if let Some(value) = self.fixed_content(object, offset, bits)? {
             return Ok(value);
         }
-        let (location, mode) = (self.cell(object, offset, bits, Kind::Read, manner)?.name, manner.mode);
+        let (cell, mode) = (self.cell(object, offset, bits, Kind::Read, manner)?, manner.mode);
+        let (location, last, source) = (cell.name, offset + cell.size - 1, &cell.usage[0]);
+        let invariant = self.world.objects[object].invariant || (source.invariant && !source.written);
+        if !invariant && !source.invariant && manner.attached.invariant {
+            self.doubt("the target takes this load to be invariant, and the source does not");
+        }
+        if !invariant && self.check_access(object, offset, Kind::Read, mode)? {
+            return Ok(Scalar::poison(bits));
+        }
+        if !manner.volatile && (invariant || mode == Mode::Unordered) {
+            self.try_short(object, last);
+        }
         if mode == Mode::Na && !manner.volatile {
-            if self.world.objects[object].invariant {
+            if invariant {
                 return Ok(self.input(format!("at {location}"), &location, bits));
             }
-            // With `!noundef`, a race is undefined behaviour whether or not the value is used.
-            if !manner.attached.noundef {
+            if !manner.noundef {
                 let raw = self.terms.variable(interval(width(unwrapped(bits))), false);
                 self.path.unused.insert(raw, Some((location.clone(), self.span)));
+                if !self.path.written.contains(&(object, offset)) {
+                    self.extents.insert(raw, (object, last));
+                }
                 return Ok(self.outside_value(raw, location, bits));
             }
         }
@@ -246,7 +180,7 @@ impl<'a> Lowering<'_, 'a> {
 
     fn require_byte_order(&self, bytes: &Bytes, offset: i64, bits: u8) -> Flow {
         let whole = bytes.pieces.get(&offset).is_some_and(|piece| piece.bits == bits);
-        match self.module.layout.as_ref().is_some_and(|layout| layout.big_endian) {
+        match self.is_big_endian() {
             true if !whole => {
                 Err(self.unsupported("reading a value in other parts than it was written in, on a big-endian target"))
             }
@@ -261,7 +195,7 @@ impl<'a> Lowering<'_, 'a> {
             (Origin::Fresh, Some((_, Some(written)))) => bytes = written.clone(),
             (Origin::Fresh, _) => return Err(self.unsupported("a load of memory from `malloc` in or after a loop")),
             (&Origin::Global(name), _) => {
-                let variable = self.module.variable(name)?;
+                let variable = self.module.variable(name)?.filter(|variable| variable.constant && variable.definitive);
                 let Some(constant) = variable.as_ref().and_then(|variable| variable.initializer.as_ref()) else {
                     return Ok(None);
                 };
@@ -314,6 +248,7 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn store(&mut self, spot: Spot, value: Scalar, manner: Manner<'a>) -> Flow {
         if let Some((alloca, offset)) = self.private(spot, manner.mode)? {
             self.path.stack[alloca].write(&mut self.terms, offset, value);
+            self.count_volatile(spot, Kind::Write, &[value], manner);
             return Ok(());
         }
         let (Spot::Object(object, offset) | Spot::Stack(object, offset)) = spot;
@@ -325,7 +260,12 @@ impl<'a> Lowering<'_, 'a> {
         let mode = match manner.mode {
             Mode::Na if x86 && manner.attached.nontemporal => Mode::Nt,
             // A pass may drop the hint. `nt` is not below `na`, so the least mode above both stands for that.
-            Mode::Na if x86 && self.side == Side::Target && cell.source.streamed => Mode::Rlx,
+            Mode::Na if x86 && self.side == Side::Target && cell.usage[0].streamed => {
+                if cell.usage[0].written_atomically {
+                    self.doubt("this plain store may stand for a streaming store of the source, or for an atomic one");
+                }
+                Mode::Rlx
+            }
             mode => mode,
         };
         let access = self.access(&cell.name, mode, true);

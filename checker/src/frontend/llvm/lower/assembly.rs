@@ -14,6 +14,8 @@ struct Binding<'t> {
     constraint: &'t str,
     /// What the register holds, or for an operand in memory its address.
     value: Option<Scalar>,
+    /// What a vector register holds.
+    elements: &'t [Scalar],
     /// For a result, its width.
     result: Option<u8>,
 }
@@ -39,6 +41,9 @@ struct Machine<'t> {
 #[rustfmt::skip]
 const MNEMONICS: [&str; 14] =
     ["movnti", "mov", "xchg", "cmpxchg", "xadd", "add", "sub", "and", "or", "xor", "inc", "dec", "sete", "setz"];
+
+/// The streaming stores of a whole vector register. AVX puts a `v` before them.
+const STREAMING: [&str; 3] = ["movntdq", "movntps", "movntpd"];
 
 /// The width that a suffix of AT&T syntax stands for.
 fn suffix_bits(suffix: &str) -> Option<u8> {
@@ -76,12 +81,21 @@ impl Machine<'_> {
         if binding.constraint.contains('*') {
             return Some((Place::Memory(binding.value?), bits));
         }
-        let own = if modifier.is_empty() {
+        let own = if matches!(modifier, "" | "x" | "t" | "g") {
             binding.result.or(binding.value.map(|it| it.bits))
         } else {
             Some(suffix_bits(&modifier.replace('k', "l"))?)
         };
         Some((Place::Register(index), own))
+    }
+
+    /// The operands of an instruction, with the destination first.
+    fn places(&self, operands: &str) -> Option<Vec<(Place, Option<u8>)>> {
+        let mut places: Vec<_> = operands.split(',').map(|text| self.place(text.trim())).collect::<Option<_>>()?;
+        if !self.intel {
+            places.reverse();
+        }
+        Some(places)
     }
 
     fn accumulator(&self) -> Option<usize> {
@@ -96,9 +110,9 @@ impl<'a> Lowering<'_, 'a> {
         let unknown = |this: &Self, text: &str| {
             this.unsupported(format!("the inline assembly `{}`", text.chars().take(60).collect::<String>()))
         };
-        let arguments = call.arguments.iter().map(|argument| self.scalar(argument)).collect::<Flow<Vec<Scalar>>>()?;
+        let arguments = call.arguments.iter().map(|argument| self.value(&argument.0)).collect::<Flow<Vec<Value>>>()?;
         let results = self.leaves(&call.returns)?.into_iter().map(|leaf| leaf.bits);
-        let bindings = bind(constraints, arguments.into_iter(), results).ok_or_else(|| unknown(self, template))?;
+        let bindings = bind(constraints, &arguments, results).ok_or_else(|| unknown(self, template))?;
         let mut machine = Machine { bindings, intel, locked: false, zero: None };
         let lowered = template.to_ascii_lowercase();
         let lines = lowered.lines().flat_map(|line| line.split('#').next().unwrap_or(line).split(';'));
@@ -127,6 +141,16 @@ impl<'a> Lowering<'_, 'a> {
             ("mfence", "") => self.fence(Mode::Mf),
             ("sfence", "") => self.fence(Mode::Sf),
             ("lfence" | "pause" | "nop" | "rep", "") | ("rep", "nop") => {}
+            (_, operands) if STREAMING.contains(&word.strip_prefix('v').unwrap_or(word)) => {
+                match machine.places(operands).as_deref() {
+                    Some(&[(Place::Memory(to), _), (Place::Register(from), _)])
+                        if machine.bindings[from].elements.len() > 1 =>
+                    {
+                        self.stream(to, machine.bindings[from].elements)?
+                    }
+                    _ => return Ok(None),
+                }
+            }
             (_, operands) => {
                 let Some((mnemonic, places, bits)) = decode(machine, word, operands) else { return Ok(None) };
                 if self.execute(machine, mnemonic, &places, bits)?.is_none() {
@@ -211,11 +235,7 @@ fn decode(machine: &Machine<'_>, word: &str, operands: &str) -> Option<(&'static
         "" => Some((mnemonic, None)),
         suffix => Some((mnemonic, Some(suffix_bits(suffix)?))),
     })?;
-    let mut places: Vec<(Place, Option<u8>)> =
-        operands.split(',').map(|text| machine.place(text.trim())).collect::<Option<_>>()?;
-    if !machine.intel {
-        places.reverse();
-    }
+    let places = machine.places(operands)?;
     let wanted = if matches!(mnemonic, "inc" | "dec" | "sete" | "setz") { 1 } else { 2 };
     let bits =
         suffix.or(places.iter().find_map(|place| place.1)).filter(|bits| bits % 8 == 0 && places.len() == wanted)?;
@@ -223,25 +243,26 @@ fn decode(machine: &Machine<'_>, word: &str, operands: &str) -> Option<(&'static
 }
 
 /// Pairs the constraints with the call's arguments and the widths of its results.
-fn bind(
-    constraints: &str,
-    mut arguments: impl Iterator<Item = Scalar>,
+fn bind<'t>(
+    constraints: &'t str,
+    arguments: &'t [Value],
     mut results: impl Iterator<Item = u8>,
-) -> Option<Vec<Binding<'_>>> {
-    let mut bindings: Vec<Binding> = Vec::new();
+) -> Option<Vec<Binding<'t>>> {
+    let (mut bindings, mut arguments) = (Vec::<Binding>::new(), arguments.iter());
     for constraint in constraints.split(',').filter(|it| !it.is_empty() && !it.starts_with('~')) {
         if constraint.starts_with('=') && !constraint.contains('*') {
-            bindings.push(Binding { constraint, value: None, result: Some(results.next()?) });
+            bindings.push(Binding { constraint, value: None, elements: &[], result: Some(results.next()?) });
             continue;
         }
-        let value = Some(arguments.next()?);
+        let elements = &arguments.next()?[..];
+        let value = elements.first().copied().filter(|_| elements.len() == 1);
         let same_register = |other: &Binding| {
             constraint.starts_with('{') && other.constraint.trim_start_matches(['=', '&']) == constraint
         };
         if let Some(tied) = constraint.parse().ok().or(bindings.iter().position(same_register)) {
             bindings.get_mut(tied)?.value = value;
         }
-        bindings.push(Binding { constraint, value, result: None });
+        bindings.push(Binding { constraint, value, elements, result: None });
     }
     Some(bindings)
 }

@@ -8,7 +8,7 @@ use super::access::unwrapped;
 use super::scalar::{Scalar, width};
 use super::term::Term;
 use super::{Flow, Frame, Halt, Lowering, Side, Value};
-use crate::frontend::llvm::read::ir::{Attributes, Function};
+use crate::frontend::llvm::read::ir::{Call, Function, Op};
 use crate::frontend::llvm::read::types::Shape;
 use crate::frontend::llvm::world::{Object, Origin};
 use crate::program::{Expr, StmtKind};
@@ -16,9 +16,10 @@ use crate::program::{Expr, StmtKind};
 const DEEPEST_CALL: usize = 32;
 
 impl<'a> Lowering<'_, 'a> {
-    /// Starts the function called `name` on arguments from the context. What `source`, its version before
-    /// the pass, says of its parameters is all that the context has promised.
-    pub(super) fn enter(&mut self, name: &'a str, source: &Function<'a>) -> Flow {
+    /// Starts the function on arguments from the context. What its version before the pass says of its parameters
+    /// is all that the context has promised.
+    pub(super) fn enter(&mut self) -> Flow {
+        let [source, target] = self.versions.functions;
         let mut arguments = Vec::new();
         for (index, parameter) in source.parameters.iter().enumerate() {
             let title = format!("%{}", parameter.name.map_or(index.to_string(), str::to_owned));
@@ -28,22 +29,25 @@ impl<'a> Lowering<'_, 'a> {
             let mut value = Vec::new();
             for (position, leaf) in leaves.iter().enumerate() {
                 let scalar = if let Shape::Pointer(_) = parameter.ty.shape {
-                    let mut object = Object::new(Origin::Argument(index, position), &name, title.clone());
+                    let mut object = Object::new(Origin::Argument(index), &name, title.clone());
                     (object.exclusive, object.nullable) = (attributes.noalias, !attributes.nonnull);
-                    object.invariant = attributes.noalias && attributes.readonly;
+                    object.invariant = attributes.noalias && attributes.denied.writes;
                     let object = self.world.add(object);
+                    if self.side == Side::Target {
+                        self.demand(object, attributes, &target.parameters[index])?;
+                    }
                     self.terms.literal(leaf.bits, self.world.address(object))
                 } else {
                     let name = if leaves.len() == 1 { name.clone() } else { format!("{name}_{position}") };
                     self.input(format!("argument {index} {position}"), &name, leaf.bits)
                 };
-                let outside = attributes.range.map_or(Term::ZERO, |range| self.terms.outside(scalar, &[range]));
+                let outside = self.terms.outside(scalar, &attributes.ranges);
                 self.undefined_if(outside)?;
                 value.push(scalar);
             }
             arguments.push(value);
         }
-        let function = self.module.function(name)?.ok_or_else(|| self.ill_typed())?;
+        let function = self.module.function(source.name)?.ok_or_else(|| self.ill_typed())?;
         self.push_frame(function, arguments)
     }
 
@@ -68,47 +72,31 @@ impl<'a> Lowering<'_, 'a> {
             return Err(self.unsupported("a call with a variable number of arguments"));
         }
         let mut values = FxHashMap::default();
-        for (index, (parameter, mut value)) in function.parameters.iter().zip(arguments).enumerate() {
+        for (index, (parameter, value)) in function.parameters.iter().zip(arguments).enumerate() {
             if parameter.attributes.byval {
                 return Err(self.unsupported("a `byval` parameter"));
             }
-            if !self.path.frames.is_empty() {
-                value = self.passed(value, &parameter.attributes)?;
-                // Once it is inlined, the callee's promise is the caller's.
-                if parameter.attributes.noalias && self.side == Side::Source {
-                    value.iter().for_each(|&it| {
-                        self.mark(it, |object| object.exclusive |= !matches!(object.origin, Origin::Global(_)))
-                    });
-                }
-            }
-            values.insert(index, value);
+            values.insert(index, self.promised(value, &parameter.attributes)?);
         }
         let stack_base = self.path.stack.len();
         self.path.frames.push(Frame { function, values, block: 0, index: 0, stack_base, visits: Vec::new() });
         Ok(())
     }
 
-    /// `value` once it has gone through a parameter or a result with these attributes.
-    fn passed(&mut self, mut value: Value, attributes: &Attributes) -> Flow<Value> {
-        for scalar in &mut value {
-            let vague = self.is_vague(*scalar);
-            if attributes.noundef && self.known(vague) == Some(1) {
-                return Err(Halt::Undefined);
-            }
-            let outside = attributes.range.map_or(Term::ZERO, |range| self.terms.outside(*scalar, &[range]));
-            *scalar = self.terms.poisoned(*scalar, outside);
-        }
-        Ok(value)
+    fn pop_frame(&mut self) {
+        let stack_base = self.frame().stack_base;
+        self.path.stack.truncate(stack_base);
+        self.path.frames.pop();
     }
 
     /// Returns from the frame at hand.
     pub(super) fn leave(&mut self, value: Value) -> Flow {
         let function = Rc::clone(&self.frame().function);
-        let value = self.passed(value, &function.return_attributes)?;
-        if self.path.frames.len() > 1 {
-            let stack_base = self.frame().stack_base;
-            self.path.stack.truncate(stack_base);
-            self.path.frames.pop();
+        self.check_return(&value)?;
+        let value = self.promised(value, &function.return_attributes)?;
+        if let [.., caller, _] = &self.path.frames[..] {
+            let value = self.promised(value, &caller.instruction().promised.clone())?;
+            self.pop_frame();
             return self.complete(value);
         }
         if let Some(&(object, _)) = self.path.fresh.as_ref()
@@ -121,6 +109,7 @@ impl<'a> Lowering<'_, 'a> {
             if self.terms[scalar.term].stack {
                 return Err(self.unsupported("returning the address of an `alloca`"));
             }
+            self.check_capture(scalar, &function.returns)?;
             if let Shape::Pointer(_) = function.returns.shape {
                 self.mark(scalar, |object| object.escapes = true);
             }
@@ -129,8 +118,31 @@ impl<'a> Lowering<'_, 'a> {
         self.finish(outputs)
     }
 
+    /// Unwinds from the instruction at hand to the nearest `invoke`, or out of the function.
+    pub(super) fn unwind(&mut self) -> Flow {
+        self.as_a_whole(|this| {
+            loop {
+                if let Op::Call(Call { then: Some([_, pad]), .. }) = this.frame().instruction().op {
+                    return this.jump(pad);
+                }
+                if this.frame().function.effects.nounwind {
+                    this.broken("`nounwind`")?;
+                }
+                if this.path.frames.len() == 1 {
+                    return this.abort();
+                }
+                this.pop_frame();
+            }
+        })
+    }
+
+    pub(super) fn abort(&mut self) -> Flow {
+        self.note("`aborted` is 1 if the function aborts or panics");
+        self.finish(vec![("aborted".to_owned(), Scalar::defined(1, Term::ONE))])
+    }
+
     /// Ends the path with these outputs. Poison that hangs on a condition counts as undefined behaviour.
-    pub(super) fn finish(&mut self, mut outputs: Vec<(String, Scalar)>) -> Flow {
+    fn finish(&mut self, mut outputs: Vec<(String, Scalar)>) -> Flow {
         outputs.extend(self.path.volatile.map(|digest| ("volatile".to_owned(), Scalar::defined(64, digest))));
         // All that may fork comes first, before any choice is made.
         for (_, scalar) in &outputs {

@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use super::emit::UNDEFINED;
 use super::term::{Form, Term};
-use super::{Flow, Frame, Halt, Lowering, Value};
-use crate::frontend::llvm::read::ir::{Instruction, Op};
+use super::{Failure, Flow, Frame, Halt, Lowering, Value};
+use crate::frontend::llvm::read::ir::{Flags, Instruction, Op};
 use crate::program::{BinaryOp, Expr, Stmt, StmtKind, UnaryOp};
+use crate::text::Error;
 
 const MOST_STEPS: usize = 200_000;
 const MOST_PATHS: usize = 512;
@@ -31,6 +32,9 @@ impl<'a> Lowering<'_, 'a> {
                 outer.push(Stmt::new(StmtKind::While { label: Some(label), condition: Expr::Int(1), body }, span));
                 return Ok(outer);
             }
+        }
+        if let Err(Halt::Finished | Halt::Repeated) = last {
+            self.note_speculation();
         }
         match last {
             Err(Halt::Fork(condition)) => self.fork(condition)?,
@@ -116,6 +120,11 @@ impl<'a> Lowering<'_, 'a> {
         let function = Rc::clone(&frame.function);
         let instruction = &function.blocks[frame.block].instructions[frame.index];
         self.place(instruction);
+        if self.steps.is_multiple_of(256)
+            && let Some(stop) = self.versions.budget.spent()
+        {
+            return Err(Halt::Failed(Failure::Unsupported(Error::new(stop.to_string()))));
+        }
         *self.steps += 1;
         if *self.steps > MOST_STEPS {
             return Err(self.unsupported(format!("a function that runs more than {MOST_STEPS} instructions")));
@@ -131,10 +140,9 @@ impl<'a> Lowering<'_, 'a> {
                 return self.jump(if self.decide(condition)? { *then } else { *otherwise });
             }
             Op::Switch { value, otherwise, cases } => {
-                let value = self.scalar(value).and_then(|value| self.defined(value))?;
+                self.scalar(value).and_then(|value| self.defined(value))?;
                 for (case, block) in cases {
-                    let case = self.scalar(case)?.term;
-                    let equal = self.terms.binary(BinaryOp::Eq, value, case);
+                    let equal = self.comparison("eq", Flags::default(), value, case)?.term;
                     if self.decide(equal)? {
                         return self.jump(*block);
                     }
@@ -146,7 +154,10 @@ impl<'a> Lowering<'_, 'a> {
                 return self.leave(value);
             }
             Op::Unreachable => return Err(Halt::Undefined),
-            Op::Call(call) => match self.call(call)? {
+            Op::Resume => return self.unwind(),
+            // Only panics unwind, and the code that cleans up does no more than hand on what was thrown.
+            Op::Pad(ty) => self.leaves(ty)?.iter().map(|leaf| self.terms.literal(leaf.bits, 0)).collect(),
+            Op::Call(call) => match self.call(call, &instruction.promised)? {
                 Some(value) => value,
                 None => return Ok(()),
             },
@@ -160,7 +171,7 @@ impl<'a> Lowering<'_, 'a> {
 
     /// Makes `instruction` the place of what follows. Code of Rust's library counts as the call that led to it.
     fn place(&mut self, instruction: &Instruction<'a>) {
-        self.world.reached[self.side as usize].insert(instruction.span.start);
+        self.world.reached.insert((self.side as usize, instruction.span.start));
         let name = self.frame().function.name;
         if self.path.frames.len() == 1
             || !(name.starts_with("_ZN4core") || (name.starts_with("_R") && name.contains("_4core")))
@@ -176,7 +187,7 @@ impl<'a> Lowering<'_, 'a> {
         let instruction = &frame.function.blocks[frame.block].instructions[frame.index];
         frame.values.extend(instruction.result.map(|result| (result, value)));
         if let Op::Call(call) = &instruction.op
-            && let Some(block) = call.then
+            && let Some([block, _]) = call.then
         {
             // The call is over, so a fork must not run it again: going round a loop never forks.
             return self.jump(block);
@@ -185,7 +196,7 @@ impl<'a> Lowering<'_, 'a> {
         Ok(())
     }
 
-    fn jump(&mut self, to: usize) -> Flow {
+    pub(super) fn jump(&mut self, to: usize) -> Flow {
         let (function, from) = (Rc::clone(&self.frame().function), self.frame().block);
         let mut arriving = Vec::new();
         for phi in &function.blocks[to].phis {

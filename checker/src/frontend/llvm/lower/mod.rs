@@ -6,35 +6,42 @@
 //! and results become statements.
 
 mod access;
+mod address;
+mod align;
 mod assembly;
 mod boundary;
 mod calls;
 mod control;
+mod copy;
 mod emit;
+mod intrinsics;
 mod lockstep;
 mod loops;
+mod memory;
 mod operand;
 mod pointer;
 mod private;
+mod promises;
 mod scalar;
 mod term;
 mod tidy;
 mod update;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+pub use align::{align, is_always_undefined, limit_spurious_failures};
 pub use lockstep::in_lockstep;
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use tidy::{align, is_always_undefined};
 
 use self::loops::{Loops, Visit};
 use self::private::Bytes;
 use self::scalar::Scalar;
 use self::term::{Facts, Term, Terms};
 use super::read::Module;
-use super::read::ir::Function;
+use super::read::ir::{Function, Instruction};
 use super::world::World;
+use crate::explore::Budget;
 use crate::program::{Expr, Name, Program, Stmt, Thread};
 use crate::text::{Error, Span};
 
@@ -42,6 +49,14 @@ use crate::text::{Error, Span};
 pub enum Side {
     Source,
     Target,
+}
+
+/// One function before the pass and after it, each in its module.
+#[derive(Clone, Copy)]
+pub struct Versions<'v, 'a> {
+    pub modules: [&'v Module<'a>; 2],
+    pub functions: [&'v Function<'a>; 2],
+    pub budget: &'v Budget,
 }
 
 /// Why a function has no fragment.
@@ -96,6 +111,12 @@ struct Frame<'a> {
     visits: Vec<Visit>,
 }
 
+impl<'a> Frame<'a> {
+    fn instruction(&self) -> &Instruction<'a> {
+        &self.function.blocks[self.block].instructions[self.index]
+    }
+}
+
 /// The state at the end of one path.
 #[derive(Clone, Default)]
 struct Path<'a> {
@@ -110,6 +131,10 @@ struct Path<'a> {
     registers: FxHashMap<Term, Expr>,
     /// The plain loads whose values nothing has used yet, and for each that is still put off, its location.
     unused: BTreeMap<Term, Option<(Name, Span)>>,
+    /// The cells that it has stored to, by object and offset.
+    written: BTreeSet<(usize, i64)>,
+    /// The pointers from outside that it has followed.
+    followed: Vec<Term>,
     /// The inputs and the values read so far.
     seen: Vec<Expr>,
     forks: usize,
@@ -121,8 +146,7 @@ struct Path<'a> {
 struct Lowering<'w, 'a> {
     side: Side,
     module: &'w Module<'a>,
-    /// The module before the pass and the one after it.
-    modules: [&'w Module<'a>; 2],
+    versions: Versions<'w, 'a>,
     world: World<'a>,
     loops: &'w mut Loops,
     /// Instructions run so far, restarts included.
@@ -137,6 +161,10 @@ struct Lowering<'w, 'a> {
     registers: usize,
     /// For each value that was read from a location or passed in, and so may be a pointer: where from.
     origins: FxHashMap<Term, Name>,
+    /// For each result of an `inbounds` `getelementptr`, the pointer that it started from.
+    bases: FxHashMap<Term, Term>,
+    /// For each plain load that was put off, its object and the offset of its last byte.
+    extents: FxHashMap<Term, (usize, i64)>,
     /// The registers of loads that go if nothing uses them.
     removable: FxHashSet<Name>,
     /// The `!dbg` node of each instruction that was run, by its span.
@@ -144,19 +172,14 @@ struct Lowering<'w, 'a> {
 }
 
 /// Lowers one side's version of a function. What it touches is added to `world`.
-pub fn function<'a>(
-    side: Side,
-    modules: [&Module<'a>; 2],
-    functions: [&Function<'a>; 2],
-    world: &mut World<'a>,
-) -> Result<Program, Failure> {
-    let (module, own) = (modules[side as usize], functions[side as usize]);
+pub fn function<'a>(side: Side, versions: Versions<'_, 'a>, world: &mut World<'a>) -> Result<Program, Failure> {
+    let (module, own) = (versions.modules[side as usize], versions.functions[side as usize]);
     let (mut loops, mut steps) = (Loops::default(), 0);
     loop {
         let mut lowering = Lowering {
             side,
             module,
-            modules,
+            versions,
             world: world.clone(),
             loops: &mut loops,
             steps: &mut steps,
@@ -167,10 +190,12 @@ pub fn function<'a>(
             paths: 1,
             registers: 0,
             origins: FxHashMap::default(),
+            bases: FxHashMap::default(),
+            extents: FxHashMap::default(),
             removable: FxHashSet::default(),
             locations: BTreeMap::new(),
         };
-        let entered = lowering.enter(own.name, functions[0]);
+        let entered = lowering.enter();
         match lowering.run(entered) {
             Err(Halt::Failed(failure)) => return Err(failure),
             Err(_) => {}
@@ -196,6 +221,11 @@ impl Lowering<'_, '_> {
     fn unsupported(&self, what: impl std::fmt::Display) -> Halt {
         let message = format!("deorder does not model {what}").replace(char::is_control, " ");
         Halt::Failed(Failure::Unsupported(self.module.error(self.span, message)))
+    }
+
+    /// Goes on, but so that the function can only be shown unsound, because of the instruction at hand.
+    fn doubt(&mut self, reason: &str) {
+        self.world.doubt.get_or_insert_with(|| self.module.error(self.span, reason.replace(char::is_control, " ")));
     }
 
     fn ill_typed(&self) -> Halt {

@@ -29,7 +29,7 @@ impl<'a> Lowering<'_, 'a> {
             Operand::Int(number) => each(&mut |bits| self.terms.literal(bits, *number)),
             Operand::Zero => each(&mut |bits| Scalar::defined(bits, Term::ZERO)),
             Operand::Undef => each(&mut |bits| self.terms.undef(bits)),
-            Operand::Poison => each(&mut |bits| Scalar { poison: Term::ONE, ..Scalar::defined(bits, Term::ZERO) }),
+            Operand::Poison => each(&mut Scalar::poison),
             Operand::Aggregate(parts) => {
                 parts.iter().map(|part| self.value(part)).collect::<Flow<Vec<Value>>>()?.concat()
             }
@@ -64,25 +64,18 @@ impl<'a> Lowering<'_, 'a> {
                     let impossible = self.terms.cannot_divide(opcode.starts_with('s'), a, b);
                     self.undefined_if(impossible)?;
                 }
+                self.inspect(opcode, [a, b]);
                 vec![self.terms.arithmetic(opcode, *flags, a, b)]
             }
-            Op::Compare(predicate, flags, left, right) => {
-                let (a, b) = self.both(left, right)?;
-                if let Shape::Pointer(_) = left.ty.shape {
-                    [a, b].into_iter().for_each(|pointer| self.mark(pointer, |object| object.compared = true));
-                }
-                vec![self.terms.compare(predicate, *flags, a, b)]
-            }
+            Op::Compare(predicate, flags, left, right) => vec![self.comparison(predicate, *flags, left, right)?],
             Op::Cast("bitcast", _, value, to) if value.ty.bits().and(to.bits()).is_none() => {
                 self.reinterpret(value, to)?
             }
             Op::Cast(opcode, flags, value, to) => {
                 let value = self.scalar(value)?;
-                if opcode.starts_with("ptrto") {
-                    self.mark(value, |object| object.compared = true);
-                }
-                self.leaves(to)?;
-                vec![self.terms.convert(opcode, *flags, value, to.bits().ok_or_else(|| self.ill_typed())?)]
+                let bits = self.leaves(to).and_then(|_| to.bits().ok_or_else(|| self.ill_typed()))?;
+                self.inspect_cast(opcode, value, bits);
+                vec![self.terms.convert(opcode, *flags, value, bits)]
             }
             Op::Select(operands) => {
                 let (condition, then, otherwise) =
@@ -92,7 +85,12 @@ impl<'a> Lowering<'_, 'a> {
                 }
                 then.into_iter().zip(otherwise).map(|(a, b)| self.terms.choose(condition, a, b)).collect()
             }
-            Op::Offset { element, base, indices } => vec![self.offset(element, base, indices)?],
+            Op::Offset { element, base, indices, inbounds } => {
+                let base = self.scalar(base)?;
+                let address = self.offset(element, base, indices)?;
+                self.bases.extend((*inbounds && address.term != base.term).then_some((address.term, base.term)));
+                vec![address]
+            }
             Op::Extract { whole, path } => {
                 let value = self.value(whole)?;
                 value[self.part(&whole.ty, path)?].to_vec()
@@ -124,6 +122,10 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn reinterpret(&mut self, value: &Typed<'a>, to: &Type) -> Flow<Value> {
+        let widths = |ty: &Type| self.leaves(ty).map(|leaves| leaves.first().map(|leaf| leaf.bits));
+        if self.is_big_endian() && widths(&value.ty)? != widths(to)? {
+            return Err(self.unsupported("a `bitcast` that splits or joins elements, on a big-endian target"));
+        }
         let mut bytes = Bytes::default();
         for (leaf, scalar) in self.leaves(&value.ty)?.into_iter().zip(self.value(value)?) {
             bytes.write(&mut self.terms, leaf.offset, scalar);
@@ -132,26 +134,19 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// `getelementptr`.
-    fn offset(&mut self, mut element: &Type, base: &Typed<'a>, indices: &[Typed<'a>]) -> Flow<Scalar> {
-        let base = self.scalar(base)?;
+    fn offset(&mut self, mut element: &Type, base: Scalar, indices: &[Typed<'a>]) -> Flow<Scalar> {
         let (mut address, mut operands) = (base.term, vec![base]);
         for (position, index) in indices.iter().enumerate() {
             let index = self.scalar(index)?;
             let number = self.terms.number(index, true);
-            let step = match (&element.shape, position) {
-                (Shape::Other(what), _) if element.size == 0 => return Err(self.unsupported(what)),
-                (_, 0) => self.terms.with(BinaryOp::Mul, number, element.size as i64),
-                (Shape::Array(_, inner) | Shape::Vector(_, inner), _) => {
-                    element = inner;
-                    self.terms.with(BinaryOp::Mul, number, element.size as i64)
-                }
-                _ => {
-                    let field = self.terms.constant(number).and_then(|field| element.part(field as u64));
-                    let (offset, field) = field.ok_or_else(|| self.ill_typed())?;
-                    element = field;
-                    self.terms.int(offset as i64)
-                }
-            };
+            if let (Shape::Other(what), 0) = (&element.shape, element.size) {
+                return Err(self.unsupported(what));
+            }
+            let (start, stride, inner) =
+                element.step(position, self.terms.constant(number)).ok_or_else(|| self.ill_typed())?;
+            let scaled = self.terms.with(BinaryOp::Mul, number, stride);
+            let step = self.terms.with(BinaryOp::Add, scaled, start);
+            element = inner;
             if self.terms.constant(step).is_some_and(|step| step.unsigned_abs() >= SPACING as u64 / 4) {
                 return Err(self.unsupported(format!("an offset of {} bytes or more", SPACING / 4)));
             }

@@ -1,10 +1,12 @@
 //! From a pointer to the bytes that it points at. A pointer that is not constant forks over where it may lead.
 
+use std::rc::Rc;
+
 use super::private::on_stack;
 use super::scalar::Scalar;
 use super::term::{Form, Term};
 use super::{Flow, Halt, Lowering, Side};
-use crate::frontend::llvm::read::ir::Operand;
+use crate::frontend::llvm::read::ir::{Operand, Variable};
 use crate::frontend::llvm::read::{Linkage, SymbolKind};
 use crate::frontend::llvm::world::{Object, Origin, SPACING, split};
 use crate::program::{BinaryOp, UnaryOp};
@@ -12,6 +14,8 @@ use crate::program::{BinaryOp, UnaryOp};
 /// Elements that a variable index may choose among.
 const MOST_ELEMENTS: i64 = 32;
 const MOST_OBJECTS: usize = 256;
+/// Nothing lies in the pages on either side of null, where libraries put their sentinels and error codes.
+const PAGE: i64 = 4096;
 
 /// An object and an offset in it.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +38,11 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn global(&mut self, mut name: &'a str) -> Flow<i64> {
         if let Some(alias) = self.module.variable(name)?.filter(|variable| variable.alias) {
             match alias.initializer.as_ref().map(|aliasee| &aliasee.value) {
-                Some(Operand::Global(other)) if self.module.variable(other)?.is_none_or(|it| !it.alias) => name = other,
+                Some(Operand::Global(other))
+                    if alias.definitive && self.module.variable(other)?.is_none_or(|it| !it.alias) =>
+                {
+                    name = other
+                }
                 _ => return Err(self.unsupported(format!("the alias `@{name}`"))),
             }
         }
@@ -42,7 +50,9 @@ impl<'a> Lowering<'_, 'a> {
         let variable = self.module.variable(name)?;
         object.size = variable.as_ref().map(|variable| variable.ty.size as i64).filter(|&size| size > 0);
         object.invariant = variable.is_none_or(|variable| variable.constant);
-        object.exclusive = object.invariant;
+        // If the address gets out in one module alone, the function that lets it out shows that.
+        object.exclusive = object.invariant || self.versions.modules.iter().any(|module| module.confines(name));
+        object.nullable = self.module.symbols[name].interposable && self.module.is_declared(name, "extern_weak");
         if self.world.objects.len() >= MOST_OBJECTS {
             return Err(self.unsupported(format!("a function that mentions more than {MOST_OBJECTS} globals")));
         }
@@ -53,8 +63,9 @@ impl<'a> Lowering<'_, 'a> {
     /// Fails if the pass has deleted or remade a variable that only its module can see.
     pub(super) fn require_kept(&self, name: &'a str) -> Flow {
         let local = self.module.symbols.get(name).is_some_and(|symbol| symbol.linkage == Linkage::Local);
-        let [old, new] = [self.modules[0].variable(name)?, self.modules[1].variable(name)?];
-        if local && old.map(|old| (old.constant, old.ty.size)) != new.map(|new| (new.constant, new.ty.size)) {
+        let [old, new] = self.versions.modules.map(|module| module.variable(name));
+        let form = |variable: Rc<Variable>| (variable.constant, variable.ty.size, variable.ty.bits());
+        if local && old?.map(form) != new?.map(form) {
             let done = if self.side == Side::Source { "removed or remade" } else { "added" };
             return Err(self.unsupported(format!(
                 "what a pass may conclude from a whole module: it {done} the internal `@{name}`"
@@ -127,7 +138,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// What is at `address`, and the size of its object if that is known.
-    fn spot(&self, address: i64) -> Flow<(Spot, Option<i64>)> {
+    pub(super) fn spot(&self, address: i64) -> Flow<(Spot, Option<i64>)> {
         let (range, offset) = split(address);
         if let Some(object) = self.world.object_at(address) {
             return Ok((Spot::Object(object, offset), self.world.objects[object].size));
@@ -136,7 +147,9 @@ impl<'a> Lowering<'_, 'a> {
             Some((alloca, offset)) if alloca < self.path.stack.len() => {
                 Ok((Spot::Stack(alloca, offset), Some(self.path.stack[alloca].size)))
             }
-            _ if range == -1 && offset.abs() < 4096 => Err(Halt::Undefined),
+            _ if range == -1 && offset.abs() < 2 * PAGE && !self.frame().function.effects.null_is_valid => {
+                Err(Halt::Undefined)
+            }
             _ => Err(self.unsupported("an access at a fixed address")),
         }
     }
@@ -184,14 +197,28 @@ impl<'a> Lowering<'_, 'a> {
         self.note("a pointer that is read from memory is followed to just a few objects");
         let from = self.origins[&pointer].clone();
         let bare = from.strip_prefix("_in_").unwrap_or(&from);
-        let own = self.world.add(Object::new(
-            Origin::Pointee(from.clone()),
-            &format!("at_{bare}"),
-            format!("the pointer in {bare}"),
-        ));
-        let fits = |object: &Object| object.escapes || object.cells.get(&offset).is_some_and(|cell| cell.size == size);
-        let others = self.world.reachable.iter().copied().filter(|&other| fits(&self.world.objects[other]));
-        for object in std::iter::once(own).chain(others).collect::<Vec<usize>>() {
+        let name = format!("at_{bare}");
+        let own = self.world.add(Object::new(Origin::Pointee(from.clone()), &name, format!("the pointer in {bare}")));
+        let second = Origin::SecondPointee(from.clone());
+        if self.path.followed.iter().any(|other| *other != pointer && self.origins[other] == from) {
+            self.world.add(Object::new(second.clone(), &format!("{name}2"), format!("another pointer in {bare}")));
+        } else if self.path.followed.last() != Some(&pointer) {
+            self.path.followed.push(pointer);
+        }
+        let fits = |&other: &usize| {
+            let object = &self.world.objects[other];
+            let is_alike = object.cells.get(&offset).is_some_and(|cell| cell.size == size);
+            object.escapes || (is_alike && !self.world.objects[own].unlike.contains(&other))
+        };
+        let others = self.world.find(&second).into_iter().chain(self.world.reachable.iter().copied().filter(fits));
+        // Where objects are merged, one location may hold pointers to cells of several sizes.
+        let is_merged = self.world.objects.iter().any(|it| it.placed.and_then(|at| self.world.object_at(at)).is_some());
+        let has_room = |&object: &usize| {
+            let at = self.world.address(object) + offset;
+            let clashes = |host: usize| self.world.objects[host].clash(split(at).1, size).is_some();
+            !is_merged || !self.world.object_at(at).is_some_and(clashes)
+        };
+        for object in std::iter::once(own).chain(others).filter(has_room).collect::<Vec<usize>>() {
             let address = self.world.address(object);
             let leads_there = self.terms.with(BinaryOp::Eq, pointer, address);
             if self.decide(leads_there)? {

@@ -22,6 +22,10 @@ impl Scalar {
         Scalar { bits, term, poison: Term::ZERO, undef: Term::ZERO }
     }
 
+    pub fn poison(bits: u8) -> Scalar {
+        Scalar { poison: Term::ONE, ..Scalar::defined(bits, Term::ZERO) }
+    }
+
     /// The bytes that it takes in memory.
     pub fn size(self) -> i64 {
         i64::from(self.bits.div_ceil(8))
@@ -126,8 +130,11 @@ impl Terms {
         }
     }
 
-    /// Whether `value` lies in none of the `ranges`.
+    /// Whether `value` lies in none of the `ranges`, if there are any.
     pub fn outside(&mut self, value: Scalar, ranges: &[Range]) -> Term {
+        if ranges.is_empty() {
+            return Term::ZERO;
+        }
         let each = ranges.iter().map(|&(low, high)| {
             let shifted = self.with(Sub, value.term, low);
             let (shifted, length) =

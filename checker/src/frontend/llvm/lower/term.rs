@@ -247,6 +247,14 @@ impl Terms {
             .map_or(term, |holds| self.selected(facts, if holds != 0 { then } else { otherwise }))
     }
 
+    /// The terms that the `select`s of `term` choose among, each once.
+    pub fn arms(&self, term: Term) -> Vec<Term> {
+        self.ends(
+            term,
+            |form| if let Form::Select(_, then, otherwise) = form { vec![then, otherwise] } else { Vec::new() },
+        )
+    }
+
     /// Bounds on `term`, narrowed by a check against the length of an array that it has passed.
     pub fn bounds(&self, facts: &Facts, term: Term) -> Interval {
         let uncast = if let Form::Unary(UnaryOp::Cast(Width { bits: 32.., .. }), inner) = self[term].form {
@@ -268,9 +276,13 @@ impl Terms {
 
     /// The constants and variables in `term`, each once.
     pub fn leaves(&self, term: Term) -> Vec<Term> {
+        self.ends(term, Form::parts)
+    }
+
+    fn ends(&self, term: Term, parts: fn(Form) -> Vec<Term>) -> Vec<Term> {
         let (mut seen, mut pending, mut leaves) = (FxHashSet::default(), vec![term], Vec::new());
         while let Some(term) = pending.pop() {
-            match self[term].form.parts() {
+            match parts(self[term].form) {
                 _ if !seen.insert(term) => {}
                 parts if parts.is_empty() => leaves.push(term),
                 parts => pending.extend(parts),

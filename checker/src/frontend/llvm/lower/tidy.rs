@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Side;
-use super::emit::{ARBITRARY, CARRIER, UNDEFINED};
+use super::emit::{ARBITRARY, CARRIER};
 use crate::frontend::llvm::world::World;
-use crate::program::{BinaryOp, Expr, Mode, Name, Program, Stmt, StmtKind, walk, walk_mut};
+use crate::program::{BinaryOp, Expr, Mode, Name, Stmt, StmtKind, walk, walk_mut};
 
 /// Drops what nothing uses, settles the modes of plain loads, and numbers the registers in order.
 pub fn tidy(body: &mut Vec<Stmt>, side: Side, removable: &FxHashSet<Name>, world: &World<'_>) {
@@ -86,7 +86,7 @@ fn settle(block: &mut [Stmt], side: Side, world: &World<'_>) {
         {
             let atomic = world
                 .cells()
-                .any(|cell| cell.source.read_atomically && access.address == Expr::address(cell.name.clone()));
+                .any(|cell| cell.usage[0].read_atomically && access.address == Expr::address(cell.name.clone()));
             if side == Side::Source || surely_uses(rest, register) {
                 access.mode = Mode::Na;
             } else if atomic {
@@ -162,56 +162,4 @@ fn renumber(body: &mut [Stmt]) {
             });
         }
     });
-}
-
-/// Makes two fragments fit for comparison: both write every output on every path, and where the source
-/// chooses an arbitrary value, it can choose the constants that the target gives out.
-pub fn align(source: &mut Program, target: &mut Program) {
-    let outputs = |program: &Program| {
-        let mut outputs = BTreeSet::new();
-        program.walk(|stmt| outputs.extend(stmt.register().filter(|register| !register.starts_with('_')).cloned()));
-        outputs
-    };
-    let mut constants = BTreeSet::new();
-    target.walk(|stmt| {
-        if let StmtKind::Assign { value, .. } | StmtKind::Store { value, .. } = &stmt.kind {
-            value.walk(&mut |part| constants.extend(part.constant()));
-        }
-    });
-    let all: BTreeSet<Name> = &outputs(source) | &outputs(target);
-    for thread in source.threads.iter_mut().chain(&mut target.threads) {
-        for output in &all {
-            if !surely_writes(&thread.body, output) {
-                thread.body.insert(0, StmtKind::Assign { register: output.clone(), value: Expr::Int(0) }.into());
-            }
-        }
-    }
-    for thread in &mut source.threads {
-        walk_mut(&mut thread.body, &mut |stmt| {
-            if let StmtKind::Choose { register, values } = &mut stmt.kind
-                && register.starts_with(ARBITRARY)
-            {
-                values.extend(constants.iter().filter(|constant| !matches!(constant, 0 | 1)).map(|&it| Expr::Int(it)));
-            }
-        });
-    }
-}
-
-/// Whether every path through `block` writes `register`, or goes round a loop.
-fn surely_writes(block: &[Stmt], register: &str) -> bool {
-    let mut written = false;
-    walk(block, &mut |stmt| written |= stmt.register().is_some_and(|own| **own == *register));
-    written && always(block, &|stmt| stmt.register().is_some_and(|own| **own == *register))
-}
-
-fn always(block: &[Stmt], test: &dyn Fn(&Stmt) -> bool) -> bool {
-    block.iter().any(|stmt| {
-        let blocks = stmt.blocks();
-        let inside = !blocks.is_empty() && blocks.iter().all(|inner| always(inner, test));
-        test(stmt) || inside || matches!(stmt.kind, StmtKind::Continue(_))
-    })
-}
-
-pub fn is_always_undefined(program: &Program) -> bool {
-    program.threads.iter().all(|thread| surely_writes(&thread.body, UNDEFINED))
 }

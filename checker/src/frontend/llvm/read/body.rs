@@ -1,7 +1,7 @@
 //! Functions and their instructions.
 
 use super::cursor::{Cursor, Numbering};
-use super::ir::{Attached, Block, Call, Callee, Function, Instruction, Op, Operand, Ordering, Parameter, Phi, Typed};
+use super::ir::{Attributes, Block, Call, Callee, Function, Instruction, Op, Operand, Ordering, Parameter, Phi, Typed};
 use super::lexer::{Token, unescape};
 use super::module::VERIFY;
 use super::operands::{BINARY, CASTS, FOREIGN};
@@ -19,7 +19,7 @@ const ORDERINGS: [&str; 6] = ["unordered", "monotonic", "acquire", "release", "a
 /// `atomicrmw`'s operations, in the order of [`UpdateOp::ALL`].
 const UPDATES: [&str; 11] = ["xchg", "add", "sub", "and", "or", "xor", "nand", "min", "max", "umin", "umax"];
 
-fn opcodes() -> impl Iterator<Item = &'static str> {
+pub(super) fn opcodes() -> impl Iterator<Item = &'static str> {
     OPCODES.into_iter().chain(BINARY).chain(CASTS).chain(FOREIGN)
 }
 
@@ -61,7 +61,7 @@ impl<'a> Cursor<'_, 'a> {
         let mut parameters: Vec<Parameter> = parameters.into_iter().flatten().collect();
         parameters.iter_mut().zip(&self.values.entries).for_each(|(own, entry)| own.used = entry.first_use.is_some());
         rank(&mut blocks);
-        Ok(Function { name, span, returns, return_attributes, parameters, blocks })
+        Ok(Function { name, span, returns, return_attributes, effects: self.module.effects(name), parameters, blocks })
     }
 
     fn define(&mut self, names: fn(&mut Self) -> &mut Numbering, name: &str, span: Span) -> Result<usize> {
@@ -115,7 +115,8 @@ impl<'a> Cursor<'_, 'a> {
         let opcode_span = self.lexer.span;
         let opcode = self.word("an instruction (a block ends with `br`, `ret` or the like)", Some)?;
         let incoming = if opcode == "phi" { Some(self.incoming()?) } else { None };
-        let op = if incoming.is_some() { Op::Unreachable } else { self.op(opcode, opcode_span)? };
+        let mut promised = Attributes::default();
+        let op = if incoming.is_some() { Op::Unreachable } else { self.op(opcode, opcode_span, &mut promised)? };
         let span = Span::new(start.start as usize, self.lexer.previous_end);
         let gives_value = match &op {
             Op::Call(call) => !matches!(&call.returns.shape, Shape::Struct(fields) if fields.is_empty()),
@@ -126,38 +127,12 @@ impl<'a> Cursor<'_, 'a> {
         if name.is_some() || gives_value {
             result = Some(self.define(|cursor| &mut cursor.values, &name_or_number(name, next), start)?);
         }
-        let attached = self.attached()?;
+        let attached = self.attached(&mut promised)?;
         match (incoming, result) {
             (Some(incoming), Some(result)) => block.phis.push(Phi { result, incoming }),
-            _ => block.instructions.push(Instruction { result, op, attached, span }),
+            _ => block.instructions.push(Instruction { result, op, attached, promised, span }),
         }
         Ok(ends_block(opcode))
-    }
-
-    fn attached(&mut self) -> Result<Attached<'a>> {
-        let mut attached = Attached::default();
-        while self.eat_mark(',') {
-            let kind = self.take("metadata or `align`", |token| match token {
-                Token::Meta(kind) | Token::Word(kind @ ("align" | "addrspace")) => Some(kind),
-                _ => None,
-            })?;
-            let node = if let Token::Meta(node) = self.lexer.token { Some(node) } else { None };
-            self.lexer.skip_group();
-            if matches!(self.lexer.token, Token::Mark('(' | '{')) {
-                self.lexer.skip_group();
-            }
-            match kind {
-                "dbg" => attached.debug = node,
-                "range" => attached.range = node,
-                "tbaa" => attached.tbaa = node,
-                "nontemporal" => attached.nontemporal = true,
-                "noundef" => attached.noundef = true,
-                "nonnull" => attached.nonnull = true,
-                "alias.scope" => attached.scoped = true,
-                _ => {}
-            }
-        }
-        Ok(attached)
     }
 
     fn block_name(&mut self) -> Result<usize> {
@@ -185,14 +160,19 @@ impl<'a> Cursor<'_, 'a> {
         Ok(incoming)
     }
 
-    fn op(&mut self, opcode: &'a str, span: Span) -> Result<Op<'a>> {
+    fn op(&mut self, opcode: &'a str, span: Span, promised: &mut Attributes) -> Result<Op<'a>> {
         if let Some(op) = self.operation(opcode, false)? {
             return Ok(op);
         }
         Ok(match opcode {
             "load" | "store" | "atomicrmw" | "cmpxchg" | "fence" => self.access(opcode)?,
-            "call" | "invoke" => self.call(opcode)?,
-            "tail" | "musttail" | "notail" => self.keyword("call").and_then(|()| self.call("call"))?,
+            "call" | "invoke" | "tail" | "musttail" | "notail" => {
+                if opcode.ends_with("tail") {
+                    self.keyword("call")?;
+                }
+                *promised = self.attributes()?;
+                self.call(opcode == "invoke")?
+            }
             "freeze" => Op::Freeze(self.typed()?),
             "alloca" => {
                 self.attributes()?;
@@ -213,7 +193,9 @@ impl<'a> Cursor<'_, 'a> {
             "ret" if self.lexer.peek() != Token::Mark('(') && self.eat_word("void") => Op::Return(None),
             "ret" => Op::Return(Some(self.typed()?)),
             "unreachable" => Op::Unreachable,
-            _ if FOREIGN.contains(&opcode) => self.foreign(format!("the instruction `{opcode}`")),
+            "landingpad" => self.ty().map(|ty| self.skip_operands(Op::Pad(ty)))?,
+            "resume" => self.skip_operands(Op::Resume),
+            _ if FOREIGN.contains(&opcode) => self.skip_operands(Op::Other(format!("the instruction `{opcode}`"))),
             _ => {
                 let error = self.module.error(span, format!("there is no instruction `{opcode}`"));
                 return Err(error.help(did_you_mean(opcode, opcodes())));
@@ -221,14 +203,14 @@ impl<'a> Cursor<'_, 'a> {
         })
     }
 
-    /// Passes over an instruction that has no meaning here.
-    fn foreign(&mut self, what: String) -> Op<'a> {
+    /// Passes over the rest of `op`, which has no meaning here.
+    fn skip_operands(&mut self, op: Op<'a>) -> Op<'a> {
         self.lexer.skip_line();
         while matches!(self.lexer.token, Token::Word("cleanup" | "catch" | "filter" | "to")) {
             self.lexer.advance();
             self.lexer.skip_line();
         }
-        Op::Other(what)
+        op
     }
 
     fn part(&mut self, opcode: &str) -> Result<Op<'a>> {
@@ -300,8 +282,7 @@ impl<'a> Cursor<'_, 'a> {
         })
     }
 
-    fn call(&mut self, opcode: &str) -> Result<Op<'a>> {
-        self.attributes()?;
+    fn call(&mut self, invoke: bool) -> Result<Op<'a>> {
         let returns = self.ty()?;
         let callee = if self.eat_word("asm") {
             let mut intel = false;
@@ -317,8 +298,14 @@ impl<'a> Cursor<'_, 'a> {
         };
         self.mark('(')?;
         let arguments = self.list(')', Self::argument)?.into_iter().flatten().collect();
+        let assumes = matches!(callee, Callee::Pointer(Typed { value: Operand::Global("llvm.assume"), .. }));
+        let mut assumed = Vec::new();
         loop {
             match self.lexer.token {
+                Token::Mark('[') if assumes => {
+                    assumed = self.assumptions()?;
+                    break;
+                }
                 Token::Word(word) if word != "to" && !opcodes().any(|opcode| opcode == word) => {}
                 Token::Hash(_) | Token::Text(_) | Token::Mark('(' | '[' | '=') => {}
                 _ => break,
@@ -329,25 +316,24 @@ impl<'a> Cursor<'_, 'a> {
             self.lexer.skip_group();
         }
         let mut then = None;
-        if opcode == "invoke" {
+        if invoke {
             ["to", "label"].into_iter().try_for_each(|word| self.keyword(word))?;
-            then = Some(self.block_name()?);
+            let returned = self.block_name()?;
             ["unwind", "label"].into_iter().try_for_each(|word| self.keyword(word))?;
-            self.block_name()?;
+            then = Some([returned, self.block_name()?]);
         }
-        Ok(Op::Call(Call { returns, callee, arguments, then }))
+        Ok(Op::Call(Call { returns, callee, arguments, assumed, then }))
     }
 
-    fn argument(&mut self) -> Result<Option<Typed<'a>>> {
+    fn argument(&mut self) -> Result<Option<(Typed<'a>, Attributes)>> {
         if self.eat_word("metadata") || self.eat_word("...") {
             while !matches!(self.lexer.token, Token::Mark(',' | ')') | Token::End) {
                 self.lexer.skip_group();
             }
             return Ok(None);
         }
-        let ty = self.ty()?;
-        self.attributes()?;
-        self.operand(ty).map(Some)
+        let (ty, attributes) = (self.ty()?, self.attributes()?);
+        Ok(Some((self.operand(ty)?, attributes)))
     }
 }
 

@@ -8,6 +8,8 @@ use crate::text::Span;
 pub struct Variable<'a> {
     pub ty: Type,
     pub constant: bool,
+    /// Whether the program surely starts with its initializer, and not with one from the linker or the loader.
+    pub definitive: bool,
     pub initializer: Option<Typed<'a>>,
     /// Whether it is another name for its initializer.
     pub alias: bool,
@@ -20,6 +22,7 @@ pub struct Function<'a> {
     pub span: Span,
     pub returns: Type,
     pub return_attributes: Attributes,
+    pub effects: Effects,
     /// Parameter `n` is local value `n`.
     pub parameters: Vec<Parameter<'a>>,
     /// The entry block is block 0.
@@ -34,16 +37,51 @@ pub struct Parameter<'a> {
     pub used: bool,
 }
 
-/// The attributes of a parameter or a result that change what it means.
+/// What attributes or metadata say of a parameter, an argument or a result.
 #[derive(Clone, Debug, Default)]
 pub struct Attributes {
     pub noalias: bool,
-    pub readonly: bool,
     pub nonnull: bool,
     pub noundef: bool,
+    pub nocapture: bool,
+    /// The function returns it.
+    pub returned: bool,
     /// The callee works on a copy of what the pointer points at.
     pub byval: bool,
-    pub range: Option<Range>,
+    pub denied: Denied,
+    /// The bytes that are there to be read, unless it is null.
+    pub dereferenceable: i64,
+    /// It is 0 if none is given.
+    pub align: i64,
+    /// It lies in one of these, if there are any.
+    pub ranges: Vec<Range>,
+}
+
+/// The accesses that a function promises not to make to some memory.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Denied {
+    pub reads: bool,
+    pub writes: bool,
+}
+
+impl std::ops::BitOr for Denied {
+    type Output = Denied;
+
+    fn bitor(self, other: Denied) -> Denied {
+        Denied { reads: self.reads || other.reads, writes: self.writes || other.writes }
+    }
+}
+
+/// What a function's own attributes say of it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effects {
+    /// Through its pointer parameters.
+    pub arguments: Denied,
+    pub elsewhere: Denied,
+    pub nosync: bool,
+    pub noreturn: bool,
+    pub nounwind: bool,
+    pub null_is_valid: bool,
 }
 
 /// From the first value up to but not including the second, wrapping round.
@@ -72,20 +110,29 @@ pub struct Instruction<'a> {
     pub result: Option<usize>,
     pub op: Op<'a>,
     pub attached: Attached<'a>,
+    /// What a load or a call says of its result.
+    pub promised: Attributes,
     pub span: Span,
 }
 
-/// The metadata of an instruction that matters, by the nodes' names.
+/// What follows an instruction's operands and is about the instruction itself. Metadata is given by the nodes' names.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Attached<'a> {
     pub debug: Option<&'a str>,
-    pub range: Option<&'a str>,
-    pub tbaa: Option<&'a str>,
+    pub aliasing: Aliasing<'a>,
     pub nontemporal: bool,
-    pub noundef: bool,
-    pub nonnull: bool,
-    /// `!alias.scope`, which is what inlining leaves of a `noalias` parameter.
-    pub scoped: bool,
+    /// `!invariant.load`.
+    pub invariant: bool,
+    pub align: Option<i64>,
+}
+
+/// The metadata by which an access says which other accesses it cannot meet.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Aliasing<'a> {
+    pub tbaa: Option<&'a str>,
+    /// `!alias.scope` and `!noalias`, which are what inlining leaves of a `noalias` parameter.
+    pub scopes: Option<&'a str>,
+    pub noalias: Option<&'a str>,
 }
 
 #[derive(Debug)]
@@ -120,6 +167,7 @@ pub struct Flags {
     pub disjoint: bool,
     pub nneg: bool,
     pub samesign: bool,
+    pub inbounds: bool,
 }
 
 /// How an instruction takes part in synchronization.
@@ -140,9 +188,11 @@ pub enum Callee<'a> {
 pub struct Call<'a> {
     pub returns: Type,
     pub callee: Callee<'a>,
-    pub arguments: Vec<Typed<'a>>,
-    /// Where an `invoke` goes on.
-    pub then: Option<usize>,
+    pub arguments: Vec<(Typed<'a>, Attributes)>,
+    /// What the operand bundles of an `llvm.assume` say of pointers.
+    pub assumed: Vec<(Typed<'a>, Attributes)>,
+    /// Where an `invoke` goes on if the callee returns, and if it unwinds.
+    pub then: Option<[usize; 2]>,
 }
 
 #[derive(Debug)]
@@ -156,6 +206,7 @@ pub enum Op<'a> {
         element: Type,
         base: Typed<'a>,
         indices: Vec<Typed<'a>>,
+        inbounds: bool,
     },
     Extract {
         whole: Typed<'a>,
@@ -202,6 +253,9 @@ pub enum Op<'a> {
     },
     Return(Option<Typed<'a>>),
     Unreachable,
+    /// `landingpad`.
+    Pad(Type),
+    Resume,
     /// An instruction that has no meaning here, as a noun phrase.
     Other(String),
 }
@@ -210,7 +264,8 @@ impl Op<'_> {
     /// The blocks that it may lead to.
     pub fn successors(&self) -> Vec<usize> {
         match self {
-            Op::Jump(block) | Op::Call(Call { then: Some(block), .. }) => vec![*block],
+            Op::Jump(block) => vec![*block],
+            Op::Call(Call { then: Some(blocks), .. }) => blocks.to_vec(),
             Op::Branch(_, then, otherwise) => vec![*then, *otherwise],
             Op::Switch { otherwise, cases, .. } => cases.iter().map(|case| case.1).chain([*otherwise]).collect(),
             _ => Vec::new(),

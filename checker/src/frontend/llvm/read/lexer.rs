@@ -31,6 +31,10 @@ impl Token<'_> {
             _ => 0,
         }
     }
+
+    pub fn number(self) -> Option<i64> {
+        if let Token::Word(word) = self { word.parse().ok() } else { None }
+    }
 }
 
 /// The token at hand, and the way to the next.
@@ -77,6 +81,16 @@ impl<'a> Lexer<'a> {
         while depth > 0 && self.token != Token::End {
             depth += self.advance().nesting();
         }
+    }
+
+    /// The tokens inside the brackets that open at the token at hand, if any do.
+    pub fn group(&self) -> impl Iterator<Item = Token<'a>> + use<'a> {
+        let mut inside = self.clone();
+        let mut depth = inside.advance().nesting();
+        inside.take_while(move |token| {
+            depth += if depth > 0 { token.nesting() } else { 0 };
+            depth > 0
+        })
     }
 
     /// Passes over the rest of the line, and over the lines that its brackets span.
@@ -130,6 +144,14 @@ impl<'a> Lexer<'a> {
                 (name, end) => (Token::Word(name), end),
             },
         }
+    }
+}
+
+impl<'a> Iterator for Lexer<'a> {
+    type Item = Token<'a>;
+
+    fn next(&mut self) -> Option<Token<'a>> {
+        Some(self.advance()).filter(|&token| token != Token::End)
     }
 }
 

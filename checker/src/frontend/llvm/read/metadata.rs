@@ -1,16 +1,29 @@
-//! The metadata that matters: source lines, value ranges and type-based aliasing.
+//! The metadata that matters: source lines, and aliasing by type and by scope.
 
-use super::ir::Range;
-use super::lexer::{Token, unescape};
+use std::collections::BTreeMap;
+
+use super::ir::Aliasing;
+use super::lexer::{Lexer, Token, unescape};
 use super::module::Module;
+use crate::text::Span;
 
 /// Links followed from one node, which ends a walk through nodes that form a circle.
 const LINKS: usize = 256;
 
 impl<'a> Module<'a> {
-    fn node(&self, name: &str) -> impl Iterator<Item = Token<'a>> {
-        let mut lexer = self.metadata.get(name).map(|&span| self.lexer(span));
-        std::iter::from_fn(move || Some(lexer.as_mut()?.advance()).filter(|&token| token != Token::End))
+    pub(super) fn node(&self, name: &str) -> Lexer<'a> {
+        self.lexer(self.metadata.get(name).copied().unwrap_or(Span::new(0, 0)))
+    }
+
+    /// Passes over the node that is attached at `lexer`, by name or written out, and gives its tokens.
+    pub(super) fn attachment(&self, lexer: &mut Lexer<'a>) -> Lexer<'a> {
+        let (start, token) = (lexer.span, lexer.token);
+        lexer.skip_group();
+        if !matches!(lexer.token, Token::Mark('(' | '{')) {
+            return self.node(if let Token::Meta(name) = token { name } else { "" });
+        }
+        lexer.skip_group();
+        self.lexer(Span::new(start.start as usize, lexer.previous_end))
     }
 
     /// The value of `field: value` in a node.
@@ -35,19 +48,13 @@ impl<'a> Module<'a> {
         Some(format!("{}:{line}", String::from_utf8_lossy(&name).replace(char::is_control, "")))
     }
 
-    /// The ranges of a `!range` node.
-    pub fn ranges(&self, node: &str) -> Vec<Range> {
-        let numbers: Vec<i64> = self.node(node).filter_map(number).collect();
-        numbers.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect()
-    }
-
     /// The nodes that a node lists, each with the number that follows it.
-    fn members(&self, node: &str) -> Vec<(&'a str, i64)> {
+    pub(super) fn members(&self, node: &str) -> Vec<(&'a str, i64)> {
         let mut members: Vec<(&str, Option<i64>)> = Vec::new();
         for token in self.node(node) {
             match (token, members.last_mut()) {
                 (Token::Meta(name), _) if self.metadata.contains_key(name) => members.push((name, None)),
-                (_, Some((_, offset @ None))) => *offset = number(token),
+                (_, Some((_, offset @ None))) => *offset = token.number(),
                 _ => {}
             }
         }
@@ -66,16 +73,30 @@ impl<'a> Module<'a> {
         std::iter::successors(base, inner).take(LINKS).collect()
     }
 
-    /// Whether accesses with these two `!tbaa` tags may touch the same memory.
-    pub fn may_alias(&self, first: &str, second: &str) -> bool {
+    /// Whether accesses with these two `!tbaa` tags cannot touch the same memory.
+    fn types_differ(&self, first: &str, second: &str) -> bool {
         let (first, second) = (self.access_path(first), self.access_path(second));
         let within =
             |outer: &[(&str, i64)], inner: &[(&str, i64)]| inner.first().is_none_or(|base| outer.contains(base));
         let root = |path: &[(&'a str, i64)]| path.last().map(|root| root.0);
-        within(&first, &second) || within(&second, &first) || root(&first) != root(&second)
+        !within(&first, &second) && !within(&second, &first) && root(&first) == root(&second)
     }
-}
 
-fn number(token: Token<'_>) -> Option<i64> {
-    if let Token::Word(word) = token { word.parse().ok() } else { None }
+    /// Whether, in some domain, the list `noalias` has all of `scopes`.
+    fn excludes(&self, noalias: &str, scopes: &str) -> bool {
+        let (noalias, mut domains) = (self.members(noalias), BTreeMap::new());
+        for scope in self.members(scopes) {
+            *domains.entry(self.members(scope.0).pop()).or_insert(true) &= noalias.contains(&scope);
+        }
+        domains.into_values().any(|all| all)
+    }
+
+    /// Whether two accesses promise not to touch the same memory.
+    pub fn are_apart(&self, a: Aliasing<'_>, b: Aliasing<'_>) -> bool {
+        a.tbaa.zip(b.tbaa).is_some_and(|(a, b)| self.types_differ(a, b))
+            || [a.noalias.zip(b.scopes), b.noalias.zip(a.scopes)]
+                .into_iter()
+                .flatten()
+                .any(|(noalias, scopes)| self.excludes(noalias, scopes))
+    }
 }

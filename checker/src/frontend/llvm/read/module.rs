@@ -1,10 +1,10 @@
 //! The index of a module: where each function, global, type and metadata node stands.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::Cursor;
 use super::ir::{Function, Variable};
@@ -33,6 +33,8 @@ pub enum Linkage {
 pub struct Symbol {
     pub kind: SymbolKind,
     pub linkage: Linkage,
+    /// The linker may put a definition that does something else in its place, or find none.
+    pub interposable: bool,
     pub span: Span,
 }
 
@@ -41,12 +43,16 @@ pub struct Module<'a> {
     pub symbols: FxHashMap<&'a str, Symbol>,
     /// The functions that it defines, in the file's order.
     pub defined: Vec<&'a str>,
+    /// Its `module asm` lines.
+    pub assembly: Vec<Span>,
     /// What follows `type`, for each named type.
     pub(super) types: FxHashMap<&'a str, Span>,
     pub(super) metadata: FxHashMap<&'a str, Span>,
+    attribute_groups: FxHashMap<&'a str, Span>,
     pub layout: Option<Layout>,
     pub triple: Option<&'a str>,
     pub(super) parsed_types: RefCell<FxHashMap<&'a str, Type>>,
+    pub(super) escaped: OnceCell<FxHashSet<&'a str>>,
     functions: RefCell<FxHashMap<&'a str, Rc<Function<'a>>>>,
     variables: RefCell<FxHashMap<&'a str, Rc<Variable<'a>>>>,
 }
@@ -59,6 +65,9 @@ impl<'a> Module<'a> {
             defined: Vec::new(),
             types: FxHashMap::default(),
             metadata: FxHashMap::default(),
+            assembly: Vec::new(),
+            attribute_groups: FxHashMap::default(),
+            escaped: OnceCell::new(),
             layout: None,
             triple: None,
             parsed_types: RefCell::default(),
@@ -76,6 +85,28 @@ impl<'a> Module<'a> {
         Lexer::new(self.source.text(), span)
     }
 
+    /// The attributes that `#name` stands for.
+    pub(super) fn attribute_group(&self, name: &str) -> Option<Lexer<'a>> {
+        let mut lexer = self.lexer(*self.attribute_groups.get(name)?);
+        lexer.find(|&token| token == Token::Mark('{')).map(|_| lexer)
+    }
+
+    /// The keywords outside all brackets in the declaration of a symbol, each with the word or the string after it.
+    pub fn keywords(&self, symbol: Symbol) -> Vec<(&'a str, &'a str)> {
+        let (mut lexer, mut keywords) = (self.lexer(symbol.span), Vec::new());
+        while lexer.token != Token::End {
+            let token = lexer.token;
+            lexer.skip_group();
+            match (token, lexer.token) {
+                (Token::Word(word), Token::Word(next) | Token::Text(next)) => keywords.push((word, next)),
+                (Token::Word(word), _) => keywords.push((word, "")),
+                (Token::Global(_), Token::Mark('(')) => break,
+                _ => {}
+            }
+        }
+        keywords
+    }
+
     pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
         Error::at(self.source, span, message)
     }
@@ -83,6 +114,11 @@ impl<'a> Module<'a> {
     /// The function called `name`, if the module has its body.
     pub fn function(&self, name: &'a str) -> Result<Option<Rc<Function<'a>>>> {
         self.parsed(name, SymbolKind::Defined, &self.functions, Cursor::function)
+    }
+
+    /// Whether the declaration of the symbol `name` has this keyword.
+    pub fn is_declared(&self, name: &str, keyword: &str) -> bool {
+        self.symbols.get(name).is_some_and(|&symbol| self.keywords(symbol).iter().any(|it| it.0 == keyword))
     }
 
     pub fn variable(&self, name: &'a str) -> Result<Option<Rc<Variable<'a>>>> {
@@ -126,8 +162,14 @@ impl<'a> Module<'a> {
                 (Token::Word("triple"), _, Token::Text(text)) => self.triple = Some(text),
                 _ => return Err(self.error(start, "this `target` line is incomplete").help(VERIFY)),
             },
-            Token::Word("source_filename" | "attributes" | "module" | "uselistorder" | "uselistorder_bb")
-            | Token::Mark('^') => _ = self.rest(lexer)?,
+            Token::Word("attributes") => {
+                let name = if let Token::Hash(name) = lexer.token { name } else { "" };
+                self.attribute_groups.insert(name, self.rest(lexer)?);
+            }
+            Token::Word("module") => self.assembly.push(self.rest(lexer)?),
+            Token::Word("source_filename" | "uselistorder" | "uselistorder_bb") | Token::Mark('^') => {
+                _ = self.rest(lexer)?
+            }
             Token::Word(comdat) if comdat.starts_with('$') => _ = self.rest(lexer)?,
             _ => {
                 let help =
@@ -162,7 +204,9 @@ impl<'a> Module<'a> {
     }
 
     fn symbol(&mut self, lexer: &mut Lexer<'a>, start: Span, kind: SymbolKind, name: Option<&'a str>) -> Result<()> {
-        let linkage = match if name.is_some() { lexer.peek() } else { lexer.token } {
+        let word = if name.is_some() { lexer.peek() } else { lexer.token };
+        let interposable = matches!(word, Token::Word("weak" | "linkonce" | "common" | "extern_weak"));
+        let linkage = match word {
             Token::Word("internal" | "private") => Linkage::Local,
             Token::Word("linkonce" | "linkonce_odr" | "available_externally") => Linkage::Discardable,
             _ => Linkage::Exported,
@@ -183,7 +227,7 @@ impl<'a> Module<'a> {
             self.rest(lexer)?;
         }
         let span = Span::new(start.start as usize, lexer.previous_end);
-        match self.symbols.insert(name, Symbol { kind, linkage, span }) {
+        match self.symbols.insert(name, Symbol { kind, linkage, interposable, span }) {
             None => Ok(()),
             Some(_) => Err(self.error(start, format!("`@{name}` is defined twice")).help("rename or remove one")),
         }

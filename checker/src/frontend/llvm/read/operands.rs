@@ -1,7 +1,7 @@
-//! Operands, attributes, globals, and the operations that instructions share with constant expressions.
+//! Operands, globals, and the operations that instructions share with constant expressions.
 
 use super::cursor::Cursor;
-use super::ir::{Attributes, Flags, Op, Operand, Typed, Variable};
+use super::ir::{Flags, Op, Operand, Typed, Variable};
 use super::lexer::{Token, unescape};
 use super::module::VERIFY;
 use super::types::{Shape, Type};
@@ -25,6 +25,11 @@ const CONSTANTS: [&str; 19] = [
     "true", "false", "null", "none", "zeroinitializer", "undef", "poison", "c", "splat", "getelementptr", "icmp",
     "select", "blockaddress", "dso_local_equivalent", "no_cfi", "ptrauth", "extractelement", "insertelement", "asm",
 ];
+
+/// Whether it is an operation on values alone, which a constant expression may do too.
+pub(super) fn is_operation(opcode: &str) -> bool {
+    BINARY.contains(&opcode) || CASTS.contains(&opcode) || matches!(opcode, "icmp" | "select" | "getelementptr")
+}
 
 fn is_number(word: &str) -> bool {
     word.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+') || word.get(1..3) == Some("0x")
@@ -62,7 +67,7 @@ impl<'a> Cursor<'_, 'a> {
         Ok(Typed { ty, value })
     }
 
-    fn at_value(&self) -> bool {
+    pub fn at_value(&self) -> bool {
         match self.lexer.token {
             Token::Word(word) => {
                 is_number(word) || [&CONSTANTS[..], &BINARY, &CASTS, &FOREIGN].iter().any(|list| list.contains(&word))
@@ -127,7 +132,8 @@ impl<'a> Cursor<'_, 'a> {
                 "nneg" => flags.nneg = true,
                 "samesign" => flags.samesign = true,
                 "inrange" if self.lexer.peek() == Token::Mark('(') => _ = self.lexer.advance(),
-                "inbounds" | "nusw" | "inrange" => {}
+                "inbounds" => flags.inbounds = true,
+                "nusw" | "inrange" => {}
                 _ if FAST_MATH.contains(&word) => {}
                 _ => break,
             }
@@ -139,7 +145,7 @@ impl<'a> Cursor<'_, 'a> {
     /// What follows `opcode`, if that is an operation on values alone. A `constant` one stands in parentheses.
     pub fn operation(&mut self, opcode: &'a str, constant: bool) -> Result<Option<Op<'a>>> {
         let binary = BINARY.contains(&opcode);
-        if !binary && !CASTS.contains(&opcode) && !matches!(opcode, "icmp" | "select" | "getelementptr") {
+        if !is_operation(opcode) {
             return Ok(None);
         }
         let flags = self.flags();
@@ -158,7 +164,7 @@ impl<'a> Cursor<'_, 'a> {
                     self.flags();
                     indices.push(self.typed()?);
                 }
-                Op::Offset { element, base, indices }
+                Op::Offset { element, base, indices, inbounds: flags.inbounds }
             }
             _ if binary || opcode == "icmp" => {
                 let left = self.typed()?;
@@ -183,39 +189,11 @@ impl<'a> Cursor<'_, 'a> {
         !matches!(self.lexer.peek(), Token::Meta(_) | Token::Word("align" | "addrspace")) && self.eat_mark(',')
     }
 
-    /// Attributes, linkages and calling conventions, up to a type or a value. Most change nothing.
-    pub fn attributes(&mut self) -> Result<Attributes> {
-        let mut attributes = Attributes::default();
-        while !self.at_type() && !self.at_value() {
-            match self.lexer.token {
-                Token::Word("range") => {
-                    self.lexer.advance();
-                    self.mark('(')?;
-                    let low = self.typed()?;
-                    self.mark(',')?;
-                    if let (Operand::Int(high), Operand::Int(low)) = (self.operand(low.ty)?.value, low.value) {
-                        attributes.range = Some((low, high));
-                    }
-                    self.mark(')')?;
-                    continue;
-                }
-                Token::Word("align" | "cc") => _ = self.lexer.advance(),
-                Token::Word("noalias") => attributes.noalias = true,
-                Token::Word("readonly") => attributes.readonly = true,
-                Token::Word("nonnull" | "dereferenceable") => attributes.nonnull = true,
-                Token::Word("noundef") => attributes.noundef = true,
-                Token::Word("byval" | "inalloca" | "preallocated") => attributes.byval = true,
-                Token::Word(_) | Token::Text(_) | Token::Mark('(' | '=') => {}
-                _ => break,
-            }
-            self.lexer.skip_group();
-        }
-        Ok(attributes)
-    }
-
     /// A global variable or an alias.
     pub fn variable(mut self) -> Result<Variable<'a>> {
+        let mut definitive = matches!(self.lexer.token, Token::Global(name) if !self.module.symbols[name].interposable);
         while !matches!(self.lexer.token, Token::Word("global" | "constant" | "alias" | "ifunc") | Token::End) {
+            definitive &= self.lexer.token != Token::Word("externally_initialized");
             self.lexer.skip_group();
         }
         let kind = self.word("`global` or `constant`", Some)?;
@@ -224,8 +202,10 @@ impl<'a> Cursor<'_, 'a> {
             "alias" if self.eat_mark(',') && self.at_type() => Some(self.typed()?),
             "alias" => Some(self.operand(self.layout.pointer())?),
             "constant" if self.at_value() => Some(self.operand(ty.clone())?),
+            // No function's meaning hangs on what a variable starts with, so one that cannot be read is no error.
+            "global" if self.at_value() => self.operand(ty.clone()).ok(),
             _ => None,
         };
-        Ok(Variable { ty, constant: kind == "constant", initializer, alias })
+        Ok(Variable { ty, constant: kind == "constant", definitive, initializer, alias })
     }
 }

@@ -162,6 +162,16 @@ impl Type {
         }
     }
 
+    /// What the index at `position` of a `getelementptr` does in this type: the offset that it adds, the offset that
+    /// it adds for each unit of its value, and the type that it leads to. The index of a field must be `known`.
+    pub fn step(&self, position: usize, known: Option<i64>) -> Option<(i64, i64, &Type)> {
+        match (&self.shape, position) {
+            (_, 0) => Some((0, self.size as i64, self)),
+            (Shape::Array(_, element) | Shape::Vector(_, element), _) => Some((0, element.size as i64, element)),
+            _ => self.part(known? as u64).map(|(offset, field)| (offset as i64, 0, field)),
+        }
+    }
+
     /// The scalars of a value of this type, in order, or what keeps it from having any.
     pub fn leaves(&self) -> Result<Vec<Leaf>, String> {
         const MOST_PARTS: usize = 256;

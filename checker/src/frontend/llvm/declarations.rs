@@ -1,0 +1,159 @@
+//! What a pass has done to the symbols themselves: their linkage, their alignment, and what variables start with.
+//!
+//! No fragment shows these, since a context chooses the initial values and knows nothing of the linker.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use super::initializers::{are_alike, contents, other_byte};
+use super::read::changes::{Change, Changes};
+use super::read::{Linkage, Module, SymbolKind};
+use crate::frontend::{Case, FunctionPair, Work};
+use crate::program::{Expr, Program, StmtKind, Thread};
+use crate::text::{Error, Span};
+
+/// The keywords of a declaration that other modules or the program rely on. `private` counts as `internal`.
+#[rustfmt::skip]
+const BINDING: [&str; 18] = [
+    "internal", "available_externally", "linkonce", "linkonce_odr", "weak", "weak_odr", "common", "appending",
+    "extern_weak", "hidden", "protected", "dllimport", "dllexport", "thread_local", "externally_initialized", "constant",
+    "alias", "ifunc",
+];
+/// The lists of the functions that run before `main`, and after it.
+const RUNNERS: [&str; 2] = ["llvm.global_ctors", "llvm.global_dtors"];
+/// Lists that only keep symbols from being deleted, and that passes sort.
+const KEEPERS: [&str; 2] = ["llvm.used", "llvm.compiler.used"];
+
+#[derive(Clone)]
+struct Difference {
+    reason: Error,
+    /// The offset of a byte that starts with another value, and the two values.
+    byte: Option<(u64, [u8; 2])>,
+}
+
+/// For each symbol that is declared otherwise, or that relies on one that is, what differs.
+pub struct Declarations<'a>(BTreeMap<&'a str, Difference>);
+
+impl<'a> Declarations<'a> {
+    pub fn compare(modules: [&Module<'a>; 2], changes: &Changes<'a>) -> Declarations<'a> {
+        let symbols = &modules[0].symbols;
+        let own = symbols.keys().filter_map(|&name| Some((name, difference(modules, changes, name)?)));
+        // Whatever a function's linkage, its callers are checked with its body in them.
+        let (mut functions, mut found): (BTreeMap<&str, Difference>, BTreeMap<_, _>) =
+            own.partition(|it| symbols[it.0].kind == SymbolKind::Defined);
+        let mut pending: VecDeque<&str> = found.keys().copied().collect();
+        while let Some(name) = pending.pop_front() {
+            // A function that a table names has a verdict of its own.
+            let relies =
+                |user: &&str| symbols[name].kind != SymbolKind::Defined || symbols[user].kind == SymbolKind::Defined;
+            for user in changes.users(name).filter(relies).collect::<BTreeSet<&str>>() {
+                if !found.contains_key(user) {
+                    found.insert(user, Difference { reason: found[name].reason.clone(), byte: None });
+                    pending.push_back(user);
+                }
+            }
+        }
+        found.append(&mut functions);
+        Declarations(found)
+    }
+
+    /// Why the function `name` cannot be called sound, whatever its code does.
+    pub fn doubt(&self, name: &str) -> Option<Error> {
+        self.0.get(name).map(|difference| difference.reason.clone())
+    }
+
+    /// An entry for each variable that differs and that other modules can name, and one for `module asm` if it differs.
+    pub fn entries(&self, [before, after]: [&Module<'a>; 2]) -> Vec<FunctionPair> {
+        let is_visible = |name: &str| {
+            before.symbols[name].kind == SymbolKind::Variable && before.symbols[name].linkage != Linkage::Local
+        };
+        let entry = |(name, difference): (&&str, &Difference)| {
+            let work = match difference.byte {
+                None => Work::Unsupported(difference.reason.clone()),
+                Some((offset, values)) => {
+                    let [source, target] = values.map(giving);
+                    let label = format!("byte {offset} is read before anything is stored to it");
+                    Work::Cases(vec![Case { label, source, target }])
+                }
+            };
+            super::entry(&format!("@{name}"), work)
+        };
+        let mut entries: Vec<FunctionPair> = self.0.iter().filter(|it| is_visible(it.0)).map(entry).collect();
+        for name in RUNNERS.into_iter().filter(|name| !before.symbols.contains_key(name)) {
+            let reason = after.symbols.get(name).map(|new| after.error(new.span, format!("`@{name}` is new")));
+            entries.extend(reason.map(|reason| super::entry(&format!("@{name}"), Work::Unsupported(reason))));
+        }
+        let [old, new] = [before, after].map(|module| module.assembly.iter().map(|&line| module.source.slice(line)));
+        if !old.eq(new) {
+            let module = if after.assembly.is_empty() { before } else { after };
+            let reason = module.error(module.assembly[0], "the module's assembly has changed");
+            entries.push(super::entry("module asm", Work::Unsupported(reason)));
+        }
+        entries
+    }
+}
+
+fn giving(byte: u8) -> Program {
+    let body = vec![StmtKind::Assign { register: "result".into(), value: Expr::Int(byte.into()) }.into()];
+    Program::new(vec![Thread { body, span: Span::NONE }])
+}
+
+fn difference<'a>(modules: [&Module<'a>; 2], changes: &Changes<'a>, name: &'a str) -> Option<Difference> {
+    let [before, after] = modules;
+    let old = before.symbols[name];
+    let found = |module: &Module<'a>, what: &str| {
+        let message = format!("`@{name}` {what}").replace(char::is_control, "?");
+        Some(Difference { reason: module.error(module.symbols[name].span, message), byte: None })
+    };
+    if KEEPERS.contains(&name) {
+        return None;
+    }
+    let is_external = |module: &Module<'a>| {
+        ["external", "extern_weak"].iter().any(|keyword| module.is_declared(name, keyword))
+            || module.symbols[name].kind == SymbolKind::Declared
+    };
+    let Some(&new) = after.symbols.get(name).filter(|_| !is_external(after) || is_external(before)) else {
+        let needed = old.kind == SymbolKind::Variable && old.linkage == Linkage::Exported && !is_external(before);
+        return needed.then(|| found(before, &format!("is not defined in {}", after.source.name())))?;
+    };
+    let keywords = [before.keywords(old), after.keywords(new)];
+    let [was, is] = keywords.each_ref().map(|keywords| {
+        let binding = keywords.iter().filter_map(|&(word, next)| match word {
+            "private" => Some("internal".to_owned()),
+            "section" | "cc" if old.linkage != Linkage::Local || word == "section" => Some(format!("{word} {next}")),
+            // A pass may give a function another calling convention if it sees all the calls.
+            _ if word.ends_with("cc") => {
+                Some(word.to_owned()).filter(|_| word != "ccc" && old.linkage != Linkage::Local)
+            }
+            _ => BINDING.contains(&word).then(|| word.to_owned()),
+        });
+        binding.collect::<BTreeSet<String>>()
+    });
+    if let Some(word) = is.difference(&was).next() {
+        return found(after, &format!("has become `{word}`"));
+    }
+    if let Some(word) = was.difference(&is).next() {
+        return found(after, &format!("is no longer `{word}`"));
+    }
+    if (old.kind == SymbolKind::Variable) != (new.kind == SymbolKind::Variable) {
+        return found(after, "is a function in one module and a variable in the other");
+    }
+    if old.kind != SymbolKind::Variable || changes.of(name) != Change::Changed {
+        return None;
+    }
+    let [was, is] = keywords.map(|keywords| keywords.iter().find(|it| it.0 == "align")?.1.parse::<u64>().ok());
+    if is < was {
+        return found(after, "has lost some of its alignment");
+    }
+    let sizes = modules.map(|module| Some(module.variable(name).ok()??.ty.size));
+    if sizes[0] != sizes[1] {
+        return found(after, "has changed its size");
+    }
+    let byte = match modules.map(|module| contents(module, name)) {
+        [Some(old), Some(new)] if are_alike(modules, [&old, &new], 0) => return None,
+        // A pass may run the module's constructors, and put what they store in the initializers.
+        [Some(old), Some(new)] if changes.of(RUNNERS[0]) != Change::Changed => other_byte([&old, &new]),
+        _ if is_external(before) && is_external(after) || !changes.is_rewritten(name) => return None,
+        _ => None,
+    };
+    Some(Difference { byte, ..found(after, "has another initializer")? })
+}
