@@ -19,8 +19,10 @@ use crate::session::{Session, Status};
 
 /// Run LLVM's passes on a file, check each function in all contexts, and name the pass that breaks one
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  deorder pass examples/llvm/publish.rs -O2\n\n\
-    With LLVM installed, `--opt opt-19 --passes instcombine` checks one pass on a .ll or .c file.")]
+#[command(
+    after_help = "Example:\n  echo 'void set(_Atomic int *x) { *x = 1; *x = 2; }' > set.c\n  deorder pass set.c -O2\n\n\
+    With LLVM installed, `--opt opt-19 --passes instcombine` checks one pass on a .ll or .c file."
+)]
 pub struct Args {
     /// LLVM IR (.ll, or - for standard input), C, C++ or Rust
     file: PathBuf,
