@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use deorder_checker::explore::Budget;
 use deorder_checker::text::Result;
 use deorder_checker::{Model, Program, Source};
 use deorder_transforms::Rules;
@@ -28,6 +29,10 @@ impl Surroundings for OnDisk<'_> {
             (None, Some(program)) => self.session.model_for(program),
             (None, None) => self.session.model(),
         }
+    }
+
+    fn budget(&self) -> Budget {
+        self.session.options.budget.clone()
     }
 
     fn rules(&self, from: &Source, paths: &[String]) -> Result<Rules> {

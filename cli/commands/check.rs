@@ -53,7 +53,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     args.save.iter().try_for_each(|path| session.may_save(path))?;
     let (before, after) = (session.source(&args.source)?, session.source(&args.target)?);
     let title = format!("{} → {}", before.name(), after.name());
-    if let Some(pairs) = frontend::function_pairs(&before, &after)? {
+    if let Some(pairs) = frontend::function_pairs(&before, &after, &session.options.budget)? {
         let model = session.model()?;
         if args.target_model.is_some() || !args.pair.is_empty() {
             let error = Error::new("these files hold functions, which are paired by name and checked under one model");

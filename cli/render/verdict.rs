@@ -117,10 +117,7 @@ pub fn finding(finding: &Finding, options: &Options) -> String {
 
 /// The verdict on one function.
 pub fn function(function: &FunctionFinding, options: &Options) -> String {
-    if function.unchanged {
-        return format!("{}: sound, unchanged\n", function.name);
-    }
-    let found = finding(&function.finding, options);
+    let found = if function.unchanged { "sound, unchanged\n".to_owned() } else { finding(&function.finding, options) };
     let (headline, rest) = found.split_once('\n').unwrap_or((&found, ""));
     let case = Some(format!("when {}", function.case)).filter(|_| !function.case.is_empty());
     let notes: String = case.iter().chain(&function.notes).map(|note| format!("note: {note}\n")).collect();

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 pub use functions::{Case, FunctionPair, Work};
 
+use crate::explore::Budget;
 use crate::program::Program;
 use crate::text::{Result, Source};
 
@@ -65,9 +66,9 @@ pub fn read(source: &Arc<Source>) -> Result<Program> {
 }
 
 /// If the two files hold functions and no closed program, pairs the functions by name.
-pub fn function_pairs(before: &Arc<Source>, after: &Arc<Source>) -> Result<Option<Vec<FunctionPair>>> {
+pub fn function_pairs(before: &Arc<Source>, after: &Arc<Source>, budget: &Budget) -> Result<Option<Vec<FunctionPair>>> {
     match (Format::of(before), Format::of(after)) {
-        (Format::Llvm, Format::Llvm) => llvm::pairs(before, after).map(Some),
+        (Format::Llvm, Format::Llvm) => llvm::chosen_pairs(before, after, &|_| true, budget).map(Some),
         (Format::Rust, Format::Rust) => rust::pairs(before, after),
         _ => Ok(None),
     }

@@ -9,7 +9,12 @@ use proptest::prelude::*;
 use crate::language::{seeded, wm};
 
 fn pairs(before: &str, after: &str) -> Result<Vec<FunctionPair>> {
-    llvm::pairs(&Source::new("before.ll", before), &Source::new("after.ll", after))
+    llvm::chosen_pairs(
+        &Source::new("before.ll", before),
+        &Source::new("after.ll", after),
+        &|_| true,
+        &Budget::default(),
+    )
 }
 
 /// What it takes to compare `@f`, the last function of `module`, with one that only has an SC fence.

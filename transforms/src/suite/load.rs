@@ -98,7 +98,9 @@ impl Loader<'_> {
             .find_map(|(key, name)| Some(self.rule(key, name.as_ref()?)))
             .transpose()?;
         let functions = match (&spec.source, &spec.target) {
-            (Some(_), Some(_)) => frontend::function_pairs(&self.text("source")?, &self.text("target")?)?,
+            (Some(_), Some(_)) => {
+                frontend::function_pairs(&self.text("source")?, &self.text("target")?, &self.surroundings.budget())?
+            }
             _ => None,
         };
         let read =

@@ -7,6 +7,7 @@ pub mod spec;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use deorder_checker::explore::Budget;
 use deorder_checker::frontend::FunctionPair;
 use deorder_checker::program::Expr;
 use deorder_checker::text::Result;
@@ -28,6 +29,11 @@ pub trait Surroundings {
     fn model(&self, from: &Source, name: Option<&str>, program: Option<&Program>) -> Result<Model>;
     /// The rules at hand, with those of the files at `paths`.
     fn rules(&self, from: &Source, paths: &[String]) -> Result<Rules>;
+
+    /// What reading functions may spend.
+    fn budget(&self) -> Budget {
+        Budget::default()
+    }
 
     /// A model that `mapping` names. A cat file lies beside the mapping's file, or else beside `from`.
     fn model_of_mapping(&self, from: &Source, mapping: &Rule, name: &str) -> Result<Model> {

@@ -37,12 +37,8 @@ pub fn program(source: &Arc<Source>) -> Result<Program> {
         .help("compare two modules with `deorder check before.ll after.ll`, or use `deorder pass`"))
 }
 
-/// The functions of `before`, each with what it takes to compare it with its namesake in `after`.
-pub fn pairs(before: &Arc<Source>, after: &Arc<Source>) -> Result<Vec<FunctionPair>> {
-    chosen_pairs(before, after, &|_| true, &Budget::default())
-}
-
-/// As [`pairs`], for the functions whose names are `wanted`. Those that `budget` does not last for are unsupported.
+/// The `wanted` functions of `before`, each with what it takes to compare it with its namesake in `after`.
+/// Those that `budget` does not last for are unsupported.
 pub fn chosen_pairs(
     before: &Arc<Source>,
     after: &Arc<Source>,

@@ -1,4 +1,5 @@
 use deorder_checker::Source;
+use deorder_checker::explore::Budget;
 use deorder_checker::frontend::{Work, function_pairs};
 
 use crate::language::wm;
@@ -7,7 +8,7 @@ use crate::language::wm;
 fn compared(before: &str, after: &str) -> Vec<String> {
     let [before, after] = [before, after]
         .map(|text| Source::new("test.rs", format!("use std::sync::atomic::{{Ordering::*, *}}; {text}")));
-    let pairs = function_pairs(&before, &after).unwrap().unwrap();
+    let pairs = function_pairs(&before, &after, &Budget::default()).unwrap().unwrap();
     let describe = |work: &Work| match work {
         Work::Unchanged => "unchanged".to_owned(),
         Work::Unsupported(error) => error.diagnostics()[0].message.clone(),
@@ -83,7 +84,7 @@ fn what_the_caller_holds_cannot_be_replaced_unseen() {
         "struct S { p: *mut u8 } impl S { fn f(&mut self, q: *mut u8) { self.p = q; } }",
     ] {
         let source = Source::new("test.rs", text);
-        assert!(function_pairs(&source, &source).is_err(), "{text}");
+        assert!(function_pairs(&source, &source, &Budget::default()).is_err(), "{text}");
     }
 }
 
@@ -108,6 +109,6 @@ fn a_changed_declaration_leaves_its_users_in_doubt() {
         "static mut X: u8 = 1; fn f() -> u8 { unsafe { X } } fn g() -> i64 { !0 } fn h(a: i8) {} fn i() {}",
     ]
     .map(|text| Source::new("test.rs", text));
-    let pairs = function_pairs(&before, &after).unwrap().unwrap();
+    let pairs = function_pairs(&before, &after, &Budget::default()).unwrap().unwrap();
     assert_eq!(Vec::from_iter(pairs.iter().map(|pair| pair.doubt.is_some())), [true, true, true, false]);
 }

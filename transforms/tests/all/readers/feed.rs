@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use deorder_checker::code::Code;
+use deorder_checker::explore::Budget;
 use deorder_checker::frontend::{self, Work};
 use deorder_checker::text::{Error, Result};
 use deorder_checker::{Model, Program, Source};
@@ -43,7 +44,7 @@ fn round_trip(program: &Program) -> Result<()> {
 /// Pairs the file's functions with those of a copy in which two orders are others, so that they are lowered.
 fn functions(source: &Arc<Source>) -> Result<()> {
     let other = Source::new(source.name(), source.text().replace("monotonic", "seq_cst").replace("Relaxed", "SeqCst"));
-    for pair in frontend::function_pairs(source, &other)?.into_iter().flatten() {
+    for pair in frontend::function_pairs(source, &other, &Budget::default())?.into_iter().flatten() {
         if let Work::Cases(cases) = pair.work {
             cases.iter().take(2).try_for_each(|case| round_trip(&case.source))?;
         }
