@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::initializers::{are_alike, contents, other_byte};
 use super::read::changes::{Change, Changes};
-use super::read::{Linkage, Module, SymbolKind};
+use super::read::{Linkage, Module, Symbol, SymbolKind};
 use crate::frontend::{Case, FunctionPair, Work};
 use crate::program::{Expr, Program, StmtKind, Thread};
 use crate::text::{Error, Span};
@@ -104,7 +104,9 @@ fn difference<'a>(modules: [&Module<'a>; 2], changes: &Changes<'a>, name: &'a st
         let message = format!("`@{name}` {what}").replace(char::is_control, "?");
         Some(Difference { reason: module.error(module.symbols[name].span, message), byte: None })
     };
-    if KEEPERS.contains(&name) {
+    let is_verbatim = |new: &Symbol| after.source.slice(new.span) == before.source.slice(old.span);
+    if KEEPERS.contains(&name) || (changes.of(name) == Change::None && after.symbols.get(name).is_some_and(is_verbatim))
+    {
         return None;
     }
     let is_external = |module: &Module<'a>| {

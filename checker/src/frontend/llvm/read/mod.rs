@@ -13,4 +13,4 @@ mod module;
 mod operands;
 pub mod types;
 
-pub use module::{Linkage, Module, SymbolKind};
+pub use module::{Linkage, Module, Symbol, SymbolKind};
