@@ -104,6 +104,18 @@ fn c_goes_through_the_clang_that_matches_and_keeps_its_lines() {
 }
 
 #[test]
+#[cfg(unix)]
+fn an_opt_without_a_suffix_gets_the_clang_of_its_version() {
+    if installed("an_opt_without_a_suffix_gets_the_clang_of_its_version", &["opt-14", "clang-14", "clang-19"]) {
+        let scratch = Scratch::new();
+        let found = Command::new("sh").args(["-c", "command -v opt-14"]).output().unwrap();
+        std::os::unix::fs::symlink(Ran::from(found).stdout.trim(), scratch.path("opt")).unwrap();
+        let file = scratch.file("set.c", "void set(_Atomic int *x) { *x = 1; }");
+        deorder(&["pass", &file, "--opt", &scratch.path("opt")]).expect(0, &["1 function: 1 sound"]);
+    }
+}
+
+#[test]
 fn rustc_runs_its_own_passes() {
     if installed("rustc_runs_its_own_passes", &["rustc"]) {
         let ran = deorder(&["pass", "examples/llvm/publish.rs", "--function", "publish", "--json"]).expect(0, &[]);

@@ -126,8 +126,15 @@ impl<'a> Compiler<'a> {
             let version = opt.program.file_name()?.to_str()?.strip_prefix("opt")?;
             Some(opt.program.with_file_name(format!("clang{version}"))).filter(|clang| tool::exists(clang))
         };
-        let program =
-            self.args.clang.clone().or_else(|| beside(self.opt.as_ref()?)).unwrap_or_else(|| tool::newest("clang"));
+        // An opt reads no IR of a later LLVM.
+        let of_its_version = |opt: &Tool| -> Option<PathBuf> {
+            let printed = opt.run(&words(["--version"]), "", &self.session.options.budget).ok()?;
+            let text = String::from_utf8_lossy(&printed.output);
+            let (major, _) = text.split_once("LLVM version ")?.1.split_once('.')?;
+            Some(PathBuf::from(format!("clang-{}", major.parse::<u32>().ok()?))).filter(|clang| tool::exists(clang))
+        };
+        let suited = || self.opt.as_ref().and_then(|opt| beside(opt).or_else(|| of_its_version(opt)));
+        let program = self.args.clang.clone().or_else(suited).unwrap_or_else(|| tool::newest("clang"));
         let mut arguments = words(["-S", "-emit-llvm", "-o", "-", "-gline-tables-only", "-fno-discard-value-names"]);
         arguments.extend(words([&format!("-O{}", self.level()), "-Xclang", "-disable-llvm-passes"]));
         self.compile(&Tool { program, install: INSTALL_CLANG, advice: COMPILER_ADVICE }, arguments)
