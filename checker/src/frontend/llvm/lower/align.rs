@@ -2,26 +2,22 @@
 
 use std::collections::BTreeSet;
 
-use super::emit::{ARBITRARY, TEMPORARY, UNDEFINED};
-use crate::program::{Expr, Name, Program, Stmt, StmtKind, UnaryOp, walk, walk_mut};
+use super::emit::{TEMPORARY, UNDEFINED};
+use super::guesses::widen_choices;
+use crate::program::{Expr, Name, Program, Stmt, StmtKind, UnaryOp, walk};
 
 /// Whether a weak `cmpxchg` has failed for no reason yet.
 const FAILED: &str = "_failed";
 
 /// Makes two fragments fit for comparison: both write every output on every path, and where the source
-/// chooses an arbitrary value, it can choose the constants that the target gives out.
+/// chooses an arbitrary value, it can choose what the target gives out.
 pub fn align(source: &mut Program, target: &mut Program) {
     let outputs = |program: &Program| {
         let mut outputs = BTreeSet::new();
         program.walk(|stmt| outputs.extend(stmt.register().filter(|register| !register.starts_with('_')).cloned()));
         outputs
     };
-    let mut constants = BTreeSet::new();
-    target.walk(|stmt| {
-        if let StmtKind::Assign { value, .. } | StmtKind::Store { value, .. } = &stmt.kind {
-            value.walk(&mut |part| constants.extend(part.constant()));
-        }
-    });
+    widen_choices(source, target);
     let all: BTreeSet<Name> = &outputs(source) | &outputs(target);
     for thread in source.threads.iter_mut().chain(&mut target.threads) {
         for output in &all {
@@ -29,15 +25,6 @@ pub fn align(source: &mut Program, target: &mut Program) {
                 thread.body.insert(0, StmtKind::Assign { register: output.clone(), value: Expr::Int(0) }.into());
             }
         }
-    }
-    for thread in &mut source.threads {
-        walk_mut(&mut thread.body, &mut |stmt| {
-            if let StmtKind::Choose { register, values } = &mut stmt.kind
-                && register.starts_with(ARBITRARY)
-            {
-                values.extend(constants.iter().filter(|constant| !matches!(constant, 0 | 1)).map(|&it| Expr::Int(it)));
-            }
-        });
     }
 }
 

@@ -140,7 +140,9 @@ impl Lowering<'_, '_> {
         if self.known(vague) == Some(0) {
             return Ok(Scalar::defined(value.bits, value.term));
         }
-        self.note("an undefined value is tried as 0 and 1, and in the source also as the values at hand");
+        self.note(
+            "an undefined value is tried as 0 and 1, and in the source also as the values at hand and the target's",
+        );
         let (condition, register) = (self.express(vague, false)?, self.register(ARBITRARY));
         let mut values = vec![Expr::Int(0), Expr::Int(1)];
         if self.side == Side::Source {

@@ -101,7 +101,10 @@ impl Lowering<'_, '_> {
                 let parts = [self.plain("shl", high, up), self.plain("lshr", low, down)];
                 let (joined, stays) =
                     (self.plain("or", parts[0], parts[1]), self.terms.compare("eq", none, count, zero));
-                self.terms.choose(stays, unshifted, joined)
+                // Unlike a `select`, it is poison even if only the operand that it leaves out is.
+                let (result, poison) =
+                    (self.terms.choose(stays, unshifted, joined), self.terms.any([high.poison, low.poison]));
+                self.terms.poisoned(result, poison)
             }
             ("sadd" | "uadd" | "ssub" | "usub" | "smul" | "umul", &[a, b]) => {
                 let op = [("add", BinaryOp::Add), ("sub", BinaryOp::Sub), ("mul", BinaryOp::Mul)]

@@ -14,6 +14,7 @@ mod calls;
 mod control;
 mod copy;
 mod emit;
+mod guesses;
 mod intrinsics;
 mod lockstep;
 mod loops;

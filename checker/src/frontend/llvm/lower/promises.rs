@@ -16,7 +16,7 @@ impl<'a> Lowering<'_, 'a> {
         for scalar in &mut value {
             let mut untrue = self.terms.outside(*scalar, &attributes.ranges);
             // A sum is taken not to be null, as `inbounds` has it.
-            let is_sum = |term: Term| matches!(self.terms[term].form, Form::Binary(..));
+            let is_sum = |term: Term| matches!(self.terms[term].form, Form::Binary(BinaryOp::Add, ..));
             if attributes.nonnull && !self.terms.arms(scalar.term).into_iter().any(is_sum) {
                 let null = self.terms.not(scalar.term);
                 untrue = self.terms.any([untrue, null]);

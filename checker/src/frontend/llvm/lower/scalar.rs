@@ -121,12 +121,14 @@ impl Terms {
     pub fn choose(&mut self, condition: Scalar, then: Scalar, otherwise: Scalar) -> Scalar {
         let poison = self.select(condition.term, then.poison, otherwise.poison);
         let undef = self.select(condition.term, then.undef, otherwise.undef);
-        let all = self.undef(then.bits).undef;
+        // An undefined condition gives either arm, so the bits on which they agree stay defined.
+        let differing = self.binary(BitXor, then.term, otherwise.term);
+        let open = self.any([differing, then.undef, otherwise.undef]);
         Scalar {
             bits: then.bits,
             term: self.select(condition.term, then.term, otherwise.term),
             poison: self.any([condition.poison, poison]),
-            undef: self.select(condition.undef, all, undef),
+            undef: self.select(condition.undef, open, undef),
         }
     }
 
