@@ -5,7 +5,7 @@ use super::private::is_stack_address;
 use super::scalar::{Scalar, width};
 use super::term::{Form, Term};
 use super::{Flow, Lowering};
-use crate::frontend::llvm::read::ir::{Attributes, Flags, Operand, Typed};
+use crate::frontend::llvm::read::ir::{Attributes, Flags, Op, Operand, Typed};
 use crate::frontend::llvm::read::types::Shape;
 use crate::frontend::llvm::world::{Object, Origin, Trial, split};
 use crate::program::BinaryOp;
@@ -156,12 +156,18 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// Notes what a cast to `bits` bits makes of `value`, if that is an address.
-    pub(super) fn inspect_cast(&mut self, opcode: &str, value: Scalar, bits: u8) {
+    pub(super) fn inspect_cast(&mut self, opcode: &str, flags: Flags, value: Scalar, bits: u8) {
         if opcode.starts_with("ptrto") {
             self.mark(value, |object| (object.compared, object.exposed) = (true, true));
         }
         if bits < value.bits {
-            let mask = self.terms.literal(value.bits, !(-1 << bits));
+            // instcombine narrows an address before it takes the tag from it.
+            let frame = self.frame();
+            let own = frame.instruction();
+            let is_whole = matches!(own.op, Op::Cast(_, _, Typed { value: Operand::Local(_), .. }, _));
+            let result = own.result.filter(|_| is_whole && !flags.nsw && !flags.nuw);
+            let used = result.and_then(|result| frame.function.masks.get(&result).copied());
+            let mask = self.terms.literal(value.bits, used.unwrap_or(-1) & !(-1 << bits));
             self.inspect("and", [value, mask]);
         }
     }

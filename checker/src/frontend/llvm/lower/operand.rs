@@ -74,7 +74,7 @@ impl<'a> Lowering<'_, 'a> {
             Op::Cast(opcode, flags, value, to) => {
                 let value = self.scalar(value)?;
                 let bits = self.leaves(to).and_then(|_| to.bits().ok_or_else(|| self.ill_typed()))?;
-                self.inspect_cast(opcode, value, bits);
+                self.inspect_cast(opcode, *flags, value, bits);
                 vec![self.terms.convert(opcode, *flags, value, bits)]
             }
             Op::Select(operands) => {

@@ -61,7 +61,16 @@ impl<'a> Cursor<'_, 'a> {
         let mut parameters: Vec<Parameter> = parameters.into_iter().flatten().collect();
         parameters.iter_mut().zip(&self.values.entries).for_each(|(own, entry)| own.used = entry.first_use.is_some());
         rank(&mut blocks);
-        Ok(Function { name, span, returns, return_attributes, effects: self.module.effects(name), parameters, blocks })
+        let ops = blocks.iter().flat_map(|block| &block.instructions).map(|instruction| &instruction.op);
+        let (masks, effects) = (ops.filter_map(|op| self.only_mask(op)).collect(), self.module.effects(name));
+        Ok(Function { name, span, returns, return_attributes, effects, parameters, blocks, masks })
+    }
+
+    /// The value that `op` masks and the mask, if nothing else uses the value.
+    fn only_mask(&self, op: &Op<'a>) -> Option<(usize, i64)> {
+        let Op::Binary("and", _, value, mask) = op else { return None };
+        let (&Operand::Local(value), &Operand::Int(mask)) = (&value.value, &mask.value) else { return None };
+        (self.values.entries[value].uses == 1).then_some((value, mask))
     }
 
     fn define(&mut self, names: fn(&mut Self) -> &mut Numbering, name: &str, span: Span) -> Result<usize> {

@@ -20,6 +20,7 @@ pub(super) struct Numbering {
 #[derive(Default)]
 pub(super) struct Entry {
     pub first_use: Option<Span>,
+    pub uses: usize,
     pub defined: bool,
 }
 
@@ -35,6 +36,7 @@ impl Numbering {
     pub fn used(&mut self, name: &str, span: Span) -> usize {
         let number = self.number(name);
         self.entries[number].first_use.get_or_insert(span);
+        self.entries[number].uses += 1;
         number
     }
 }

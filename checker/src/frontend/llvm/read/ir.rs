@@ -1,5 +1,7 @@
 //! Parsed functions and globals.
 
+use rustc_hash::FxHashMap;
+
 use super::types::Type;
 use crate::program::{Mode, UpdateOp};
 use crate::text::Span;
@@ -27,6 +29,8 @@ pub struct Function<'a> {
     pub parameters: Vec<Parameter<'a>>,
     /// The entry block is block 0.
     pub blocks: Vec<Block<'a>>,
+    /// For each value whose only use is an `and` with a constant, that constant.
+    pub masks: FxHashMap<usize, i64>,
 }
 
 #[derive(Debug)]
