@@ -17,6 +17,7 @@
 //! The items documented here are the public API, and they keep working in later releases. What
 //! rustdoc hides is shared with deorder's other crates, and may change in any release.
 
+mod budget;
 #[doc(hidden)]
 pub mod code;
 #[doc(hidden)]

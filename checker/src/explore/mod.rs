@@ -1,6 +1,5 @@
 //! From code to its consistent executions. This module chooses an explorer, and holds it to the model.
 
-mod budget;
 pub mod fast;
 mod growth;
 pub mod plain;
@@ -11,9 +10,9 @@ pub mod xmm;
 
 use std::time::Duration;
 
-pub use budget::{Budget, Stop};
 pub use rows::Rows;
 
+pub use crate::budget::{Budget, Stop};
 use crate::code::{Code, Fault};
 use crate::execution::Witness;
 use crate::model::{Model, Semantics};

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub use functions::{Case, FunctionPair, Work};
 
-use crate::explore::Budget;
+use crate::budget::Budget;
 use crate::program::Program;
 use crate::text::{Result, Source};
 

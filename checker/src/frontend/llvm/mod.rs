@@ -18,7 +18,7 @@ use read::types::Shape;
 use read::{Linkage, Module};
 
 use super::{FunctionPair, Work};
-use crate::explore::Budget;
+use crate::budget::Budget;
 use crate::program::Program;
 use crate::text::{Error, Result, Source, Span};
 

@@ -42,7 +42,7 @@ use self::term::{Facts, Term, Terms};
 use super::read::Module;
 use super::read::ir::{Function, Instruction};
 use super::world::World;
-use crate::explore::Budget;
+use crate::budget::Budget;
 use crate::program::{Expr, Name, Program, Stmt, Thread};
 use crate::text::{Error, Span};
 
