@@ -2,8 +2,8 @@
 
 use super::dag::{Axiom, Op, Role};
 use super::{Evaluator, Relation};
+use crate::budget::Budget;
 use crate::execution::Pair;
-use crate::explore::Budget;
 
 /// What a model says of one execution.
 #[derive(Clone, Debug, Default)]
