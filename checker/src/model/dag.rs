@@ -1,6 +1,6 @@
 //! A compiled model: a graph of simple operations on sets and relations, with axioms at its roots.
 
-use crate::program::{Kind, Mode};
+use crate::program::{Kind, Mode, Update, UpdateOp};
 
 /// An index into [`Dag::nodes`].
 pub type Id = usize;
@@ -117,6 +117,15 @@ pub enum Base {
 }
 
 impl Base {
+    /// The relation by which the store of `update` hangs on its own load, where a model sees the two apart.
+    pub fn within<V>(update: &Update<V>) -> Option<Base> {
+        match update {
+            Update::Fetch { op: UpdateOp::Xchg, .. } => None,
+            Update::Fetch { .. } => Some(Base::Data),
+            Update::Cas { .. } => Some(Base::Ctrl),
+        }
+    }
+
     /// Its bit in [`Facts::positive`] and [`Facts::negative`].
     pub const fn bit(self) -> u16 {
         1 << self as u16

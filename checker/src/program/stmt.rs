@@ -130,6 +130,14 @@ impl UpdateOp {
             UpdateOp::UMax => BinaryOp::UMax,
         })
     }
+
+    /// [`UpdateOp::operator`] applied to the two, or for an exchange just `operand`.
+    pub fn combine(self, old: Expr, operand: Expr) -> Expr {
+        match self.operator() {
+            Some(operator) => Expr::binary(operator, old, operand),
+            None => operand,
+        }
+    }
 }
 
 impl<V> Update<V> {

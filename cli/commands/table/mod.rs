@@ -7,6 +7,7 @@ use deorder_checker::program::Kind;
 use deorder_checker::text::{Error, Result, did_you_mean};
 use deorder_checker::{Model, Verdict};
 use deorder_transforms::context::{Bounds, Condition, Finding, Search};
+use deorder_transforms::suite::Pair;
 use deorder_transforms::table::{Cell, TableKind};
 use serde::{Deserialize, Serialize};
 
@@ -112,18 +113,12 @@ pub struct TableJob {
     against: Option<Against>,
 }
 
-#[derive(Serialize, Deserialize, Clone)]
-pub struct Example {
-    source: String,
-    target: String,
-}
-
 /// The finding for one cell.
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
 pub enum Record {
     Sound { coverage: String },
-    Unsound { reason: String, summary: String, counterexample: Example },
+    Unsound { reason: String, summary: String, counterexample: Pair },
     Inconclusive { summary: String },
 }
 
@@ -137,7 +132,7 @@ impl Record {
                     true => verdict::counterexample(&example, &session.options).trim_end().to_owned(),
                     false => verdict::headline(&example.refinement),
                 },
-                counterexample: Example { source: example.source.to_string(), target: example.target.to_string() },
+                counterexample: Pair::of(&example.source, &example.target),
             },
             (_, Some(stop)) => Record::Inconclusive { summary: format!("inconclusive: {stop}") },
             _ => Record::Sound { coverage: finding.coverage },
@@ -152,7 +147,7 @@ impl Record {
         }
     }
 
-    fn example(&self) -> Option<&Example> {
+    fn example(&self) -> Option<&Pair> {
         if let Record::Unsound { counterexample, .. } = self { Some(counterexample) } else { None }
     }
 

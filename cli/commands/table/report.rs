@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use deorder_checker::Verdict;
 use deorder_checker::program::Kind;
 use deorder_checker::text::{Error, Result};
-use deorder_transforms::suite::Pair;
 use deorder_transforms::table::{Cell, rule_file};
 use serde_json::{Value, json};
 
@@ -243,8 +242,7 @@ impl<'a> Table<'a> {
 
     fn save(&self, path: &std::path::Path, session: &Session) -> Result<()> {
         let kept = |(cell, record): &(&CellName, &Record)| {
-            let example = record.example()?.clone();
-            let pair = Pair { source: example.source, target: example.target };
+            let pair = record.example()?.clone();
             Some((format!("{} {}", self.job.kind, title(cell)), [&self.job.model[..]; 2], pair))
         };
         save_suite(path, self.cells.iter().filter_map(kept).collect(), session)

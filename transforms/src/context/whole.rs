@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 use super::executions::{Execution, Executions};
 use super::fragment::shape::{Run, Shape, Valuation};
 use super::graph::without;
-use super::layout::{Item, Layout, Level, Port, SMALL};
+use super::layout::{Item, Layout, Level, SMALL};
 use super::scene::{Action, Scene, Stage, smallest};
 use super::setting::Setting;
 use super::simplify::simplify;
@@ -177,7 +177,7 @@ impl Whole<'_> {
         }
         let (first, mut tight) = (graph.len() - layout.items.len(), forbidden);
         for index in 0..layout.items.len() {
-            let linked = layout.links.iter().any(|link| [link.from, link.to].contains(&Port::Context(index)));
+            let linked = layout.is_linked(index);
             if !small && !linked && tight != Set::NONE && graph.iter().all(|node| node.rf >> (first + index) & 1 == 0) {
                 tight = solver.consistent(0, &without(graph, first + index), tight);
             }

@@ -1,30 +1,25 @@
 //! Keeps rules off the statements that stand for a spawn, a join or a lock, which no Rust text shows.
 
-use deorder_checker::Program;
 use deorder_checker::frontend::rust::is_scaffolding;
-use deorder_checker::program::Stmt;
 use deorder_checker::text::Span;
 use rustc_hash::FxHashMap;
 
 use super::Places;
+use super::scene::Scene;
 use super::window::is_assignment;
 
 /// Drops the rewrites of such statements, and the refusals that are only about them. A refusal spans two
 /// statements if the rule is `paired`, and is otherwise known by where it starts.
-pub(super) fn leave_out(program: &Program, paired: bool, places: &mut Places) {
+pub(super) fn leave_out(scene: &Scene<'_>, paired: bool, places: &mut Places) {
     places.rewrites.retain(|rewrite| !rewrite.edits.iter().flat_map(|edit| &edit.replaced).any(is_scaffolding));
     let key = |span: Span| (span.start, paired.then_some(span.end));
     // Whether everything that a refusal at this key may be about involves a hidden statement.
     let mut hidden = FxHashMap::default();
-    let mut visit = |block: &[Stmt]| {
-        for (number, stmt) in block.iter().enumerate().filter(|(_, stmt)| stmt.event().is_some()) {
-            let next = block[number + 1..].iter().find(|next| !is_assignment(next));
-            let partner = next.filter(|next| paired && next.event().is_some()).unwrap_or(stmt);
-            *hidden.entry(key(stmt.span.to(partner.span))).or_insert(true) &=
-                is_scaffolding(stmt) || is_scaffolding(partner);
-        }
-    };
-    program.threads.iter().for_each(|thread| visit(&thread.body));
-    program.walk(|stmt| stmt.blocks().into_iter().for_each(|block| visit(block)));
+    for site in scene.sites.iter().filter(|site| site.rest[0].event().is_some()) {
+        let (stmt, next) = (&site.rest[0], site.rest[1..].iter().find(|next| !is_assignment(next)));
+        let partner = next.filter(|next| paired && next.event().is_some()).unwrap_or(stmt);
+        *hidden.entry(key(stmt.span.to(partner.span))).or_insert(true) &=
+            is_scaffolding(stmt) || is_scaffolding(partner);
+    }
     places.refusals.retain(|own| own.span.is_none() || hidden.get(&key(own.span)) != Some(&true));
 }

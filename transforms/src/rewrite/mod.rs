@@ -229,7 +229,7 @@ impl Rule {
             Body::Sequentialize(joining) => sequentialize::find(&scene, joining, kinds, &mut places),
         }
         if self.models().is_none() && Format::of_program(program) == Format::Rust {
-            hidden::leave_out(program, matches!(self.body, Body::Deorder { .. }), &mut places);
+            hidden::leave_out(&scene, matches!(self.body, Body::Deorder { .. }), &mut places);
         }
         places
     }

@@ -280,10 +280,7 @@ fn substitute(expr: &mut Expr, binding: &Binding) {
 
 /// What a read-modify-write writes after it has read `old`.
 pub fn written(op: UpdateOp, width: Option<Width>, old: Expr, operand: Expr) -> Expr {
-    let value = match op.operator() {
-        Some(operator) => Expr::binary(operator, old, operand),
-        None => operand,
-    };
+    let value = op.combine(old, operand);
     let value = if op == UpdateOp::Nand { Expr::unary(UnaryOp::Complement, value) } else { value };
     width
         .into_iter()

@@ -9,6 +9,7 @@ use super::strand::Halt;
 use super::symbols::{Symbol, Val};
 use crate::code::{Address, Op, Step};
 use crate::execution::Event;
+use crate::model::dag::Base;
 use crate::program::{Kind, Mode, Update, UpdateOp};
 
 /// Where a read gets its value.
@@ -207,13 +208,12 @@ impl Search<'_> {
             self.trace(value);
             self.graph.data.extend(self.sources.iter().map(to_event));
         }
-        // Where a model sees an update as a load and a store, the store may hang on that load.
-        match op {
-            _ if !writes || !self.dag.splits_updates => {}
-            Op::Update { update: Update::Fetch { op: UpdateOp::Xchg, .. }, .. } => {}
-            Op::Update { update: Update::Fetch { .. }, .. } => self.graph.data.push((event, event)),
-            Op::Update { update: Update::Cas { .. }, .. } => self.graph.ctrl.push((event, event)),
-            _ => {}
+        if let Op::Update { update, .. } = op
+            && writes
+            && self.dag.splits_updates
+            && let Some(base) = Base::within(update)
+        {
+            (if base == Base::Data { &mut self.graph.data } else { &mut self.graph.ctrl }).push((event, event));
         }
         if let Some(register) = op.register() {
             self.dependencies[register].clear();

@@ -77,8 +77,7 @@ pub(super) fn produced(stmt: &Stmt) -> Vec<Expr> {
         | StmtKind::Update { update: Update::Cas { new: value, .. }, .. } => vec![value.clone()],
         StmtKind::Choose { values, .. } => values.clone(),
         StmtKind::Update { update: Update::Fetch { op, operand, width }, .. } => {
-            let combine = |operator| Expr::binary(operator, Expr::register("%old"), operand.clone());
-            let mut value = op.operator().map_or_else(|| operand.clone(), combine);
+            let mut value = op.combine(Expr::register("%old"), operand.clone());
             if *op == UpdateOp::Nand {
                 value = Expr::unary(UnaryOp::Complement, value);
             }

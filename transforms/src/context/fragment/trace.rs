@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use deorder_checker::code::{Action, Address, Code, Final, Op, Step, Term};
 use deorder_checker::explore::{Budget, Stop};
-use deorder_checker::program::{Kind, Mode, Update, UpdateOp};
+use deorder_checker::model::dag::Base;
+use deorder_checker::program::{Kind, Mode, Update};
 
 use crate::context::graph::{Node, bits, mask};
 
@@ -237,17 +238,14 @@ impl Runner {
                 Action::Store { value, .. } => event.written = Some(*value),
                 Action::Update { update, .. } => {
                     event.written = update.written(value);
-                    match (event.written, update) {
-                        (None, Update::Cas { failure, .. }) => {
-                            (event.node.writes, event.node.data) = (false, 0);
-                            if !mode.is_asm() {
-                                (event.node.kind, event.mode) = (Kind::Read, *failure);
-                            }
+                    if let (None, Update::Cas { failure, .. }) = (event.written, update) {
+                        (event.node.writes, event.node.data) = (false, 0);
+                        if !mode.is_asm() {
+                            (event.node.kind, event.mode) = (Kind::Read, *failure);
                         }
-                        _ if !self.dependencies || !self.splits_updates => {}
-                        (_, Update::Fetch { op: UpdateOp::Xchg, .. }) => {}
-                        (_, Update::Fetch { .. }) => event.node.data |= own,
-                        (_, Update::Cas { .. }) => event.node.ctrl |= own,
+                    } else if let Some(base) = Base::within(update).filter(|_| self.dependencies && self.splits_updates)
+                    {
+                        *(if base == Base::Data { &mut event.node.data } else { &mut event.node.ctrl }) |= own;
                     }
                 }
                 _ => {}

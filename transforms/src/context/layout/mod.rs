@@ -93,6 +93,11 @@ impl Layout {
         self.items.iter().map(|item| item.thread + 1).max().unwrap_or(1)
     }
 
+    /// Whether a link starts or ends at the item with this index.
+    pub fn is_linked(&self, item: usize) -> bool {
+        self.links.iter().any(|link| [link.from, link.to].contains(&Port::Context(item)))
+    }
+
     pub fn locations(&self, shape: &Shape) -> usize {
         self.items.iter().filter_map(|item| Some(item.location? + 1)).fold(shape.locations.len(), usize::max)
     }

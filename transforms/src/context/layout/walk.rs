@@ -240,8 +240,7 @@ impl Walk<'_, '_> {
             self.layout.items[index].location = Some(location);
             self.locate(index + 1, spare);
         }
-        let linked = self.layout.links.iter().any(|link| [link.from, link.to].contains(&Port::Context(index)));
-        if self.class.races && item.thread > 0 && !linked && self.layout.flagged.is_none() {
+        if self.class.races && item.thread > 0 && self.layout.flagged.is_none() && !self.layout.is_linked(index) {
             for location in self.class.shared() {
                 (self.layout.items[index].location, self.layout.flagged) = (Some(location), Some(location));
                 self.locate(index + 1, spare);

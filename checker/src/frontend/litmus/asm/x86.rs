@@ -230,7 +230,7 @@ impl Data<'_, '_> {
         let value = self.read(target);
         let old = self.machine.set("%old", value);
         let new = match update {
-            Update::Fetch { op, operand, .. } => combine(op, old.clone(), operand),
+            Update::Fetch { op, operand, .. } => op.combine(old.clone(), operand),
             Update::Cas { expected, new, .. } => {
                 let [found, expected] = [old.clone(), expected].map(|value| extend(value, self.bits, true));
                 Expr::select(Expr::binary(BinaryOp::Eq, found, expected), new, old.clone())
@@ -259,13 +259,13 @@ impl Data<'_, '_> {
             }
             Operation::Arithmetic(op) | Operation::Step(op) if matches!(target, Operand::Register(_)) => {
                 let register = self.read(target);
-                self.write(target, combine(op, register.clone(), value), Mode::Tso);
+                self.write(target, op.combine(register.clone(), value), Mode::Tso);
                 self.compare([register, Expr::Int(0)], !matches!(op, UpdateOp::Add | UpdateOp::Sub));
             }
             Operation::Arithmetic(op) | Operation::Step(op) | Operation::Exchange(op) => {
                 let old = self.modify(target, Update::Fetch { op, operand: value.clone(), width: None });
                 if op != UpdateOp::Xchg {
-                    let result = combine(op, old.clone(), value);
+                    let result = op.combine(old.clone(), value);
                     self.compare([result, Expr::Int(0)], !matches!(op, UpdateOp::Add | UpdateOp::Sub));
                 }
                 if matches!(operation, Operation::Exchange(_)) {
@@ -287,12 +287,5 @@ impl Data<'_, '_> {
                 self.machine.write_whole(&accumulator, value);
             }
         }
-    }
-}
-
-fn combine(op: UpdateOp, old: Expr, operand: Expr) -> Expr {
-    match op.operator() {
-        Some(operator) => Expr::binary(operator, old, operand),
-        None => operand,
     }
 }

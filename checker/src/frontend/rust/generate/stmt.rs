@@ -231,8 +231,7 @@ impl<'a, D: Dialect> Writer<'a, D> {
             _ => {}
         }
         // No one operation does it, so it is a loop of compare-exchanges.
-        let mut new =
-            op.operator().map_or(operand.clone(), |op| Expr::binary(op, Expr::register(OLD), operand.clone()));
+        let mut new = op.combine(Expr::register(OLD), operand.clone());
         new = if op == UpdateOp::Nand { Expr::unary(UnaryOp::Complement, new) } else { new };
         let new = self.value(&width.map_or(new.clone(), |width| Expr::unary(UnaryOp::Cast(width), new)))?;
         let (seen, found) = (self.dialect.register(&OLD.into())?.0, self.dialect.local("found"));
