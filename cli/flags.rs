@@ -17,6 +17,9 @@ pub struct Common {
     /// Print one JSON object a line
     #[arg(long, global = true)]
     pub json: bool,
+    /// Say `inconclusive` of what is sound within bounds but not proved
+    #[arg(long, global = true)]
+    pub proof: bool,
     /// Threads to use; results do not depend on it [default: one for each core]
     #[arg(long, short, global = true, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,

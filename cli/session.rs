@@ -11,6 +11,7 @@ use deorder_checker::frontend::DEFAULT_MODEL;
 use deorder_checker::text::{Error, Result, Span, digest};
 use deorder_checker::{Model, Options, Program, Source, Verdict};
 use deorder_transforms::Rule;
+use deorder_transforms::context::Finding;
 use serde::Serialize;
 
 use crate::flags::{self, Common};
@@ -87,6 +88,11 @@ impl Session {
             builder.build().map_err(|error| Error::new(format!("cannot start threads: {error}")).help("lower --jobs"))
         });
         Ok(pool.as_ref().map_err(Error::clone)?.install(work))
+    }
+
+    /// `finding` as the user takes it: with `--proof`, what is only sound within bounds is inconclusive.
+    pub fn accepted(&self, finding: Finding) -> Finding {
+        if self.common.proof { finding.demanding_proof() } else { finding }
     }
 
     /// The text of a file, or of standard input for `-`.

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use crate::flags::{BoundFlags, ConditionFlags};
 use crate::output::{PageFlags, PictureFlags, save_suite};
+use crate::render::verdict::Grade;
 use crate::render::{html, json, picture, verdict};
 use crate::session::{Session, Status};
 
@@ -71,6 +72,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     if args.open {
         let finding =
             session.parallel(|| args.search(&model, &target_model, session).fragments(&source, &target))??;
+        let finding = session.accepted(finding);
         let status = args.output.finding(&title, &finding, session)?;
         args.keep([(&title, &finding)], session)?;
         return Ok(status);
@@ -133,11 +135,14 @@ impl Output {
     /// Reports one verdict for each function, and then a summary. The pictures show the first that is unsound.
     pub fn functions(&self, title: &str, findings: &[FunctionFinding], session: &Session) -> Result<Status> {
         let options = &session.options;
+        let accepted =
+            |own: &FunctionFinding| FunctionFinding { finding: session.accepted(own.finding.clone()), ..own.clone() };
+        let findings = &findings.iter().map(accepted).collect::<Vec<FunctionFinding>>();
         for function in findings {
             session.report(|| verdict::function(function, options), || json::function(function, options))?;
         }
         let verdicts = findings.iter().map(|function| function.finding.verdict);
-        let tally = verdict::tally(verdicts.clone(), "function");
+        let tally = verdict::tally(findings.iter().map(|function| Grade::of(&function.finding)), "function");
         if !session.common.json {
             session.print(&tally)?;
         }
@@ -145,12 +150,7 @@ impl Output {
         self.draw(first.map(|example| &example.refinement), session)?;
         let entry = |FunctionFinding { name, finding, notes, .. }: &FunctionFinding| {
             let body = notes.iter().map(|note| html::paragraph(note)).collect();
-            html::entry(
-                finding.verdict.into(),
-                &finding.verdict.to_string(),
-                name,
-                &(html::finding(finding, options) + body),
-            )
+            html::entry(Grade::of(finding), Grade::of(finding).words(), name, &(html::finding(finding, options) + body))
         };
         self.page.save(title, || html::paragraph(&tally) + findings.iter().map(entry).collect(), session)?;
         Ok(verdicts.map(Status::from).max().unwrap_or_default())

@@ -148,11 +148,12 @@ impl Report<'_> {
         let found = self.found;
         json!({
             "verdict": found.overall.verdict.to_string(),
+            "proved": found.overall.verdict == deorder_checker::Verdict::Sound,
             "model": found.overall.models.0.name(),
             "cost_before": self.prices[0],
             "cost_after": self.prices[1],
             "steps": found.steps.iter().map(|step| with(step, "scope", self.scope(step).0.to_owned())).collect::<Json>(),
-            "rejected": found.rejected.iter().map(|(step, verdict)| with(step, "verdict", verdict.to_string())).collect::<Json>(),
+            "rejected": found.rejected.iter().map(|(step, verdict)| crate::render::json::joined(with(step, "verdict", verdict.to_string()), json!({"proved": false}))).collect::<Json>(),
             "programs": found.programs,
             "out_of_budget": found.out_of_programs,
             "stopped": found.stop.as_ref().map(ToString::to_string),

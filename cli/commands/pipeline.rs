@@ -62,7 +62,8 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let doubt = tally
         .doubt
         .clone()
-        .or(idle.map(|(stage, _)| format!("`{}` matched no program without a race", stage.rule.name())));
+        .or(idle.map(|(stage, _)| format!("`{}` matched no program without a race", stage.rule.name())))
+        .or(session.common.proof.then(|| "no program breaks a step, but that is no proof".to_owned()));
     let rows = (1..).zip(&pipeline.stages).zip(&tally.checked).map(|((number, stage), &checked)| {
         [format!("{number}."), stage.rule.name().to_owned(), format!("checked on {}", count(checked, "program"))]
     });
@@ -83,7 +84,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         let summary = doubt.map_or(format!("{verdict} on these programs"), |doubt| format!("{verdict}: {doubt}"));
         session.report(
             || format!("{counts}{summary}\n"),
-            || render::json::joined(json!({"verdict": verdict.to_string(), "summary": summary}), keys),
+            || render::json::joined(json!({"verdict": verdict.to_string(), "proved": false, "summary": summary}), keys),
         )?;
         return Ok(verdict.into());
     };

@@ -80,8 +80,7 @@ fn models(rule: &Rule, wanted: impl Fn(&str) -> bool) -> Vec<&str> {
 
 fn summary(rule: &Rule) -> Json {
     let (source, span, _) = &rule.written;
-    let expect =
-        rule.expect.iter().map(|expectation| (expectation.model.clone(), json!(expectation.verdict.to_string())));
+    let expect = rule.expect.iter().map(|expectation| (expectation.model.clone(), json!(expectation.word())));
     json!({
         "name": rule.name(),
         "kind": rule.kind().to_string(),

@@ -119,7 +119,16 @@ fn entry(result: &CaseResult, session: &Session) -> html::Html {
         .iter()
         .map(|pair| html::counterexample([&pair.source, &pair.target], models, &session.options));
     let (status, word) = look(result.status);
-    html::entry(status, word, &title(result), &messages.chain(shown).collect())
+    let body = messages.chain(shown).collect();
+    match result.open.as_ref().filter(|_| status == Status::Passed) {
+        Some(step) => html::entry(
+            verdict::Grade::Bounded,
+            word,
+            &title(result),
+            &(body + html::paragraph(&format!("not proved: {step}"))),
+        ),
+        None => html::entry(status, word, &title(result), &body),
+    }
 }
 
 impl Job for TestJob {
@@ -132,6 +141,8 @@ impl Job for TestJob {
     }
 
     fn report(&self, results: &[CaseResult], output: &Output, session: &Session) -> Result<Status> {
+        let accepted = |result: CaseResult| if session.common.proof { result.demanding_proof() } else { result };
+        let results = &results.iter().cloned().map(accepted).collect::<Vec<CaseResult>>();
         for result in
             results.iter().filter(|result| session.common.json || output.verbose || result.status != Standing::Passed)
         {

@@ -4,8 +4,8 @@ use deorder_checker::execution::Execution;
 use deorder_checker::explain::Forbidden;
 use deorder_checker::program::Origin;
 use deorder_checker::verdict::Reason;
-use deorder_checker::{Options, Outcome, Refinement, Value};
-use deorder_transforms::context::{Counterexample, Finding};
+use deorder_checker::{Options, Outcome, Refinement, Value, Verdict};
+use deorder_transforms::context::{Counterexample, Coverage, Finding};
 use deorder_transforms::functions::FunctionFinding;
 use serde_json::{Value as Json, json};
 
@@ -51,6 +51,7 @@ pub fn forbidden(forbidden: &Forbidden, origin: &Origin) -> Json {
 pub fn refinement(refinement: &Refinement, options: &Options) -> Json {
     let mut object = json!({
         "verdict": refinement.verdict.to_string(),
+        "proved": refinement.verdict == Verdict::Sound,
         "vacuous": refinement.vacuous,
         "reason": refinement.reason.as_ref().map(Reason::name),
         "model": refinement.models.0.name(),
@@ -71,11 +72,17 @@ pub fn refinement(refinement: &Refinement, options: &Options) -> Json {
     object
 }
 
+/// Whether a verdict is proved and why, or else what was covered and which step is open.
+pub fn grounds(coverage: &Coverage, open: Option<&str>) -> Json {
+    let phrase = (*coverage != Coverage::Nothing).then(|| coverage.to_string());
+    json!({"proved": coverage.is_proof(), "coverage": phrase, "because": coverage.reasons(), "open": open})
+}
+
 pub fn finding(finding: &Finding, options: &Options) -> Json {
     let Some(example) = &finding.counterexample else {
         let summary = super::verdict::finding(finding, options);
-        let coverage = Some(&finding.coverage).filter(|_| finding.stop.is_none());
-        return json!({"verdict": finding.verdict.to_string(), "vacuous": false, "reason": null, "summary": summary.trim_end(), "coverage": coverage});
+        let verdict = json!({"verdict": finding.verdict.to_string(), "vacuous": false, "reason": null, "summary": summary.lines().next()});
+        return joined(verdict, grounds(&finding.coverage, finding.open.as_deref()));
     };
     counterexample(example, options)
 }

@@ -6,7 +6,7 @@ use deorder_checker::frontend::Format;
 use deorder_checker::program::Origin;
 use deorder_checker::verdict::{Reason, Side};
 use deorder_checker::{Options, Refinement, Verdict};
-use deorder_transforms::context::{Counterexample, Finding};
+use deorder_transforms::context::{Counterexample, Coverage, Finding};
 use deorder_transforms::functions::FunctionFinding;
 
 use super::{columns, count, execution, indent};
@@ -106,12 +106,24 @@ pub fn counterexample(example: &Counterexample, options: &Options) -> String {
     format!("{headline}\n\nThe counterexample:\n{}{rest}", indent(&programs))
 }
 
+/// A sound verdict on one line, which tells a proof from a search.
+pub fn sound(coverage: &Coverage) -> String {
+    format!("sound in {coverage}{}", if coverage.is_proof() { ": proved" } else { "" })
+}
+
+/// The lines under a verdict: why the proof holds, or which step is open.
+pub fn grounds(coverage: &Coverage, open: Option<&str>) -> String {
+    let reasons = coverage.reasons().iter().map(|reason| format!("  {reason}\n"));
+    reasons.chain(open.map(|step| format!("not proved: {step}\n"))).collect()
+}
+
 /// The verdict of a context search, with what it covered or with its counterexample.
 pub fn finding(finding: &Finding, options: &Options) -> String {
+    let grounds = grounds(&finding.coverage, finding.open.as_deref());
     match (&finding.counterexample, &finding.stop) {
         (Some(example), _) => counterexample(example, options),
-        (_, Some(stop)) => format!("{}: {stop}\n", finding.verdict),
-        _ => format!("{} in {}\n", finding.verdict, finding.coverage),
+        (_, Some(stop)) => format!("{}: {stop}\n{grounds}", finding.verdict),
+        _ => format!("{}\n{grounds}", sound(&finding.coverage)),
     }
 }
 
@@ -121,13 +133,61 @@ pub fn function(function: &FunctionFinding, options: &Options) -> String {
     let (headline, rest) = found.split_once('\n').unwrap_or((&found, ""));
     let case = Some(format!("when {}", function.case)).filter(|_| !function.case.is_empty());
     let notes: String = case.iter().chain(&function.notes).map(|note| format!("note: {note}\n")).collect();
-    format!("{}: {headline}\n{}{}", function.name, indent(&(notes + rest)), if rest.is_empty() { "" } else { "\n" })
+    format!(
+        "{}: {headline}\n{}{}",
+        function.name,
+        indent(&(notes + rest)),
+        if function.finding.counterexample.is_some() { "\n" } else { "" }
+    )
 }
 
-/// How many of the `verdicts`, each on one `noun`, went which way.
-pub fn tally(verdicts: impl IntoIterator<Item = Verdict>, noun: &str) -> String {
-    let verdicts: Vec<Verdict> = verdicts.into_iter().collect();
+/// A verdict that tells a proof from a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Grade {
+    Proved,
+    /// Sound within bounds.
+    Bounded,
+    Inconclusive,
+    Unsound,
+}
+
+impl Grade {
+    pub fn new(verdict: Verdict, proved: bool) -> Grade {
+        match verdict {
+            Verdict::Sound if proved => Grade::Proved,
+            Verdict::Sound => Grade::Bounded,
+            Verdict::Inconclusive => Grade::Inconclusive,
+            Verdict::Unsound => Grade::Unsound,
+        }
+    }
+
+    pub fn of(finding: &Finding) -> Grade {
+        Grade::new(finding.verdict, finding.is_proved())
+    }
+
+    pub fn verdict(self) -> Verdict {
+        match self {
+            Grade::Proved | Grade::Bounded => Verdict::Sound,
+            Grade::Inconclusive => Verdict::Inconclusive,
+            Grade::Unsound => Verdict::Unsound,
+        }
+    }
+
+    pub fn words(self) -> &'static str {
+        match self {
+            Grade::Proved => "proved",
+            Grade::Bounded => "sound within bounds",
+            Grade::Inconclusive => "inconclusive",
+            Grade::Unsound => "unsound",
+        }
+    }
+}
+
+/// How many of the `grades`, each of one `noun`, went which way.
+pub fn tally(grades: impl IntoIterator<Item = Grade>, noun: &str) -> String {
+    let grades: Vec<Grade> = grades.into_iter().collect();
     let parts = [Verdict::Sound, Verdict::Unsound, Verdict::Inconclusive]
-        .map(|wanted| format!("{} {wanted}", verdicts.iter().filter(|&&verdict| verdict == wanted).count()));
-    format!("{}: {}\n", count(verdicts.len(), noun), parts.join(", "))
+        .map(|wanted| format!("{} {wanted}", grades.iter().filter(|grade| grade.verdict() == wanted).count()));
+    let proved = grades.iter().filter(|&&grade| grade == Grade::Proved).count();
+    format!("{}: {}; {proved} proved\n", count(grades.len(), noun), parts.join(", "))
 }

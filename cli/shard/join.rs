@@ -7,7 +7,7 @@ use deorder_checker::Source;
 use deorder_checker::text::{Error, Result, Span};
 use serde_json::Value;
 
-use super::{FORMAT, Identity, Job, Shard};
+use super::{FORMAT, Identity, Job, Shard, migrate};
 
 /// The records of all units, in order.
 pub struct Joined {
@@ -25,10 +25,13 @@ fn read(source: &Arc<Source>) -> Result<Shard> {
         return Err(Error::at(source, Span::NONE, format!("this shard has format {format}"))
             .help("merge it with the later deorder that wrote it"));
     }
-    let shard: Shard = serde_json::from_value(value).map_err(|error| damaged(Span::NONE, error.to_string()))?;
+    let mut shard: Shard = serde_json::from_value(value).map_err(|error| damaged(Span::NONE, error.to_string()))?;
     let Identity { shards, units, .. } = shard.identity;
     if !(1..=shards).contains(&shard.shard) || shard.records.len() != (shard.shard - 1..units).step_by(shards).len() {
         return Err(damaged(Span::NONE, "its records are not those of its number".to_owned()));
+    }
+    if shard.identity.format == 1 {
+        shard.records.iter_mut().for_each(|record| migrate::record_of_format_1(&shard.identity.command, record));
     }
     Ok(shard)
 }

@@ -1,6 +1,7 @@
 //! Jobs of many independent units, which can be split into shards and joined again.
 
 mod join;
+mod migrate;
 
 use std::path::PathBuf;
 
@@ -14,7 +15,7 @@ use serde_json::Value;
 use crate::session::{Session, Status};
 
 /// The version of the shard format.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 /// A command's job: everything that its report needs apart from the units' records.
 pub trait Job: Serialize + DeserializeOwned {

@@ -43,6 +43,33 @@ fn comparisons_fail_on_a_difference() {
 }
 
 #[test]
+fn only_a_proof_passes_where_one_is_asked_for() {
+    let scratch = Scratch::new();
+    let [relaxed, acquire] =
+        ["rlx", "acq"].map(|mode| scratch.file(&format!("{mode}.wm"), format!("thread {{ a := [x]{mode} }}")));
+    let check = |flags: &[&str]| deorder(&[&["check", &relaxed, &acquire, "--json", "--events", "4"], flags].concat());
+    for flags in [&["--proof"][..], &["--proof", "--open"]] {
+        assert_eq!(check(flags).expect(0, &[]).json()[0]["proved"], true);
+    }
+    // Weakestmo is not decided by its axioms, so nothing is proved in it.
+    let bounded = &check(&["--open", "-m", "weakestmo"]).expect(0, &[]).json()[0];
+    assert!(bounded["verdict"] == "sound" && bounded["proved"] == false && bounded["open"].is_string());
+    assert!(!bounded.to_string().contains("every context"));
+    check(&["--open", "-m", "weakestmo", "--proof"]).expect(3, &["inconclusive"]);
+    for (model, expected, status) in [("rc11", "proved", 0), ("weakestmo", "sound", 0), ("weakestmo", "proved", 3)] {
+        let rule = "name: r, kind: rewrite, from: '$a := [$x]rlx', to: '$a := [$x]acq'";
+        let rules =
+            scratch.file("r.yaml", format!("version: 1\nrules: [{{ {rule}, expect: {{ {model}: {expected} }} }}]"));
+        let case = format!("name: c, model: {model}, verify: r, events: 4, verdict: {expected}");
+        let suite = scratch.file("s.yaml", format!("version: 1\nrules: r.yaml\ncases: [{{ {case} }}]"));
+        for command in [&["verify", &rules, "--events", "4", "--json"][..], &["test", &suite, "--json"]] {
+            assert_eq!(deorder(command).expect(status, &[]).json()[0]["proved"], model == "rc11");
+            deorder(&[command, &["--proof"]].concat()).expect(if model == "rc11" { 0 } else { 3 }, &[]);
+        }
+    }
+}
+
+#[test]
 fn shards_and_threads_give_the_same_table() {
     let (scratch, table) = (Scratch::new(), ["table", "--model", "rc11", "--events", "5", "--json"]);
     let whole = deorder(&[&table[..], &["--jobs", "1"]].concat()).expect(0, &[]);
@@ -66,7 +93,8 @@ fn a_users_cat_file_has_a_table_and_a_page() {
         "\"PSO\"\n(* deorder kinds: R.rlx W.rlx *)\nacyclic po-loc | rf | mo | rb\nacyclic [R]; po | rfe | mo | rb\n";
     let (model, page) = (scratch.file("pso.cat", text), scratch.path("table.html"));
     let ran = deorder(&["table", "--model", &model, "--format", "markdown", "--html", &page]);
-    ran.expect(0, &["| R.rlx | · | · |\n| W.rlx | ✓ | ✓ |\n"]);
+    let ran = ran.expect(0, &["| R.rlx | · | · |\n"]);
+    assert!(ran.stdout.replace('~', "✓").contains("| W.rlx | ✓ | ✓ |\n"));
     assert!(std::fs::read_to_string(page).unwrap().contains("R.rlx; W.rlx: unsound"));
 }
 

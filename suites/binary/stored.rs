@@ -21,3 +21,13 @@ fn the_files_of_0_1_0_give_what_they_gave() {
         in_0_1_0(line).expect(0, &[text]);
     }
 }
+
+#[test]
+fn nothing_in_a_shard_of_format_1_is_proved() {
+    for job in ["table", "verify", "test"] {
+        let merge = format!("merge {job}-1.json {job}-2.json");
+        let json = in_0_1_0(&format!("{merge} --json")).expect(0, &["made no proofs", "\"proved\":false"]).stdout;
+        assert!(!json.contains("\"proved\":true"), "{json}");
+        in_0_1_0(&format!("{merge} --proof")).expect(3, &["inconclusive"]);
+    }
+}

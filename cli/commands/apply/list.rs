@@ -72,7 +72,10 @@ pub fn each(rule: &Rule, program: &Program, places: &Places, model: &Model, sess
         verdicts.push(refinement.verdict);
     }
     if !session.common.json {
-        session.print(&(verdict::tally(verdicts.iter().copied(), "place") + &explanation.unwrap_or_default()))?;
+        session.print(
+            &(verdict::tally(verdicts.iter().map(|&own| verdict::Grade::new(own, true)), "place")
+                + &explanation.unwrap_or_default()),
+        )?;
     }
     if !places.complete {
         session.note(&format!("note: {INCOMPLETE}"));

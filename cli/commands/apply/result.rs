@@ -76,7 +76,11 @@ impl ResultFlags {
         if self.piped() {
             session.note(explained().trim_end());
         } else {
-            let checked = || refinement.as_ref().map_or(json!({"verdict": null}), |own| json::refinement(own, options));
+            let checked = || {
+                refinement
+                    .as_ref()
+                    .map_or(json!({"verdict": null, "proved": false}), |own| json::refinement(own, options))
+            };
             session.report(
                 || format!("{shown}\n{}", explained()),
                 || joined(joined(checked(), keys), json!({"program": texts[1]})),

@@ -6,14 +6,14 @@ use clap::ValueEnum;
 use deorder_checker::program::Kind;
 use deorder_checker::text::{Error, Result, did_you_mean};
 use deorder_checker::{Model, Verdict};
-use deorder_transforms::context::{Bounds, Condition, Finding, Search};
+use deorder_transforms::context::{Bounds, Condition, Coverage, Finding, Search};
 use deorder_transforms::suite::Pair;
 use deorder_transforms::table::{Cell, TableKind};
 use serde::{Deserialize, Serialize};
 
 use crate::flags::{BoundFlags, ConditionFlags, RuleFlags};
 use crate::output::PageFlags;
-use crate::render::verdict;
+use crate::render::verdict::{self, Grade};
 use crate::session::{Session, Status};
 use crate::shard::{self, Job, ShardFlags};
 
@@ -114,12 +114,12 @@ pub struct TableJob {
 }
 
 /// The finding for one cell.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
 pub enum Record {
-    Sound { coverage: String },
+    Sound { coverage: Coverage, open: Option<String> },
     Unsound { reason: String, summary: String, counterexample: Pair },
-    Inconclusive { summary: String },
+    Inconclusive { summary: String, open: Option<String> },
 }
 
 impl Record {
@@ -134,17 +134,46 @@ impl Record {
                 },
                 counterexample: Pair::of(&example.source, &example.target),
             },
-            (_, Some(stop)) => Record::Inconclusive { summary: format!("inconclusive: {stop}") },
-            _ => Record::Sound { coverage: finding.coverage },
+            (_, Some(stop)) => Record::Inconclusive { summary: format!("inconclusive: {stop}"), open: finding.open },
+            _ => Record::Sound { coverage: finding.coverage, open: finding.open },
+        }
+    }
+
+    /// The record as the user takes it, who may ask for proofs.
+    fn accepted(&self, session: &Session) -> Record {
+        match self {
+            Record::Sound { coverage, open: Some(step) } => {
+                Record::new(session.accepted(Finding::bounded(coverage.clone(), step)), false, session)
+            }
+            _ => self.clone(),
+        }
+    }
+
+    fn grade(&self) -> Grade {
+        match self {
+            Record::Sound { coverage, .. } => Grade::new(Verdict::Sound, coverage.is_proof()),
+            Record::Unsound { .. } => Grade::Unsound,
+            Record::Inconclusive { .. } => Grade::Inconclusive,
         }
     }
 
     fn verdict(&self) -> Verdict {
+        self.grade().verdict()
+    }
+
+    /// What it covers, and the step of the proof that is open.
+    fn grounds(&self) -> (&Coverage, Option<&str>) {
         match self {
-            Record::Sound { .. } => Verdict::Sound,
-            Record::Unsound { .. } => Verdict::Unsound,
-            Record::Inconclusive { .. } => Verdict::Inconclusive,
+            Record::Sound { coverage, open } => (coverage, open.as_deref()),
+            Record::Inconclusive { open, .. } => (&Coverage::Nothing, open.as_deref()),
+            Record::Unsound { .. } => (&Coverage::Nothing, None),
         }
+    }
+
+    /// The summary, with why it is proved or is not.
+    fn explained(&self) -> String {
+        let (coverage, open) = self.grounds();
+        format!("{}\n{}", self.summary(), verdict::grounds(coverage, open))
     }
 
     fn example(&self) -> Option<&Pair> {
@@ -153,8 +182,8 @@ impl Record {
 
     fn summary(&self) -> String {
         match self {
-            Record::Sound { coverage } => format!("sound in {coverage}"),
-            Record::Unsound { summary, .. } | Record::Inconclusive { summary } => summary.clone(),
+            Record::Sound { coverage, .. } => verdict::sound(coverage),
+            Record::Unsound { summary, .. } | Record::Inconclusive { summary, .. } => summary.clone(),
         }
     }
 }
@@ -170,7 +199,8 @@ impl Job for TableJob {
     }
 
     fn report(&self, records: &[Record], output: &TableOutput, session: &Session) -> Result<Status> {
-        report::Table::new(self, records)?.report(output, session)
+        let records: Vec<Record> = records.iter().map(|record| record.accepted(session)).collect();
+        report::Table::new(self, &records)?.report(output, session)
     }
 }
 

@@ -11,7 +11,8 @@ use serde_json::{Value, json};
 use super::{Against, CellName, Format, Record, TableJob, TableOutput};
 use crate::output::save_suite;
 use crate::render::html::{self, Html};
-use crate::render::{count, verdict};
+use crate::render::verdict::{self, Grade};
+use crate::render::{count, json};
 use crate::session::{Session, Status};
 
 pub struct Table<'a> {
@@ -28,17 +29,19 @@ struct Difference<'a> {
     cell: &'a CellName,
     /// Whether the table has it sound.
     sound: bool,
+    proved: bool,
 }
 
 fn title(cell: &CellName) -> String {
     cell.join("; ")
 }
 
-fn sign(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Sound => "✓",
-        Verdict::Unsound => "·",
-        Verdict::Inconclusive => "?",
+fn sign(grade: Grade) -> &'static str {
+    match grade {
+        Grade::Proved => "✓",
+        Grade::Bounded => "~",
+        Grade::Unsound => "·",
+        Grade::Inconclusive => "?",
     }
 }
 
@@ -98,8 +101,10 @@ impl<'a> Table<'a> {
                 Against::Rule { .. } => Verdict::Unsound,
             };
             match (record.verdict(), theirs) {
-                (Verdict::Sound, Verdict::Unsound) => Some(Difference { cell, sound: true }),
-                (Verdict::Unsound, Verdict::Sound) => Some(Difference { cell, sound: false }),
+                (Verdict::Sound, Verdict::Unsound) => {
+                    Some(Difference { cell, sound: true, proved: record.grade() == Grade::Proved })
+                }
+                (Verdict::Unsound, Verdict::Sound) => Some(Difference { cell, sound: false, proved: false }),
                 _ => None,
             }
         };
@@ -120,9 +125,7 @@ impl<'a> Table<'a> {
             match differences.iter().find(|difference| is_it(difference.cell)) {
                 Some(Difference { sound: true, .. }) => "+",
                 Some(_) => "!",
-                None => {
-                    self.cells.iter().find(|(cell, _)| is_it(cell)).map_or(" ", |(_, record)| sign(record.verdict()))
-                }
+                None => self.cells.iter().find(|(cell, _)| is_it(cell)).map_or(" ", |(_, record)| sign(record.grade())),
             }
         };
         self.kinds
@@ -159,8 +162,9 @@ impl<'a> Table<'a> {
 
     /// What the signs mean, what was covered, and how the comparison came out.
     fn footer(&self) -> String {
-        let mut text = "A row's event comes first. ✓ sound, · unsound, ? inconclusive\n".to_owned();
-        text += &verdict::tally(self.cells.iter().map(|(_, record)| record.verdict()), "cell");
+        let mut text =
+            "A row's event comes first. ✓ proved, ~ sound within bounds, · unsound, ? inconclusive\n".to_owned();
+        text += &verdict::tally(self.cells.iter().map(|(_, record)| record.grade()), "cell");
         for (cells, whose) in [(&self.cells, ""), (&self.others, " of the other model")] {
             let kept = cells.iter().filter(|(_, record)| record.verdict() != Verdict::Unsound);
             let mut summaries: BTreeMap<String, usize> = BTreeMap::new();
@@ -198,9 +202,9 @@ impl<'a> Table<'a> {
         } else {
             String::new()
         };
-        let own = self.cells.iter().map(|(cell, record)| format!("{}: {}\n", title(cell), record.summary()));
+        let own = self.cells.iter().map(|(cell, record)| format!("{}: {}", title(cell), record.explained()));
         let theirs =
-            self.others.iter().map(|(cell, record)| format!("\n{}{other}: {}\n", title(cell), record.summary()));
+            self.others.iter().map(|(cell, record)| format!("\n{}{other}: {}", title(cell), record.explained()));
         own.chain(theirs).collect::<String>() + &self.comparison()
     }
 
@@ -209,13 +213,12 @@ impl<'a> Table<'a> {
             let one = |(cell, record): &(&CellName, &Record)| {
                 let mut object = json!({"first": cell[0], "second": cell[1], "verdict": record.verdict().to_string()});
                 object["summary"] = json!(record.summary().lines().next());
-                match record {
-                    Record::Sound { coverage } => object["coverage"] = json!(coverage),
-                    Record::Unsound { reason, .. } => object["reason"] = json!(reason),
-                    Record::Inconclusive { .. } => {}
+                if let Record::Unsound { reason, .. } = record {
+                    object["reason"] = json!(reason);
                 }
                 object["counterexample"] = json!(record.example());
-                object
+                let (coverage, open) = record.grounds();
+                json::joined(object, json::grounds(coverage, open))
             };
             cells.iter().map(one).collect()
         };
@@ -227,7 +230,7 @@ impl<'a> Table<'a> {
                 Against::Model { name, .. } => json!({"model": name, "cells": cells(&self.others)}),
                 Against::Rule { name, .. } => json!({"rule": name}),
             };
-            let one = |own: &Difference<'_>| json!({"first": own.cell[0], "second": own.cell[1], "verdict": if own.sound { "sound" } else { "unsound" }});
+            let one = |own: &Difference<'_>| json!({"first": own.cell[0], "second": own.cell[1], "verdict": if own.sound { "sound" } else { "unsound" }, "proved": own.proved});
             object["against"]["differences"] = self.differences().iter().map(one).collect();
         }
         object
@@ -254,15 +257,15 @@ impl<'a> Table<'a> {
         let cell = |(cell, record): &(&CellName, &Record)| html::Cell {
             row: place(&cell[0]),
             column: place(&cell[1]),
-            status: record.verdict().into(),
-            title: format!("{}: {}", title(cell), record.verdict()),
+            grade: record.grade(),
+            title: format!("{}: {}", title(cell), record.grade().words()),
             body: match record.example() {
                 Some(example) => html::counterexample(
                     [&example.source, &example.target],
                     model.as_ref().map(|model| [model; 2]),
                     &session.options,
                 ),
-                None => html::paragraph(&record.summary()),
+                None => record.explained().lines().map(html::paragraph).collect(),
             },
         };
         let cells: Vec<html::Cell> = self.cells.iter().map(cell).collect();

@@ -1,17 +1,17 @@
+mod record;
 mod report;
 
 use std::path::{Path, PathBuf};
 
 use deorder_checker::text::Result;
-use deorder_checker::{Model, Options, Verdict};
+use deorder_checker::{Model, Options};
 use deorder_transforms::context::{Bounds, Finding, Search};
-use deorder_transforms::rule::{Rule, Rules};
+use deorder_transforms::rule::{Expectation, Rule, Rules};
 use deorder_transforms::verify::{Instance, Plan};
-use report::{Check, Record};
+use record::{Check, Decision, Expected, Record};
 pub use report::{Output, VerifyJob};
 
 use crate::flags::{BoundFlags, RuleFlags};
-use crate::render::{json, verdict};
 use crate::session::{Session, Status};
 use crate::shard::{self, ShardFlags};
 
@@ -43,7 +43,7 @@ pub struct Args {
 struct Subject<'a> {
     rule: &'a Rule,
     models: [Model; 2],
-    expected: Option<Verdict>,
+    expected: Option<&'a Expectation>,
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
@@ -70,7 +70,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         rule: subject.rule.name().to_owned(),
         kind: subject.rule.kind().to_string(),
         models: subject.models.each_ref().map(|model| model.name().to_owned()),
-        expected: subject.expected.map(|verdict| verdict.to_string()),
+        expected: subject.expected.map(Expected::from),
         units: plan.instances.len(),
         notes: plan.notes(),
     });
@@ -95,13 +95,13 @@ impl Args {
         if session.common.model.is_some() {
             let model = session.model()?;
             let same = |name: &str, span| written(name, span).is_ok_and(|own| own.name() == model.name());
-            let expected = rule.expect.iter().find(|own| same(&own.model, own.span)).map(|own| own.verdict);
+            let expected = rule.expect.iter().find(|own| same(&own.model, own.span));
             sources.push((model, expected));
         } else if rule.expect.is_empty() {
             sources.push((own_model.map_or_else(|| session.model(), |name| written(name, rule.written.1))?, None));
         } else {
             for expectation in &rule.expect {
-                sources.push((written(&expectation.model, expectation.span)?, Some(expectation.verdict)));
+                sources.push((written(&expectation.model, expectation.span)?, Some(expectation)));
             }
         }
         let subjects = sources.into_iter().map(|(model, expected)| {
@@ -125,7 +125,7 @@ fn solve(plans: &[Plan<'_>], units: &[usize], options: &Options) -> Vec<Record> 
             let wanted = |number: &usize| plan.instances.get(*number).is_some_and(|own| own.admitted == admitted);
             let numbers: Vec<usize> = own.filter(wanted).collect();
             for (number, finding) in numbers.iter().zip(plan.solve(&numbers)) {
-                records.push((first + number, record(&plan.instances[*number], &finding, options)));
+                records.push((first + number, record(&plan.instances[*number], finding, options)));
             }
             first += plan.instances.len();
         }
@@ -134,21 +134,10 @@ fn solve(plans: &[Plan<'_>], units: &[usize], options: &Options) -> Vec<Record> 
     records.into_iter().map(|(_, record)| record).collect()
 }
 
-fn record(instance: &Instance, finding: &Finding, options: &Options) -> Record {
+fn record(instance: &Instance, finding: Finding, options: &Options) -> Record {
     // A counterexample is small, and still worth explaining after the time has run out.
     let mut own = Options::default().with_timeout(std::time::Duration::from_secs(10));
     own.unroll = options.unroll;
-    let example = finding.counterexample.as_ref().filter(|_| instance.admitted);
-    Record {
-        instance: instance.label.clone(),
-        admitted: instance.admitted,
-        verdict: finding.verdict.to_string(),
-        text: match (example, &finding.stop) {
-            (Some(example), _) => verdict::counterexample(example, &own),
-            (_, Some(stop)) => stop.to_string(),
-            _ => finding.coverage.clone(),
-        },
-        counterexample: example.map(|example| [&example.source, &example.target].map(ToString::to_string)),
-        json: example.map(|example| json::counterexample(example, &own)),
-    }
+    let decision = Decision::new(finding, instance.admitted.then_some(&own));
+    Record { instance: instance.label.clone(), admitted: instance.admitted, decision }
 }

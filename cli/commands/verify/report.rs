@@ -4,14 +4,16 @@ use std::path::PathBuf;
 
 use deorder_checker::text::Result;
 use deorder_checker::{Model, Verdict};
-use deorder_transforms::context::{Bounds, common_coverage};
+use deorder_transforms::context::{Bounds, Coverage};
 use deorder_transforms::suite;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
+use super::record::{Check, Expected, Record};
 use crate::output::{PageFlags, save_suite};
 use crate::render::html::{self, Html};
-use crate::render::json::joined;
+use crate::render::json::{grounds, joined};
+use crate::render::verdict::{self, Grade};
 use crate::render::{count, indent};
 use crate::session::{Session, Status};
 use crate::shard::Job;
@@ -23,33 +25,6 @@ const SHOWN: usize = 30;
 pub struct VerifyJob {
     pub bounds: Bounds,
     pub checks: Vec<Check>,
-}
-
-/// One rule under one model.
-#[derive(Serialize, Deserialize)]
-pub struct Check {
-    pub rule: String,
-    pub kind: String,
-    /// The source's and the target's.
-    pub models: [String; 2],
-    pub expected: Option<String>,
-    /// How many of the records are its own.
-    pub units: usize,
-    pub notes: Vec<String>,
-}
-
-/// The result for one instance.
-#[derive(Serialize, Deserialize)]
-pub struct Record {
-    pub instance: String,
-    pub admitted: bool,
-    pub verdict: String,
-    /// What was covered, why the search stopped, or the counterexample explained.
-    pub text: String,
-    /// The source and the target, as `.wm` text.
-    pub counterexample: Option<[String; 2]>,
-    /// The counterexample as `check` reports it.
-    pub json: Option<Json>,
 }
 
 #[derive(clap::Args, Clone, Debug, Default)]
@@ -72,30 +47,47 @@ struct Outcome<'a> {
 
 impl Outcome<'_> {
     fn with(&self, admitted: bool, verdict: Verdict) -> Vec<&Record> {
-        let word = verdict.to_string();
-        self.records.iter().filter(|record| record.admitted == admitted && record.verdict == word).collect()
+        self.records
+            .iter()
+            .filter(|record| record.admitted == admitted && record.grade().verdict() == verdict)
+            .collect()
+    }
+
+    fn admitted(&self) -> impl Iterator<Item = &Record> {
+        self.records.iter().filter(|record| record.admitted)
     }
 
     fn instances(&self) -> usize {
-        self.records.iter().filter(|record| record.admitted).count()
+        self.admitted().count()
+    }
+
+    fn grade(&self) -> Grade {
+        self.admitted().map(Record::grade).max().unwrap_or(Grade::Inconclusive)
     }
 
     fn verdict(&self) -> Verdict {
-        match self.with(true, Verdict::Sound).len() {
-            _ if !self.with(true, Verdict::Unsound).is_empty() => Verdict::Unsound,
-            sound if sound > 0 && sound == self.instances() => Verdict::Sound,
-            _ => Verdict::Inconclusive,
-        }
+        self.grade().verdict()
     }
 
     /// A rule that expects nothing is held to be sound.
     fn status(&self) -> Status {
-        match self.verdict() {
+        match (self.grade(), self.check.expected.unwrap_or(Expected::Sound)) {
             _ if self.instances() == 0 => Status::Failed,
-            Verdict::Inconclusive => Status::Inconclusive,
-            verdict if self.check.expected.as_deref().unwrap_or("sound") == verdict.to_string() => Status::Passed,
+            (Grade::Inconclusive, _) | (Grade::Bounded, Expected::Proved) => Status::Inconclusive,
+            (grade, expected) if (grade == Grade::Unsound) == (expected == Expected::Unsound) => Status::Passed,
             _ => Status::Failed,
         }
+    }
+
+    /// What the sound instances have all covered.
+    fn coverage(&self) -> Coverage {
+        self.admitted().filter_map(Record::coverage).cloned().reduce(Coverage::and).unwrap_or_default()
+    }
+
+    /// The first step that is open, with its instance if there are several.
+    fn open(&self) -> Option<String> {
+        let (record, step) = self.admitted().find_map(|record| Some((record, record.open()?)))?;
+        Some(if self.instances() == 1 { step.to_owned() } else { format!("for `{}`, {step}", record.instance) })
     }
 
     fn title(&self) -> String {
@@ -106,12 +98,20 @@ impl Outcome<'_> {
     }
 
     fn headline(&self) -> String {
-        let (title, verdict) = (self.title(), self.verdict());
-        match (&self.check.expected, self.status()) {
+        let (title, grade) = (self.title(), self.grade());
+        let verdict = grade.verdict();
+        let proof = match grade {
+            Grade::Proved => ", and proved",
+            Grade::Bounded => ", but not proved",
+            Grade::Inconclusive | Grade::Unsound => "",
+        };
+        match (self.check.expected, self.status()) {
             _ if self.instances() == 0 => format!("{title}: NO INSTANCE, so nothing was checked"),
-            (Some(_), Status::Passed) => format!("{title}: {verdict}, as expected"),
-            (Some(expected), Status::Failed) => format!("{title}: {verdict}, but EXPECTED {expected}"),
-            _ => format!("{title}: {verdict}"),
+            (Some(_), Status::Passed) => format!("{title}: {verdict}, as expected{proof}"),
+            (Some(expected), _) if grade != Grade::Inconclusive => {
+                format!("{title}: {verdict}, but EXPECTED {}", expected.word())
+            }
+            _ => format!("{title}: {verdict}{proof}"),
         }
     }
 
@@ -135,13 +135,16 @@ impl Outcome<'_> {
         };
         let failed = self.with(true, Verdict::Unsound);
         text += &list(format!("unsound in {} of {}", failed.len(), count(total, "instance")), &failed);
-        for (verdict, link) in [(Verdict::Sound, " in"), (Verdict::Inconclusive, ", because")] {
-            let mut records = self.with(true, verdict);
-            records.sort_by_key(|record| &record.text);
-            for alike in records.chunk_by(|a, b| a.text == b.text) {
+        for verdict in [Verdict::Sound, Verdict::Inconclusive] {
+            let mut lines: Vec<String> = self.with(true, verdict).into_iter().map(Record::text).collect();
+            lines.sort();
+            for alike in lines.chunk_by(|a, b| a == b) {
                 let subject = if whole { String::new() } else { format!("{}: ", count(alike.len(), "instance")) };
-                text += &format!("{subject}{verdict}{link} {}\n", alike[0].text);
+                text += &format!("{subject}{}\n", alike[0]);
             }
+        }
+        if failed.is_empty() {
+            text += &verdict::grounds(&self.coverage(), self.open().as_deref());
         }
         let loose = self.with(false, Verdict::Sound);
         let heading = format!(
@@ -158,13 +161,13 @@ impl Outcome<'_> {
     /// The failing instances, the one with the shortest counterexample first.
     fn failures(&self) -> Vec<&Record> {
         let mut failures = self.with(true, Verdict::Unsound);
-        failures.sort_by_key(|record| record.counterexample.as_ref().map(|[source, _]| source.lines().count()));
+        failures.sort_by_key(|record| record.counterexample().map(|[source, _]| source.lines().count()));
         failures
     }
 
     fn text(&self, all: bool) -> String {
         let failures = self.failures().into_iter().take(if all { usize::MAX } else { 1 });
-        let examples: String = failures.map(|record| format!("\n{}: {}\n", record.instance, record.text)).collect();
+        let examples: String = failures.map(|record| format!("\n{}: {}\n", record.instance, record.text())).collect();
         format!("{}\n{}", self.headline(), indent(&(self.details(all) + &examples)))
     }
 
@@ -173,36 +176,36 @@ impl Outcome<'_> {
             self.with(admitted, verdict).iter().map(|record| json!(record.instance)).collect::<Json>()
         };
         let failures = self.with(true, Verdict::Unsound).into_iter().map(|record| {
-            let own = |key: &str| record.json.as_ref().map(|object| object[key].clone());
+            let own = |key: &str| record.json().map(|object| object[key].clone());
             json!({"instance": record.instance, "reason": own("reason"), "outcome": own("outcome"), "counterexample": own("counterexample")})
         });
-        let covered = self.with(true, Verdict::Sound).into_iter().map(|record| record.text.clone());
-        let first = self.failures().first().and_then(|record| record.json.clone());
+        let first = self.failures().first().and_then(|record| record.json().cloned());
         let own = json!({
             "rule": self.check.rule,
             "kind": self.check.kind,
             "model": self.check.models[0],
             "target_model": self.check.models[1],
             "verdict": self.verdict().to_string(),
+            "proved": self.grade() == Grade::Proved,
             "vacuous": self.instances() == 0,
             "expected": self.check.expected,
             "passed": self.status() == Status::Passed,
             "summary": self.headline(),
             "instances": self.instances(),
-            "coverage": covered.reduce(|a, b| common_coverage(&a, &b)),
             "failures": failures.collect::<Json>(),
             "inconclusive": names(true, Verdict::Inconclusive),
             "could_admit": names(false, Verdict::Sound),
             "notes": self.check.notes,
         });
-        joined(first.unwrap_or_else(|| json!({"reason": null})), own)
+        let grounds = grounds(&self.coverage(), self.open().as_deref());
+        [grounds, own].into_iter().fold(first.unwrap_or_else(|| json!({"reason": null})), joined)
     }
 
     fn html(&self, session: &Session) -> Html {
         let [source, target] = self.check.models.each_ref().map(|name| session.model_named(name).ok());
         let models = source.as_ref().zip(target.as_ref()).map(<[&Model; 2]>::from);
         let examples = self.failures().into_iter().filter_map(|record| {
-            let texts = record.counterexample.as_ref()?.each_ref().map(String::as_str);
+            let texts = record.counterexample()?.each_ref().map(String::as_str);
             Some(html::entry(
                 Status::Failed,
                 "unsound",
@@ -211,7 +214,9 @@ impl Outcome<'_> {
             ))
         });
         let body = html::preformatted(&self.details(true)) + examples.collect();
-        html::entry(self.status(), &self.verdict().to_string(), &self.headline(), &body)
+        let is_bounded_pass = self.status() == Status::Passed && self.grade() == Grade::Bounded;
+        let look: html::Look = if is_bounded_pass { Grade::Bounded.into() } else { self.status().into() };
+        html::entry(look, self.grade().words(), &self.headline(), &body)
     }
 }
 
@@ -224,7 +229,10 @@ impl Job for VerifyJob {
         output.save.iter().try_for_each(|path| session.may_save(path)).and(output.page.may_save(session))
     }
 
-    fn report(&self, mut records: &[Record], output: &Output, session: &Session) -> Result<Status> {
+    fn report(&self, records: &[Record], output: &Output, session: &Session) -> Result<Status> {
+        let accepted = if session.common.proof { Record::demanding_proof } else { Record::clone };
+        let records: Vec<Record> = records.iter().map(accepted).collect();
+        let mut records = &records[..];
         let outcomes = self
             .checks
             .iter()
@@ -232,7 +240,7 @@ impl Job for VerifyJob {
         let outcomes: Vec<Outcome<'_>> = outcomes.collect();
         let mut statuses = Vec::new();
         for own in outcomes.chunk_by(|a, b| a.check.rule == b.check.rule) {
-            let worst = own.iter().rev().max_by_key(|outcome| (outcome.status(), outcome.verdict())).unwrap_or(&own[0]);
+            let worst = own.iter().rev().max_by_key(|outcome| (outcome.status(), outcome.grade())).unwrap_or(&own[0]);
             session.report(
                 || own.iter().map(|outcome| outcome.text(output.all)).collect(),
                 || joined(worst.json(), json!({"models": own.iter().map(Outcome::json).collect::<Json>()})),
@@ -257,7 +265,7 @@ fn save(outcomes: &[Outcome<'_>], path: &std::path::Path, session: &Session) -> 
     let mut cases = Vec::new();
     for outcome in outcomes {
         for record in outcome.with(true, Verdict::Unsound) {
-            let Some([source, target]) = record.counterexample.clone() else { continue };
+            let Some([source, target]) = record.counterexample().cloned() else { continue };
             let name = format!("{}: {}", outcome.title(), record.instance);
             cases.push((name, outcome.check.models.each_ref().map(String::as_str), suite::Pair { source, target }));
         }

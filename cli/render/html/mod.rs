@@ -5,6 +5,7 @@ mod verdict;
 pub use verdict::{counterexample, finding, programs, refinement};
 
 use super::escape;
+use super::verdict::Grade;
 use crate::session::Status;
 
 /// A piece of a page.
@@ -54,18 +55,34 @@ pub fn folded(summary: &str, body: &Html) -> Html {
     Html(format!("<details><summary>{}</summary>\n{}</details>\n", escape(summary), body.0))
 }
 
-/// The class that colours a status, and the sign that says the same without colour.
-fn look(status: Status) -> (&'static str, &'static str) {
-    match status {
-        Status::Passed => ("good", "✓"),
-        Status::Inconclusive => ("unknown", "?"),
-        Status::Failed | Status::BadInput => ("bad", "✗"),
+/// The class that colours a result, and the sign that says the same without colour.
+#[derive(Clone, Copy)]
+pub struct Look(&'static str, &'static str);
+
+impl From<Grade> for Look {
+    fn from(grade: Grade) -> Look {
+        match grade {
+            Grade::Proved => Look("good", "✓"),
+            Grade::Bounded => Look("bounded", "~"),
+            Grade::Inconclusive => Look("unknown", "?"),
+            Grade::Unsound => Look("bad", "✗"),
+        }
+    }
+}
+
+impl From<Status> for Look {
+    fn from(status: Status) -> Look {
+        Look::from(match status {
+            Status::Passed => Grade::Proved,
+            Status::Inconclusive => Grade::Inconclusive,
+            Status::Failed | Status::BadInput => Grade::Unsound,
+        })
     }
 }
 
 /// One line of a list of results, with a `word` such as `sound` before its `title`. It opens to show `body`, if there is one.
-pub fn entry(status: Status, word: &str, title: &str, body: &Html) -> Html {
-    let (class, sign) = look(status);
+pub fn entry(look: impl Into<Look>, word: &str, title: &str, body: &Html) -> Html {
+    let Look(class, sign) = look.into();
     let line = format!("<span class=\"badge {class}\">{sign} {}</span>{}", escape(word), escape(title));
     Html(match body.0.as_str() {
         "" => format!("<p class=\"entry\">{line}</p>\n"),
@@ -77,7 +94,7 @@ pub fn entry(status: Status, word: &str, title: &str, body: &Html) -> Html {
 pub struct Cell {
     pub row: usize,
     pub column: usize,
-    pub status: Status,
+    pub grade: Grade,
     pub title: String,
     pub body: Html,
 }
@@ -95,14 +112,14 @@ pub fn grid(rows: &[String], columns: &[String], cells: &[Cell]) -> Html {
         text += &format!("<tr><th scope=\"row\">{}</th>", escape(name));
         for column in 0..columns.len() {
             let button = cells.iter().enumerate().find(|(_, cell)| (cell.row, cell.column) == (row, column)).map(|(index, cell)| {
-                let ((class, sign), title) = (look(cell.status), escape(&cell.title));
+                let (Look(class, sign), title) = (cell.grade.into(), escape(&cell.title));
                 format!("<button class=\"{class}\" data-panel=\"{index}\" title=\"{title}\" aria-label=\"{title}\">{sign}</button>")
             });
             text += &format!("<td>{}</td>", button.unwrap_or_default());
         }
         text += "</tr>\n";
     }
-    text += "</table></div>\n<p>✓ sound, ✗ unsound, ? inconclusive. Choose a cell to see why.</p>\n";
+    text += "</table></div>\n<p>✓ proved, ~ sound within bounds, ✗ unsound, ? inconclusive. Choose a cell to see why.</p>\n";
     text.extend(cells.iter().map(|cell| panel(&cell.title, &cell.body)));
     Html(text)
 }

@@ -54,7 +54,7 @@ pub fn finding(finding: &Finding, options: &Options) -> Html {
         Some(example) => {
             refinement(&example.refinement, [&example.source.to_string(), &example.target.to_string()], options)
         }
-        None => paragraph(&verdict::finding(finding, options)),
+        None => verdict::finding(finding, options).lines().map(paragraph).collect(),
     }
 }
 

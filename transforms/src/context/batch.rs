@@ -17,9 +17,9 @@ use super::layout::{Layout, Level, SMALL};
 use super::scene::Scene;
 use super::setting::Setting;
 use super::simplify::simplify;
-use super::solver::{Extreme, Solver};
+use super::solver::{CONSTRUCTED, Extreme, Solver};
 use super::symbolic::Set;
-use super::{Counterexample, Finding, coverage};
+use super::{Contexts, Counterexample, Coverage, Finding, Values, proof};
 
 /// A problem, by the index of its pair and its own index there.
 type Member = (usize, usize);
@@ -40,7 +40,15 @@ struct Progress {
 
 struct Batch<'a> {
     setting: &'a Setting<'a>,
-    pairs: Vec<Result<(Pair<'a>, Problems)>>,
+    pairs: Vec<Result<Prepared<'a>>>,
+}
+
+struct Prepared<'a> {
+    pair: Pair<'a>,
+    /// The proved finding, or the step that is open.
+    proof: Result<Finding, proof::Open>,
+    /// None are left if there is a proof.
+    problems: Problems,
 }
 
 pub fn search(setting: &Setting<'_>, pairs: &[[&Program; 2]]) -> Vec<Result<Finding>> {
@@ -76,24 +84,38 @@ pub fn search(setting: &Setting<'_>, pairs: &[[&Program; 2]]) -> Vec<Result<Find
     progress.into_par_iter().enumerate().map(|(index, progress)| batch.finding(index, progress)).collect()
 }
 
-fn prepare<'a>(programs: [&'a Program; 2], setting: &Setting<'_>) -> Result<(Pair<'a>, Problems)> {
+fn prepare<'a>(programs: [&'a Program; 2], setting: &Setting<'_>) -> Result<Prepared<'a>> {
     let pair = Pair::new(programs, setting)?;
     if let Some(broken) = setting.search.conditions.iter().find(|condition| !condition.holds(programs[0])) {
         return Err(Error::new(format!("the fragment itself does not meet {}, so no context does", broken.name())));
     }
-    let problems = if pair.only_strengthens(setting) { Problems::default() } else { pair.problems(setting) };
-    Ok((pair, problems))
+    let proof = proof::of_fragments(&pair, setting);
+    let problems = if proof.is_ok() { Problems::default() } else { pair.problems(setting) };
+    Ok(Prepared { pair, proof, problems })
+}
+
+fn coverage(pair: &Pair<'_>, problems: &Problems, setting: &Setting<'_>) -> Coverage {
+    let bounds = setting.search.bounds;
+    // The runs do not show what depends on an input, which matters if a read of the context feeds it.
+    let may_be_fed = !setting.dependencies.is_empty() && !pair.inputs.is_empty();
+    let contexts = match problems.open.is_empty() && !problems.bounded && !may_be_fed {
+        true => Contexts::Needless,
+        false if setting.unrestricted => Contexts::Unrestricted(bounds),
+        false => Contexts::Rings { bounds, in_cycles: setting.constructs.then_some(CONSTRUCTED) },
+    };
+    let shown = problems.domain.iter().map(|&value| pair.memory().show(value).to_string());
+    setting.coverage(contexts, if pair.uses.computes { Values::Sampled(shown.collect()) } else { Values::Any })
 }
 
 impl Batch<'_> {
     fn case(&self, (index, problem): Member) -> Option<Case<'_>> {
-        let (pair, problems) = self.pairs[index].as_ref().ok()?;
+        let Prepared { pair, problems, .. } = self.pairs[index].as_ref().ok()?;
         Some(Case { setting: self.setting, pair, problems, problem: &problems.open[problem] })
     }
 
     fn groups(&self) -> Vec<(&Shape, Vec<Member>)> {
         let (mut groups, mut indices) = (Vec::new(), FxHashMap::default());
-        for (index, (_, problems)) in
+        for (index, Prepared { problems, .. }) in
             self.pairs.iter().enumerate().filter_map(|(index, own)| Some((index, own.as_ref().ok()?)))
         {
             for (own, problem) in problems.open.iter().enumerate() {
@@ -108,7 +130,11 @@ impl Batch<'_> {
     }
 
     fn finding(&self, index: usize, progress: Progress) -> Result<Finding> {
-        let (pair, problems) = self.pairs[index].as_ref().map_err(Error::clone)?;
+        let Prepared { pair, proof, problems } = self.pairs[index].as_ref().map_err(Error::clone)?;
+        let open = match proof {
+            Ok(proved) => return Ok(proved.clone()),
+            Err(open) => open,
+        };
         let example = progress.found.and_then(|(problem, scene, example)| {
             let case = self.case((index, problem))?;
             Some(simplify(scene, *example, self.setting, |scene| match case.play(scene.clone()) {
@@ -116,7 +142,11 @@ impl Batch<'_> {
                 _ => None,
             }))
         });
-        Ok(Finding::new(coverage::of(pair, problems, self.setting), example, progress.stop.or(problems.stop.clone())))
+        Ok(match (example, progress.stop.or(problems.stop.clone())) {
+            (Some(example), _) => Finding::refuted(example),
+            (None, Some(stop)) => Finding::stopped(stop).left_open(open),
+            (None, None) => Finding::bounded(coverage(pair, problems, self.setting), open),
+        })
     }
 }
 

@@ -15,9 +15,11 @@ mod condition;
 mod confirm;
 mod coverage;
 mod executions;
+mod finding;
 mod fragment;
 mod graph;
 mod layout;
+mod proof;
 mod scene;
 mod setting;
 mod shrink;
@@ -27,10 +29,10 @@ mod symbolic;
 mod whole;
 
 pub use condition::Condition;
-pub use coverage::common_coverage;
-use deorder_checker::explore::Stop;
-use deorder_checker::text::{Error, Result};
-use deorder_checker::{Model, Options, Program, Refinement, Verdict};
+pub use coverage::{Contexts, Coverage, Values};
+use deorder_checker::text::Result;
+use deorder_checker::{Model, Options, Program};
+pub use finding::{Counterexample, Finding};
 use serde::{Deserialize, Serialize};
 use setting::Setting;
 pub use shrink::shrink;
@@ -59,64 +61,12 @@ pub struct Search<'a> {
     pub options: &'a Options,
 }
 
-/// Two closed programs on which plain `check` says unsound.
-#[derive(Clone, Debug)]
-pub struct Counterexample {
-    pub source: Program,
-    pub target: Program,
-    pub refinement: Refinement,
-}
-
-/// The result of a search.
-#[derive(Clone, Debug)]
-pub struct Finding {
-    pub verdict: Verdict,
-    /// What was covered, as a phrase that can follow "sound in".
-    pub coverage: String,
-    /// Present just when the verdict is unsound.
-    pub counterexample: Option<Box<Counterexample>>,
-    /// Present just when the verdict is inconclusive.
-    pub stop: Option<Stop>,
-}
-
 /// Gives every result of a transformation of a closed program, and none if it does not apply.
 pub type Transform<'a> = dyn Fn(&Program) -> Vec<Program> + Sync + 'a;
 
-impl Finding {
-    fn new(coverage: String, example: Option<Counterexample>, stop: Option<Stop>) -> Finding {
-        let (verdict, stop) = match (&example, stop) {
-            (Some(_), _) => (Verdict::Unsound, None),
-            (None, None) => (Verdict::Sound, None),
-            (None, stop) => (Verdict::Inconclusive, stop),
-        };
-        Finding { verdict, coverage, counterexample: example.map(Box::new), stop }
-    }
-
-    /// That there is nothing to search for.
-    pub fn proved() -> Finding {
-        Finding::new(coverage::EVERY_CONTEXT.to_owned(), None, None)
-    }
-
-    /// That `error` kept the search from being made.
-    pub fn unknown(error: &Error) -> Finding {
-        Finding::new(String::new(), None, Some(Stop::Other(error.to_string())))
-    }
-
-    /// What holds of two things together: the worse verdict, or the first of equal ones, and no more coverage than both have.
-    #[must_use]
-    pub fn and(self, other: Finding) -> Finding {
-        match (self.verdict, other.verdict) {
-            (Verdict::Sound, Verdict::Sound) => {
-                Finding { coverage: common_coverage(&self.coverage, &other.coverage), ..self }
-            }
-            (first, second) if second > first => other,
-            _ => self,
-        }
-    }
-}
-
 impl Search<'_> {
-    /// Checks two fragments, as [`deorder_checker::frontend::Case`] describes them, in all contexts within the bounds.
+    /// Checks two fragments, as [`deorder_checker::frontend::Case`] describes them, in all contexts: by a proof, or else
+    /// by a search within the bounds.
     pub fn fragments(&self, source: &Program, target: &Program) -> Result<Finding> {
         batch::search(&Setting::new(*self, false)?, &[[source, target]]).remove(0)
     }

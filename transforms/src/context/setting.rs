@@ -11,7 +11,7 @@ use super::executions::{KINDS, MOST_ITEMS};
 use super::fragment::shape::Shape;
 use super::layout::{Class, Dependency};
 use super::symbolic::Labels;
-use super::{Condition, Search};
+use super::{Condition, Contexts, Coverage, Search, Values};
 
 pub struct Setting<'a> {
     pub search: Search<'a>,
@@ -118,12 +118,8 @@ impl<'a> Setting<'a> {
         Class { shape, kinds, dependencies, threads, races: self.races, whole, unrestricted: self.unrestricted }
     }
 
-    /// The bounds and the conditions, as the end of a phrase.
-    pub fn extent(&self) -> String {
-        let Search { bounds, conditions, .. } = self.search;
-        let count = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
-        let names: Vec<&str> = conditions.iter().map(|condition| condition.name()).collect();
-        let under = if names.is_empty() { String::new() } else { format!(", under {}", names.join(" and ")) };
-        format!("up to {} and {}{under}", count(bounds.events, "event"), count(bounds.threads, "thread"))
+    /// What a search has covered that tried these contexts and values.
+    pub fn coverage(&self, contexts: Contexts, values: Values) -> Coverage {
+        Coverage::Searched { contexts, conditions: self.search.conditions.to_vec(), values }
     }
 }

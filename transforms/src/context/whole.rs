@@ -23,7 +23,7 @@ use super::setting::Setting;
 use super::simplify::simplify;
 use super::solver::{Extreme, Solver};
 use super::symbolic::Set;
-use super::{Counterexample, Finding, Transform};
+use super::{Contexts, Counterexample, Finding, Transform, Values};
 
 /// The most events and irregularities, taken together, of a ring that is tried with other modes too.
 const VARIED: usize = 6;
@@ -43,10 +43,6 @@ pub fn search(setting: &Setting<'_>, transform: &Transform<'_>) -> Result<Findin
     let whole = Whole { setting, transform, shape, applied: AtomicUsize::new(0) };
     let (search, mut seen, mut stop) = (&setting.search, FxHashSet::default(), None);
     let (budget, levels) = (&search.options.budget, levels(search.bounds.events));
-    let coverage = || {
-        let programs = whole.applied.load(Relaxed);
-        format!("the {programs} barely forbidden or small programs of {} that it applies to", setting.extent())
-    };
     budget.plan(levels.len() as u64);
     for (index, &level) in levels.iter().enumerate() {
         let mut layouts = Vec::new();
@@ -68,7 +64,7 @@ pub fn search(setting: &Setting<'_>, transform: &Transform<'_>) -> Result<Findin
         if let Some((scene, example)) = found.transpose()? {
             budget.finished((levels.len() - index) as u64);
             let example = simplify(scene, example, setting, |scene| whole.play(scene, &mut drop).ok()?);
-            return Ok(Finding::new(format!("programs of {}", setting.extent()), Some(example), None));
+            return Ok(Finding::refuted(example));
         }
         stop = budget.spent().or(stop).or(stops.into_iter().find_map(|stop| stop.into_inner()));
         budget.finished(1);
@@ -80,7 +76,9 @@ pub fn search(setting: &Setting<'_>, transform: &Transform<'_>) -> Result<Findin
         let clause = "no ring breaks it, but weakestmo tells programs apart by the branches that they do not take";
         stop.get_or_insert(Stop::Other(clause.to_owned()));
     }
-    Ok(Finding::new(coverage(), None, stop))
+    let programs = Contexts::Programs { count: whole.applied.load(Relaxed), bounds: search.bounds };
+    let open = "no proof was tried";
+    Ok(stop.map_or_else(|| Finding::bounded(setting.coverage(programs, Values::Any), open), Finding::stopped))
 }
 
 /// Each program costs a check, so one event less leaves room for just one more irregularity.

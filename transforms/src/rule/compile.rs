@@ -128,12 +128,13 @@ impl Compiler<'_> {
         }
         let mut errors = Vec::new();
         let expect = node.get("expect").entries().filter_map(|(model, entry)| {
-            let sound = *spec.expect.as_ref()?.get(&model)? == Expected::Sound;
+            let expected = *spec.expect.as_ref()?.get(&model)?;
             let model =
                 model_name(&model, |message| entry.key_error(message)).map_err(|error| errors.push(error)).ok()?;
             Some(Expectation {
                 model,
-                verdict: if sound { Verdict::Sound } else { Verdict::Unsound },
+                verdict: if expected == Expected::Unsound { Verdict::Unsound } else { Verdict::Sound },
+                proved: expected == Expected::Proved,
                 span: entry.span(),
             })
         });

@@ -60,7 +60,16 @@ pub struct Rule {
 pub struct Expectation {
     pub model: String,
     pub verdict: Verdict,
+    /// Whether a sound verdict must come with a proof.
+    pub proved: bool,
     pub span: Span,
+}
+
+impl Expectation {
+    /// The word that the rule's file has.
+    pub fn word(&self) -> String {
+        if self.proved { "proved".to_owned() } else { self.verdict.to_string() }
+    }
 }
 
 /// What a rule does.

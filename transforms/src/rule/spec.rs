@@ -136,6 +136,9 @@ pub enum Requirement {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Expected {
+    /// Sound, with a proof.
+    Proved,
+    /// Sound, with a proof or within the bounds.
     Sound,
     Unsound,
 }

@@ -9,7 +9,7 @@ use deorder_checker::program::{Expr, Kind};
 use deorder_checker::text::{Error, Result, did_you_mean};
 use deorder_checker::{Model, Program, Source, Verdict};
 
-use super::spec::{CaseSpec, SuiteFile};
+use super::spec::{CaseSpec, SuiteFile, VerdictSpec};
 use super::{Case, Check, Expected, Surroundings, run};
 use crate::context::Bounds;
 use crate::rule::{Event, Rule, Rules};
@@ -24,7 +24,7 @@ const KINDS: [(&[&str], &[&str]); 5] = [
         &["target", "target_model", "open", "requires", "events", "threads", "verdict", "reason", "outcome", "vacuous"],
     ),
     (&["verify"], &["target_model", "events", "threads", "verdict"]),
-    (&["table"], &["rule", "sound", "requires", "events", "threads"]),
+    (&["table"], &["rule", "sound", "verdict", "requires", "events", "threads"]),
     (&["program", "rule"], &["target_model", "applies", "result", "verdict", "reason", "outcome", "vacuous"]),
     (&["program"], &["allowed", "forbidden", "undefined", "executions"]),
 ];
@@ -165,6 +165,7 @@ impl Loader<'_> {
             model,
             target_model,
             unroll: spec.unroll,
+            needs_proof: spec.verdict == Some(VerdictSpec::Proved),
             bounds: Bounds {
                 events: spec.events.unwrap_or(default.events),
                 threads: spec.threads.unwrap_or(default.threads),
@@ -307,6 +308,10 @@ impl Loader<'_> {
 
     fn cells(&self, model: &Model) -> Result<BTreeSet<(Event, Event)>> {
         self.spec.sound.as_ref().ok_or_else(|| self.missing("sound"))?;
+        if self.spec.verdict.is_some_and(|verdict| verdict != VerdictSpec::Proved || self.spec.rule.is_some()) {
+            let error = self.node.get("verdict").error("a table has a verdict for each cell");
+            return Err(error.help("`verdict: proved` asks for a proof of each sound cell of a derived table"));
+        }
         let kind = |name: &str| Kind::from_dotted(name).filter(|kind| model.kinds().contains(kind));
         let unknown = |error: Error, name: &str| {
             error.help(did_you_mean(name, model.kinds().iter().map(|&(kind, mode)| kind.dotted(mode))))

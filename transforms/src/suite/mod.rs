@@ -51,6 +51,8 @@ pub struct Case {
     pub model: Model,
     pub target_model: Model,
     unroll: Option<u32>,
+    /// Whether all that it finds sound must be proved.
+    needs_proof: bool,
     bounds: Bounds,
     conditions: Vec<Condition>,
     check: Check,
@@ -119,10 +121,26 @@ pub struct CaseResult {
     pub model: String,
     pub target_model: String,
     pub status: Standing,
+    /// Whether the case found something sound, and has a proof of all that it did.
+    pub proved: bool,
+    /// If it found something sound within bounds only, the step of the proof that is open.
+    pub open: Option<String>,
     /// What was not as expected, or what is not known, a line each.
     pub messages: Vec<String>,
     /// The pair of closed programs that shows an unsound verdict, expected or not.
     pub counterexample: Option<Pair>,
+}
+
+impl CaseResult {
+    /// What is left of it for a user who accepts only proofs: a pass that rests on a search is inconclusive.
+    #[must_use]
+    pub fn demanding_proof(mut self) -> CaseResult {
+        if let (Standing::Passed, Some(step)) = (self.status, &self.open) {
+            self.messages.push(format!("it is sound within the bounds, but not proved: {step}"));
+            self.status = Standing::Inconclusive;
+        }
+        self
+    }
 }
 
 /// A source and a target, as `.wm` text.

@@ -26,7 +26,8 @@ impl Case {
     pub fn run(&self, options: &Options) -> CaseResult {
         let mut options = options.clone();
         options.unroll = self.unroll.or(options.unroll);
-        let mut trial = Trial { case: self, options, faults: Vec::new(), doubts: Vec::new(), counterexample: None };
+        let (faults, doubts) = (Vec::new(), Vec::new());
+        let mut trial = Trial { case: self, options, faults, doubts, counterexample: None, sound: false, open: None };
         match trial.options.budget.spent() {
             Some(stop) => trial.doubts.push(stop.to_string()),
             None => trial.all().unwrap_or_else(|error| trial.faults.push(error.to_string())),
@@ -37,16 +38,19 @@ impl Case {
             (true, true) => Standing::Passed,
         };
         trial.doubts.dedup();
-        CaseResult {
+        let result = CaseResult {
             suite: self.suite.clone(),
             line: self.line,
             name: self.name.clone(),
             model: self.model.name().to_owned(),
             target_model: self.target_model.name().to_owned(),
             status,
+            proved: trial.sound && trial.open.is_none() && status == Standing::Passed,
+            open: trial.open,
             messages: [trial.faults, trial.doubts].concat(),
             counterexample: trial.counterexample,
-        }
+        };
+        if self.needs_proof { result.demanding_proof() } else { result }
     }
 }
 
@@ -58,6 +62,10 @@ struct Trial<'a> {
     /// What is not known.
     doubts: Vec<String>,
     counterexample: Option<Pair>,
+    /// Whether it found something sound.
+    sound: bool,
+    /// The first open step among those findings.
+    open: Option<String>,
 }
 
 impl Trial<'_> {
@@ -74,7 +82,7 @@ impl Trial<'_> {
             }
             Check::Functions { pairs, expected } => {
                 let findings = pairs.iter().map(|pair| functions::check(pair, &self.search()).finding);
-                match findings.max_by_key(|finding| finding.verdict) {
+                match findings.reduce(Finding::and) {
                     Some(worst) => self.found(&worst, expected),
                     None => self.faults.push("the files have no function".to_owned()),
                 }
@@ -162,7 +170,15 @@ impl Trial<'_> {
         }
     }
 
+    fn note_proof(&mut self, finding: &Finding) {
+        if finding.verdict == Verdict::Sound {
+            self.sound = true;
+            self.open = self.open.take().or_else(|| finding.open.clone());
+        }
+    }
+
     fn found(&mut self, finding: &Finding, expected: &Expected) {
+        self.note_proof(finding);
         self.verdict(finding.verdict, finding.stop.as_ref(), expected.verdict);
         if let Some(example) = &finding.counterexample {
             self.counterexample = Some(Pair::of(&example.source, &example.target));
@@ -181,6 +197,7 @@ impl Trial<'_> {
             }
         }
         let Some((target, refinement)) = worst else { return Ok(()) };
+        self.sound = refinement.verdict == Verdict::Sound;
         self.counterexample = refinement.reason.as_ref().map(|_| Pair::of(source, target));
         if !self.verdict(refinement.verdict, refinement.stop.as_ref().map(|(_, stop)| stop), expected.verdict) {
             return Ok(());
@@ -249,6 +266,7 @@ impl Trial<'_> {
                     Verdict::Inconclusive => _ = unknown.insert(cell),
                     Verdict::Unsound => {}
                 }
+                self.note_proof(&finding);
                 self.doubt(finding.stop.as_ref());
                 if let Some(example) =
                     finding.counterexample.filter(|_| sound.contains(&cell) && self.counterexample.is_none())

@@ -94,9 +94,12 @@ optional_keys! {
     vacuous: bool,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum VerdictSpec {
+    /// Sound, with a proof.
+    Proved,
+    /// Sound, with a proof or within the bounds.
     Sound,
     Unsound,
     Inconclusive,
@@ -105,7 +108,7 @@ pub enum VerdictSpec {
 impl From<VerdictSpec> for Verdict {
     fn from(spec: VerdictSpec) -> Verdict {
         match spec {
-            VerdictSpec::Sound => Verdict::Sound,
+            VerdictSpec::Proved | VerdictSpec::Sound => Verdict::Sound,
             VerdictSpec::Unsound => Verdict::Unsound,
             VerdictSpec::Inconclusive => Verdict::Inconclusive,
         }

@@ -35,9 +35,15 @@ impl<'a> Plan<'a> {
         let results = match pairs {
             Some(pairs) if pairs.is_empty() => Vec::new(),
             Some(pairs) => self.search.batch(&pairs),
-            None => vec![self.search.programs(&|program| self.results(program))],
+            None => vec![self.whole_programs()],
         };
         results.into_iter().map(|result| result.unwrap_or_else(|error| Finding::unknown(&error))).collect()
+    }
+
+    /// The finding for a rule that has no fragments: a proof, or else the result of a search through whole programs.
+    fn whole_programs(&self) -> Result<Finding> {
+        let proof: Result<Finding, String> = Err("there is no proof for a rule on whole programs".to_owned());
+        proof.or_else(|open| Ok(self.search.programs(&|program| self.results(program))?.left_open(open)))
     }
 
     /// Every program that one application of the rule gives.

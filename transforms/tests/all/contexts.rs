@@ -77,14 +77,17 @@ fn the_bounds_decide_what_is_found() {
     assert_eq!(events(&owned.find(source, target).counterexample.unwrap().source), 7);
     owned.bounds.threads = 2;
     assert_eq!(
-        owned.find(source, target).coverage,
+        owned.find(source, target).coverage.to_string(),
         "every ring context of up to 7 events and 2 threads, with any values"
     );
     owned.bounds = Bounds { events: 6, threads: 4 };
     assert_eq!(owned.find(source, target).verdict, Verdict::Sound);
     (owned.bounds.events, owned.conditions) = (7, vec![Condition::NoMixedSc]);
     let finding = owned.find(source, target);
-    assert!(finding.verdict == Verdict::Sound && finding.coverage.contains("under no-mixed-sc"), "{finding:?}");
+    assert!(
+        finding.verdict == Verdict::Sound && finding.coverage.to_string().contains("under no-mixed-sc"),
+        "{finding:?}"
+    );
 }
 
 #[test]
@@ -156,7 +159,10 @@ fn observe_narrows_the_outputs() {
 fn the_coverage_names_the_values_and_types_narrow_them() {
     let owned = Owned::new("rc11", 8);
     let finding = owned.find("a := [x]rlx; b := a == 7", "a := [x]acq; b := 7 == a");
-    assert_eq!(finding.coverage, "every context, with the values 0, 1, -1, 6, 7, 8 and distinct others");
+    assert_eq!(
+        finding.coverage.to_string(),
+        "each run that was tried, with the values 0, 1, -1, 6, 7, 8 and distinct others"
+    );
     let (mut source, target) = (fragment("a := [x]rlx"), fragment("a := [x]rlx; a := i8(a)"));
     assert_eq!(owned.search().fragments(&source, &target).unwrap().verdict, Verdict::Unsound);
     source.origin.widths = vec![("x".into(), Width { bits: 8, signed: true })].into();
@@ -166,7 +172,7 @@ fn the_coverage_names_the_values_and_types_narrow_them() {
 #[test]
 fn dropping_a_dependency_on_an_input_is_not_sound_in_every_context() {
     let finding = Owned::new("power", 6).find("[y]plain := _v - _v + 1", "[y]plain := 1");
-    assert!(finding.coverage.starts_with("every ring context"), "{finding:?}");
+    assert!(finding.coverage.to_string().starts_with("every ring context"), "{finding:?}");
 }
 
 #[test]
