@@ -35,6 +35,9 @@ pub struct Common {
     /// How to find executions
     #[arg(long, global = true, value_enum, default_value = "auto", hide_short_help = true)]
     pub explorer: Explorer,
+    /// Show each step of a search on standard error; with `test`, list the cases that pass instead
+    #[arg(long, short, global = true)]
+    pub verbose: bool,
     /// Overwrite output files that exist
     #[arg(long, global = true)]
     pub force: bool,

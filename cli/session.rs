@@ -78,6 +78,9 @@ impl Session {
             flags::Explorer::Xmc => Explorer::Xmc,
         };
         watch::start(&options.budget, common.memory);
+        if common.verbose {
+            watch::show_steps();
+        }
         Ok(Session { common, options, pool: OnceLock::new(), models: Mutex::default(), inputs: Mutex::default() })
     }
 

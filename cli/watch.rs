@@ -1,6 +1,6 @@
-//! Watches over a running command: Ctrl-C, the memory limit, and the progress line.
+//! Watches over a running command: Ctrl-C, the memory limit, the progress line and the log.
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
@@ -47,6 +47,31 @@ fn show(budget: &Budget, elapsed: Duration) {
     let bar = PROGRESS.get_or_init(|| ProgressBar::new_spinner().with_style(ProgressStyle::default_spinner()));
     bar.set_message(format!("{units}, {} s (Ctrl-C shows what is known)", elapsed.as_secs()));
     bar.tick();
+}
+
+/// Prints what the libraries log, each line with the time since the start.
+pub fn show_steps() {
+    struct Steps(Instant);
+
+    impl log::Log for Steps {
+        fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+            metadata.target().starts_with("deorder")
+        }
+
+        fn log(&self, record: &log::Record<'_>) {
+            if self.enabled(record.metadata()) {
+                let seconds = self.0.elapsed().as_secs_f64();
+                _ = without_progress(|| writeln!(std::io::stderr(), "[{seconds:7.3} s] {}", record.args()));
+            }
+        }
+
+        fn flush(&self) {}
+    }
+
+    static STEPS: OnceLock<Steps> = OnceLock::new();
+    if log::set_logger(STEPS.get_or_init(|| Steps(Instant::now()))).is_ok() {
+        log::set_max_level(log::LevelFilter::Debug);
+    }
 }
 
 /// Runs `write` with the progress line out of its way.

@@ -35,9 +35,6 @@ pub struct Args {
 #[derive(clap::Args, Clone, Debug, Default)]
 #[group(id = "test-output")]
 pub struct Output {
-    /// List the cases that pass too
-    #[arg(long, short)]
-    verbose: bool,
     /// Write the results as JUnit XML too
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -54,6 +51,8 @@ pub struct TestJob {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
+    // The steps of many searches at once would tell nobody anything.
+    log::set_max_level(log::LevelFilter::Off);
     let surroundings = OnDisk { session, rules: super::rules::load(session, &args.rules.paths)? };
     let (mut cases, mut errors, mut suites) = (Vec::<Case>::new(), Vec::new(), Vec::new());
     for path in files::expand(&args.paths, &["yaml", "yml"])? {
@@ -143,8 +142,9 @@ impl Job for TestJob {
     fn report(&self, results: &[CaseResult], output: &Output, session: &Session) -> Result<Status> {
         let accepted = |result: CaseResult| if session.common.proof { result.demanding_proof() } else { result };
         let results = &results.iter().cloned().map(accepted).collect::<Vec<CaseResult>>();
-        for result in
-            results.iter().filter(|result| session.common.json || output.verbose || result.status != Standing::Passed)
+        for result in results
+            .iter()
+            .filter(|result| session.common.json || session.common.verbose || result.status != Standing::Passed)
         {
             session.report(|| text(result), || result)?;
         }

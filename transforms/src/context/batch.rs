@@ -71,6 +71,12 @@ pub fn search(setting: &Setting<'_>, pairs: &[[&Program; 2]]) -> Vec<Result<Find
             budget.finished(1);
             reports
         };
+        log::debug!(
+            "contexts of {} events and {} irregularities: {} shapes",
+            level.events,
+            level.irregularities,
+            tasks.len()
+        );
         let mut reports: Vec<Report> = tasks.par_iter().with_max_len(1).flat_map_iter(run).collect();
         reports.sort_by_key(|report| (report.member, report.layout));
         for Report { member: (pair, problem), trial, .. } in reports {
