@@ -29,9 +29,10 @@ pub fn contents<'a>(module: &Module<'a>, name: &'a str) -> Option<Contents<'a>> 
         };
         match &constant.value {
             Operand::Zero => {}
-            Operand::Int(number) => add(&number.to_le_bytes()[..usize::from(constant.ty.bits()?.div_ceil(8))]),
+            Operand::Int(number) => add(number.to_le_bytes().get(..constant.ty.store_size() as usize)?),
             Operand::Bytes(bytes) => add(bytes),
             Operand::Undef | Operand::Poison => _ = contents.insert(at, Datum::Undefined(constant.ty.size)),
+            Operand::Aggregate(_) if !constant.ty.is_bytewise() => return None,
             Operand::Aggregate(parts) => {
                 for (index, part) in (0..).zip(parts) {
                     pending.push((at + constant.ty.part(index)?.0, part));
@@ -56,6 +57,7 @@ fn address<'a>(pointer: &Typed<'a>) -> Option<(&'a str, i64)> {
             let ((name, mut offset), mut element) = (address(base)?, element);
             for (position, index) in indices.iter().enumerate() {
                 let Operand::Int(index) = index.value else { return None };
+                let index = index as i64;
                 let (start, stride, inner) = element.step(position, Some(index))?;
                 offset = offset.wrapping_add(start).wrapping_add(index.wrapping_mul(stride));
                 element = inner;

@@ -47,7 +47,7 @@ pub struct Object<'a> {
     pub escapes: bool,
     /// For a pointee, the others that the source promises it is not.
     pub unlike: BTreeSet<usize>,
-    pub cells: BTreeMap<i64, Cell<'a>>,
+    pub cells: BTreeMap<i64, Cell>,
     /// Where the case at hand puts it, if not at its own address.
     pub placed: Option<i64>,
 }
@@ -81,23 +81,23 @@ impl<'a> Object<'a> {
     }
 
     /// A cell that shares some of these bytes and is not just these bytes.
-    pub fn clash(&self, offset: i64, size: i64) -> Option<&Cell<'a>> {
+    pub fn clash(&self, offset: i64, size: i64) -> Option<&Cell> {
         let (&start, cell) = self.cells.range(..offset + size).next_back()?;
         (start + cell.size > offset && (start, cell.size) != (offset, size)).then_some(cell)
     }
 }
 
 #[derive(Clone, Debug)]
-pub struct Cell<'a> {
+pub struct Cell {
     pub name: Name,
     pub size: i64,
     /// What the source does with it, and what the target does.
-    pub usage: [Usage<'a>; 2],
+    pub usage: [Usage; 2],
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Usage<'a> {
-    pub aliasing: BTreeSet<Aliasing<'a>>,
+pub struct Usage {
+    pub aliasing: BTreeSet<Aliasing>,
     /// The objects that were behind a `noalias` parameter of a call during which it was accessed.
     pub apart: BTreeSet<usize>,
     pub written: bool,
@@ -110,9 +110,9 @@ pub struct Usage<'a> {
     pub invariant: bool,
 }
 
-impl<'a> Usage<'a> {
+impl Usage {
     /// Whether it is undefined for one cell to be used in both ways, each through the object that it is given with.
-    pub fn conflict(module: &Module<'a>, (a, of_a): (&Usage<'a>, usize), (b, of_b): (&Usage<'a>, usize)) -> bool {
+    pub fn conflict(module: &Module<'_>, (a, of_a): (&Usage, usize), (b, of_b): (&Usage, usize)) -> bool {
         (a.written || b.written)
             && (a.apart.contains(&of_b)
                 || b.apart.contains(&of_a)
@@ -203,7 +203,7 @@ impl<'a> World<'a> {
     }
 
     /// The cell of these bytes. If they overlap another cell, that cell's size is the error.
-    pub fn cell(&mut self, object: usize, offset: i64, size: i64) -> Result<&mut Cell<'a>, i64> {
+    pub fn cell(&mut self, object: usize, offset: i64, size: i64) -> Result<&mut Cell, i64> {
         if let Some(other) = self.objects[object].clash(offset, size) {
             return Err(other.size);
         }
@@ -215,7 +215,7 @@ impl<'a> World<'a> {
         Ok(self.objects[object].cells.entry(offset).or_insert(Cell { name, size, usage: Default::default() }))
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = &Cell<'a>> {
+    pub fn cells(&self) -> impl Iterator<Item = &Cell> {
         self.objects.iter().flat_map(|object| object.cells.values())
     }
 

@@ -12,17 +12,17 @@ use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Name, StmtKind};
 
 /// The manner of an access.
 #[derive(Clone, Copy)]
-pub struct Manner<'a> {
+pub struct Manner {
     pub mode: Mode,
     pub volatile: bool,
     /// It is a load on which a race is undefined behaviour, whether or not the value is used.
     pub noundef: bool,
     /// It is a part of a `memcpy`, a `memmove` or a `memset`.
     pub copies: bool,
-    pub attached: Attached<'a>,
+    pub attached: Attached,
 }
 
-impl Manner<'_> {
+impl Manner {
     pub fn of(mode: Mode) -> Self {
         Manner { mode, volatile: false, noundef: false, copies: false, attached: Attached::default() }
     }
@@ -45,7 +45,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn pointer_bits(&self) -> u8 {
-        self.module.layout.as_ref().and_then(|layout| layout.pointer().bits()).unwrap_or(64)
+        self.module.data_layout().pointer().size.min(8) as u8 * 8
     }
 
     /// The cell that an access to shared memory touches, with the access noted in it.
@@ -55,8 +55,8 @@ impl<'a> Lowering<'_, 'a> {
         offset: i64,
         bits: u8,
         kind: Kind,
-        manner: Manner<'a>,
-    ) -> Flow<Cell<'a>> {
+        manner: Manner,
+    ) -> Flow<Cell> {
         let (size, title) = (i64::from(bits.div_ceil(8)), self.world.objects[object].title.clone());
         match self.world.objects[object].origin {
             Origin::Global(name) => self.require_kept(name)?,
@@ -96,7 +96,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// Adds a volatile access to the digest that the function gives as an output, so that their number and order count.
-    pub(super) fn count_volatile(&mut self, spot: Spot, kind: Kind, written: &[Scalar], manner: Manner<'a>) {
+    pub(super) fn count_volatile(&mut self, spot: Spot, kind: Kind, written: &[Scalar], manner: Manner) {
         if !manner.volatile {
             return;
         }
@@ -135,7 +135,7 @@ impl<'a> Lowering<'_, 'a> {
         value
     }
 
-    pub(super) fn load(&mut self, spot: Spot, bits: u8, manner: Manner<'a>) -> Flow<Scalar> {
+    pub(super) fn load(&mut self, spot: Spot, bits: u8, manner: Manner) -> Flow<Scalar> {
         self.count_volatile(spot, Kind::Read, &[], manner);
         if let Some((alloca, offset)) = self.private(spot, manner.mode)? {
             self.require_byte_order(&self.path.stack[alloca], offset, bits)?;
@@ -240,12 +240,12 @@ impl<'a> Lowering<'_, 'a> {
         constants.filter_map(|address| self.world.object_at(address)).any(|other| other == object)
     }
 
-    pub(super) fn store_all(&mut self, stores: &[(Spot, Scalar)], manner: Manner<'a>) -> Flow {
+    pub(super) fn store_all(&mut self, stores: &[(Spot, Scalar)], manner: Manner) -> Flow {
         let all = |this: &mut Self| stores.iter().try_for_each(|&(spot, value)| this.store(spot, value, manner));
         if stores.len() == 1 { all(self) } else { self.as_a_whole(all) }
     }
 
-    pub(super) fn store(&mut self, spot: Spot, value: Scalar, manner: Manner<'a>) -> Flow {
+    pub(super) fn store(&mut self, spot: Spot, value: Scalar, manner: Manner) -> Flow {
         if let Some((alloca, offset)) = self.private(spot, manner.mode)? {
             self.path.stack[alloca].write(&mut self.terms, offset, value);
             self.count_volatile(spot, Kind::Write, &[value], manner);

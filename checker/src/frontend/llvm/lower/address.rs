@@ -5,7 +5,7 @@ use super::private::is_stack_address;
 use super::scalar::{Scalar, width};
 use super::term::{Form, Term};
 use super::{Flow, Lowering};
-use crate::frontend::llvm::read::ir::{Attributes, Flags, Op, Operand, Typed};
+use crate::frontend::llvm::read::ir::{Attributes, Flags, Function, Op, Operand, Typed};
 use crate::frontend::llvm::read::types::Shape;
 use crate::frontend::llvm::world::{Object, Origin, Trial, split};
 use crate::program::BinaryOp;
@@ -18,6 +18,16 @@ enum Reading {
     Number(i64),
     /// An object, and the offset in it unless that varies.
     Address(usize, Option<i64>),
+}
+
+/// The constant that `local` is masked with, if that `and` is its only use.
+fn only_mask(function: &Function<'_>, local: usize) -> Option<i64> {
+    function.instructions().find_map(|instruction| match &instruction.op {
+        Op::Binary("and", _, Typed { value: Operand::Local(own), .. }, Typed { value: Operand::Int(mask), .. }) => {
+            (*own == local && function.locals[local].uses == 1).then_some(*mask as i64)
+        }
+        _ => None,
+    })
 }
 
 impl<'a> Lowering<'_, 'a> {
@@ -55,7 +65,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// What the source says of the parameter that points at `object`.
-    fn granted(&self, object: usize) -> Option<&Attributes> {
+    fn granted(&self, object: usize) -> Option<&Attributes<'a>> {
         let Origin::Argument(index) = self.world.objects[object].origin else { return None };
         Some(&self.versions.functions[0].parameters[index].attributes)
     }
@@ -166,7 +176,7 @@ impl<'a> Lowering<'_, 'a> {
             let own = frame.instruction();
             let is_whole = matches!(own.op, Op::Cast(_, _, Typed { value: Operand::Local(_), .. }, _));
             let result = own.result.filter(|_| is_whole && !flags.nsw && !flags.nuw);
-            let used = result.and_then(|result| frame.function.masks.get(&result).copied());
+            let used = result.and_then(|result| only_mask(&frame.function, result));
             let mask = self.terms.literal(value.bits, used.unwrap_or(-1) & !(-1 << bits));
             self.inspect("and", [value, mask]);
         }

@@ -1,6 +1,6 @@
 //! The way into a function and the way out: arguments, frames and results.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +8,7 @@ use super::access::unwrapped;
 use super::scalar::{Scalar, width};
 use super::term::Term;
 use super::{Flow, Frame, Halt, Lowering, Side, Value};
-use crate::frontend::llvm::read::ir::{Call, Function, Op};
+use crate::frontend::llvm::read::ir::{Function, Op};
 use crate::frontend::llvm::read::types::Shape;
 use crate::frontend::llvm::world::{Object, Origin};
 use crate::program::{Expr, StmtKind};
@@ -64,7 +64,7 @@ impl<'a> Lowering<'_, 'a> {
         self.outside_value(raw, register, bits)
     }
 
-    pub(super) fn push_frame(&mut self, function: Rc<Function<'a>>, arguments: Vec<Value>) -> Flow {
+    pub(super) fn push_frame(&mut self, function: Arc<Function<'a>>, arguments: Vec<Value>) -> Flow {
         if self.path.frames.len() == DEEPEST_CALL {
             return Err(self.unsupported(format!("recursion, or calls nested more than {DEEPEST_CALL} deep")));
         }
@@ -91,7 +91,7 @@ impl<'a> Lowering<'_, 'a> {
 
     /// Returns from the frame at hand.
     pub(super) fn leave(&mut self, value: Value) -> Flow {
-        let function = Rc::clone(&self.frame().function);
+        let function = Arc::clone(&self.frame().function);
         self.check_return(&value)?;
         let value = self.promised(value, &function.return_attributes)?;
         if let [.., caller, _] = &self.path.frames[..] {
@@ -122,7 +122,8 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn unwind(&mut self) -> Flow {
         self.as_a_whole(|this| {
             loop {
-                if let Op::Call(Call { then: Some([_, pad]), .. }) = this.frame().instruction().op {
+                if let Op::Call(call) = &this.frame().instruction().op
+ && let Some([_, pad]) = call.then {
                     return this.jump(pad);
                 }
                 if this.frame().function.effects.nounwind {

@@ -5,7 +5,7 @@ use super::private::Bytes;
 use super::scalar::Scalar;
 use super::{Flow, Lowering, Value};
 use crate::frontend::llvm::read::SymbolKind;
-use crate::frontend::llvm::read::ir::{Attributes, Call, Callee, Operand, Typed};
+use crate::frontend::llvm::read::ir::{Assembly, Attributes, Call, Callee, Operand, Typed};
 use crate::frontend::llvm::world::{Object, Origin};
 
 const ABORTS: [&str; 4] = ["abort", "__assert_fail", "llvm.trap", "llvm.ubsantrap"];
@@ -22,7 +22,8 @@ impl<'a> Lowering<'_, 'a> {
     /// The result of a call, of which this is `promised`, or nothing if the path goes on elsewhere.
     pub(super) fn call(&mut self, call: &Call<'a>, promised: &Attributes) -> Flow<Option<Value>> {
         let name = match &call.callee {
-            Callee::Assembly { template, constraints, intel } => {
+            Callee::Assembly(_) if !call.jumps.is_empty() => return Err(self.unsupported("the instruction `callbr`")),
+            Callee::Assembly(Assembly { template, constraints, intel, .. }) => {
                 return self.as_a_whole(|this| this.assembly(call, template, constraints, *intel)).map(Some);
             }
             Callee::Pointer(pointer) => match pointer.value {
@@ -46,7 +47,11 @@ impl<'a> Lowering<'_, 'a> {
         if self.module.symbols[name].interposable {
             return Err(self.unsupported(format!("a call to `@{name}`, whose body the linker may replace")));
         }
-        self.arguments(&call.assumed)?;
+        for bundle in call.bundles.iter().filter(|_| name == "llvm.assume") {
+            if let Some(attributes) = Attributes::assumed(bundle) {
+                self.value(&bundle.operands[0]).and_then(|pointer| self.promised(pointer, &attributes))?;
+            }
+        }
         let arguments = self.arguments(&call.arguments)?;
         if let Some(function) = function {
             return self.push_frame(function, arguments).map(|()| None);
@@ -59,7 +64,7 @@ impl<'a> Lowering<'_, 'a> {
         self.promised(result, promised).map(Some)
     }
 
-    fn arguments(&mut self, arguments: &[(Typed<'a>, Attributes)]) -> Flow<Vec<Value>> {
+    fn arguments(&mut self, arguments: &[(Typed<'a>, Attributes<'a>)]) -> Flow<Vec<Value>> {
         let each = arguments.iter();
         each.map(|(argument, attributes)| self.value(argument).and_then(|it| self.promised(it, attributes))).collect()
     }

@@ -1,7 +1,7 @@
 //! Runs instructions, and forks where the way on is not known.
 
 use std::mem::take;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::emit::UNDEFINED;
 use super::term::{Form, Term};
@@ -117,7 +117,7 @@ impl<'a> Lowering<'_, 'a> {
 
     fn step(&mut self) -> Flow {
         let frame = self.frame();
-        let function = Rc::clone(&frame.function);
+        let function = Arc::clone(&frame.function);
         let instruction = &function.blocks[frame.block].instructions[frame.index];
         self.place(instruction);
         if self.steps.is_multiple_of(256)
@@ -154,9 +154,9 @@ impl<'a> Lowering<'_, 'a> {
                 return self.leave(value);
             }
             Op::Unreachable => return Err(Halt::Undefined),
-            Op::Resume => return self.unwind(),
+            Op::Resume(_) => return self.unwind(),
             // Only panics unwind, and the code that cleans up does no more than hand on what was thrown.
-            Op::Pad(ty) => self.leaves(ty)?.iter().map(|leaf| self.terms.literal(leaf.bits, 0)).collect(),
+            Op::Pad { ty, .. } => self.leaves(ty)?.iter().map(|leaf| self.terms.literal(leaf.bits, 0)).collect(),
             Op::Call(call) => match self.call(call, &instruction.promised)? {
                 Some(value) => value,
                 None => return Ok(()),
@@ -197,7 +197,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn jump(&mut self, to: usize) -> Flow {
-        let (function, from) = (Rc::clone(&self.frame().function), self.frame().block);
+        let (function, from) = (Arc::clone(&self.frame().function), self.frame().block);
         let mut arriving = Vec::new();
         for phi in &function.blocks[to].phis {
             let Some((_, value)) = phi.incoming.iter().find(|(block, _)| *block == from) else {

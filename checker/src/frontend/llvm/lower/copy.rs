@@ -10,7 +10,7 @@ const LONGEST_COPY: i64 = 1024;
 
 impl<'a> Lowering<'_, 'a> {
     /// Does the intrinsic of this `family`, as a plain access to each cell.
-    pub(super) fn copy(&mut self, family: &str, [to, from, length]: [Scalar; 3], manner: Manner<'a>) -> Flow {
+    pub(super) fn copy(&mut self, family: &str, [to, from, length]: [Scalar; 3], manner: Manner) -> Flow {
         let length = match self.known(length.term) {
             Some(0) => return Ok(()),
             Some(length @ 1..=LONGEST_COPY) => length,

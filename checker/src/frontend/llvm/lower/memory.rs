@@ -6,7 +6,7 @@ use super::private::{Bytes, LARGEST_ALLOCA, MOST_ALLOCAS, stack_address};
 use super::scalar::Scalar;
 use super::term::Term;
 use super::{Flow, Halt, Lowering, Side, Value};
-use crate::frontend::llvm::read::ir::{Attached, Instruction, Op, Ordering, Typed};
+use crate::frontend::llvm::read::ir::{Attached, Instruction, Op, Ordering, Typed, update_op};
 use crate::frontend::llvm::read::types::{Shape, Type};
 use crate::program::Mode;
 
@@ -40,9 +40,10 @@ impl<'a> Lowering<'_, 'a> {
             }
             Op::Rmw { op, pointer, value, ordering } => {
                 let (manner, operand) = (self.manner(ordering, attached, &value.ty)?, self.scalar(value)?);
+                let op = update_op(op).ok_or_else(|| self.unsupported(format!("`atomicrmw {op}`")))?;
                 self.mark_escape(&value.ty, &[operand], pointer)?;
                 let spot = self.locate_value(pointer, &value.ty, manner)?;
-                self.fetch(spot, *op, operand, manner).map(|old| vec![old])
+                self.fetch(spot, op, operand, manner).map(|old| vec![old])
             }
             Op::Cas { operands, ordering, failure, weak } => {
                 let [pointer, expected, new] = &**operands;
@@ -75,14 +76,14 @@ impl<'a> Lowering<'_, 'a> {
         }
     }
 
-    fn manner(&mut self, ordering: &Ordering<'a>, attached: Attached<'a>, ty: &Type) -> Flow<Manner<'a>> {
+    fn manner(&mut self, ordering: &Ordering<'a>, attached: Attached, ty: &Type) -> Flow<Manner> {
         if ordering.mode != Mode::Na && self.leaves(ty)?.len() != 1 {
             return Err(self.unsupported("an atomic access to a vector or an aggregate"));
         }
         Ok(Manner { volatile: ordering.volatile, attached, ..Manner::of(self.mode(ordering)?) })
     }
 
-    fn locate_value(&mut self, pointer: &Typed<'a>, ty: &Type, manner: Manner<'a>) -> Flow<Spot> {
+    fn locate_value(&mut self, pointer: &Typed<'a>, ty: &Type, manner: Manner) -> Flow<Spot> {
         let size = self.leaves(ty)?.last().map_or(0, |leaf| leaf.offset + i64::from(leaf.bits.div_ceil(8)));
         let pointer = self.scalar(pointer)?;
         let align = manner.attached.align.unwrap_or(size);

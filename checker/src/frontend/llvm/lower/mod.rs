@@ -29,7 +29,7 @@ mod tidy;
 mod update;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub use align::{align, is_always_undefined, limit_spurious_failures};
 pub use lockstep::in_lockstep;
@@ -40,7 +40,7 @@ use self::private::Bytes;
 use self::scalar::Scalar;
 use self::term::{Facts, Term, Terms};
 use super::read::Module;
-use super::read::ir::{Function, Instruction};
+use super::read::ir::{Function, Instruction, Node};
 use super::world::World;
 use crate::budget::Budget;
 use crate::program::{Expr, Name, Program, Stmt, Thread};
@@ -101,7 +101,7 @@ type Value = Vec<Scalar>;
 /// A call that is under way.
 #[derive(Clone)]
 struct Frame<'a> {
-    function: Rc<Function<'a>>,
+    function: Arc<Function<'a>>,
     values: FxHashMap<usize, Value>,
     block: usize,
     /// The instruction at hand in the block.
@@ -169,7 +169,7 @@ struct Lowering<'w, 'a> {
     /// The registers of loads that go if nothing uses them.
     removable: FxHashSet<Name>,
     /// The `!dbg` node of each instruction that was run, by its span.
-    locations: BTreeMap<(u32, u32), &'a str>,
+    locations: BTreeMap<(u32, u32), Node>,
 }
 
 /// Lowers one side's version of a function. What it touches is added to `world`.
@@ -207,7 +207,7 @@ pub fn function<'a>(side: Side, versions: Versions<'_, 'a>, world: &mut World<'a
                 program.walk(|stmt| _ = starts.insert(stmt.span.start));
                 let located = lowering.locations.iter().filter(|(span, _)| starts.contains(&span.0));
                 program.origin.debug_lines = located
-                    .filter_map(|(&(start, end), node)| Some((Span { start, end }, module.debug_line(node)?)))
+                    .filter_map(|(&(start, end), node)| Some((Span { start, end }, module.debug_line(*node)?)))
                     .collect();
                 program.origin.source = Some(module.source.clone());
                 *world = lowering.world;

@@ -11,7 +11,13 @@ use crate::program::BinaryOp;
 
 impl<'a> Lowering<'_, 'a> {
     pub(super) fn leaves(&self, ty: &Type) -> Flow<Vec<Leaf>> {
-        ty.leaves().map_err(|what| self.unsupported(what))
+        let leaves = ty.leaves().map_err(|what| self.unsupported(what))?;
+        match ty.element().shape {
+            _ if leaves.iter().any(|leaf| leaf.bits > 64) => Err(self.unsupported(format!("the type `{ty}`"))),
+            _ if !ty.is_bytewise() => Err(self.unsupported("a vector whose elements are not whole bytes")),
+            Shape::Pointer(1..) => Err(self.unsupported("a pointer into another address space")),
+            _ => Ok(leaves),
+        }
     }
 
     pub(super) fn value(&mut self, operand: &Typed<'a>) -> Flow<Value> {
@@ -26,7 +32,7 @@ impl<'a> Lowering<'_, 'a> {
                 let address = self.global(name)?;
                 each(&mut |bits| self.terms.literal(bits, address))
             }
-            Operand::Int(number) => each(&mut |bits| self.terms.literal(bits, *number)),
+            Operand::Int(number) => each(&mut |bits| self.terms.literal(bits, *number as i64)),
             Operand::Zero => each(&mut |bits| Scalar::defined(bits, Term::ZERO)),
             Operand::Undef => each(&mut |bits| self.terms.undef(bits)),
             Operand::Poison => each(&mut Scalar::poison),
@@ -36,7 +42,8 @@ impl<'a> Lowering<'_, 'a> {
             Operand::Splat(element) => vec![self.scalar(element)?; leaves.len()],
             Operand::Bytes(bytes) => bytes.iter().map(|&byte| self.terms.literal(8, byte.into())).collect(),
             Operand::Expression(op) => self.compute(op)?,
-            Operand::Other(what) => return Err(self.unsupported(what)),
+            Operand::Other(text) => return Err(self.unsupported(format!("the constant `{text}`"))),
+            Operand::Metadata(_) => return Err(self.ill_typed()),
         };
         let fits = value.iter().map(|scalar| scalar.bits).eq(leaves.iter().map(|leaf| leaf.bits));
         if fits { Ok(value) } else { Err(self.ill_typed()) }
@@ -71,13 +78,16 @@ impl<'a> Lowering<'_, 'a> {
             Op::Cast("bitcast", _, value, to) if value.ty.bits().and(to.bits()).is_none() => {
                 self.reinterpret(value, to)?
             }
+            Op::Cast(opcode, ..) if opcode.contains("fp") || *opcode == "addrspacecast" => {
+                return Err(self.unsupported(format!("the instruction `{opcode}`")));
+            }
             Op::Cast(opcode, flags, value, to) => {
                 let value = self.scalar(value)?;
-                let bits = self.leaves(to).and_then(|_| to.bits().ok_or_else(|| self.ill_typed()))?;
+                let bits = self.leaves(to).and_then(|_| to.bits().ok_or_else(|| self.ill_typed()))? as u8;
                 self.inspect_cast(opcode, *flags, value, bits);
                 vec![self.terms.convert(opcode, *flags, value, bits)]
             }
-            Op::Select(operands) => {
+            Op::Select(_, operands) => {
                 let (condition, then, otherwise) =
                     (self.scalar(&operands[0])?, self.value(&operands[1])?, self.value(&operands[2])?);
                 if condition.bits != 1 || operands[1].ty.leaves() != operands[2].ty.leaves() {
@@ -85,10 +95,10 @@ impl<'a> Lowering<'_, 'a> {
                 }
                 then.into_iter().zip(otherwise).map(|(a, b)| self.terms.choose(condition, a, b)).collect()
             }
-            Op::Offset { element, base, indices, inbounds } => {
+            Op::Offset { element, base, indices, flags } => {
                 let base = self.scalar(base)?;
                 let address = self.offset(element, base, indices)?;
-                self.bases.extend((*inbounds && address.term != base.term).then_some((address.term, base.term)));
+                self.bases.extend((flags.inbounds && address.term != base.term).then_some((address.term, base.term)));
                 vec![address]
             }
             Op::Extract { whole, path } => {
@@ -103,7 +113,20 @@ impl<'a> Lowering<'_, 'a> {
             Op::Freeze(value) => {
                 self.value(value)?.into_iter().map(|scalar| self.frozen(scalar)).collect::<Flow<_>>()?
             }
-            Op::Other(what) => return Err(self.unsupported(what)),
+            Op::ExtractElement(operands) => {
+                let value = self.value(&operands[0])?;
+                value[self.lane(&operands[0].ty, &operands[1])?].to_vec()
+            }
+            Op::InsertElement(operands) => {
+                let (mut value, part) = (self.value(&operands[0])?, self.value(&operands[1])?);
+                value.splice(self.lane(&operands[0].ty, &operands[2])?, part);
+                value
+            }
+            Op::FloatBinary(..) | Op::FloatCompare(..) | Op::FloatNegate(..) | Op::Shuffle(_) | Op::NextArgument(..)
+            | Op::IndirectBranch(..) | Op::Funclet(..) => {
+                let opcode = self.module.source.slice(self.span).split(" = ").last().and_then(|it| it.split(' ').next());
+                return Err(self.unsupported(format!("the instruction `{}`", opcode.unwrap_or_default())));
+            }
             _ => return Err(self.ill_typed()),
         })
     }
@@ -119,6 +142,13 @@ impl<'a> Lowering<'_, 'a> {
             ty = part;
         }
         Ok(start..start + self.leaves(ty)?.len())
+    }
+
+    fn lane(&self, vector: &Type, index: &Typed<'a>) -> Flow<std::ops::Range<usize>> {
+        match index.value {
+            Operand::Int(index) => self.part(vector, &[index as u64]),
+            _ => Err(self.unsupported("an element of a vector at a variable index")),
+        }
     }
 
     fn reinterpret(&mut self, value: &Typed<'a>, to: &Type) -> Flow<Value> {
@@ -140,7 +170,7 @@ impl<'a> Lowering<'_, 'a> {
             let index = self.scalar(index)?;
             let number = self.terms.number(index, true);
             if let (Shape::Other(what), 0) = (&element.shape, element.size) {
-                return Err(self.unsupported(what));
+                return Err(self.unsupported(format!("the type `{what}`")));
             }
             let (start, stride, inner) =
                 element.step(position, self.terms.constant(number)).ok_or_else(|| self.ill_typed())?;

@@ -1,6 +1,6 @@
 //! From a pointer to the bytes that it points at. A pointer that is not constant forks over where it may lead.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::private::on_stack;
 use super::scalar::Scalar;
@@ -64,7 +64,7 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn require_kept(&self, name: &'a str) -> Flow {
         let local = self.module.symbols.get(name).is_some_and(|symbol| symbol.linkage == Linkage::Local);
         let [old, new] = self.versions.modules.map(|module| module.variable(name));
-        let form = |variable: Rc<Variable>| (variable.constant, variable.ty.size, variable.ty.bits());
+        let form = |variable: Arc<Variable>| (variable.constant, variable.ty.size, variable.ty.bits());
         if local && old?.map(form) != new?.map(form) {
             let done = if self.side == Side::Source { "removed or remade" } else { "added" };
             return Err(self.unsupported(format!(

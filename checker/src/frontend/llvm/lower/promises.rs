@@ -117,7 +117,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// The pointer parameters of `frame` that may lead to `object`.
-    fn leading_to<'f>(&'f self, frame: &'f Frame<'a>, object: usize) -> impl Iterator<Item = &'f Attributes> {
+    fn leading_to<'f>(&'f self, frame: &'f Frame<'a>, object: usize) -> impl Iterator<Item = &'f Attributes<'a>> {
         frame.function.parameters.iter().enumerate().filter_map(move |(index, parameter)| {
             let (Shape::Pointer(_), [pointer]) = (&parameter.ty.shape, &frame.values[&index][..]) else { return None };
             let leads_there = self.known(pointer.term).is_none_or(|at| self.world.object_at(at) == Some(object));
@@ -177,7 +177,7 @@ impl<'a> Lowering<'_, 'a> {
         let own = &self.world.objects[object];
         let captures = (matches!(ty.shape, Shape::Pointer(_)) || own.exposed)
             && self.is_only_passed(object)
-            && self.leading_to(&self.path.frames[0], object).all(|own| own.nocapture);
+            && self.leading_to(&self.path.frames[0], object).all(|own| own.nocapture());
         if captures { self.broken("`nocapture`") } else { Ok(()) }
     }
 

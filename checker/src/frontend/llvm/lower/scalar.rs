@@ -138,6 +138,7 @@ impl Terms {
             return Term::ZERO;
         }
         let each = ranges.iter().map(|&(low, high)| {
+            let (low, high) = (low as i64, high as i64);
             let shifted = self.with(Sub, value.term, low);
             let (shifted, length) =
                 (self.wrapped(value.bits, shifted), self.literal(value.bits, high.wrapping_sub(low)));

@@ -10,7 +10,7 @@ use crate::frontend::llvm::read::ir::Flags;
 use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Stmt, StmtKind, Update, UpdateOp};
 
 impl<'a> Lowering<'_, 'a> {
-    pub(super) fn fetch(&mut self, spot: Spot, op: UpdateOp, operand: Scalar, manner: Manner<'a>) -> Flow<Scalar> {
+    pub(super) fn fetch(&mut self, spot: Spot, op: UpdateOp, operand: Scalar, manner: Manner) -> Flow<Scalar> {
         let (None, Spot::Object(object, offset), false) =
             (self.private(spot, manner.mode)?, spot, manner.mode == Mode::Na)
         else {
@@ -55,7 +55,7 @@ impl<'a> Lowering<'_, 'a> {
         &mut self,
         spot: Spot,
         (expected, new): (Scalar, Scalar),
-        manner: Manner<'a>,
+        manner: Manner,
         failure: Mode,
         weak: bool,
     ) -> Flow<Value> {

@@ -1,180 +1,349 @@
-//! Attributes, and the metadata that is attached to an instruction.
+//! Attributes of functions, parameters, arguments and results.
 
 use super::cursor::Cursor;
-use super::ir::{Attached, Attributes, Denied, Effects, Operand, Typed};
+use super::ir::{Bundle, Operand};
 use super::lexer::{Lexer, Token};
-use super::module::Module;
-use crate::text::Result;
+use super::types::Type;
+use crate::text::{Result, Span};
 
-/// What a word such as `readonly`, or the `read` of `memory(read)`, rules out.
-fn denied(word: &str) -> Option<Denied> {
-    let (reads, writes) = match word {
-        "readnone" | "none" => (true, true),
-        "readonly" | "read" => (false, true),
-        "writeonly" | "write" => (true, false),
-        "readwrite" => (false, false),
-        _ => return None,
-    };
-    Some(Denied { reads, writes })
+/// One attribute. Two are equal if they say the same, in one module or in two.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Attribute<'a> {
+    pub name: &'a str,
+    /// Whether the name is a string, as that of `"target-cpu"="x86-64"` is.
+    pub quoted: bool,
+    pub argument: Argument<'a>,
 }
 
-const NOTHING: Denied = Denied { reads: true, writes: true };
-
-impl Attributes {
-    /// Adds an attribute, or the metadata or the operand bundle of the same name, with its number if it has one.
-    fn add(&mut self, name: &str, number: Option<i64>) {
-        match name {
-            "noalias" => self.noalias = true,
-            "nonnull" => self.nonnull = true,
-            "noundef" => self.noundef = true,
-            "nocapture" => self.nocapture = true,
-            "returned" => self.returned = true,
-            "byval" | "inalloca" | "preallocated" => self.byval = true,
-            "align" => self.align = number.unwrap_or(0),
-            "dereferenceable" | "dereferenceable_or_null" => {
-                self.dereferenceable = self.dereferenceable.max(number.unwrap_or(0));
-                self.nonnull |= name == "dereferenceable";
-                self.noundef = true;
-            }
-            _ => self.denied = self.denied | denied(name).unwrap_or_default(),
-        }
-    }
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Argument<'a> {
+    None,
+    /// As of `align 8` or `dereferenceable(8)`.
+    Number(u64),
+    /// As of `byval(%T)`, `sret(%T)` or `elementtype(i32)`.
+    Type(Type),
+    Range(Range),
+    /// The ranges of bytes of `initializes((0, 4), (8, 12))`.
+    Ranges(Vec<Range>),
+    /// Anything else, as it is written between the brackets or the quotes. For `memory` see [`Effects`], and for
+    /// `captures` see [`Attributes::captures`].
+    Text(&'a str),
 }
 
-impl<'a> Cursor<'_, 'a> {
-    /// Attributes, linkages and calling conventions, up to a type or a value. Most change nothing.
-    pub fn attributes(&mut self) -> Result<Attributes> {
-        let mut attributes = Attributes::default();
-        while !self.at_type() && !self.at_value() {
-            let word = match self.lexer.token {
-                Token::Word(word) => word,
-                Token::Text(_) | Token::Mark('(' | '=') => "",
-                _ => break,
-            };
-            self.lexer.skip_group();
-            match word {
-                "range" => {
-                    self.mark('(')?;
-                    let low = self.typed()?;
-                    self.mark(',')?;
-                    if let (Operand::Int(high), Operand::Int(low)) = (self.operand(low.ty)?.value, low.value) {
-                        attributes.ranges.push((low, high));
-                    }
-                    self.mark(')')?;
-                }
-                "sret" | "byref" if self.eat_mark('(') => {
-                    attributes.add("dereferenceable", Some(self.ty()?.size as i64));
-                    self.mark(')')?;
-                }
-                "captures" => attributes.nocapture = self.lexer.group().eq([Token::Word("none")]),
-                "align" | "cc" | "dereferenceable" | "dereferenceable_or_null" => {
-                    let number = self.lexer.token.number().or(self.lexer.peek().number());
-                    self.lexer.skip_group();
-                    attributes.add(word, number);
-                }
-                _ => attributes.add(word, None),
-            }
-        }
-        Ok(attributes)
-    }
+/// From the first value up to but not including the second, wrapping round.
+pub type Range = (i128, i128);
 
-    /// The alignment and the metadata after an instruction. What they say of its result goes to `promised`.
-    pub fn attached(&mut self, promised: &mut Attributes) -> Result<Attached<'a>> {
-        let mut attached = Attached::default();
-        while self.eat_mark(',') {
-            if self.eat_word("align") {
-                attached.align = self.lexer.advance().number();
-                continue;
-            }
-            let kind = self.take("metadata or `align`", |token| match token {
-                Token::Meta(kind) | Token::Word(kind @ "addrspace") => Some(kind),
-                _ => None,
-            })?;
-            let name = if let Token::Meta(name) = self.lexer.token { Some(name) } else { None };
-            let mut numbers = self.module.attachment(&mut self.lexer).filter_map(Token::number);
-            match kind {
-                "dbg" => attached.debug = name,
-                "tbaa" => attached.aliasing.tbaa = name,
-                "alias.scope" => attached.aliasing.scopes = name,
-                "noalias" => attached.aliasing.noalias = name,
-                "nontemporal" => attached.nontemporal = true,
-                "invariant.load" => attached.invariant = true,
-                "range" => promised.ranges = std::iter::from_fn(|| numbers.next().zip(numbers.next())).collect(),
-                _ => promised.add(kind, numbers.next()),
-            }
-        }
-        Ok(attached)
-    }
+/// What attributes or metadata say of a parameter, an argument or a result.
+#[derive(Clone, Debug, Default)]
+pub struct Attributes<'a> {
+    /// Every attribute, known or not. The other fields sum up these and any metadata.
+    pub all: Vec<Attribute<'a>>,
+    pub noalias: bool,
+    pub nonnull: bool,
+    pub noundef: bool,
+    /// What may outlive the call by a way other than the result, and what may through the result.
+    pub captures: [Captures; 2],
+    /// The function returns it.
+    pub returned: bool,
+    /// The callee works on a copy of what the pointer points at.
+    pub byval: bool,
+    /// The caller does not read what it points at once the call has returned, or has unwound.
+    pub dead_on_return: bool,
+    pub dead_on_unwind: bool,
+    pub denied: Denied,
+    /// The bytes that are there to be read, unless it is null.
+    pub dereferenceable: i64,
+    /// It is 0 if none is given.
+    pub align: i64,
+    /// It lies in one of these, if there are any.
+    pub ranges: Vec<Range>,
+}
 
-    /// The operand bundles of an `llvm.assume`, such as `[ "align"(ptr %p, i64 8) ]`, as attributes of their pointers.
-    pub fn assumptions(&mut self) -> Result<Vec<(Typed<'a>, Attributes)>> {
-        self.mark('[')?;
-        let bundles = self.list(']', |cursor| {
-            let name = cursor.text()?;
-            cursor.mark('(')?;
-            let mut operands = cursor.list(')', Self::typed)?.into_iter();
-            let (pointer, number) = (operands.next(), operands.next().map(|number| number.value));
-            let mut attributes = Attributes { noundef: true, ..Attributes::default() };
-            attributes.add(name, if let Some(Operand::Int(number)) = number { Some(number) } else { None });
-            // A third operand is an offset from the alignment.
-            Ok(pointer.filter(|_| name != "ignore" && operands.next().is_none()).zip(Some(attributes)))
-        })?;
-        Ok(bundles.into_iter().flatten().collect())
+/// The parts of a pointer that a callee may keep. With no attribute it may keep them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Captures {
+    pub address: bool,
+    /// `address` implies it.
+    pub address_is_null: bool,
+    /// The right to read and to write through it.
+    pub provenance: bool,
+    /// `provenance` implies it.
+    pub read_provenance: bool,
+}
+
+impl Captures {
+    pub const NONE: Captures =
+        Captures { address: false, address_is_null: false, provenance: false, read_provenance: false };
+    pub const ALL: Captures = Captures { address: true, address_is_null: true, provenance: true, read_provenance: true };
+
+    /// What `captures(text)` allows.
+    fn listed(text: &str) -> [Captures; 2] {
+        let (otherwise, result) = text.split_once("ret:").unwrap_or((text, text));
+        [otherwise, result].map(|list| {
+            let has = |word: &str| list.split(',').any(|part| part.trim() == word);
+            Captures {
+                address: has("address"),
+                address_is_null: has("address") || has("address_is_null"),
+                provenance: has("provenance"),
+                read_provenance: has("provenance") || has("read_provenance"),
+            }
+        })
     }
 }
 
-impl<'a> Module<'a> {
-    /// What the attributes after the parameters of a function's `define` or `declare` say.
-    pub fn effects(&self, name: &str) -> Effects {
-        let mut effects = Effects::default();
-        let Some(mut lexer) = self.symbols.get(name).map(|symbol| self.lexer(symbol.span)) else { return effects };
-        while !matches!(lexer.token, Token::Global(_) | Token::End) {
-            lexer.skip_group();
-        }
-        while !matches!(lexer.token, Token::Mark('{') | Token::End) {
-            if let Token::Hash(name) = lexer.token
-                && let Some(mut group) = self.attribute_group(name)
-            {
-                while group.token != Token::End {
-                    effects.add_next(&mut group);
-                }
-            }
-            effects.add_next(&mut lexer);
-        }
-        effects
+impl Default for Captures {
+    fn default() -> Captures {
+        Captures::ALL
     }
+}
+
+/// The accesses that a function promises not to make to some memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Denied {
+    pub reads: bool,
+    pub writes: bool,
+}
+
+impl Denied {
+    pub const ALL: Denied = Denied { reads: true, writes: true };
+
+    /// What a word such as `readonly`, or the `read` of `memory(read)`, rules out.
+    fn by(word: &str) -> Denied {
+        match word.trim() {
+            "readnone" | "none" => Denied::ALL,
+            "readonly" | "read" => Denied { reads: false, writes: true },
+            "writeonly" | "write" => Denied { reads: true, writes: false },
+            _ => Denied::default(),
+        }
+    }
+}
+
+impl std::ops::BitOr for Denied {
+    type Output = Denied;
+
+    fn bitor(self, other: Denied) -> Denied {
+        Denied { reads: self.reads || other.reads, writes: self.writes || other.writes }
+    }
+}
+
+impl std::ops::BitAnd for Denied {
+    type Output = Denied;
+
+    fn bitand(self, other: Denied) -> Denied {
+        Denied { reads: self.reads && other.reads, writes: self.writes && other.writes }
+    }
+}
+
+/// A summary of the attributes of a function, or of those that a call gives it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Effects {
+    /// Through its pointer parameters.
+    pub arguments: Denied,
+    /// To memory that the module cannot reach.
+    pub inaccessible: Denied,
+    /// To `errno`.
+    pub errno: Denied,
+    pub elsewhere: Denied,
+    pub nosync: bool,
+    pub nofree: bool,
+    pub noreturn: bool,
+    pub nounwind: bool,
+    pub willreturn: bool,
+    pub null_is_valid: bool,
 }
 
 impl Effects {
-    fn add_next(&mut self, lexer: &mut Lexer<'_>) {
-        let word = if let Token::Word(word) = lexer.token { word } else { "" };
-        lexer.skip_group();
-        let (mut arguments, mut elsewhere) = (None, denied(word).unwrap_or_default());
-        match word {
-            "nosync" => self.nosync = true,
-            "noreturn" => self.noreturn = true,
-            "nounwind" => self.nounwind = true,
-            "null_pointer_is_valid" => self.null_is_valid = true,
-            "inaccessiblememonly" => elsewhere = NOTHING,
-            "argmemonly" | "inaccessiblemem_or_argmemonly" => {
-                (arguments, elsewhere) = (Some(Denied::default()), NOTHING)
-            }
-            "memory" => {
-                elsewhere = NOTHING;
-                let mut before = Token::End;
-                for token in lexer.group() {
-                    match (before, token) {
-                        (Token::Label("argmem"), Token::Word(word)) => arguments = denied(word),
-                        (Token::Label(_), _) => {}
-                        (_, Token::Word(word)) => elsewhere = denied(word).unwrap_or_default(),
-                        _ => {}
-                    }
-                    before = token;
+    pub fn of(attributes: &[Attribute<'_>]) -> Effects {
+        let (mut effects, free) = (Effects::default(), Denied::default());
+        for attribute in attributes.iter().filter(|attribute| !attribute.quoted) {
+            match (attribute.name, &attribute.argument) {
+                ("nosync", _) => effects.nosync = true,
+                ("nofree", _) => effects.nofree = true,
+                ("noreturn", _) => effects.noreturn = true,
+                ("nounwind", _) => effects.nounwind = true,
+                ("willreturn", _) => effects.willreturn = true,
+                ("null_pointer_is_valid", _) => effects.null_is_valid = true,
+                ("argmemonly", _) => effects.deny([free, Denied::ALL, Denied::ALL, Denied::ALL]),
+                ("inaccessiblememonly", _) => effects.deny([Denied::ALL, free, Denied::ALL, Denied::ALL]),
+                ("inaccessiblemem_or_argmemonly", _) => effects.deny([free, free, Denied::ALL, Denied::ALL]),
+                ("memory", Argument::Text(text)) => {
+                    let unlabelled = text.split(',').find(|part| !part.contains(':'));
+                    let otherwise = unlabelled.map_or(Denied::ALL, Denied::by);
+                    let of = |place: &str| {
+                        let own = text.split(',').find_map(|part| part.trim().strip_prefix(place));
+                        own.map_or(otherwise, Denied::by)
+                    };
+                    effects.deny([of("argmem:"), of("inaccessiblemem:"), of("errnomem:"), otherwise]);
                 }
+                (word, _) => effects.deny([Denied::by(word); 4]),
             }
-            _ => {}
         }
-        self.arguments = self.arguments | arguments.unwrap_or(elsewhere);
-        self.elsewhere = self.elsewhere | elsewhere;
+        effects
+    }
+
+    fn deny(&mut self, more: [Denied; 4]) {
+        let places = [&mut self.arguments, &mut self.inaccessible, &mut self.errno, &mut self.elsewhere];
+        places.into_iter().zip(more).for_each(|(own, more)| *own = *own | more);
+    }
+}
+
+impl<'a> Attributes<'a> {
+    fn of(all: Vec<Attribute<'a>>) -> Attributes<'a> {
+        let mut attributes = Attributes::default();
+        all.iter().filter(|attribute| !attribute.quoted).for_each(|it| attributes.sum_up(it.name, &it.argument));
+        Attributes { all, ..attributes }
+    }
+
+    /// What an operand bundle of `llvm.assume`, such as `"align"(ptr %p, i64 8)`, says of its first operand.
+    pub fn assumed(bundle: &Bundle<'a>) -> Option<Attributes<'a>> {
+        let argument = match (bundle.name, &bundle.operands[..]) {
+            ("ignore" | "separate_storage", _) => return None,
+            (_, [_]) => Argument::None,
+            (_, [_, number]) => match number.value {
+                Operand::Int(number) => Argument::Number(number as u64),
+                _ => return None,
+            },
+            // A third operand is an offset from the alignment.
+            _ => return None,
+        };
+        let mut attributes = Attributes { noundef: true, ..Attributes::default() };
+        attributes.sum_up(bundle.name, &argument);
+        Some(attributes)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.all.iter().any(|attribute| !attribute.quoted && attribute.name == name)
+    }
+
+    /// Whether nothing of the pointer outlives the call.
+    pub fn nocapture(&self) -> bool {
+        self.captures == [Captures::NONE; 2]
+    }
+
+    /// Adds an attribute, or the metadata or the operand bundle of the same name, to the summary.
+    pub(super) fn sum_up(&mut self, name: &str, argument: &Argument<'_>) {
+        let number = match argument {
+            Argument::Number(number) => i64::try_from(*number).unwrap_or(i64::MAX),
+            Argument::Type(ty) => ty.size as i64,
+            _ => 0,
+        };
+        match (name, argument) {
+            ("noalias", _) => self.noalias = true,
+            ("nonnull", _) => self.nonnull = true,
+            ("noundef", _) => self.noundef = true,
+            ("nocapture", _) => self.captures = [Captures::NONE; 2],
+            ("captures", Argument::Text(text)) => self.captures = Captures::listed(text),
+            ("returned", _) => self.returned = true,
+            ("byval" | "inalloca" | "preallocated", _) => self.byval = true,
+            ("dead_on_return", _) => self.dead_on_return = true,
+            ("dead_on_unwind", _) => self.dead_on_unwind = true,
+            ("align", _) => self.align = number,
+            ("range", Argument::Range(range)) => self.ranges.push(*range),
+            ("dereferenceable" | "dereferenceable_or_null", _) | ("sret" | "byref", Argument::Type(_)) => {
+                self.dereferenceable = self.dereferenceable.max(number);
+                self.nonnull |= name != "dereferenceable_or_null";
+                self.noundef = true;
+            }
+            _ => self.denied = self.denied | Denied::by(name),
+        }
+    }
+}
+
+/// The words before a function's result that belong to its symbol. [`super::Module::keywords`] has them.
+#[rustfmt::skip]
+const OF_THE_SYMBOL: [&str; 20] = [
+    "define", "declare", "private", "internal", "available_externally", "linkonce", "linkonce_odr", "weak", "weak_odr",
+    "common", "appending", "extern_weak", "external", "dso_local", "dso_preemptable", "default", "hidden", "protected",
+    "dllimport", "dllexport",
+];
+const WITH_A_TYPE: [&str; 6] = ["byval", "byref", "sret", "inalloca", "preallocated", "elementtype"];
+
+fn is_convention(word: &str) -> bool {
+    const FAMILIES: [&str; 6] = ["amdgpu_", "ptx_", "spir_", "aarch64_", "riscv_", "intel_ocl"];
+    word.ends_with("cc")
+        || word.strip_prefix("cc").is_some_and(|number| number.parse::<u32>().is_ok())
+        || FAMILIES.iter().any(|family| word.starts_with(family))
+}
+
+impl<'a> Cursor<'_, 'a> {
+    /// The attributes of a parameter or an argument, up to its name or its value.
+    pub fn attributes(&mut self) -> Result<Attributes<'a>> {
+        let mut all = Vec::new();
+        while self.at_attribute() {
+            all.push(self.attribute()?);
+        }
+        Ok(Attributes::of(all))
+    }
+
+    fn at_attribute(&self) -> bool {
+        matches!(self.lexer.token, Token::Word(_) | Token::Text(_)) && !self.at_type() && !self.at_value()
+    }
+
+    /// What stands before the type of a function's result: the calling convention, and the result's attributes.
+    pub fn convention_and_attributes(&mut self) -> Result<(&'a str, Attributes<'a>)> {
+        let (mut convention, mut all) = ("", Vec::new());
+        while self.at_attribute() {
+            let (start, attribute) = (self.lexer.span, self.attribute()?);
+            match attribute.name {
+                "ccc" => {}
+                word if is_convention(word) => convention = self.since(start),
+                word if OF_THE_SYMBOL.contains(&word) => {}
+                _ => all.push(attribute),
+            }
+        }
+        Ok((convention, Attributes::of(all)))
+    }
+
+    /// Adds the attribute at hand to `all`, or each of a group if it names one.
+    pub fn attribute_or_group(&mut self, all: &mut Vec<Attribute<'a>>) -> Result<()> {
+        let Token::Hash(name) = self.lexer.token else { return self.attribute().map(|it| all.push(it)) };
+        self.lexer.advance();
+        // LLVM takes a group that the module lacks for an empty one.
+        let Some(lexer) = self.module.attribute_group(name) else { return Ok(()) };
+        let outer = std::mem::replace(&mut self.lexer, lexer);
+        while !matches!(self.lexer.token, Token::Mark('}') | Token::End) {
+            all.push(self.attribute()?);
+        }
+        self.lexer = outer;
+        Ok(())
+    }
+
+    fn attribute(&mut self) -> Result<Attribute<'a>> {
+        let (name, quoted) = self.take("an attribute", |token| match token {
+            Token::Word(name) => Some((name, false)),
+            Token::Text(name) => Some((name, true)),
+            _ => None,
+        })?;
+        let follows_bare = !quoted && matches!(name, "align" | "cc" | "section" | "partition" | "gc");
+        let argument = if self.eat_mark('=') || follows_bare && self.lexer.token != Token::Mark('(') {
+            self.take("the attribute's value", |token| match token {
+                Token::Word(word) => Some(word.parse().map_or(Argument::Text(word), Argument::Number)),
+                Token::Text(text) => Some(Argument::Text(text)),
+                _ => None,
+            })?
+        } else if self.lexer.token == Token::Mark('(') {
+            self.bracketed(name)?
+        } else {
+            Argument::None
+        };
+        Ok(Attribute { name, quoted, argument })
+    }
+
+    /// The argument in brackets of the attribute `name`.
+    fn bracketed(&mut self, name: &str) -> Result<Argument<'a>> {
+        if WITH_A_TYPE.contains(&name) {
+            self.mark('(')?;
+            let ty = self.ty()?;
+            return self.mark(')').map(|()| Argument::Type(ty));
+        }
+        let (start, inside): (Span, Lexer<'a>) = (self.lexer.span, self.lexer.clone());
+        self.lexer.skip_group();
+        let text = self.since(start).trim_start_matches('(').trim_end_matches(')').trim();
+        let numbers: Vec<i128> = inside.group().filter_map(Token::integer).collect();
+        Ok(match (name, &numbers[..]) {
+            ("range", &[low, high]) => Argument::Range((low, high)),
+            ("initializes", _) => Argument::Ranges(numbers.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect()),
+            _ => text.parse().map_or(Argument::Text(text), Argument::Number),
+        })
     }
 }

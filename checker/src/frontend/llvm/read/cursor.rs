@@ -4,11 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::{Lexer, Token};
 use super::module::{Module, VERIFY};
-use super::types::{Layout, Type};
+use super::types::{FloatKind, Layout, Type};
 use crate::text::{Error, Result, Span};
 
 /// Types and constants inside one another.
 const NESTING: usize = 64;
+
+const SIZELESS: [&str; 5] = ["label", "metadata", "token", "x86_amx", "opaque"];
+
+fn integer_bits(word: &str) -> Option<u32> {
+    word.strip_prefix('i')?.parse().ok().filter(|&bits| bits > 0)
+}
 
 /// Numbers names in the order in which they are met.
 #[derive(Default)]
@@ -19,6 +25,7 @@ pub(super) struct Numbering {
 
 #[derive(Default)]
 pub(super) struct Entry {
+    pub name: String,
     pub first_use: Option<Span>,
     pub uses: usize,
     pub defined: bool,
@@ -28,7 +35,7 @@ impl Numbering {
     pub fn number(&mut self, name: &str) -> usize {
         self.numbers.get(name).copied().unwrap_or_else(|| {
             self.numbers.insert(name.to_owned(), self.entries.len());
-            self.entries.push(Entry::default());
+            self.entries.push(Entry { name: name.to_owned(), ..Entry::default() });
             self.entries.len() - 1
         })
     }
@@ -44,22 +51,29 @@ impl Numbering {
 pub(super) struct Cursor<'m, 'a> {
     pub module: &'m Module<'a>,
     pub lexer: Lexer<'a>,
-    pub layout: Layout,
+    pub layout: &'m Layout,
     pub values: Numbering,
     pub blocks: Numbering,
     depth: usize,
+    /// The named types that are being read. One that contains itself has no size.
+    open_types: Vec<&'a str>,
 }
 
 impl<'m, 'a> Cursor<'m, 'a> {
     pub fn new(module: &'m Module<'a>, span: Span) -> Cursor<'m, 'a> {
-        let (lexer, layout) = (module.lexer(span), module.layout.clone().unwrap_or_default());
-        Cursor { module, lexer, layout, values: Numbering::default(), blocks: Numbering::default(), depth: 0 }
+        let (lexer, layout) = (module.lexer(span), module.data_layout());
+        Cursor { module, lexer, layout, values: Numbering::default(), blocks: Numbering::default(), depth: 0, open_types: Vec::new() }
     }
 
     pub fn expected(&self, what: &str) -> Error {
         let found: String = self.module.source.slice(self.lexer.span).chars().take(40).collect();
         let found = if found.is_empty() { "nothing".to_owned() } else { format!("`{found}`") };
         self.module.error(self.lexer.span, format!("expected {what}, found {found}")).help(VERIFY)
+    }
+
+    /// The text from `start` to the end of the last token that was taken.
+    pub fn since(&self, start: Span) -> &'a str {
+        self.module.source.slice(Span::new(start.start as usize, self.lexer.previous_end.max(start.start as usize)))
     }
 
     pub fn eat(&mut self, token: Token<'_>) -> bool {
@@ -135,7 +149,12 @@ impl<'m, 'a> Cursor<'m, 'a> {
     pub fn at_type(&self) -> bool {
         match self.lexer.token {
             Token::Local(_) | Token::Mark('[' | '{' | '<') => true,
-            Token::Word(word) => matches!(word, "ptr" | "target") || self.simple_type(word).is_some(),
+            Token::Word(word) => {
+                SIZELESS.contains(&word)
+                    || matches!(word, "ptr" | "target" | "void" | "x86_mmx")
+                    || FloatKind::named(word).is_some()
+                    || integer_bits(word).is_some()
+            }
             _ => false,
         }
     }
@@ -151,10 +170,8 @@ impl<'m, 'a> Cursor<'m, 'a> {
                 Token::Mark('*') => self.layout.pointer(),
                 Token::Mark('(') => ty,
                 Token::Word("addrspace") => {
-                    self.lexer.advance();
-                    self.lexer.skip_group();
+                    ty = self.layout.pointer_into(self.address_space()?);
                     self.eat_mark('*');
-                    ty = Type::other("a pointer into another address space");
                     continue;
                 }
                 _ => return Ok(ty),
@@ -163,17 +180,23 @@ impl<'m, 'a> Cursor<'m, 'a> {
         }
     }
 
-    fn simple_type(&self, word: &str) -> Option<Type> {
-        Some(match word {
-            "void" => Type::structure(Vec::new(), false),
-            "half" | "bfloat" => self.layout.number('f', 16),
-            "float" => self.layout.number('f', 32),
-            "double" | "x86_mmx" => self.layout.number('f', 64),
-            "x86_fp80" => self.layout.number('f', 80),
-            "fp128" | "ppc_fp128" => self.layout.number('f', 128),
-            "label" | "metadata" | "token" | "x86_amx" | "opaque" => Type::other(format!("the type `{word}`")),
-            _ => self.layout.number('i', word.strip_prefix('i')?.parse().ok().filter(|&bits| bits > 0)?),
-        })
+    /// `addrspace(N)`.
+    pub fn address_space(&mut self) -> Result<u32> {
+        self.keyword("addrspace")?;
+        self.mark('(')?;
+        let space = self.word("the number of an address space", |word| word.parse().ok())?;
+        self.mark(')').map(|()| space)
+    }
+
+    fn simple_type(&self, word: &str) -> Type {
+        match (word, FloatKind::named(word), integer_bits(word)) {
+            ("void", ..) => Type::void(),
+            ("ptr", ..) => self.layout.pointer(),
+            ("x86_mmx", ..) => self.layout.float(FloatKind::Double),
+            (_, Some(kind), _) => self.layout.float(kind),
+            (_, _, Some(bits)) => self.layout.integer(bits),
+            _ => Type::other(word),
+        }
     }
 
     fn base_type(&mut self) -> Result<Type> {
@@ -185,9 +208,9 @@ impl<'m, 'a> Cursor<'m, 'a> {
         match token {
             Token::Word("target") => {
                 self.lexer.skip_group();
-                Ok(Type::other("a target's own type"))
+                Ok(Type::other(self.since(span)))
             }
-            Token::Word(word) => Ok(self.simple_type(word).unwrap_or_else(|| self.layout.pointer())),
+            Token::Word(word) => Ok(self.simple_type(word)),
             Token::Local(_) if self.lexer.token == Token::Mark('*') => Ok(self.layout.pointer()),
             Token::Local(name) => self.named_type(name, span),
             Token::Mark('{') => Ok(Type::structure(self.list('}', Self::ty)?, false)),
@@ -202,24 +225,25 @@ impl<'m, 'a> Cursor<'m, 'a> {
                 let element = self.ty()?;
                 match token {
                     Token::Mark('[') => self.mark(']').map(|()| Type::array(count, element)),
-                    _ if scalable => self.mark('>').map(|()| Type::other("a scalable vector")),
-                    _ => self.mark('>').map(|()| Type::vector(count, element)),
+                    _ if scalable => self.mark('>').map(|()| Type::other(self.since(span))),
+                    _ => self.mark('>').map(|()| self.layout.vector(count, element)),
                 }
             }
         }
     }
 
     fn named_type(&mut self, name: &'a str, span: Span) -> Result<Type> {
-        let cache = &self.module.parsed_types;
-        if let Some(known) = cache.borrow().get(name) {
-            return Ok(known.clone());
+        if let Some(known) = self.module.parsed_types.get(name) {
+            return Ok(known);
         }
         let Some(&definition) = self.module.types.get(name) else {
             return Err(self.module.error(span, format!("there is no type `%{name}`")).help(VERIFY));
         };
-        cache.borrow_mut().insert(name, Type::other("a type that contains itself"));
-        let ty = Cursor { depth: self.depth, ..Cursor::new(self.module, definition) }.ty()?;
-        cache.borrow_mut().insert(name, ty.clone());
-        Ok(ty)
+        if self.open_types.contains(&name) {
+            return Ok(Type::other(format!("%{name}")));
+        }
+        let open_types = self.open_types.iter().copied().chain([name]).collect();
+        let ty = Cursor { depth: self.depth, open_types, ..Cursor::new(self.module, definition) }.ty()?;
+        Ok(self.module.parsed_types.keep(name, ty))
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::body::opcodes;
+use super::instructions::opcodes;
 use super::lexer::Token;
 use super::module::{Linkage, Module, SymbolKind};
 use super::operands::is_operation;

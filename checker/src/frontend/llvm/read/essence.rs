@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::{Lexer, Token};
+use super::metadata::Node;
 use super::module::Module;
 use crate::text::Span;
 
@@ -26,8 +27,6 @@ const INERT: [&str; 11] = [
     "tail", "notail", "fastcc", "dso_local", "unnamed_addr", "local_unnamed_addr", "nofree", "norecurse", "willreturn",
     "mustprogress", "initializes",
 ];
-/// Nodes inside one another that a digest takes in.
-const DEEPEST_NODE: usize = 64;
 
 #[derive(PartialEq)]
 pub enum Piece<'a> {
@@ -49,7 +48,7 @@ pub struct Essence<'a> {
 pub struct Distiller<'m, 'a> {
     module: &'m Module<'a>,
     /// Metadata is numbered afresh in each module, so nodes are known by their content.
-    digests: FxHashMap<&'a str, u64>,
+    digests: FxHashMap<Node, u64>,
 }
 
 fn digest(parts: impl IntoIterator<Item = impl Hash>) -> u64 {
@@ -58,7 +57,7 @@ fn digest(parts: impl IntoIterator<Item = impl Hash>) -> u64 {
     hasher.finish()
 }
 
-fn ordinal<'a>(numbers: &mut FxHashMap<&'a str, usize>, name: &'a str) -> usize {
+fn ordinal<T: Eq + Hash>(numbers: &mut FxHashMap<T, usize>, name: T) -> usize {
     let next = numbers.len();
     *numbers.entry(name).or_insert(next)
 }
@@ -75,11 +74,12 @@ impl<'m, 'a> Distiller<'m, 'a> {
         while let Some(token) = lexer.next() {
             match (token, lexer.token) {
                 (Token::Meta("nontemporal"), _) => kept.push(token),
-                (Token::Meta(kind), Token::Meta(list)) if CLAIMS.contains(&kind) => {
-                    let content = self.content(module.attachment(&mut lexer), 0);
+                (Token::Meta(kind), Token::Meta(_)) if CLAIMS.contains(&kind) => {
+                    let list = module.attachment(&mut lexer);
+                    let content = module.digest_with(list, &mut self.digests, 0);
                     // Two scopes with the same content are still two.
                     let members = if kind.contains("alias") { module.members(list) } else { Vec::new() };
-                    let members = members.into_iter().map(|scope| ordinal(&mut scopes, scope.0) as u64);
+                    let members = members.into_iter().map(|scope| ordinal(&mut scopes, scope) as u64);
                     essence.claims.insert((kept.len(), kind, digest(members.chain([content]))));
                 }
                 (Token::Meta(""), Token::Mark('{')) | (Token::Meta(_) | Token::Hash(_), Token::Mark('(')) => {
@@ -117,21 +117,6 @@ impl<'m, 'a> Distiller<'m, 'a> {
         Essence { pieces: kept.into_iter().map(piece).collect(), ..essence }
     }
 
-    /// A digest of a node, with the nodes that it names.
-    fn content(&mut self, node: Lexer<'a>, depth: usize) -> u64 {
-        digest(node.map(|token| match token {
-            Token::Meta(name) if depth < DEEPEST_NODE && self.module.metadata.contains_key(name) => {
-                if !self.digests.contains_key(name) {
-                    // A node may name itself.
-                    self.digests.insert(name, 0);
-                    let content = self.content(self.module.node(name), depth + 1);
-                    self.digests.insert(name, content);
-                }
-                self.digests[name]
-            }
-            token => digest([token]),
-        }))
-    }
 }
 
 impl<'a> Essence<'a> {

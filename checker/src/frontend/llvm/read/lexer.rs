@@ -32,8 +32,13 @@ impl Token<'_> {
         }
     }
 
-    pub fn number(self) -> Option<i64> {
-        if let Token::Word(word) = self { word.parse().ok() } else { None }
+    pub fn integer(self) -> Option<i128> {
+        match self {
+            Token::Word("true") => Some(1),
+            Token::Word("false") => Some(0),
+            Token::Word(word) => word.parse().ok(),
+            _ => None,
+        }
     }
 }
 

@@ -1,13 +1,12 @@
 //! The index of a module: where each function, global, type and metadata node stands.
 
-use std::cell::{OnceCell, RefCell};
-use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::Cursor;
-use super::ir::{Function, Variable};
+use super::ir::{Effects, Function, Op, Operand, Typed, Variable};
+use super::metadata::LINKS;
 use super::lexer::{Lexer, Token};
 use super::types::{Layout, Type};
 use crate::text::{Error, Result, Source, Span};
@@ -38,11 +37,31 @@ pub struct Symbol {
     pub span: Span,
 }
 
+/// What has been parsed so far, by name. Threads share it.
+pub(super) struct Cache<'a, T>(Mutex<FxHashMap<&'a str, T>>);
+
+impl<'a, T: Clone> Cache<'a, T> {
+    fn new() -> Self {
+        Cache(Mutex::default())
+    }
+
+    pub fn get(&self, name: &str) -> Option<T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(name).cloned()
+    }
+
+    /// Gives back `item`, or the one that another thread has put here first.
+    pub fn keep(&self, name: &'a str, item: T) -> T {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(name).or_insert(item).clone()
+    }
+}
+
 pub struct Module<'a> {
     pub source: &'a Arc<Source>,
     pub symbols: FxHashMap<&'a str, Symbol>,
     /// The functions that it defines, in the file's order.
     pub defined: Vec<&'a str>,
+    /// Its global variables and aliases, in the file's order.
+    pub globals: Vec<&'a str>,
     /// Its `module asm` lines.
     pub assembly: Vec<Span>,
     /// What follows `type`, for each named type.
@@ -51,10 +70,10 @@ pub struct Module<'a> {
     attribute_groups: FxHashMap<&'a str, Span>,
     pub layout: Option<Layout>,
     pub triple: Option<&'a str>,
-    pub(super) parsed_types: RefCell<FxHashMap<&'a str, Type>>,
-    pub(super) escaped: OnceCell<FxHashSet<&'a str>>,
-    functions: RefCell<FxHashMap<&'a str, Rc<Function<'a>>>>,
-    variables: RefCell<FxHashMap<&'a str, Rc<Variable<'a>>>>,
+    pub(super) parsed_types: Cache<'a, Type>,
+    pub(super) escaped: OnceLock<FxHashSet<&'a str>>,
+    functions: Cache<'a, Arc<Function<'a>>>,
+    variables: Cache<'a, Arc<Variable<'a>>>,
 }
 
 impl<'a> Module<'a> {
@@ -63,16 +82,17 @@ impl<'a> Module<'a> {
             source,
             symbols: FxHashMap::default(),
             defined: Vec::new(),
+            globals: Vec::new(),
             types: FxHashMap::default(),
             metadata: FxHashMap::default(),
             assembly: Vec::new(),
             attribute_groups: FxHashMap::default(),
-            escaped: OnceCell::new(),
+            escaped: OnceLock::new(),
             layout: None,
             triple: None,
-            parsed_types: RefCell::default(),
-            functions: RefCell::default(),
-            variables: RefCell::default(),
+            parsed_types: Cache::new(),
+            functions: Cache::new(),
+            variables: Cache::new(),
         };
         let mut lexer = module.lexer(Span::new(0, source.text().len()));
         while lexer.token != Token::End {
@@ -112,8 +132,43 @@ impl<'a> Module<'a> {
     }
 
     /// The function called `name`, if the module has its body.
-    pub fn function(&self, name: &'a str) -> Result<Option<Rc<Function<'a>>>> {
+    pub fn function(&self, name: &str) -> Result<Option<Arc<Function<'a>>>> {
         self.parsed(name, SymbolKind::Defined, &self.functions, Cursor::function)
+    }
+
+    /// The function called `name`, which has no blocks if the module only declares it.
+    pub fn signature(&self, name: &str) -> Result<Option<Arc<Function<'a>>>> {
+        match self.function(name)? {
+            None => self.parsed(name, SymbolKind::Declared, &self.functions, Cursor::function),
+            defined => Ok(defined),
+        }
+    }
+
+    /// The summary of a function's own attributes. A function that cannot be read promises nothing.
+    pub fn effects(&self, name: &str) -> Effects {
+        self.signature(name).ok().flatten().map(|function| function.effects).unwrap_or_default()
+    }
+
+    /// The symbol that `name` stands for: itself, or what it is an alias of, unless the linker may replace that alias.
+    pub fn resolve(&self, name: &'a str) -> &'a str {
+        let aliasee = |name: &&'a str| {
+            let alias = self.variable(name).ok()?.filter(|variable| variable.alias && variable.definitive)?;
+            match &alias.initializer.as_ref()?.value {
+                Operand::Global(other) => Some(*other),
+                Operand::Expression(op) => match **op {
+                    Op::Cast("bitcast", _, Typed { value: Operand::Global(other), .. }, _) => Some(other),
+                    _ => None,
+                },
+                _ => None,
+            }
+        };
+        std::iter::successors(Some(name), aliasee).take(LINKS).last().unwrap_or(name)
+    }
+
+    /// Its data layout, or LLVM's default if it states none.
+    pub fn data_layout(&self) -> &Layout {
+        static DEFAULT: LazyLock<Layout> = LazyLock::new(Layout::default);
+        self.layout.as_ref().unwrap_or(&DEFAULT)
     }
 
     /// Whether the declaration of the symbol `name` has this keyword.
@@ -121,24 +176,24 @@ impl<'a> Module<'a> {
         self.symbols.get(name).is_some_and(|&symbol| self.keywords(symbol).iter().any(|it| it.0 == keyword))
     }
 
-    pub fn variable(&self, name: &'a str) -> Result<Option<Rc<Variable<'a>>>> {
+    pub fn variable(&self, name: &str) -> Result<Option<Arc<Variable<'a>>>> {
         self.parsed(name, SymbolKind::Variable, &self.variables, Cursor::variable)
     }
 
     fn parsed<'m, T>(
         &'m self,
-        name: &'a str,
+        name: &str,
         kind: SymbolKind,
-        cache: &RefCell<FxHashMap<&'a str, Rc<T>>>,
+        cache: &Cache<'a, Arc<T>>,
         parse: fn(Cursor<'m, 'a>) -> Result<T>,
-    ) -> Result<Option<Rc<T>>> {
-        let Some(symbol) = self.symbols.get(name).filter(|symbol| symbol.kind == kind) else { return Ok(None) };
-        if let Some(known) = cache.borrow().get(name) {
-            return Ok(Some(known.clone()));
+    ) -> Result<Option<Arc<T>>> {
+        let Some((&name, symbol)) = self.symbols.get_key_value(name).filter(|it| it.1.kind == kind) else {
+            return Ok(None);
+        };
+        match cache.get(name) {
+            None => Ok(Some(cache.keep(name, Arc::new(parse(Cursor::new(self, symbol.span))?)))),
+            known => Ok(known),
         }
-        let item = Rc::new(parse(Cursor::new(self, symbol.span))?);
-        cache.borrow_mut().insert(name, item.clone());
-        Ok(Some(item))
     }
 
     fn item(&mut self, lexer: &mut Lexer<'a>) -> Result<()> {
@@ -204,6 +259,10 @@ impl<'a> Module<'a> {
     }
 
     fn symbol(&mut self, lexer: &mut Lexer<'a>, start: Span, kind: SymbolKind, name: Option<&'a str>) -> Result<()> {
+        // A declaration may have metadata before its linkage.
+        while matches!(lexer.token, Token::Meta(_)) {
+            lexer.advance();
+        }
         let word = if name.is_some() { lexer.peek() } else { lexer.token };
         let interposable = matches!(word, Token::Word("weak" | "linkonce" | "common" | "extern_weak"));
         let linkage = match word {
@@ -225,6 +284,7 @@ impl<'a> Module<'a> {
         } else {
             self.group(lexer)?;
             self.rest(lexer)?;
+            self.globals.extend((kind == SymbolKind::Variable).then_some(name));
         }
         let span = Span::new(start.start as usize, lexer.previous_end);
         match self.symbols.insert(name, Symbol { kind, linkage, interposable, span }) {

@@ -1,53 +1,43 @@
 //! Operands, globals, and the operations that instructions share with constant expressions.
 
 use super::cursor::Cursor;
-use super::ir::{Flags, Op, Operand, Typed, Variable};
+use super::ir::{FAST_MATH, Flags, Op, Operand, Typed, Variable};
 use super::lexer::{Token, unescape};
+use super::literals::{is_number, number};
 use super::module::VERIFY;
 use super::types::{Shape, Type};
 use crate::text::Result;
 
-pub(super) const BINARY: [&str; 13] =
+const BINARY: [&str; 13] =
     ["add", "sub", "mul", "udiv", "sdiv", "urem", "srem", "shl", "lshr", "ashr", "and", "or", "xor"];
-pub(super) const CASTS: [&str; 7] = ["trunc", "zext", "sext", "bitcast", "ptrtoint", "ptrtoaddr", "inttoptr"];
-const PREDICATES: [&str; 10] = ["eq", "ne", "slt", "sle", "sgt", "sge", "ult", "ule", "ugt", "uge"];
-const FAST_MATH: [&str; 8] = ["fast", "nnan", "ninf", "nsz", "arcp", "contract", "afn", "reassoc"];
-/// Instructions that are LLVM's and have no meaning here.
+const FLOAT_BINARY: [&str; 5] = ["fadd", "fsub", "fmul", "fdiv", "frem"];
 #[rustfmt::skip]
-pub(super) const FOREIGN: [&str; 25] = [
-    "fadd", "fsub", "fmul", "fdiv", "frem", "fneg", "fcmp", "fptrunc", "fpext", "fptoui", "fptosi", "uitofp", "sitofp",
-    "addrspacecast", "shufflevector", "va_arg", "landingpad", "catchpad", "cleanuppad",
-    "resume", "indirectbr", "callbr", "catchswitch", "catchret", "cleanupret",
+const CASTS: [&str; 14] = [
+    "trunc", "zext", "sext", "bitcast", "ptrtoint", "ptrtoaddr", "inttoptr", "addrspacecast", "fptrunc", "fpext", "fptoui",
+    "fptosi", "uitofp", "sitofp",
 ];
+#[rustfmt::skip]
+const OTHER_OPERATIONS: [&str; 10] = [
+    "icmp", "fcmp", "fneg", "select", "getelementptr", "extractvalue", "insertvalue", "extractelement", "insertelement",
+    "shufflevector",
+];
+const PREDICATES: [&str; 10] = ["eq", "ne", "slt", "sle", "sgt", "sge", "ult", "ule", "ugt", "uge"];
+const FLOAT_PREDICATES: [&str; 16] =
+    ["false", "oeq", "ogt", "oge", "olt", "ole", "one", "ord", "ueq", "ugt", "uge", "ult", "ule", "une", "uno", "true"];
 /// Words that start a constant, apart from numbers and the operations above.
 #[rustfmt::skip]
-const CONSTANTS: [&str; 19] = [
-    "true", "false", "null", "none", "zeroinitializer", "undef", "poison", "c", "splat", "getelementptr", "icmp",
-    "select", "blockaddress", "dso_local_equivalent", "no_cfi", "ptrauth", "extractelement", "insertelement", "asm",
+const CONSTANTS: [&str; 14] = [
+    "true", "false", "null", "none", "zeroinitializer", "undef", "poison", "c", "splat", "blockaddress",
+    "dso_local_equivalent", "no_cfi", "ptrauth", "asm",
 ];
 
-/// Whether it is an operation on values alone, which a constant expression may do too.
+/// The operations on values alone, which a constant expression may do too.
+pub(super) fn operations() -> impl Iterator<Item = &'static str> {
+    OTHER_OPERATIONS.into_iter().chain(BINARY).chain(CASTS).chain(FLOAT_BINARY)
+}
+
 pub(super) fn is_operation(opcode: &str) -> bool {
-    BINARY.contains(&opcode) || CASTS.contains(&opcode) || matches!(opcode, "icmp" | "select" | "getelementptr")
-}
-
-fn is_number(word: &str) -> bool {
-    word.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+') || word.get(1..3) == Some("0x")
-}
-
-/// A literal of type `ty`: an integer, or the bits of a float.
-fn number(word: &str, ty: &Type) -> Option<i64> {
-    let hex = |digits| u64::from_str_radix(digits, 16).ok();
-    let double = || word.strip_prefix("0x").map_or(word.parse().ok(), |digits| hex(digits).map(f64::from_bits));
-    match ty.shape {
-        Shape::Float(64) => double().map(|value| value.to_bits() as i64),
-        Shape::Float(32) => double().map(|value| i64::from((value as f32).to_bits())),
-        Shape::Int(_) => match word.strip_prefix("u0x") {
-            Some(digits) => hex(digits).map(|value| value as i64),
-            None => word.parse::<i128>().ok().map(|value| value as i64),
-        },
-        _ => None,
-    }
+    operations().any(|known| known == opcode)
 }
 
 impl<'a> Cursor<'_, 'a> {
@@ -69,15 +59,16 @@ impl<'a> Cursor<'_, 'a> {
 
     pub fn at_value(&self) -> bool {
         match self.lexer.token {
-            Token::Word(word) => {
-                is_number(word) || [&CONSTANTS[..], &BINARY, &CASTS, &FOREIGN].iter().any(|list| list.contains(&word))
-            }
+            Token::Word(word) => is_number(word) || CONSTANTS.contains(&word) || is_operation(word),
             Token::Local(_) | Token::Global(_) | Token::Mark('[' | '{' | '<') => true,
             _ => false,
         }
     }
 
     fn value(&mut self, ty: &Type) -> Result<Operand<'a>> {
+        if matches!(&ty.shape, Shape::Other(name) if name == "metadata") {
+            return Ok(Operand::Metadata(self.module.metadata_operand(&mut self.lexer)));
+        }
         if !self.at_value() {
             return Err(self.expected("a value"));
         }
@@ -98,9 +89,7 @@ impl<'a> Cursor<'_, 'a> {
                 let element = self.typed()?;
                 self.mark(')').map(|()| Operand::Splat(Box::new(element)))?
             }
-            Token::Word(word) if is_number(word) => {
-                number(word, ty).map_or_else(|| Operand::Other(format!("the constant `{word}`")), Operand::Int)
-            }
+            Token::Word(word) if is_number(word) => number(word, ty).map_or(Operand::Other(word), Operand::Int),
             Token::Word(word) => match self.operation(word, true)? {
                 Some(op) => Operand::Expression(Box::new(op)),
                 None => {
@@ -108,7 +97,7 @@ impl<'a> Cursor<'_, 'a> {
                         self.lexer.advance();
                     }
                     self.lexer.skip_group();
-                    Operand::Other(format!("the constant expression `{word}`"))
+                    Operand::Other(self.since(span))
                 }
             },
             Token::Mark('<') if matches!(ty.shape, Shape::Struct(_)) && self.eat_mark('{') => {
@@ -131,11 +120,19 @@ impl<'a> Cursor<'_, 'a> {
                 "disjoint" => flags.disjoint = true,
                 "nneg" => flags.nneg = true,
                 "samesign" => flags.samesign = true,
-                "inrange" if self.lexer.peek() == Token::Mark('(') => _ = self.lexer.advance(),
-                "inbounds" => flags.inbounds = true,
-                "nusw" | "inrange" => {}
-                _ if FAST_MATH.contains(&word) => {}
-                _ => break,
+                "inbounds" => (flags.inbounds, flags.nusw) = (true, true),
+                "nusw" => flags.nusw = true,
+                "inrange" => {
+                    flags.inrange = true;
+                    if self.lexer.peek() == Token::Mark('(') {
+                        self.lexer.advance();
+                    }
+                }
+                "fast" => flags.fast_math = (1 << FAST_MATH.len()) - 1,
+                _ => match FAST_MATH.iter().position(|known| *known == word) {
+                    Some(bit) => flags.fast_math |= 1 << bit,
+                    None => break,
+                },
             }
             self.lexer.skip_group();
         }
@@ -144,44 +141,69 @@ impl<'a> Cursor<'_, 'a> {
 
     /// What follows `opcode`, if that is an operation on values alone. A `constant` one stands in parentheses.
     pub fn operation(&mut self, opcode: &'a str, constant: bool) -> Result<Option<Op<'a>>> {
-        let binary = BINARY.contains(&opcode);
         if !is_operation(opcode) {
             return Ok(None);
         }
-        let flags = self.flags();
+        let mut flags = self.flags();
+        let mut one_of = |known: &[&str]| self.word("a comparison such as `eq`", |it| known.contains(&it).then_some(it));
         let predicate = match opcode {
-            "icmp" => self.word("a comparison such as `eq`", |word| PREDICATES.contains(&word).then_some(word))?,
+            "icmp" => one_of(&PREDICATES)?,
+            "fcmp" => one_of(&FLOAT_PREDICATES)?,
             _ => "",
         };
         if constant {
             self.mark('(')?;
         }
         let op = match opcode {
-            "select" => Op::Select(Box::new([self.typed()?, self.next_typed()?, self.next_typed()?])),
+            "select" => Op::Select(flags, self.three()?),
+            "insertelement" => Op::InsertElement(self.three()?),
+            "shufflevector" => Op::Shuffle(self.three()?),
+            "extractelement" => Op::ExtractElement(Box::new([self.typed()?, self.next_typed()?])),
+            "extractvalue" => Op::Extract { whole: self.typed()?, path: self.path()? },
+            "insertvalue" => Op::Insert { whole: self.typed()?, part: self.next_typed()?, path: self.path()? },
+            "fneg" => Op::FloatNegate(flags, self.typed()?),
             "getelementptr" => {
                 let (element, base, mut indices) = (self.ty()?, self.next_typed()?, Vec::new());
                 while self.eat_comma_before_operand() {
-                    self.flags();
+                    flags.inrange |= self.flags().inrange;
                     indices.push(self.typed()?);
                 }
-                Op::Offset { element, base, indices, inbounds: flags.inbounds }
+                Op::Offset { element, base, indices, flags }
             }
-            _ if binary || opcode == "icmp" => {
-                let left = self.typed()?;
-                self.mark(',')?;
-                let right = if constant { self.typed()? } else { self.operand(left.ty.clone())? };
-                if binary { Op::Binary(opcode, flags, left, right) } else { Op::Compare(predicate, flags, left, right) }
-            }
-            _ => {
+            _ if CASTS.contains(&opcode) => {
                 let value = self.typed()?;
                 self.keyword("to")?;
                 Op::Cast(opcode, flags, value, self.ty()?)
+            }
+            _ => {
+                let left = self.typed()?;
+                self.mark(',')?;
+                let right = if constant { self.typed()? } else { self.operand(left.ty.clone())? };
+                match opcode {
+                    "icmp" => Op::Compare(predicate, flags, left, right),
+                    "fcmp" => Op::FloatCompare(predicate, flags, left, right),
+                    _ if BINARY.contains(&opcode) => Op::Binary(opcode, flags, left, right),
+                    _ => Op::FloatBinary(opcode, flags, left, right),
+                }
             }
         };
         if constant {
             self.mark(')')?;
         }
         Ok(Some(op))
+    }
+
+    pub fn three(&mut self) -> Result<Box<[Typed<'a>; 3]>> {
+        Ok(Box::new([self.typed()?, self.next_typed()?, self.next_typed()?]))
+    }
+
+    /// The indices of an `extractvalue` or an `insertvalue`.
+    fn path(&mut self) -> Result<Vec<u64>> {
+        let mut path = Vec::new();
+        while self.eat_comma_before_operand() {
+            path.push(self.count()?);
+        }
+        Ok(path)
     }
 
     /// Takes a comma, unless metadata, an alignment or an address space follows it.
@@ -191,9 +213,11 @@ impl<'a> Cursor<'_, 'a> {
 
     /// A global variable or an alias.
     pub fn variable(mut self) -> Result<Variable<'a>> {
-        let mut definitive = matches!(self.lexer.token, Token::Global(name) if !self.module.symbols[name].interposable);
+        let name = self.take("a name", |token| if let Token::Global(name) = token { Some(name) } else { None })?;
+        let symbol = self.module.symbols[name];
+        let keywords = self.module.keywords(symbol);
+        let after = |wanted: &str| keywords.iter().find(|(word, _)| *word == wanted).map(|(_, next)| *next);
         while !matches!(self.lexer.token, Token::Word("global" | "constant" | "alias" | "ifunc") | Token::End) {
-            definitive &= self.lexer.token != Token::Word("externally_initialized");
             self.lexer.skip_group();
         }
         let kind = self.word("`global` or `constant`", Some)?;
@@ -206,6 +230,16 @@ impl<'a> Cursor<'_, 'a> {
             "global" if self.at_value() => self.operand(ty.clone()).ok(),
             _ => None,
         };
-        Ok(Variable { ty, constant: kind == "constant", definitive, initializer, alias })
+        Ok(Variable {
+            ty,
+            constant: kind == "constant",
+            definitive: !symbol.interposable && after("externally_initialized").is_none(),
+            initializer,
+            alias,
+            thread_local: after("thread_local").is_some(),
+            unnamed_address: after("unnamed_addr").is_some(),
+            align: after("align").and_then(|number| number.parse().ok()),
+            section: after("section"),
+        })
     }
 }

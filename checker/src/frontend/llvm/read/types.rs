@@ -1,76 +1,57 @@
 //! Types, with the sizes and offsets that the data layout gives them.
 
-use std::rc::Rc;
+use std::fmt;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
 
-/// The part of `target datalayout` that places fields.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Layout {
-    pub big_endian: bool,
-    pointer_bits: u32,
-    /// The alignment in bytes of the integers and floats whose alignment is not their size.
-    alignments: Vec<(char, u32, u64)>,
+pub use super::layout::Layout;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FloatKind {
+    Half,
+    Brain,
+    Single,
+    Double,
+    X86Extended,
+    Quad,
+    DoubleDouble,
 }
 
-impl Default for Layout {
-    fn default() -> Layout {
-        Layout { big_endian: false, pointer_bits: 64, alignments: vec![('i', 64, 4)] }
-    }
-}
+impl FloatKind {
+    /// Each kind with its name in the IR and its bits, in the order of the enumeration.
+    const ALL: [(FloatKind, &str, u32); 7] = [
+        (FloatKind::Half, "half", 16),
+        (FloatKind::Brain, "bfloat", 16),
+        (FloatKind::Single, "float", 32),
+        (FloatKind::Double, "double", 64),
+        (FloatKind::X86Extended, "x86_fp80", 80),
+        (FloatKind::Quad, "fp128", 128),
+        (FloatKind::DoubleDouble, "ppc_fp128", 128),
+    ];
 
-impl Layout {
-    pub fn described(text: &str) -> Layout {
-        let mut layout = Layout::default();
-        for part in text.split('-') {
-            let mut rest = part.chars();
-            let letter = rest.next();
-            let numbers: Vec<u32> = rest.as_str().split(':').map(|number| number.parse().unwrap_or(0)).collect();
-            match (letter, numbers.as_slice()) {
-                (Some('E'), _) => layout.big_endian = true,
-                (Some('p'), &[0, bits, ..]) => layout.pointer_bits = bits,
-                (Some(letter @ ('i' | 'f')), &[bits, align, ..]) => {
-                    layout.alignments.push((letter, bits, u64::from(align / 8).max(1)))
-                }
-                _ => {}
-            }
-        }
-        layout
+    pub fn named(name: &str) -> Option<FloatKind> {
+        FloatKind::ALL.iter().find(|known| known.1 == name).map(|known| known.0)
     }
 
-    /// An integer (`i`) or a float (`f`).
-    pub fn number(&self, letter: char, bits: u32) -> Type {
-        let natural = u64::from(bits.div_ceil(8)).next_power_of_two();
-        let given = |bits| self.alignments.iter().rfind(|known| (known.0, known.1) == (letter, bits));
-        let widest = || given(64).filter(|_| letter == 'i' && bits > 64);
-        let align = given(bits).or_else(widest).map_or(natural, |known| known.2);
-        let shape = match (letter, u8::try_from(bits)) {
-            ('i', Ok(bits @ 1..=64)) => Shape::Int(bits),
-            (_, Ok(bits @ 1..=64)) => Shape::Float(bits),
-            ('i', _) => Shape::Other(format!("the type `i{bits}`")),
-            _ => Shape::Other(format!("a floating-point type of {bits} bits")),
-        };
-        Type::new(shape, u64::from(bits.div_ceil(8)).next_multiple_of(align), align)
-    }
-
-    pub fn pointer(&self) -> Type {
-        match self.pointer_bits {
-            32 => Type::new(Shape::Pointer(32), 4, 4),
-            64 => Type::new(Shape::Pointer(64), 8, 8),
-            bits => Type::other(format!("a pointer of {bits} bits")),
-        }
+    pub fn bits(self) -> u32 {
+        FloatKind::ALL[self as usize].2
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
-    Int(u8),
-    /// Its bits may be moved about, but not computed with.
-    Float(u8),
-    Pointer(u8),
+    Void,
+    /// With its bits.
+    Int(u32),
+    Float(FloatKind),
+    /// With its address space. What a typed pointer points at is left out.
+    Pointer(u32),
     Array(u64, Type),
+    /// In memory its elements lie bit after bit, with no padding.
     Vector(u64, Type),
-    /// The fields with their offsets. `void` has none.
+    /// The fields with their offsets.
     Struct(Vec<(u64, Type)>),
-    /// A type that has no values here, as a noun phrase.
+    /// A type with no size, as it is written: `metadata`, `token`, `label`, `opaque`, a scalable vector, a target's own.
     Other(String),
 }
 
@@ -79,13 +60,50 @@ pub struct TypeData {
     pub shape: Shape,
     /// The distance in bytes between the elements of an array of it.
     pub size: u64,
-    align: u64,
+    pub align: u64,
     /// The types inside one another, itself included.
     pub depth: usize,
+    /// A digest of the rest. Named types share their parts, so a walk through one can take exponential time.
+    digest: u128,
 }
 
+/// Two types are equal if they have the same structure, whatever their names and modules.
 #[derive(Clone, Debug)]
-pub struct Type(Rc<TypeData>);
+pub struct Type(Arc<TypeData>);
+
+impl PartialEq for Type {
+    fn eq(&self, other: &Type) -> bool {
+        self.digest == other.digest
+    }
+}
+
+impl Eq for Type {}
+
+impl Hash for Type {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.digest.hash(hasher);
+    }
+}
+
+/// As the IR writes it, with `...` for the parts of a deeply nested one.
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.shape {
+            Shape::Void => f.write_str("void"),
+            Shape::Int(bits) => write!(f, "i{bits}"),
+            Shape::Float(kind) => f.write_str(FloatKind::ALL[*kind as usize].1),
+            Shape::Pointer(0) => f.write_str("ptr"),
+            Shape::Pointer(space) => write!(f, "ptr addrspace({space})"),
+            Shape::Array(count, element) => write!(f, "[{count} x {element}]"),
+            Shape::Vector(count, element) => write!(f, "<{count} x {element}>"),
+            Shape::Struct(_) if self.depth > 4 => f.write_str("{ ... }"),
+            Shape::Struct(fields) => {
+                write!(f, "{{ {} }}", fields.iter().map(|it| it.1.to_string()).collect::<Vec<String>>().join(", "))
+            }
+            Shape::Other(text) => f.write_str(text),
+        }
+    }
+}
 
 impl std::ops::Deref for Type {
     type Target = TypeData;
@@ -95,24 +113,35 @@ impl std::ops::Deref for Type {
     }
 }
 
-/// One integer, float or pointer in a value.
+/// One integer, float or pointer of at most 128 bits in a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Leaf {
     pub offset: i64,
     pub bits: u8,
+    pub is_pointer: bool,
 }
 
 /// Sizes stop growing here, so that sums of them cannot overflow.
-const HUGE: u64 = 1 << 40;
+pub(super) const HUGE: u64 = 1 << 40;
 
 impl Type {
-    fn new(shape: Shape, size: u64, align: u64) -> Type {
+    pub(super) fn new(shape: Shape, size: u64, align: u64) -> Type {
         let inner = match &shape {
             Shape::Array(_, element) | Shape::Vector(_, element) => element.depth,
             Shape::Struct(fields) => fields.iter().map(|(_, field)| field.depth).max().unwrap_or(0),
             _ => 0,
         };
-        Type(Rc::new(TypeData { shape, size: size.min(HUGE), align: align.min(HUGE), depth: inner + 1 }))
+        let half = |salt: u8| {
+            let mut hasher = DefaultHasher::new();
+            (salt, &shape, size).hash(&mut hasher);
+            u128::from(hasher.finish())
+        };
+        let digest = half(0) << 64 | half(1);
+        Type(Arc::new(TypeData { shape, size: size.min(HUGE), align: align.min(HUGE), depth: inner + 1, digest }))
+    }
+
+    pub fn void() -> Type {
+        Type::new(Shape::Void, 0, 1)
     }
 
     pub fn other(what: impl Into<String>) -> Type {
@@ -122,14 +151,6 @@ impl Type {
     pub fn array(count: u64, element: Type) -> Type {
         let (size, align) = (element.size.saturating_mul(count), element.align);
         Type::new(Shape::Array(count, element), size, align)
-    }
-
-    pub fn vector(count: u64, element: Type) -> Type {
-        let size = element.size.saturating_mul(count).min(HUGE).next_power_of_two();
-        match element.bits() {
-            Some(8 | 16 | 32 | 64) => Type::new(Shape::Vector(count, element), size, size),
-            _ => Type::other("a vector whose elements are not whole bytes"),
-        }
     }
 
     pub fn structure(types: Vec<Type>, packed: bool) -> Type {
@@ -144,11 +165,30 @@ impl Type {
     }
 
     /// Its width, if it is a single integer, float or pointer.
-    pub fn bits(&self) -> Option<u8> {
+    pub fn bits(&self) -> Option<u32> {
         match self.shape {
-            Shape::Int(bits) | Shape::Float(bits) | Shape::Pointer(bits) => Some(bits),
+            Shape::Int(bits) => Some(bits),
+            Shape::Float(kind) => Some(kind.bits()),
+            Shape::Pointer(_) => Some(self.size as u32 * 8),
             _ => None,
         }
+    }
+
+    /// The bytes that a load or a store of it touches.
+    pub fn store_size(&self) -> u64 {
+        match &self.shape {
+            Shape::Vector(count, element) => count.saturating_mul(element.bits().unwrap_or(0).into()).div_ceil(8),
+            _ => self.bits().map_or(self.size, |bits| bits.div_ceil(8).into()),
+        }
+    }
+
+    pub fn is_pointer(&self) -> bool {
+        matches!(self.shape, Shape::Pointer(_))
+    }
+
+    /// The type of a vector's elements, or else this type.
+    pub fn element(&self) -> &Type {
+        if let Shape::Vector(_, element) = &self.shape { element } else { self }
     }
 
     /// The offset and the type of a field or an element.
@@ -172,15 +212,22 @@ impl Type {
         }
     }
 
-    /// The scalars of a value of this type, in order, or what keeps it from having any.
+    /// Whether it is no vector whose elements share bytes, as those of `<8 x i1>` do.
+    pub fn is_bytewise(&self) -> bool {
+        !matches!(&self.shape, Shape::Vector(_, element) if element.bits().map(u64::from) != Some(element.size * 8))
+    }
+
+    /// The scalars of a value of this type, in order, or what keeps it from having any. The offsets are those
+    /// in memory only if [`Type::is_bytewise`].
     pub fn leaves(&self) -> Result<Vec<Leaf>, String> {
         const MOST_PARTS: usize = 256;
         let (mut leaves, mut pending, mut parts) = (Vec::new(), vec![(0, self)], 0);
         while let Some((offset, part)) = pending.pop() {
-            if let Shape::Other(what) = &part.shape {
-                return Err(what.clone());
+            if matches!(part.shape, Shape::Other(_)) || part.bits().is_some_and(|bits| bits > 128) {
+                return Err(format!("the type `{part}`"));
             }
-            leaves.extend(part.bits().map(|bits| Leaf { offset: offset as i64, bits }));
+            let is_pointer = part.is_pointer();
+            leaves.extend(part.bits().map(|bits| Leaf { offset: offset as i64, bits: bits as u8, is_pointer }));
             let inner: Vec<(u64, &Type)> = (0..=MOST_PARTS as u64).map_while(|index| part.part(index)).collect();
             parts += inner.len();
             if parts > MOST_PARTS {
@@ -189,24 +236,5 @@ impl Type {
             pending.extend(inner.into_iter().rev().map(|(own, field)| (offset + own, field)));
         }
         Ok(leaves)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_layout_places_fields() {
-        let offsets = |layout: Layout, packed| {
-            let fields = [8, 64, 16].map(|bits| layout.number('i', bits));
-            let whole = Type::structure(fields.to_vec(), packed);
-            (whole.leaves().unwrap().iter().map(|leaf| leaf.offset).collect::<Vec<i64>>(), whole.size)
-        };
-        assert_eq!(offsets(Layout::default(), false), (vec![0, 4, 12], 16));
-        assert_eq!(offsets(Layout::described("e-p270:32:32-i64:64"), false), (vec![0, 8, 16], 24));
-        assert_eq!(offsets(Layout::default(), true), (vec![0, 1, 9], 11));
-        assert_eq!(Layout::described("e-p270:32:32").pointer().size, 8);
-        assert_eq!(Layout::described("E-p:32:32").pointer().size, 4);
     }
 }
