@@ -1,5 +1,7 @@
 //! LLVM IR: what functions lower to, which count as unchanged, and what bad text is told.
 
+mod reader;
+
 use deorder_checker::Source;
 use deorder_checker::explore::{Budget, Stop};
 use deorder_checker::frontend::{FunctionPair, Work, llvm};

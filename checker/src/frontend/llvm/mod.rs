@@ -117,7 +117,9 @@ fn compare<'a>(
 
 fn signature(function: &Function<'_>) -> impl PartialEq + use<> {
     let types = function.parameters.iter().map(|parameter| &parameter.ty).chain([&function.returns]);
-    types.map(|ty| ty.leaves().ok().map(|leaves| leaves.iter().map(|it| (it.offset, it.bits)).collect::<Vec<_>>())).collect::<Vec<_>>()
+    types
+        .map(|ty| ty.leaves().ok().map(|leaves| leaves.iter().map(|it| (it.offset, it.bits)).collect::<Vec<_>>()))
+        .collect::<Vec<_>>()
 }
 
 /// Whether `new` may rely on what its callers pass, or on what they do with its result.

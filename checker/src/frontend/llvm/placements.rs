@@ -47,11 +47,7 @@ pub fn are_apart<'a>(
 }
 
 /// The uses of the cells that two objects share, if `guest` is `offset` bytes into `other`.
-fn overlap<'o>(
-    guest: &'o Object<'_>,
-    other: &'o Object<'_>,
-    offset: i64,
-) -> impl Iterator<Item = [&'o [Usage; 2]; 2]> {
+fn overlap<'o>(guest: &'o Object<'_>, other: &'o Object<'_>, offset: i64) -> impl Iterator<Item = [&'o [Usage; 2]; 2]> {
     guest.cells.iter().filter_map(move |(at, own)| Some([&own.usage, &other.cells.get(&(offset + at))?.usage]))
 }
 

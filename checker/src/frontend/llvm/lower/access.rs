@@ -49,14 +49,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// The cell that an access to shared memory touches, with the access noted in it.
-    pub(super) fn cell(
-        &mut self,
-        object: usize,
-        offset: i64,
-        bits: u8,
-        kind: Kind,
-        manner: Manner,
-    ) -> Flow<Cell> {
+    pub(super) fn cell(&mut self, object: usize, offset: i64, bits: u8, kind: Kind, manner: Manner) -> Flow<Cell> {
         let (size, title) = (i64::from(bits.div_ceil(8)), self.world.objects[object].title.clone());
         match self.world.objects[object].origin {
             Origin::Global(name) => self.require_kept(name)?,

@@ -123,7 +123,8 @@ impl<'a> Lowering<'_, 'a> {
         self.as_a_whole(|this| {
             loop {
                 if let Op::Call(call) = &this.frame().instruction().op
- && let Some([_, pad]) = call.then {
+                    && let Some([_, pad]) = call.then
+                {
                     return this.jump(pad);
                 }
                 if this.frame().function.effects.nounwind {

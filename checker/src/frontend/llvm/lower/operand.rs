@@ -122,9 +122,15 @@ impl<'a> Lowering<'_, 'a> {
                 value.splice(self.lane(&operands[0].ty, &operands[2])?, part);
                 value
             }
-            Op::FloatBinary(..) | Op::FloatCompare(..) | Op::FloatNegate(..) | Op::Shuffle(_) | Op::NextArgument(..)
-            | Op::IndirectBranch(..) | Op::Funclet(..) => {
-                let opcode = self.module.source.slice(self.span).split(" = ").last().and_then(|it| it.split(' ').next());
+            Op::FloatBinary(..)
+            | Op::FloatCompare(..)
+            | Op::FloatNegate(..)
+            | Op::Shuffle(_)
+            | Op::NextArgument(..)
+            | Op::IndirectBranch(..)
+            | Op::Funclet(..) => {
+                let opcode =
+                    self.module.source.slice(self.span).split(" = ").last().and_then(|it| it.split(' ').next());
                 return Err(self.unsupported(format!("the instruction `{}`", opcode.unwrap_or_default())));
             }
             _ => return Err(self.ill_typed()),

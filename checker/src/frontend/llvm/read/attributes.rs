@@ -74,7 +74,8 @@ pub struct Captures {
 impl Captures {
     pub const NONE: Captures =
         Captures { address: false, address_is_null: false, provenance: false, read_provenance: false };
-    pub const ALL: Captures = Captures { address: true, address_is_null: true, provenance: true, read_provenance: true };
+    pub const ALL: Captures =
+        Captures { address: true, address_is_null: true, provenance: true, read_provenance: true };
 
     /// What `captures(text)` allows.
     fn listed(text: &str) -> [Captures; 2] {

@@ -1,8 +1,8 @@
 //! Functions, their blocks, and the names of their values.
 
 use super::cursor::{Cursor, Numbering};
-use super::ir::{Argument, Attribute, Attributes, Block, Effects, Function, Instruction, Local, Op, Parameter, Phi};
 use super::instructions::ends_block;
+use super::ir::{Argument, Attribute, Attributes, Block, Effects, Function, Instruction, Local, Op, Parameter, Phi};
 use super::lexer::Token;
 use super::module::VERIFY;
 use super::types::Shape;
@@ -18,7 +18,8 @@ fn name_or_number(name: Option<&str>, next: &mut u64) -> String {
 impl<'a> Cursor<'_, 'a> {
     /// A `define` or a `declare`.
     pub fn function(mut self) -> Result<Function<'a>> {
-        let (start, is_defined, mut metadata) = (self.lexer.span, self.lexer.advance() == Token::Word("define"), Vec::new());
+        let (start, is_defined, mut metadata) =
+            (self.lexer.span, self.lexer.advance() == Token::Word("define"), Vec::new());
         while let Token::Meta(kind) = self.lexer.token {
             self.lexer.advance();
             metadata.push((kind, self.module.attachment(&mut self.lexer)));
@@ -42,7 +43,11 @@ impl<'a> Cursor<'_, 'a> {
                     let (start, value) = (self.lexer.span, self.typed()?);
                     match name {
                         "personality" => personality = Some(value),
-                        _ => attributes.push(Attribute { name, quoted: false, argument: Argument::Text(self.since(start)) }),
+                        _ => attributes.push(Attribute {
+                            name,
+                            quoted: false,
+                            argument: Argument::Text(self.since(start)),
+                        }),
                     }
                 }
                 _ => self.attribute_or_group(&mut attributes)?,

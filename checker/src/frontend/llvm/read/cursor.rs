@@ -62,7 +62,15 @@ pub(super) struct Cursor<'m, 'a> {
 impl<'m, 'a> Cursor<'m, 'a> {
     pub fn new(module: &'m Module<'a>, span: Span) -> Cursor<'m, 'a> {
         let (lexer, layout) = (module.lexer(span), module.data_layout());
-        Cursor { module, lexer, layout, values: Numbering::default(), blocks: Numbering::default(), depth: 0, open_types: Vec::new() }
+        Cursor {
+            module,
+            lexer,
+            layout,
+            values: Numbering::default(),
+            blocks: Numbering::default(),
+            depth: 0,
+            open_types: Vec::new(),
+        }
     }
 
     pub fn expected(&self, what: &str) -> Error {

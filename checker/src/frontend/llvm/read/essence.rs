@@ -116,7 +116,6 @@ impl<'m, 'a> Distiller<'m, 'a> {
         };
         Essence { pieces: kept.into_iter().map(piece).collect(), ..essence }
     }
-
 }
 
 impl<'a> Essence<'a> {

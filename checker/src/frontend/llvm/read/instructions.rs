@@ -194,7 +194,8 @@ impl<'a> Cursor<'_, 'a> {
             }
         }
         let effects = Effects::of(&attributes);
-        let call = Call { tail, convention, flags, returns, callee, arguments, attributes, effects, bundles, then, jumps };
+        let call =
+            Call { tail, convention, flags, returns, callee, arguments, attributes, effects, bundles, then, jumps };
         Ok(Op::Call(Box::new(call)))
     }
 

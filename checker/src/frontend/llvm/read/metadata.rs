@@ -86,7 +86,8 @@ impl<'a> Module<'a> {
                     lexer.skip_group();
                 }
                 let is_integer = matches!(first, Token::Word(ty) if ty.starts_with('i'));
-                let text = self.source.slice(Span::new(start.start as usize, lexer.previous_end.max(start.start as usize)));
+                let text =
+                    self.source.slice(Span::new(start.start as usize, lexer.previous_end.max(start.start as usize)));
                 last.integer().filter(|_| is_integer).map_or(Metadata::Other(text), Metadata::Int)
             }
         }

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::Cursor;
 use super::ir::{Effects, Function, Op, Operand, Typed, Variable};
-use super::metadata::LINKS;
 use super::lexer::{Lexer, Token};
+use super::metadata::LINKS;
 use super::types::{Layout, Type};
 use crate::text::{Error, Result, Source, Span};
 

@@ -145,7 +145,8 @@ impl<'a> Cursor<'_, 'a> {
             return Ok(None);
         }
         let mut flags = self.flags();
-        let mut one_of = |known: &[&str]| self.word("a comparison such as `eq`", |it| known.contains(&it).then_some(it));
+        let mut one_of =
+            |known: &[&str]| self.word("a comparison such as `eq`", |it| known.contains(&it).then_some(it));
         let predicate = match opcode {
             "icmp" => one_of(&PREDICATES)?,
             "fcmp" => one_of(&FLOAT_PREDICATES)?,
