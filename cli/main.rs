@@ -1,6 +1,7 @@
 //! The `deorder` command: arguments, files and rendering. The libraries hold all the semantics.
 
 mod commands;
+mod compilers;
 mod files;
 mod flags;
 mod output;

@@ -9,15 +9,8 @@ use deorder_checker::frontend::Format;
 use deorder_checker::text::{Error, Result};
 
 use super::Args;
-use super::tool::{self, Printed, Tool};
+use crate::compilers::tool::{self, COMPILER_ADVICE, INSTALL_CLANG, INSTALL_OPT, INSTALL_RUSTC, Printed, Tool};
 use crate::session::Session;
-
-const INSTALL_OPT: &str =
-    "install LLVM (`apt install llvm`, `dnf install llvm`, `brew install llvm`), or name its opt with --opt";
-const INSTALL_CLANG: &str =
-    "install clang (`apt install clang`, `dnf install clang`, `brew install llvm`), or name it with --clang";
-const INSTALL_RUSTC: &str = "install Rust with rustup, or name its compiler with --rustc";
-const COMPILER_ADVICE: &str = "if the file needs more arguments for its compiler, give them after `--`";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Language {

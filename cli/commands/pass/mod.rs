@@ -2,7 +2,6 @@
 
 mod blame;
 mod compiler;
-mod tool;
 
 use std::ffi::OsString;
 use std::path::PathBuf;

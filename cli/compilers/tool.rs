@@ -9,6 +9,13 @@ use std::time::Duration;
 use deorder_checker::explore::Budget;
 use deorder_checker::text::{Error, Result};
 
+pub const INSTALL_OPT: &str =
+    "install LLVM (`apt install llvm`, `dnf install llvm`, `brew install llvm`), or name its opt with --opt";
+pub const INSTALL_CLANG: &str =
+    "install clang (`apt install clang`, `dnf install clang`, `brew install llvm`), or name it with --clang";
+pub const INSTALL_RUSTC: &str = "install Rust with rustup, or name its compiler with --rustc";
+pub const COMPILER_ADVICE: &str = "if the file needs more arguments for its compiler, give them after `--`";
+
 /// A program, and what to tell a user who lacks it.
 pub struct Tool {
     pub program: PathBuf,

@@ -1,0 +1,3 @@
+//! The user's compilers.
+
+pub mod tool;
