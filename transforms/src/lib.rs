@@ -39,6 +39,8 @@ pub mod suite;
 #[doc(hidden)]
 pub mod table;
 #[doc(hidden)]
+pub mod values;
+#[doc(hidden)]
 pub mod verify;
 #[doc(hidden)]
 pub mod yaml;
