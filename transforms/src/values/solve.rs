@@ -8,7 +8,7 @@
 //! adds that it cannot, and is done. It never looks at `z`.
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
-use deorder_checker::budget::Budget;
+use deorder_checker::explore::Budget;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Circuit, Gate, Wire};

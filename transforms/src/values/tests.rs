@@ -1,6 +1,6 @@
 //! Random expressions, held against arithmetic on machine integers.
 
-use deorder_checker::budget::Budget;
+use deorder_checker::explore::Budget;
 use fastrand::Rng;
 
 use super::*;
