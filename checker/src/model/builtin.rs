@@ -29,7 +29,7 @@ macro_rules! builtin {
     };
 }
 
-pub static BUILTINS: [Builtin; 15] = [
+pub static BUILTINS: [Builtin; 16] = [
     builtin!("rc11ex86", Semantics::Native(Native::Rc11Ex86), true),
     builtin!("rc11", Semantics::Native(Native::Rc11), true),
     builtin!("rc20", Semantics::Native(Native::Rc20), true),
@@ -45,6 +45,7 @@ pub static BUILTINS: [Builtin; 15] = [
     builtin!("power", Semantics::Axiomatic, false),
     builtin!("armv7", Semantics::Axiomatic, false),
     builtin!("armv8", Semantics::Axiomatic, false),
+    builtin!("riscv", Semantics::Axiomatic, false),
 ];
 
 impl Builtin {

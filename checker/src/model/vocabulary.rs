@@ -100,7 +100,12 @@ impl Vocabulary {
         if modes.contains(&Mode::L) {
             modes.extend([Mode::A, Mode::AL]);
         }
-        self.kinds = every_kind().filter(|(_, mode)| modes.contains(mode)).collect();
+        // These are weaker atomics, which programs may use and tables need not list.
+        let is_no_ret = |mode: &Mode| matches!(mode, Mode::NoRet | Mode::NoRetL);
+        if modes.iter().any(is_no_ret) {
+            self.others.extend(every_kind().filter(|(_, mode)| is_no_ret(mode)));
+        }
+        self.kinds = every_kind().filter(|(_, mode)| modes.contains(mode) && !is_no_ret(mode)).collect();
         if silent {
             // Such a model, as sequential consistency is, treats every access and fence alike.
             self.others.extend(every_kind().filter(|&(_, mode)| mode != Mode::Speculative));
@@ -109,7 +114,7 @@ impl Vocabulary {
             self.declare("locks", false);
         }
         self.exclusives |= hardware || silent;
-        (self.splits_updates, self.inferred) = (!cpp && !silent, true);
+        (self.splits_updates, self.inferred) = (!cpp && !silent && !modes.contains(&Mode::AqRl), true);
     }
 
     pub fn has(&self, kind: (Kind, Mode)) -> bool {

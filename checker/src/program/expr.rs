@@ -45,6 +45,33 @@ pub enum UnaryOp {
     Not,
     Complement,
     Cast(Width),
+    /// Leaves the value alone, and changes what it depends on.
+    Depend(Dependence),
+}
+
+/// How a value depends on earlier events, where a machine's rule is not "on every register that it mentions".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Dependence {
+    /// On nothing, as with the condition of a predicated ARM instruction.
+    Independent,
+    /// By a pick dependency, as on the condition of AArch64's `CSEL`. That delays stores, and not loads.
+    Picked,
+    /// Also on the thread's last exclusive store, as the status of RISC-V's `sc` does.
+    AfterExclusive,
+}
+
+impl Dependence {
+    pub const ALL: [Dependence; 3] = [Dependence::Independent, Dependence::Picked, Dependence::AfterExclusive];
+
+    /// The function that `.wm` writes for it.
+    pub fn name(self) -> &'static str {
+        ["independent", "picked", "after_exclusive"][self as usize]
+    }
+
+    /// `value`, depending in this way.
+    pub fn of(self, value: Expr) -> Expr {
+        Expr::unary(UnaryOp::Depend(self), value)
+    }
 }
 
 impl UnaryOp {
@@ -55,6 +82,7 @@ impl UnaryOp {
             UnaryOp::Not => i64::from(value == 0),
             UnaryOp::Complement => !value,
             UnaryOp::Cast(width) => width.wrap(value),
+            UnaryOp::Depend(_) => value,
         }
     }
 }

@@ -8,7 +8,7 @@ mod stmt;
 
 use std::sync::Arc;
 
-pub use expr::{BinaryOp, Expr, UnaryOp, Width};
+pub use expr::{BinaryOp, Dependence, Expr, UnaryOp, Width};
 pub use mode::{Kind, Mode};
 pub use names::{Names, Resolved};
 pub use stmt::{Access, Stmt, StmtKind, Update, UpdateOp, walk, walk_mut};
@@ -159,6 +159,18 @@ impl Program {
     /// The declaration of a location, if it has one.
     pub fn declared(&self, name: &str) -> Option<&Location> {
         self.init.iter().find(|location| &*location.name == name)
+    }
+
+    /// The first statement that changes what a value depends on. Only the plain explorer follows that.
+    pub fn first_special_dependence(&self) -> Option<Span> {
+        let mut first = None;
+        self.walk(|stmt| {
+            let mut visit = |part: &Expr| {
+                first = first.or(matches!(part, Expr::Unary(UnaryOp::Depend(_), _)).then_some(stmt.span));
+            };
+            stmt.expressions().into_iter().for_each(|expr| expr.walk(&mut visit));
+        });
+        first
     }
 
     /// Visits every statement of every thread, outer ones first.

@@ -57,11 +57,11 @@ impl Kind {
     pub fn modes(self) -> &'static [Mode] {
         use Mode::*;
         match self {
-            Kind::Read => &[Na, Rlx, Con, Acq, Sc, Tso, Unordered, Speculative, Plain, A, Q],
-            Kind::Write => &[Na, Rlx, Rel, Sc, Tso, Nt, Unordered, Plain, L],
-            Kind::Update => &[Rlx, Acq, Rel, AcqRel, Sc, Tso, Plain, A, L, AL],
+            Kind::Read => &[Na, Rlx, Con, Acq, Sc, Tso, Unordered, Speculative, Plain, A, Q, NoRet, Aq, Rl, AqRl],
+            Kind::Write => &[Na, Rlx, Rel, Sc, Tso, Nt, Unordered, Plain, L, Aq, Rl, AqRl],
+            Kind::Update => &[Rlx, Acq, Rel, AcqRel, Sc, Tso, Plain, A, L, AL, NoRet, NoRetL, Aq, Rl, AqRl],
             Kind::Fence => {
-                &[Acq, Rel, AcqRel, Sc, Sf, Mf, Sync, LwSync, Eieio, ISync, Dmb, DmbLd, DmbSt, Dsb, DsbLd, DsbSt, Isb]
+                &[Acq, Rel, AcqRel, Sc, Sf, Mf, Sync, LwSync, Eieio, ISync, Dmb, DmbLd, DmbSt, Dsb, DsbLd, DsbSt, Isb, FenceRR, FenceRW, FenceRM, FenceWR, FenceWW, FenceWM, FenceMR, FenceMW, FenceMM]
             }
             Kind::Lock => &[Acq],
             Kind::Unlock => &[Rel],
@@ -92,7 +92,7 @@ pub enum Mode {
     Unordered,
     /// A plain load that may race, as LLVM's may: like `na`, but part of no data race.
     Speculative,
-    /// An ordinary Power or ARM access.
+    /// An ordinary Power, ARM or RISC-V access.
     Plain,
     /// ARMv8 acquire.
     A,
@@ -113,10 +113,28 @@ pub enum Mode {
     DsbLd,
     DsbSt,
     Isb,
+    /// An ARMv8 atomic that returns nothing, so that a load barrier does not wait for its read.
+    NoRet,
+    /// The same, and a release.
+    NoRetL,
+    /// RISC-V's annotations. A load or a store may have any of them.
+    Aq,
+    Rl,
+    AqRl,
+    /// RISC-V's fences, by what they order before and after them: reads, writes, or (`M`) both.
+    FenceRR,
+    FenceRW,
+    FenceRM,
+    FenceWR,
+    FenceWW,
+    FenceWM,
+    FenceMR,
+    FenceMW,
+    FenceMM,
 }
 
 /// Each mode with its name, in the order of the enumeration.
-const NAMES: [(Mode, &str); 29] = [
+const NAMES: [(Mode, &str); 43] = [
     (Mode::Na, "na"),
     (Mode::Rlx, "rlx"),
     (Mode::Con, "con"),
@@ -146,6 +164,20 @@ const NAMES: [(Mode, &str); 29] = [
     (Mode::DsbLd, "dsb_ld"),
     (Mode::DsbSt, "dsb_st"),
     (Mode::Isb, "isb"),
+    (Mode::NoRet, "noret"),
+    (Mode::NoRetL, "noretL"),
+    (Mode::Aq, "aq"),
+    (Mode::Rl, "rl"),
+    (Mode::AqRl, "aqrl"),
+    (Mode::FenceRR, "r_r"),
+    (Mode::FenceRW, "r_w"),
+    (Mode::FenceRM, "r_rw"),
+    (Mode::FenceWR, "w_r"),
+    (Mode::FenceWW, "w_w"),
+    (Mode::FenceWM, "w_rw"),
+    (Mode::FenceMR, "rw_r"),
+    (Mode::FenceMW, "rw_w"),
+    (Mode::FenceMM, "rw_rw"),
 ];
 
 /// What C, Rust and LLVM call the modes, in lower case and without underscores.
@@ -206,14 +238,21 @@ impl Mode {
             AcqRel => &[Tso, Sf],
             Sf => &[Sc],
             Sc => &[Mf],
-            Plain => &[Q, L],
+            Plain => &[Q, L, Aq, Rl],
+            NoRet => &[NoRetL],
+            Aq | Rl => &[AqRl],
+            FenceRR => &[FenceRM, FenceMR],
+            FenceRW => &[FenceRM, FenceMW],
+            FenceWR => &[FenceWM, FenceMR],
+            FenceWW => &[FenceWM, FenceMW],
+            FenceRM | FenceWM | FenceMR | FenceMW => &[FenceMM],
             Q => &[A],
             A | L => &[AL],
             Eieio | ISync | LwSync => &[Sync],
             DmbLd => &[Dmb, DsbLd],
             DmbSt => &[Dmb, DsbSt],
             Dmb | DsbLd | DsbSt => &[Dsb],
-            Tso | Mf | Speculative | AL | Sync | Dsb | Isb => &[],
+            Tso | Mf | Speculative | AL | Sync | Dsb | Isb | NoRetL | AqRl | FenceMM => &[],
         }
     }
 
@@ -224,6 +263,7 @@ impl Mode {
             Mode::AcqRel => Mode::Acq,
             Mode::L => Mode::Plain,
             Mode::AL => Mode::A,
+            Mode::NoRetL => Mode::NoRet,
             other => other,
         }
     }
@@ -233,8 +273,8 @@ impl Mode {
         match self {
             Mode::Acq => Mode::Rlx,
             Mode::AcqRel => Mode::Rel,
-            Mode::A => Mode::Plain,
-            Mode::AL => Mode::L,
+            Mode::A | Mode::NoRet => Mode::Plain,
+            Mode::AL | Mode::NoRetL => Mode::L,
             other => other,
         }
     }

@@ -30,6 +30,7 @@ fn expr(e: &Expr, precedence: u8) -> String {
         Expr::Register(name) => return name.to_string(),
         Expr::Address(name) => return format!("&{name}"),
         Expr::Unary(UnaryOp::Cast(width), operand) => return format!("{width}({operand})"),
+        Expr::Unary(UnaryOp::Depend(how), operand) => return format!("{}({operand})", how.name()),
         Expr::Unary(UnaryOp::Negate, operand) => return format!("-{}", expr(operand, OPERAND)),
         Expr::Unary(UnaryOp::Not, operand) => return format!("!{}", expr(operand, OPERAND)),
         Expr::Unary(UnaryOp::Complement, operand) => return format!("~{}", expr(operand, OPERAND)),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::choices::Dead;
 use super::graph::Node;
 use super::search::{OpenRead, Search, State};
-use super::strand::Halt;
+use super::strand::{Dependency, Halt, merge};
 use super::symbols::{Symbol, Val};
 use crate::code::{Address, Op, Step};
 use crate::execution::Event;
@@ -190,23 +190,28 @@ impl Search<'_> {
     }
 
     fn depend(&mut self, strand: usize, op: &Op, event: usize, writes: bool) {
-        let to_event = |source: &usize| (*source, event);
-        self.graph.ctrl.extend(self.strands[strand].ctrl.iter().map(to_event));
+        let to_event = |source: &Dependency| (source.event, event);
         if let Some(Address::Computed(term)) = op.address() {
-            self.trace(term);
-            self.graph.addr.extend(self.sources.iter().map(to_event));
+            self.trace(strand, term);
+            self.graph.addr.extend(self.sources.iter().filter(|source| !source.is_pick).map(to_event));
+            // Picking an address orders just what a branch before the access would.
+            let picks = self.sources.iter().filter(|source| source.is_pick);
+            merge(&mut self.strands[strand].ctrl, picks.map(|source| source.event));
         }
+        self.graph.ctrl.extend(self.strands[strand].ctrl.iter().map(|&source| (source, event)));
         if let Op::Update { update: Update::Cas { expected, .. }, .. } = op {
             // The expected value decides whether this one event writes.
-            self.trace(expected);
+            self.trace(strand, expected);
             self.graph.ctrl.extend(self.sources.iter().map(to_event));
         }
         if let Op::Store { value, .. }
         | Op::Update { update: Update::Fetch { operand: value, .. } | Update::Cas { new: value, .. }, .. } = op
             && writes
         {
-            self.trace(value);
-            self.graph.data.extend(self.sources.iter().map(to_event));
+            self.trace(strand, value);
+            for source in &self.sources {
+                (if source.is_pick { &mut self.graph.ctrl } else { &mut self.graph.data }).push(to_event(source));
+            }
         }
         if let Op::Update { update, .. } = op
             && writes
@@ -217,7 +222,7 @@ impl Search<'_> {
         }
         if let Some(register) = op.register() {
             self.dependencies[register].clear();
-            self.dependencies[register].push(event);
+            self.dependencies[register].push(Dependency { event, is_pick: false });
         }
     }
 

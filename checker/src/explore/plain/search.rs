@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::choices::{Choices, Dead};
 use super::graph::{Activation, Graph};
-use super::strand::{Halt, merge};
+use super::strand::{Dependency, Halt, merge};
 use super::survey;
 use super::symbols::{Symbols, Val};
 use crate::code::{Code, Fault, Op, Step};
@@ -94,11 +94,11 @@ pub struct Search<'a> {
     pub(super) registers: Vec<i64>,
     /// For each register, the symbol that it holds in place of a number, and the reads that it depends on.
     pub(super) open_registers: Vec<Option<Val>>,
-    pub(super) dependencies: Vec<Vec<usize>>,
+    pub(super) dependencies: Vec<Vec<Dependency>>,
     pub(super) open_reads: Vec<OpenRead>,
     /// Scratch space.
     pub(super) options: Vec<usize>,
-    pub(super) sources: Vec<usize>,
+    pub(super) sources: Vec<Dependency>,
     more_guesses: &'a [i64],
     future: Vec<Vec<u64>>,
     has_loops: bool,
@@ -216,8 +216,8 @@ impl<'a> Search<'a> {
             let inherited = runner.reservation;
             runner.frontier.truncate(if blocks.len() == 0 { usize::MAX } else { 0 });
             for block in blocks {
-                merge(&mut runner.frontier, &block.frontier);
-                merge(&mut runner.ctrl, &block.ctrl);
+                merge(&mut runner.frontier, block.frontier.iter().copied());
+                merge(&mut runner.ctrl, block.ctrl.iter().copied());
                 if block.reservation != inherited {
                     runner.reservation = block.reservation;
                 }

@@ -5,7 +5,7 @@ use super::search::Search;
 use super::survey;
 use super::symbols::{Symbol, Val};
 use crate::code::{Address, Fault, Iteration, Op, Step, Term};
-use crate::program::BinaryOp;
+use crate::program::{BinaryOp, Dependence, UnaryOp};
 
 /// Why a term or an instruction has no result.
 pub enum Halt {
@@ -21,11 +21,19 @@ impl From<Dead> for Halt {
     }
 }
 
-/// Adds the events of `more` to the sorted `set`.
-pub fn merge(set: &mut Vec<usize>, more: &[usize]) {
-    for event in more {
-        if let Err(place) = set.binary_search(event) {
-            set.insert(place, *event);
+/// An event that a value depends on.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Dependency {
+    pub event: usize,
+    /// Whether the event only picked among values: see [`Dependence::Picked`].
+    pub is_pick: bool,
+}
+
+/// Adds `more` to the sorted `set`.
+pub fn merge<T: Ord>(set: &mut Vec<T>, more: impl IntoIterator<Item = T>) {
+    for member in more {
+        if let Err(place) = set.binary_search(&member) {
+            set.insert(place, member);
         }
     }
 }
@@ -117,19 +125,43 @@ impl Search<'_> {
         Err(Halt::Stray(val))
     }
 
-    /// Puts into `self.sources` the reads that `term` depends on, by its syntax alone.
-    pub(super) fn trace(&mut self, term: &Term) {
+    /// Puts into `self.sources` the events that `term` depends on in `strand`, by its syntax alone.
+    pub(super) fn trace(&mut self, strand: usize, term: &Term) {
         self.sources.clear();
         if self.tracks_dependencies {
-            term.for_each_register(&mut |register| merge(&mut self.sources, &self.dependencies[register]));
+            self.add_sources(strand, term, false);
         }
     }
 
-    fn define(&mut self, register: usize, term: &Term) -> Result<(), Halt> {
+    fn add_sources(&mut self, strand: usize, term: &Term, is_pick: bool) {
+        match term {
+            Term::Int(_) | Term::Unary(UnaryOp::Depend(Dependence::Independent), _) => {}
+            Term::Register(register) => {
+                let own = self.dependencies[*register].iter();
+                merge(&mut self.sources, own.map(|own| Dependency { is_pick: is_pick || own.is_pick, ..*own }));
+            }
+            Term::Unary(op, operand) => {
+                if *op == UnaryOp::Depend(Dependence::AfterExclusive) {
+                    let thread = Some(self.code.strands[strand].thread);
+                    let store = self.graph.nodes.iter().rposition(|node| {
+                        node.event.thread == thread && node.event.exclusive && node.written.is_some()
+                    });
+                    merge(&mut self.sources, store.map(|event| Dependency { event, is_pick }));
+                }
+                self.add_sources(strand, operand, is_pick || *op == UnaryOp::Depend(Dependence::Picked));
+            }
+            Term::Binary(_, left, right) => {
+                [left, right].into_iter().for_each(|part| self.add_sources(strand, part, is_pick))
+            }
+            Term::Select(parts) => parts.iter().for_each(|part| self.add_sources(strand, part, is_pick)),
+        }
+    }
+
+    fn define(&mut self, strand: usize, register: usize, term: &Term) -> Result<(), Halt> {
         let val = self.eval(term)?;
         self.assign(register, val);
         if self.tracks_dependencies {
-            self.trace(term);
+            self.trace(strand, term);
             self.dependencies[register].clone_from(&self.sources);
         }
         Ok(())
@@ -137,8 +169,8 @@ impl Search<'_> {
 
     /// Everything that the strand does from here on has a control dependency on `condition`.
     fn test(&mut self, strand: usize, condition: &Term) -> Result<bool, Halt> {
-        self.trace(condition);
-        merge(&mut self.strands[strand].ctrl, &self.sources);
+        self.trace(strand, condition);
+        merge(&mut self.strands[strand].ctrl, self.sources.iter().map(|source| source.event));
         let val = self.eval(condition)?;
         Ok(self.decide(val)?)
     }
@@ -147,14 +179,14 @@ impl Search<'_> {
     pub(super) fn local(&mut self, strand: usize, op: &Op) -> Result<Option<Step>, Halt> {
         let mut next = self.strands[strand].pc + 1;
         match op {
-            Op::Assign { register, value } => self.define(*register, value)?,
+            Op::Assign { register, value } => self.define(strand, *register, value)?,
             Op::Jump(target) => next = *target,
             Op::Branch { condition, otherwise } if !self.test(strand, condition)? => next = *otherwise,
             Op::Assume(condition) if !self.test(strand, condition)? => return Ok(Some(Step::Blocked)),
             Op::Choose { register, values } => {
                 values.iter().try_for_each(|value| self.eval(value).map(drop))?;
                 let choice = self.pick(values.len())?;
-                self.define(*register, &values[choice])?;
+                self.define(strand, *register, &values[choice])?;
             }
             Op::Iterate(iteration) => return Ok(self.iterate(strand, iteration)?),
             _ => {}
@@ -165,7 +197,7 @@ impl Search<'_> {
 
     /// Whether `earlier` depends on a read of a cell, and `register` on none of that cell.
     fn has_lost_dependency(&self, register: usize, earlier: usize) -> bool {
-        let cells = |register: usize| self.dependencies[register].iter().map(|&read| self.graph.nodes[read].event.cell);
+        let cells = |register: usize| self.dependencies[register].iter().map(|read| self.graph.nodes[read.event].event.cell);
         cells(earlier).any(|old| cells(register).all(|new| new != old))
     }
 

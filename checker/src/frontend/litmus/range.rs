@@ -41,6 +41,7 @@ impl Range {
                 (UnaryOp::Cast(width), _) if width.bits < 32 => Range::of(*width),
                 (UnaryOp::Cast(width), inner) if inner.fits(*width) => inner,
                 (UnaryOp::Cast(_), _) => ANY,
+                (UnaryOp::Depend(_), inner) => inner,
                 (UnaryOp::Negate, Range(low, high)) => Range(-high, -low),
                 (_, Range(low, high)) => Range(!high, !low),
             },
@@ -90,7 +91,7 @@ pub(super) fn produced(stmt: &Stmt) -> Vec<Expr> {
 fn computes(expr: &Expr) -> bool {
     match expr {
         Expr::Int(_) | Expr::Register(_) | Expr::Address(_) => false,
-        Expr::Unary(UnaryOp::Cast(_), operand) => computes(operand),
+        Expr::Unary(UnaryOp::Cast(_) | UnaryOp::Depend(_), operand) => computes(operand),
         _ => !is_test(expr),
     }
 }

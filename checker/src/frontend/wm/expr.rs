@@ -2,7 +2,7 @@
 
 use super::cursor::Parser;
 use super::lexer::Token;
-use crate::program::{BinaryOp, Expr, Name, UnaryOp, Width};
+use crate::program::{BinaryOp, Dependence, Expr, Name, UnaryOp, Width};
 use crate::text::{Result, did_you_mean};
 
 /// Marks the leading name of an address until it is known to be a register or a location.
@@ -141,6 +141,8 @@ impl Parser<'_> {
         self.expect("(")?;
         let call = if let Some(width) = Width::named(function) {
             Expr::unary(UnaryOp::Cast(width), self.expr()?)
+        } else if let Some(how) = Dependence::ALL.into_iter().find(|how| how.name() == function) {
+            how.of(self.expr()?)
         } else if let Some(op) = BinaryOp::named(function) {
             let left = self.expr()?;
             self.expect(",")?;

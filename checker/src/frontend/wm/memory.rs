@@ -113,7 +113,7 @@ impl Parser<'_> {
             self.mode(kind, None, self.since(start))?
         };
         if exclusive && !Mode::Plain.at_most(mode) {
-            let error = self.error(self.since(start), "only Power and ARM accesses can be exclusive");
+            let error = self.error(self.since(start), "only Power, ARM and RISC-V accesses can be exclusive");
             return Err(error.help("write `exclusive [x]plain`"));
         }
         Ok(Access { address, mode, exclusive })

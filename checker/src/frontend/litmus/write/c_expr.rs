@@ -73,6 +73,7 @@ impl Writer<'_> {
             }
             Expr::Unary(op, operand) => match (*op, (**operand).clone()) {
                 (UnaryOp::Not, operand) => same(is_zero(&operand, BinaryOp::Eq)),
+                (UnaryOp::Depend(_), operand) => same(operand),
                 (UnaryOp::Negate, operand) => same(Expr::binary(BinaryOp::Sub, Expr::Int(0), operand)),
                 (UnaryOp::Complement, operand) => same(Expr::binary(BinaryOp::BitXor, operand, Expr::Int(-1))),
                 (UnaryOp::Cast(width), operand) if width.bits >= self.types.word.bits => same(operand),

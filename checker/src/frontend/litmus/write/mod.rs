@@ -48,7 +48,7 @@ fn languages(mode: Mode) -> &'static [Arch] {
         Plain => &[Arch::AArch64, Arch::Arm, Arch::Power],
         Dmb | DmbSt | Dsb | DsbSt | Isb => &[Arch::AArch64, Arch::Arm],
         A | Q | L | AL | DmbLd | DsbLd => &[Arch::AArch64],
-        Unordered | Speculative => &[],
+        _ => &[],
     }
 }
 

@@ -105,6 +105,7 @@ fn wide(expr: &Expr, operands: &dyn Operands) -> Result<TokenStream> {
         Expr::Binary(op, ..) if is_condition(*op) => {
             condition(expr, operands).map(|holds| quote!(i64::from(#holds)))?
         }
+        Expr::Unary(UnaryOp::Depend(_), inner) => value(inner)?,
         Expr::Unary(UnaryOp::Negate, inner) => value(inner).map(|inner| quote!(i64::wrapping_neg(#inner)))?,
         Expr::Unary(UnaryOp::Complement, inner) => operand(inner, operands).map(|inner| quote!(!#inner))?,
         Expr::Unary(UnaryOp::Cast(width), inner) => match Scalar::of_width(*width) {
