@@ -1,10 +1,12 @@
 //! From text to programs: one folder for each format.
 
+pub mod flags;
 mod functions;
 pub mod litmus;
 pub mod llvm;
 pub mod rust;
 pub mod wm;
+pub mod x86;
 
 use std::sync::Arc;
 

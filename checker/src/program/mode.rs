@@ -60,9 +60,10 @@ impl Kind {
             Kind::Read => &[Na, Rlx, Con, Acq, Sc, Tso, Unordered, Speculative, Plain, A, Q, NoRet, Aq, Rl, AqRl],
             Kind::Write => &[Na, Rlx, Rel, Sc, Tso, Nt, Unordered, Plain, L, Aq, Rl, AqRl],
             Kind::Update => &[Rlx, Acq, Rel, AcqRel, Sc, Tso, Plain, A, L, AL, NoRet, NoRetL, Aq, Rl, AqRl],
-            Kind::Fence => {
-                &[Acq, Rel, AcqRel, Sc, Sf, Mf, Sync, LwSync, Eieio, ISync, Dmb, DmbLd, DmbSt, Dsb, DsbLd, DsbSt, Isb, FenceRR, FenceRW, FenceRM, FenceWR, FenceWW, FenceWM, FenceMR, FenceMW, FenceMM]
-            }
+            Kind::Fence => &[
+                Acq, Rel, AcqRel, Sc, Sf, Mf, Sync, LwSync, Eieio, ISync, Dmb, DmbLd, DmbSt, Dsb, DsbLd, DsbSt, Isb,
+                FenceRR, FenceRW, FenceRM, FenceWR, FenceWW, FenceWM, FenceMR, FenceMW, FenceMM,
+            ],
             Kind::Lock => &[Acq],
             Kind::Unlock => &[Rel],
         }

@@ -197,7 +197,8 @@ impl Search<'_> {
 
     /// Whether `earlier` depends on a read of a cell, and `register` on none of that cell.
     fn has_lost_dependency(&self, register: usize, earlier: usize) -> bool {
-        let cells = |register: usize| self.dependencies[register].iter().map(|read| self.graph.nodes[read.event].event.cell);
+        let cells =
+            |register: usize| self.dependencies[register].iter().map(|read| self.graph.nodes[read.event].event.cell);
         cells(earlier).any(|old| cells(register).all(|new| new != old))
     }
 

@@ -5,6 +5,7 @@ use syn::parse::{Parse, ParseStream};
 use syn::{Token, parenthesized};
 
 use super::syntax::at;
+use crate::frontend::x86;
 use crate::text::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -13,29 +14,13 @@ pub enum Register {
     Operand(usize),
     /// Not a register, but the `const` or `sym` operand with this number.
     Constant(usize),
-    /// By the name of its 64 bits.
-    Named(String),
+    Numbered(usize),
 }
 
 impl Register {
-    pub fn accumulator() -> Register {
-        Register::Named("rax".to_owned())
-    }
-
-    pub fn stack() -> Register {
-        Register::Named("rsp".to_owned())
-    }
-
     /// The register that `name` is part of, and the part's size in bytes.
     fn named(name: &str) -> Option<(Register, u8)> {
-        let classic = ["ax", "bx", "cx", "dx", "si", "di", "sp", "bp"].map(|stem| {
-            [format!("r{stem}"), format!("e{stem}"), stem.to_owned(), format!("{}l", stem.trim_end_matches('x'))]
-        });
-        let numbered = (8..16).map(|number| ["", "d", "w", "b"].map(|suffix| format!("r{number}{suffix}")));
-        classic.into_iter().chain(numbered).find_map(|parts| {
-            let part = parts.iter().position(|part| part.eq_ignore_ascii_case(name))?;
-            Some((Register::Named(parts[0].clone()), 8 >> part))
-        })
+        x86::register(name).map(|(number, bits)| (Register::Numbered(number), bits / 8))
     }
 }
 
@@ -68,12 +53,6 @@ pub enum Argument {
     Number(i64),
     Register(Register, Option<u8>),
     Memory { base: Register, offset: i64, bytes: Option<u8> },
-}
-
-impl Argument {
-    pub fn bytes(&self) -> Option<u8> {
-        if let Argument::Register(_, bytes) = self { *bytes } else { None }
-    }
 }
 
 pub struct Instruction {
@@ -186,7 +165,7 @@ impl Assembly {
         };
         let bytes = match size.to_ascii_lowercase().split_whitespace().collect::<Vec<&str>>()[..] {
             [] => None,
-            [size, "ptr"] => Some(1 << ["byte", "word", "dword", "qword"].iter().position(|known| *known == size)?),
+            [size, "ptr"] => Some(x86::pointer_size(size)? / 8),
             _ => return None,
         };
         let (mut base, mut offset) = (None, 0_i64);
@@ -205,7 +184,7 @@ impl Assembly {
     fn simple(&self, text: &str, next: &mut usize) -> Option<Argument> {
         let Some(inner) = text.strip_prefix('{').and_then(|text| text.strip_suffix('}')) else {
             let named = Register::named(text).map(|(register, bytes)| Argument::Register(register, Some(bytes)));
-            return named.or_else(|| number(text).map(Argument::Number));
+            return named.or_else(|| x86::number(text).map(Argument::Number));
         };
         let (name, modifier) =
             inner.split_once(':').map_or((inner.trim(), ""), |(name, modifier)| (name.trim(), modifier.trim()));
@@ -225,14 +204,4 @@ impl Assembly {
 
 fn first_word(line: &str) -> (&str, &str) {
     line.split_once(char::is_whitespace).map_or((line, ""), |(word, rest)| (word, rest.trim()))
-}
-
-fn number(text: &str) -> Option<i64> {
-    let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits.trim()));
-    let radix = match digits.as_bytes() {
-        [b'0', b'x', ..] => 16,
-        [b'0', _, ..] => 8,
-        _ => 10,
-    };
-    u64::from_str_radix(digits.trim_start_matches("0x"), radix).ok().map(|value| (value as i64).wrapping_mul(sign))
 }

@@ -127,8 +127,11 @@ fn what_is_outside_the_subset_is_pointed_at() {
         ("@thread_local! { }", "this macro"),
         ("struct S; impl @PartialEq for S {}", "an `impl` of this trait"),
         ("unsafe { asm!(@\"clflush [{}]\", in(reg) X.as_ptr()) }", "this form of `clflush`"),
-        ("unsafe { asm!(@\"add dword ptr [{}], 1\", in(reg) X.as_ptr()) }", "this form of `add`"),
-        ("unsafe { @asm!(\"mov [{}], {}\", in(reg) X.as_ptr(), in(reg) 1) }", "8 bytes of a location that holds `i32`"),
+        ("unsafe { @asm!(\"lock mov dword ptr [{}], 1\", in(reg) X.as_ptr()) }", "can be locked"),
+        (
+            "unsafe { @asm!(\"mov [{}], {}\", in(reg) X.as_ptr(), in(reg) 1i64) }",
+            "8 bytes of a location that holds `i32`",
+        ),
         ("unsafe { @asm!(\"mov dword ptr [{}], 1\", in(reg) X.as_ptr(), options(nomem)) }", "breaks the promise"),
         ("unsafe { @asm!(\"mfence\", options(nomem, nostack)) }", "breaks the promise"),
         ("unsafe { @asm!(\"sfence\", options(readonly)) }", "breaks the promise"),

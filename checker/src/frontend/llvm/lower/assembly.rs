@@ -1,268 +1,282 @@
-//! x86 inline assembly: fences, moves, streaming stores and locked instructions, in AT&T or Intel syntax.
+//! x86 inline assembly, in AT&T or Intel syntax: its operands and its constraints. [`x86`] gives it meaning.
 
 use super::access::Manner;
 use super::pointer::Spot;
 use super::scalar::Scalar;
-use super::term::Term;
-use super::{Flow, Lowering, Value};
-use crate::frontend::llvm::read::ir::{Call, Flags};
-use crate::program::{Mode, UpdateOp};
+use super::{Flow, Halt, Lowering, Value};
+use crate::frontend::flags::{Condition, Flags, Values};
+use crate::frontend::llvm::read::ir::Call;
+use crate::frontend::x86::{self, Mnemonic, Operand, Refusal};
+use crate::program::{BinaryOp, Mode, Update};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Register {
+    /// The one that the compiler chooses for the constraint with this index.
+    Chosen(usize),
+    Numbered(usize),
+}
 
 /// What a constraint gives the template as `$0`, `$1` and so on.
 #[derive(Clone, Copy)]
-struct Binding<'t> {
-    constraint: &'t str,
-    /// What the register holds, or for an operand in memory its address.
-    value: Option<Scalar>,
-    /// What a vector register holds.
-    elements: &'t [Scalar],
-    /// For a result, its width.
-    result: Option<u8>,
-}
-
-/// An operand of one instruction.
-#[derive(Clone, Copy)]
-enum Place {
-    Register(usize),
+enum Binding<'t> {
+    Register(Register, u8),
+    Immediate(Scalar),
+    /// Memory, by its address.
     Memory(Scalar),
-    Immediate(i64),
-    /// At the stack pointer, where a locked instruction that changes nothing serves as a fence.
-    Stack,
+    Vector(&'t [Scalar]),
+    /// A result that is a test of the flags.
+    Holds(Condition),
 }
 
-struct Machine<'t> {
-    bindings: Vec<Binding<'t>>,
+/// One `asm` statement under way.
+struct Machine<'t, 'l, 'w, 'a> {
+    lowering: &'l mut Lowering<'w, 'a>,
     intel: bool,
-    locked: bool,
-    /// The zero flag, after a `cmpxchg`.
-    zero: Option<Scalar>,
+    /// The instruction at hand.
+    text: &'t str,
+    bindings: Vec<Binding<'t>>,
+    /// Each is as wide as the part of its register that has a value.
+    registers: Vec<(Register, Scalar)>,
+    flags: Flags<Scalar>,
 }
-
-#[rustfmt::skip]
-const MNEMONICS: [&str; 14] =
-    ["movnti", "mov", "xchg", "cmpxchg", "xadd", "add", "sub", "and", "or", "xor", "inc", "dec", "sete", "setz"];
 
 /// The streaming stores of a whole vector register. AVX puts a `v` before them.
 const STREAMING: [&str; 3] = ["movntdq", "movntps", "movntpd"];
 
-/// The width that a suffix of AT&T syntax stands for.
-fn suffix_bits(suffix: &str) -> Option<u8> {
-    ["b", "w", "l", "q"].iter().position(|known| *known == suffix).map(|index| 8 << index)
+impl<'a> Lowering<'_, 'a> {
+    pub(super) fn assembly(&mut self, call: &Call<'a>, template: &str, constraints: &str, intel: bool) -> Flow<Value> {
+        let arguments = call.arguments.iter().map(|argument| self.value(&argument.0)).collect::<Flow<Vec<Value>>>()?;
+        let widths: Vec<u8> = self.leaves(&call.returns)?.into_iter().map(|leaf| leaf.bits).collect();
+        let (lowered, flags) = (template.to_ascii_lowercase(), Flags::default());
+        let mut machine =
+            Machine { lowering: self, intel, text: template, bindings: Vec::new(), registers: Vec::new(), flags };
+        let results = machine.bind(constraints, &arguments, &widths).ok_or_else(|| machine.unknown())?;
+        let mut locked = false;
+        for text in lowered.lines().flat_map(|line| line.split('#').next().unwrap_or(line).split(';')).map(str::trim) {
+            machine.text = text;
+            let unlocked = text.strip_prefix("lock").map(str::trim_start);
+            locked |= unlocked.is_some();
+            // `rep nop` is `pause`.
+            match unlocked.unwrap_or(text) {
+                "" | "rep" | "rep nop" => {}
+                text => machine.instruction(text, std::mem::take(&mut locked))?,
+            }
+        }
+        machine.text = template;
+        results.into_iter().zip(widths).map(|(binding, bits)| machine.result(binding, bits)).collect()
+    }
 }
 
-impl Machine<'_> {
-    /// An operand, and its width if its text gives one.
-    fn place(&self, text: &str) -> Option<(Place, Option<u8>)> {
-        let sized = |(index, size): (usize, &str)| {
-            Some((text.strip_prefix(size)?.trim_start().strip_prefix("ptr")?.trim_start(), Some(8 << index)))
+impl<'t> Machine<'t, '_, '_, '_> {
+    fn unknown(&self) -> Halt {
+        self.lowering.unsupported(format!("the inline assembly `{}`", self.text.chars().take(60).collect::<String>()))
+    }
+
+    /// Pairs the constraints with the call's arguments and the widths of its results. Gives the results' bindings.
+    fn bind(&mut self, constraints: &str, arguments: &'t [Value], widths: &[u8]) -> Option<Vec<Binding<'t>>> {
+        let (mut arguments, mut results) = (arguments.iter(), Vec::new());
+        for constraint in constraints.split(',').filter(|it| !it.is_empty() && !it.starts_with('~')) {
+            let code = constraint.trim_start_matches(['=', '&']).trim_matches(['{', '}']);
+            let register = match (x86::register(code), code.parse().ok()) {
+                (Some((number, _)), _) => Register::Numbered(number),
+                _ if code == "a" => Register::Numbered(x86::ACCUMULATOR),
+                (_, Some::<usize>(tied)) => match self.bindings.get(tied)? {
+                    Binding::Register(register, _) => *register,
+                    _ => return None,
+                },
+                _ => Register::Chosen(self.bindings.len()),
+            };
+            let binding = if constraint.starts_with('=') && !code.contains('*') {
+                results.push(match code.strip_prefix("@cc") {
+                    Some(suffix) => Binding::Holds(Condition::of_x86(suffix)?),
+                    None => Binding::Register(register, *widths.get(results.len())?),
+                });
+                *results.last()?
+            } else {
+                match arguments.next()?[..] {
+                    [address] if code.contains('*') => Binding::Memory(address),
+                    [value] if code.chars().all(|letter| "ineIJKN".contains(letter)) => Binding::Immediate(value),
+                    [value] => {
+                        // A `bool` is passed as a byte.
+                        let value = self.lowering.terms.resized(value, value.bits.max(8), false);
+                        self.registers.push((register, value));
+                        Binding::Register(register, value.bits)
+                    }
+                    ref elements => Binding::Vector(elements),
+                }
+            };
+            self.bindings.push(binding);
+        }
+        (results.len() == widths.len()).then_some(results)
+    }
+
+    fn result(&mut self, binding: Binding<'t>, bits: u8) -> Flow<Scalar> {
+        let value = match binding {
+            Binding::Register(register, _) => x86::Machine::read(self, &register, bits)?,
+            Binding::Holds(condition) => {
+                let flags = self.flags;
+                condition.value(self, &flags).ok_or_else(|| self.unknown())?
+            }
+            _ => return Err(self.unknown()),
         };
-        let (text, bits) =
-            ["byte", "word", "dword", "qword"].into_iter().enumerate().find_map(sized).unwrap_or((text, None));
+        Ok(self.lowering.terms.resized(value, bits, false))
+    }
+
+    fn instruction(&mut self, text: &str, locked: bool) -> Flow {
+        let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+        let mut texts: Vec<&str> = rest.split(',').map(str::trim).filter(|_| !rest.is_empty()).collect();
+        if !self.intel {
+            texts.reverse();
+        }
+        if let ([to, from], false) = (&texts[..], locked)
+            && STREAMING.contains(&word.strip_prefix('v').unwrap_or(word))
+            && let (Some(Operand::Memory(to, _)), Some((Binding::Vector(elements), _))) =
+                (self.operand(to), self.binding(from))
+        {
+            return self.lowering.stream(to, elements);
+        }
+        let operands = texts.into_iter().map(|text| self.operand(text)).collect::<Option<Vec<_>>>();
+        let (mnemonic, operands) = Mnemonic::decode(word).zip(operands).ok_or_else(|| self.unknown())?;
+        x86::execute(self, mnemonic, locked, operands)
+    }
+
+    /// What `$1` or `${1:k}` stands for, and the modifier.
+    fn binding<'m>(&self, text: &'m str) -> Option<(Binding<'t>, &'m str)> {
+        let reference = text.strip_prefix('$')?.trim_matches(['{', '}']);
+        let (index, modifier) = reference.split_once(':').unwrap_or((reference, ""));
+        Some((*self.bindings.get(index.parse::<usize>().ok()?)?, modifier))
+    }
+
+    fn operand(&mut self, text: &str) -> Option<Operand<Self>> {
+        let sized =
+            text.split_once("ptr").and_then(|(size, rest)| Some((rest.trim(), x86::pointer_size(size.trim())?)));
+        let (text, bits) = sized.map_or((text, None), |(rest, bits)| (rest, Some(bits)));
         if let Some(inner) =
             text.trim_start_matches('0').strip_prefix(['(', '[']).and_then(|it| it.strip_suffix([')', ']']))
         {
-            return match inner.trim() {
-                "%rsp" | "%esp" | "rsp" | "esp" => Some((Place::Stack, bits)),
-                inner => match self.place(inner.strip_prefix('$').and(Some(inner))?)?.0 {
-                    Place::Register(index) => Some((Place::Memory(self.bindings[index].value?), bits)),
-                    _ => None,
-                },
+            return match self.operand(inner.trim())? {
+                Operand::Register(Register::Numbered(x86::STACK_POINTER), _) => Some(Operand::Stack),
+                Operand::Register(register, _) => Some(Operand::Memory(self.contents(register)?, bits)),
+                _ => None,
             };
         }
-        if let Some(number) = text.strip_prefix("$$").or(Some(text).filter(|text| self.intel && !text.starts_with('$')))
-        {
-            let value =
-                number.strip_prefix("0x").map_or(number.parse().ok(), |digits| i64::from_str_radix(digits, 16).ok());
-            return Some((Place::Immediate(value?), bits));
+        let bare = Some(text).filter(|_| self.intel);
+        if let Some((number, bits)) = text.strip_prefix('%').or(bare).and_then(x86::register) {
+            return Some(Operand::Register(Register::Numbered(number), Some(bits)));
         }
-        let reference = text.strip_prefix('$')?.trim_matches(['{', '}']);
-        let (index, modifier) = reference.split_once(':').unwrap_or((reference, ""));
-        let (index, binding) = index.parse().ok().and_then(|index: usize| Some((index, self.bindings.get(index)?)))?;
-        if binding.constraint.contains('*') {
-            return Some((Place::Memory(binding.value?), bits));
+        if let Some(number) = text.strip_prefix("$$").or(bare).and_then(x86::number) {
+            return Some(Operand::Immediate(self.number(number)));
         }
-        let own = if matches!(modifier, "" | "x" | "t" | "g") {
-            binding.result.or(binding.value.map(|it| it.bits))
-        } else {
-            Some(suffix_bits(&modifier.replace('k', "l"))?)
-        };
-        Some((Place::Register(index), own))
-    }
-
-    /// The operands of an instruction, with the destination first.
-    fn places(&self, operands: &str) -> Option<Vec<(Place, Option<u8>)>> {
-        let mut places: Vec<_> = operands.split(',').map(|text| self.place(text.trim())).collect::<Option<_>>()?;
-        if !self.intel {
-            places.reverse();
-        }
-        Some(places)
-    }
-
-    fn accumulator(&self) -> Option<usize> {
-        self.bindings.iter().position(|it| {
-            matches!(it.constraint.trim_start_matches(['=', '&']), "{ax}" | "{al}" | "{eax}" | "{rax}" | "a")
+        Some(match self.binding(text)? {
+            (Binding::Memory(address), "") => Operand::Memory(address, bits),
+            (Binding::Immediate(value), "") => Operand::Immediate(self.lowering.terms.resized(value, 64, true)),
+            (Binding::Register(register, own), "") => Operand::Register(register, Some(own.max(8))),
+            (Binding::Register(register, _), modifier) => {
+                Operand::Register(register, Some(8 << ["b", "w", "k", "q"].iter().position(|it| *it == modifier)?))
+            }
+            _ => return None,
         })
     }
-}
 
-impl<'a> Lowering<'_, 'a> {
-    pub(super) fn assembly(&mut self, call: &Call<'a>, template: &str, constraints: &str, intel: bool) -> Flow<Value> {
-        let unknown = |this: &Self, text: &str| {
-            this.unsupported(format!("the inline assembly `{}`", text.chars().take(60).collect::<String>()))
-        };
-        let arguments = call.arguments.iter().map(|argument| self.value(&argument.0)).collect::<Flow<Vec<Value>>>()?;
-        let results = self.leaves(&call.returns)?.into_iter().map(|leaf| leaf.bits);
-        let bindings = bind(constraints, &arguments, results).ok_or_else(|| unknown(self, template))?;
-        let mut machine = Machine { bindings, intel, locked: false, zero: None };
-        let lowered = template.to_ascii_lowercase();
-        let lines = lowered.lines().flat_map(|line| line.split('#').next().unwrap_or(line).split(';'));
-        for text in lines.map(str::trim).filter(|text| !text.is_empty()) {
-            if self.instruction(&mut machine, text)?.is_none() {
-                return Err(unknown(self, text));
-            }
-        }
-        let mut results = Vec::new();
-        for binding in &machine.bindings {
-            let Some(bits) = binding.result else { continue };
-            let value = if matches!(binding.constraint, "={@ccz}" | "={@cce}") { machine.zero } else { binding.value };
-            results.push(self.terms.resized(value.ok_or_else(|| unknown(self, template))?, bits, false));
-        }
-        Ok(results)
+    fn contents(&self, register: Register) -> Option<Scalar> {
+        self.registers.iter().rev().find(|(own, _)| *own == register).map(|&(_, value)| value)
     }
 
-    /// Runs one instruction, unless it is none that is known.
-    fn instruction(&mut self, machine: &mut Machine<'_>, text: &str) -> Flow<Option<()>> {
-        let unlocked = text.strip_prefix("lock").map(str::trim_start);
-        machine.locked |= unlocked.is_some();
-        let text = unlocked.unwrap_or(text);
-        let (word, operands) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-        match (word, operands.trim()) {
-            ("", _) => return Ok(Some(())),
-            ("mfence", "") => self.fence(Mode::Mf),
-            ("sfence", "") => self.fence(Mode::Sf),
-            ("lfence" | "pause" | "nop" | "rep", "") | ("rep", "nop") => {}
-            (_, operands) if STREAMING.contains(&word.strip_prefix('v').unwrap_or(word)) => {
-                match machine.places(operands).as_deref() {
-                    Some(&[(Place::Memory(to), _), (Place::Register(from), _)])
-                        if machine.bindings[from].elements.len() > 1 =>
-                    {
-                        self.stream(to, machine.bindings[from].elements)?
-                    }
-                    _ => return Ok(None),
-                }
-            }
-            (_, operands) => {
-                let Some((mnemonic, places, bits)) = decode(machine, word, operands) else { return Ok(None) };
-                if self.execute(machine, mnemonic, &places, bits)?.is_none() {
-                    return Ok(None);
-                }
-            }
-        }
-        machine.locked = false;
-        Ok(Some(()))
-    }
-
-    /// Runs an instruction whose first operand is its destination.
-    fn execute(&mut self, machine: &mut Machine<'_>, mnemonic: &str, places: &[Place], bits: u8) -> Flow<Option<()>> {
-        let manner = Manner::of(Mode::Tso);
-        let zero = if mnemonic.starts_with("mov") || mnemonic.starts_with("set") || mnemonic == "xchg" {
-            machine.zero
-        } else {
-            None
-        };
-        machine.zero = zero;
-        let operand = match places.get(1) {
-            Some(&Place::Register(index)) => {
-                machine.bindings[index].value.map(|it| self.terms.resized(it, bits, false))
-            }
-            Some(&Place::Immediate(value)) => Some(self.terms.literal(bits, value)),
-            _ => Some(Scalar::defined(bits, Term::ONE)),
-        };
-        let op = UpdateOp::ALL.into_iter().find(|op| op.name().strip_prefix('f') == Some(mnemonic));
-        let op = op.or([("inc", UpdateOp::Add), ("dec", UpdateOp::Sub), ("xadd", UpdateOp::Add)]
-            .into_iter()
-            .find(|it| it.0 == mnemonic)
-            .map(|it| it.1));
-        let mut spot = |pointer| -> Flow<Spot> { self.locate(pointer, i64::from(bits / 8)) };
-        match (mnemonic, places, operand) {
-            ("sete" | "setz", &[Place::Register(to)], _) => machine.bindings[to].value = zero,
-            ("mov", &[Place::Register(to), Place::Memory(from)], _) => {
-                let from = spot(from)?;
-                machine.bindings[to].value = Some(self.load(from, bits, manner)?);
-            }
-            ("xchg", &[Place::Register(_), Place::Memory(_)], _) => {
-                return self.execute(machine, mnemonic, &[places[1], places[0]], bits);
-            }
-            (_, &[_, Place::Memory(_) | Place::Stack], _) | (_, _, None) => return Ok(None),
-            ("mov", &[Place::Register(to), _], value) => machine.bindings[to].value = value,
-            ("mov" | "movnti", &[Place::Memory(to), _], Some(value)) => {
-                let to = spot(to)?;
-                self.store(to, value, if mnemonic == "mov" { manner } else { Manner::of(Mode::Nt) })?;
-            }
-            ("xchg" | "xadd", &[Place::Memory(to), Place::Register(from)], Some(value))
-                if machine.locked || mnemonic == "xchg" =>
-            {
-                let to = spot(to)?;
-                machine.bindings[from].value = Some(self.fetch(to, op.unwrap_or(UpdateOp::Xchg), value, manner)?);
-            }
-            _ if !machine.locked => return Ok(None),
-            ("cmpxchg", &[Place::Memory(to), _], Some(new)) => {
-                let to = spot(to)?;
-                let Some((index, expected)) =
-                    machine.accumulator().and_then(|it| Some((it, machine.bindings[it].value?)))
-                else {
-                    return Ok(None);
-                };
-                let expected = self.terms.resized(expected, bits, false);
-                let old = self.compare_exchange(to, (expected, new), manner, Mode::Tso, false)?[0];
-                (machine.bindings[index].value, machine.zero) =
-                    (Some(old), Some(self.terms.compare("eq", Flags::default(), old, expected)));
-            }
-            ("add" | "or", &[Place::Stack, Place::Immediate(0)], _) => self.fence(Mode::Mf),
-            (_, &[Place::Memory(to), ..], Some(value)) => {
-                let (to, Some(op)) = (spot(to)?, op) else { return Ok(None) };
-                self.fetch(to, op, value, manner)?;
-            }
-            _ => return Ok(None),
-        }
-        Ok(Some(()))
+    fn spot(&mut self, address: Scalar, bits: u8) -> Flow<Spot> {
+        self.lowering.locate(address, i64::from(bits / 8))
     }
 }
 
-/// The mnemonic, the operands with the destination first, and their width.
-fn decode(machine: &Machine<'_>, word: &str, operands: &str) -> Option<(&'static str, Vec<Place>, u8)> {
-    let (mnemonic, suffix) = MNEMONICS.into_iter().find_map(|mnemonic| match word.strip_prefix(mnemonic)? {
-        "" => Some((mnemonic, None)),
-        suffix => Some((mnemonic, Some(suffix_bits(suffix)?))),
-    })?;
-    let places = machine.places(operands)?;
-    let wanted = if matches!(mnemonic, "inc" | "dec" | "sete" | "setz") { 1 } else { 2 };
-    let bits =
-        suffix.or(places.iter().find_map(|place| place.1)).filter(|bits| bits % 8 == 0 && places.len() == wanted)?;
-    Some((mnemonic, places.into_iter().map(|place| place.0).collect(), bits))
+impl Values for Machine<'_, '_, '_, '_> {
+    type Value = Scalar;
+
+    fn number(&mut self, number: i64) -> Scalar {
+        self.lowering.terms.literal(64, number)
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: Scalar, right: Scalar) -> Scalar {
+        // What these make of an address depends on where it is.
+        if matches!(
+            op,
+            BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::Mul | BinaryOp::Shl | BinaryOp::Shr | BinaryOp::UShr
+        ) {
+            self.lowering.inspect("mul", [left, right]);
+        }
+        let term = self.lowering.terms.binary(op, left.term, right.term);
+        self.lowering.terms.derived(64, term, &[left, right])
+    }
+
+    fn extend(&mut self, value: Scalar, bits: u8, signed: bool) -> Scalar {
+        let low = self.lowering.terms.resized(value, bits, false);
+        self.lowering.terms.resized(low, 64, signed)
+    }
+
+    fn select(&mut self, condition: Scalar, then: Scalar, otherwise: Scalar) -> Scalar {
+        let [then, otherwise] = [then, otherwise].map(|value| self.lowering.terms.resized(value, 64, true));
+        self.lowering.terms.choose(condition, then, otherwise)
+    }
 }
 
-/// Pairs the constraints with the call's arguments and the widths of its results.
-fn bind<'t>(
-    constraints: &'t str,
-    arguments: &'t [Value],
-    mut results: impl Iterator<Item = u8>,
-) -> Option<Vec<Binding<'t>>> {
-    let (mut bindings, mut arguments) = (Vec::<Binding>::new(), arguments.iter());
-    for constraint in constraints.split(',').filter(|it| !it.is_empty() && !it.starts_with('~')) {
-        if constraint.starts_with('=') && !constraint.contains('*') {
-            bindings.push(Binding { constraint, value: None, elements: &[], result: Some(results.next()?) });
-            continue;
-        }
-        let elements = &arguments.next()?[..];
-        let value = elements.first().copied().filter(|_| elements.len() == 1);
-        let same_register = |other: &Binding| {
-            constraint.starts_with('{') && other.constraint.trim_start_matches(['=', '&']) == constraint
-        };
-        if let Some(tied) = constraint.parse().ok().or(bindings.iter().position(same_register)) {
-            bindings.get_mut(tied)?.value = value;
-        }
-        bindings.push(Binding { constraint, value, elements, result: None });
+impl x86::Machine for Machine<'_, '_, '_, '_> {
+    type Register = Register;
+    type Address = Scalar;
+    type Error = Halt;
+
+    fn refuse(&self, _: Refusal) -> Halt {
+        self.unknown()
     }
-    Some(bindings)
+
+    fn numbered(&self, number: usize) -> Register {
+        Register::Numbered(number)
+    }
+
+    fn defined_bits(&self, register: &Register) -> u8 {
+        self.contents(*register).map_or(0, |value| value.bits)
+    }
+
+    fn read(&mut self, register: &Register, bits: u8) -> Flow<Scalar> {
+        self.contents(*register).filter(|value| value.bits >= bits).ok_or_else(|| self.unknown())
+    }
+
+    fn write(&mut self, register: &Register, value: Scalar, _: u8, defined: u8) {
+        let value = self.lowering.terms.resized(value, defined, false);
+        self.registers.push((*register, value));
+    }
+
+    fn flags(&self) -> Flags<Scalar> {
+        self.flags
+    }
+
+    fn set_flags(&mut self, flags: Flags<Scalar>) {
+        self.flags = flags;
+    }
+
+    fn load(&mut self, address: &Scalar, bits: u8, _: Option<&Register>) -> Flow<Scalar> {
+        let spot = self.spot(*address, bits)?;
+        self.lowering.load(spot, bits, Manner::of(Mode::Tso))
+    }
+
+    fn store(&mut self, address: &Scalar, bits: u8, value: Scalar, mode: Mode) -> Flow {
+        let (spot, value) = (self.spot(*address, bits)?, self.lowering.terms.resized(value, bits, false));
+        self.lowering.store(spot, value, Manner::of(mode))
+    }
+
+    fn update(&mut self, address: &Scalar, bits: u8, update: Update<Scalar>) -> Flow<Scalar> {
+        let (spot, manner) = (self.spot(*address, bits)?, Manner::of(Mode::Tso));
+        match update.try_map(|value| Ok::<Scalar, Halt>(self.lowering.terms.resized(*value, bits, false)))? {
+            Update::Fetch { op, operand, .. } => self.lowering.fetch(spot, op, operand, manner),
+            Update::Cas { expected, new, failure } => {
+                self.lowering.compare_exchange(spot, (expected, new), manner, failure, false).map(|pair| pair[0])
+            }
+        }
+    }
+
+    fn fence(&mut self, mode: Mode) -> Flow {
+        self.lowering.fence(mode);
+        Ok(())
+    }
+
+    fn is_zero(&self, value: &Scalar) -> bool {
+        self.lowering.terms.constant(value.term) == Some(0)
+    }
 }

@@ -1,26 +1,56 @@
-//! `asm!`: x86-64 in Intel syntax, as far as the instructions that RC11Ex86 has.
+//! `asm!`: its operands as registers and memory of x86-64. [`x86`] gives the instructions their meaning.
 
 use rustc_hash::FxHashMap;
 
 use super::super::assembly::{Argument, Assembly, Direction, Instruction, Register};
-use super::super::scalar::{Scalar, not, select};
+use super::super::scalar::{self, Scalar};
 use super::super::syntax::span;
 use super::atomics::Exchange;
 use super::value::{Place, Ty, Val};
-use super::{Flow, Lower};
-use crate::program::{Expr, Mode, UpdateOp, Width};
+use super::{Exit, Flow, Lower};
+use crate::frontend::flags::{Flags, Values};
+use crate::frontend::x86::{self, Mnemonic, Operand, Refusal};
+use crate::program::{BinaryOp, Expr, Mode, Update, Width};
 use crate::text::Span;
 
-/// What a register holds, and how many of its bytes that decides.
-type Contents = (Val, u8);
+/// An integer in a register. Casts are put off until it is used, when most turn out not to matter.
+#[derive(Clone)]
+struct Number {
+    expr: Expr,
+    scalar: Scalar,
+    /// The type that it has been cut down to.
+    view: Option<Scalar>,
+}
 
-#[derive(Default)]
-struct Machine {
+impl Number {
+    fn of(expr: Expr, scalar: Scalar) -> Number {
+        Number { expr, scalar, view: None }
+    }
+
+    fn to(self, wanted: Scalar) -> Expr {
+        match self.view.filter(|view| view.bytes() < wanted.bytes()) {
+            Some(view) => wanted.cast(view.cast(self.expr, self.scalar), view),
+            None => wanted.cast(self.expr, self.scalar),
+        }
+    }
+}
+
+#[derive(Clone)]
+enum Contents {
+    /// A number, and how many of the register's bits it decides.
+    Number(Number, u8),
+    Other(Val),
+}
+
+/// One `asm!` under way.
+struct Machine<'l, 'a> {
+    lower: &'l mut Lower<'a>,
     registers: FxHashMap<Register, Contents>,
-    /// Whether the last `cmpxchg` succeeded.
-    zero_flag: Option<Expr>,
+    flags: Flags<Number>,
     /// The option that promises that memory is left alone, if there is one.
     promise: Option<String>,
+    /// The instruction at hand.
+    place: Span,
 }
 
 /// The location that a memory operand names.
@@ -30,18 +60,14 @@ struct Memory {
     scalar: Scalar,
 }
 
-fn unsigned(bytes: u8) -> Scalar {
-    Scalar::of_width(Width { bits: 8 * bytes, signed: false }).unwrap_or(Scalar::USIZE)
-}
-
 impl Lower<'_> {
     pub(super) fn asm(&mut self, call: &syn::Macro) -> Flow {
         let assembly = self.parsed(call, <Assembly as syn::parse::Parse>::parse)?;
-        let mut machine = Machine::default();
+        let (mut registers, mut promise) = (FxHashMap::default(), None);
         for option in &assembly.options {
             match option.to_string().as_str() {
                 "nostack" | "preserves_flags" => {}
-                promise @ ("nomem" | "readonly") => machine.promise = Some(promise.to_owned()),
+                option @ ("nomem" | "readonly") => promise = Some(option.to_owned()),
                 _ => {
                     return Err(self.refuse(
                         span(option),
@@ -59,11 +85,14 @@ impl Lower<'_> {
                     _ => self.expr(input)?,
                 };
                 self.freeze(&mut value, span(input));
-                let bytes = match &value {
-                    Val::Int(_, ty) if operand.direction != Direction::Constant => self.scalar(*ty).bytes(),
-                    _ => 8,
+                let contents = match value {
+                    Val::Int(expr, ty) => {
+                        let (scalar, is_constant) = (self.scalar(ty), operand.direction == Direction::Constant);
+                        Contents::Number(Number::of(expr, scalar), if is_constant { 64 } else { 8 * scalar.bytes() })
+                    }
+                    other => Contents::Other(other),
                 };
-                machine.registers.insert(operand.register.clone(), (value, bytes));
+                registers.insert(operand.register.clone(), contents);
             }
             if let Some(output) = operand.output.as_ref().filter(|output| !matches!(output, syn::Expr::Infer(_))) {
                 outputs.push((&operand.register, self.place(output, true)?, span(output)));
@@ -73,84 +102,64 @@ impl Lower<'_> {
         let instructions = assembly.instructions().map_err(|(place, cause)| {
             self.error(place, cause, "write Intel syntax, as in `mov dword ptr [{p}], {v:e}`")
         })?;
+        let mut machine = Machine { lower: self, registers, flags: Flags::default(), promise, place: whole };
         for instruction in &instructions {
-            self.instruction(
-                instruction,
-                &mut machine,
-                if instructions.len() == 1 { whole } else { instruction.place },
-            )?;
+            machine.place = if instructions.len() == 1 { whole } else { instruction.place };
+            machine.instruction(instruction)?;
         }
         for (register, target, place) in outputs {
-            let wanted = match (self.fetch(&target, place)?, machine.registers.get(register)) {
-                (Val::Int(_, ty) | Val::Cell(_, ty), _) => ty,
-                (Val::Pointer(..), Some((pointer @ Val::Pointer(..), _))) => {
-                    self.write(&target, pointer.clone(), whole)?;
-                    continue;
-                }
-                _ => self.slots[target.slot].ty.unwrap_or_else(|| self.type_at(place)),
-            };
-            let scalar = self.scalar(wanted);
-            let value = if self.facts.types.is_ready {
-                self.contents(&machine, register, scalar, place)?
-            } else {
-                Expr::Int(0)
-            };
-            self.write(&target, Val::Int(value, wanted), whole)?;
+            machine.place = place;
+            let value = machine.output(register, &target)?;
+            machine.lower.write(&target, value, whole)?;
         }
         Ok(Val::UNIT)
     }
+}
 
-    /// The low bytes of a register, as a value of type `wanted`.
-    fn contents(&mut self, machine: &Machine, register: &Register, wanted: Scalar, place: Span) -> Flow<Expr> {
-        match machine.registers.get(register) {
-            Some((Val::Int(expr, ty), bytes)) if wanted.bytes() <= *bytes => {
-                let own = self.scalar(*ty);
-                let is_widened = wanted.bytes() > own.bytes() && !matches!(register, Register::Constant(_));
-                let from = if is_widened { unsigned(own.bytes()) } else { own };
-                Ok(wanted.cast(from.cast(expr.clone(), own), from))
-            }
-            Some((pointer @ Val::Pointer(..), _)) => Err(self.mismatch(place, "an integer", pointer)),
-            _ => {
-                let message =
-                    format!("this uses {} bytes of a register, and not all of them have a value", wanted.bytes());
-                Err(self.error(place, message, "`{0}` names 64 bits of a register, `{0:e}` 32 and `{0:x}` 16"))
-            }
-        }
-    }
-
-    fn source(&mut self, machine: &Machine, argument: &Argument, wanted: Scalar, place: Span) -> Flow<Expr> {
-        match argument {
-            Argument::Number(value) => Ok(wanted.wrap(Expr::Int(*value))),
-            Argument::Register(register, _) => self.contents(machine, register, wanted, place),
-            Argument::Memory { .. } => {
-                Err(self.error(place, "this has two memory operands", "load one into a register"))
-            }
-        }
-    }
-
-    /// Writes a register. A write of 32 bits clears the rest.
-    fn define(
-        &mut self,
-        machine: &mut Machine,
-        argument: &Argument,
-        value: Expr,
-        scalar: Scalar,
-        place: Span,
-    ) -> Flow<()> {
-        let Argument::Register(register, Some(bytes)) = argument else {
-            return Err(self.unknown(place, "this operand"));
+impl Machine<'_, '_> {
+    fn instruction(&mut self, instruction: &Instruction) -> Flow<()> {
+        let Some(mnemonic) = Mnemonic::decode(&instruction.mnemonic) else {
+            let help = "use moves, integer arithmetic, atomic instructions and fences";
+            return Err(self.lower.refuse(
+                instruction.place,
+                &format!("this form of `{}`", instruction.mnemonic),
+                help,
+            ));
         };
-        machine
-            .registers
-            .insert(register.clone(), (Val::Int(value, Ty::Known(scalar)), if *bytes == 4 { 8 } else { *bytes }));
-        Ok(())
+        let mut operands = Vec::new();
+        for argument in &instruction.arguments {
+            operands.push(match argument {
+                Argument::Number(number) => Operand::Immediate(self.number(*number)),
+                Argument::Register(constant, None) => Operand::Immediate(x86::Machine::read(self, constant, 64)?),
+                Argument::Register(register, Some(bytes)) => Operand::Register(register.clone(), Some(8 * bytes)),
+                Argument::Memory { base: Register::Numbered(x86::STACK_POINTER), .. } => Operand::Stack,
+                Argument::Memory { base, offset, bytes } => {
+                    Operand::Memory((base.clone(), *offset), bytes.map(|bytes| 8 * bytes))
+                }
+            });
+        }
+        x86::execute(self, mnemonic, instruction.locked, operands)
+    }
+
+    /// What `register` gives to `target`.
+    fn output(&mut self, register: &Register, target: &Place) -> Flow {
+        let wanted = match (self.lower.fetch(target, self.place)?, self.registers.get(register)) {
+            (Val::Int(_, ty) | Val::Cell(_, ty), _) => ty,
+            (Val::Pointer(..), Some(Contents::Other(pointer @ Val::Pointer(..)))) => return Ok(pointer.clone()),
+            _ => self.lower.slots[target.slot].ty.unwrap_or_else(|| self.lower.type_at(self.place)),
+        };
+        let scalar = self.lower.scalar(wanted);
+        if !self.lower.facts.types.is_ready {
+            return Ok(Val::Int(Expr::Int(0), wanted));
+        }
+        Ok(Val::Int(x86::Machine::read(self, register, 8 * scalar.bytes())?.to(scalar), wanted))
     }
 
     /// Refuses an access or a fence that the options rule out. Both options promise that nothing is synchronized.
-    fn keep_promise(&self, machine: &Machine, writes_or_orders: bool, place: Span) -> Flow<()> {
-        match machine.promise.as_ref().filter(|promise| writes_or_orders || *promise == "nomem") {
-            Some(promise) => Err(self.error(
-                place,
+    fn keep_promise(&self, writes_or_orders: bool) -> Flow<()> {
+        match self.promise.as_ref().filter(|promise| writes_or_orders || *promise == "nomem") {
+            Some(promise) => Err(self.lower.error(
+                self.place,
                 format!("this instruction breaks the promise of `options({promise})`"),
                 "remove the option",
             )),
@@ -158,130 +167,138 @@ impl Lower<'_> {
         }
     }
 
-    /// The location of a memory operand. `other` gives the size if the operand does not.
-    fn memory(
-        &mut self,
-        machine: &Machine,
-        argument: &Argument,
-        other: Option<&Argument>,
-        writes: bool,
-        place: Span,
-    ) -> Flow<Memory> {
-        let Argument::Memory { base, offset, bytes } = argument else {
-            return Err(self.unknown(place, "this instruction without a memory operand"));
-        };
-        self.keep_promise(machine, writes, place)?;
-        let Some((pointer @ Val::Pointer(..), _)) = machine.registers.get(base) else {
-            return Err(self.error(place, "this address is no pointer", "pass one as an `in(reg)` or `sym` operand"));
+    /// The location of a memory operand, which is accessed at `bits` or else at its own size.
+    fn memory(&mut self, (base, offset): &(Register, i64), bits: Option<u8>, writes: bool) -> Flow<Memory> {
+        self.keep_promise(writes)?;
+        let (lower, place) = (&mut *self.lower, self.place);
+        let Some(Contents::Other(pointer @ Val::Pointer(..))) = self.registers.get(base) else {
+            return Err(lower.error(place, "this address is no pointer", "pass one as an `in(reg)` or `sym` operand"));
         };
         // The instruction gives the size, whatever type the pointer has.
-        let pointee = Place { view: None, ..self.referent(pointer.clone(), place)? };
-        let mut pointee = self.first_integer(pointee, place)?;
-        let (_, ty) = self.cell_at(&pointee, place)?;
-        let scalar = self.scalar(ty);
-        let bytes = bytes.or(other.and_then(Argument::bytes)).unwrap_or(scalar.bytes());
-        if self.facts.types.is_ready && (bytes != scalar.bytes() || offset % i64::from(bytes) != 0) {
-            return Err(self.mixed_sizes(scalar, bytes, place));
+        let pointee = Place { view: None, ..lower.referent(pointer.clone(), place)? };
+        let mut pointee = lower.first_integer(pointee, place)?;
+        let (_, ty) = lower.cell_at(&pointee, place)?;
+        let scalar = lower.scalar(ty);
+        let bytes = bits.map_or(scalar.bytes(), |bits| bits / 8);
+        if lower.facts.types.is_ready && (bytes != scalar.bytes() || offset % i64::from(bytes) != 0) {
+            return Err(lower.mixed_sizes(scalar, bytes, place));
         }
         if *offset != 0 {
             let first = Place { view: Some(Ty::Known(scalar)), ..pointee };
-            let moved = self.advanced(&first, Expr::Int(offset / i64::from(bytes)), place)?;
-            pointee = self.pointee(moved, place)?;
+            let moved = lower.advanced(&first, Expr::Int(offset / i64::from(bytes)), place)?;
+            pointee = lower.pointee(moved, place)?;
         }
-        Ok(Memory { address: self.cell_at(&pointee, place)?.0, ty, scalar })
+        Ok(Memory { address: lower.cell_at(&pointee, place)?.0, ty, scalar })
+    }
+}
+
+impl Values for Machine<'_, '_> {
+    type Value = Number;
+
+    fn number(&mut self, number: i64) -> Number {
+        Number::of(Expr::Int(number), Scalar::I64)
     }
 
-    fn instruction(&mut self, instruction: &Instruction, machine: &mut Machine, place: Span) -> Flow<()> {
-        use Argument::Memory as In;
-        let mnemonic = instruction.mnemonic.as_str();
-        let op = match mnemonic {
-            "add" | "xadd" | "inc" => Some(UpdateOp::Add),
-            "sub" | "dec" => Some(UpdateOp::Sub),
-            "and" => Some(UpdateOp::And),
-            "or" => Some(UpdateOp::Or),
-            "xor" | "not" => Some(UpdateOp::Xor),
-            _ => None,
-        };
-        match (instruction.locked, mnemonic, op, instruction.arguments.as_slice()) {
-            (false, "mfence" | "sfence", _, []) => {
-                self.keep_promise(machine, true, place)?;
-                self.fence(if mnemonic == "mfence" { Mode::Mf } else { Mode::Sf }, place);
-            }
-            // x86 keeps ordinary loads in order without `lfence`.
-            (false, "nop" | "pause" | "lfence", _, []) => {}
-            (false, "mov" | "movnti", _, [target @ In { .. }, source]) => {
-                let Memory { address, ty, scalar } = self.memory(machine, target, Some(source), true, place)?;
-                let value = self.source(machine, source, scalar, place)?;
-                self.store(address, ty, if mnemonic == "mov" { Mode::Tso } else { Mode::Nt }, value, place);
-            }
-            (false, "mov" | "movzx", _, [target, source @ In { .. }]) => {
-                let Memory { address, ty, scalar } = self.memory(machine, source, Some(target), false, place)?;
-                let value = self.load(address, ty, Mode::Tso, place);
-                self.define(machine, target, value, scalar, place)?;
-            }
-            (false, "mov", _, [target, source]) => {
-                let scalar = unsigned(target.bytes().unwrap_or(8));
-                let value = self.source(machine, source, scalar, place)?;
-                self.define(machine, target, value, scalar, place)?;
-            }
-            (_, "xchg", _, [target @ In { .. }, register] | [register, target @ In { .. }])
-            | (true, "xadd", _, [target, register]) => {
-                let Memory { address, ty, scalar } = self.memory(machine, target, Some(register), true, place)?;
-                let operand = self.source(machine, register, scalar, place)?;
-                let old = self.update(address, ty, Mode::Tso, op.unwrap_or(UpdateOp::Xchg), operand, place);
-                self.define(machine, register, old, scalar, place)?;
-            }
-            (true, "cmpxchg", _, [target, source]) => {
-                let Memory { address, ty, scalar } = self.memory(machine, target, Some(source), true, place)?;
-                let accumulator = Argument::Register(Register::accumulator(), Some(scalar.bytes()));
-                let (expected, new) =
-                    (self.source(machine, &accumulator, scalar, place)?, self.source(machine, source, scalar, place)?);
-                let (old, succeeded) = self.exchange(
-                    address,
-                    ty,
-                    Exchange { expected, new, success: Mode::Tso, failure: Mode::Tso },
-                    false,
-                    place,
-                );
-                // Only a failure writes `eax`, and so clears the rest of `rax`.
-                match (scalar.bytes(), machine.registers.get(&Register::accumulator())) {
-                    (4, Some((Val::Int(..), 8))) => {
-                        let whole = Argument::Register(Register::accumulator(), Some(8));
-                        let kept = self.source(machine, &whole, Scalar::U64, place)?;
-                        let value = select(succeeded.clone(), kept, Scalar::U32.cast(old, scalar));
-                        self.define(machine, &whole, value, Scalar::U64, place)?;
-                    }
-                    _ => self.define(machine, &accumulator, old, scalar, place)?,
-                }
-                machine.zero_flag = Some(succeeded);
-            }
-            // The usual stand-in for `mfence`, on a word that no other thread reaches.
-            (true, "add" | "or", Some(op), [In { base, .. }, Argument::Number(0)]) if *base == Register::stack() => {
-                self.keep_promise(machine, true, place)?;
-                let address = Expr::Address(format!("_stack{}", self.running).into());
-                self.update(address, Ty::Known(Scalar::I64), Mode::Tso, op, Expr::Int(0), place);
-            }
-            (true, _, Some(op), [target, source @ ..])
-                if source.len() == usize::from(!["inc", "dec", "not"].contains(&mnemonic)) =>
-            {
-                let Memory { address, ty, scalar } = self.memory(machine, target, source.first(), true, place)?;
-                let implied = Argument::Number(if mnemonic == "not" { -1 } else { 1 });
-                let operand = self.source(machine, source.first().unwrap_or(&implied), scalar, place)?;
-                self.update(address, ty, Mode::Tso, op, operand, place);
-            }
-            (false, "sete" | "setz" | "setne" | "setnz", _, [target]) if machine.zero_flag.is_some() => {
-                let flag = machine.zero_flag.clone().map(|flag| if mnemonic.contains('n') { not(flag) } else { flag });
-                flag.into_iter().try_for_each(|flag| self.define(machine, target, flag, Scalar::U8, place))?;
-            }
+    fn binary(&mut self, op: BinaryOp, left: Number, right: Number) -> Number {
+        Number::of(scalar::binary(op, left.to(Scalar::I64), right.to(Scalar::I64)), Scalar::I64)
+    }
+
+    fn extend(&mut self, value: Number, bits: u8, signed: bool) -> Number {
+        let view = Scalar::of_width(Width { bits, signed }).expect("x86 has only Rust's sizes");
+        match value.view {
+            Some(earlier) if earlier.bytes() < view.bytes() => Number::of(value.to(view), view),
+            _ => Number { view: Some(view), ..value },
+        }
+    }
+
+    fn select(&mut self, condition: Number, then: Number, otherwise: Number) -> Number {
+        let [condition, then, otherwise] = [condition, then, otherwise].map(|value| value.to(Scalar::I64));
+        Number::of(scalar::select(condition, then, otherwise), Scalar::I64)
+    }
+}
+
+impl x86::Machine for Machine<'_, '_> {
+    type Register = Register;
+    /// The register that holds a pointer, and an offset in bytes.
+    type Address = (Register, i64);
+    type Error = Exit;
+
+    fn refuse(&self, refusal: Refusal) -> Exit {
+        self.lower.error(self.place, refusal.message(), "write Intel syntax, with the destination first")
+    }
+
+    fn numbered(&self, number: usize) -> Register {
+        Register::Numbered(number)
+    }
+
+    fn defined_bits(&self, register: &Register) -> u8 {
+        if let Some(Contents::Number(_, bits)) = self.registers.get(register) { *bits } else { 0 }
+    }
+
+    fn read(&mut self, register: &Register, bits: u8) -> Flow<Number> {
+        match self.registers.get(register) {
+            Some(Contents::Number(number, defined)) if bits <= *defined => Ok(number.clone()),
+            Some(Contents::Other(other)) => Err(self.lower.mismatch(self.place, "an integer", other)),
             _ => {
-                let help = "the instructions are mov, movzx, movnti, xchg and the fences, and with `lock` also \
-                            xadd, cmpxchg, add, sub, and, or, xor, not, inc and dec";
-                return Err(self.refuse(instruction.place, &format!("this form of `{mnemonic}`"), help));
+                let message = format!("this uses {} bytes of a register, and not all of them have a value", bits / 8);
+                Err(self.lower.error(
+                    self.place,
+                    message,
+                    "`{0}` names 64 bits of a register, `{0:e}` 32 and `{0:x}` 16",
+                ))
             }
         }
-        if op.is_some() {
-            machine.zero_flag = None;
-        }
+    }
+
+    fn write(&mut self, register: &Register, value: Number, _: u8, defined: u8) {
+        self.registers.insert(register.clone(), Contents::Number(value, defined));
+    }
+
+    fn flags(&self) -> Flags<Number> {
+        self.flags.clone()
+    }
+
+    fn set_flags(&mut self, flags: Flags<Number>) {
+        self.flags = flags;
+    }
+
+    fn size_at(&mut self, address: &Self::Address) -> Flow<u8> {
+        self.memory(address, None, false).map(|memory| 8 * memory.scalar.bytes())
+    }
+
+    fn load(&mut self, address: &Self::Address, bits: u8, _: Option<&Register>) -> Flow<Number> {
+        let Memory { address, ty, scalar } = self.memory(address, Some(bits), false)?;
+        Ok(Number::of(self.lower.load(address, ty, Mode::Tso, self.place), scalar))
+    }
+
+    fn store(&mut self, address: &Self::Address, bits: u8, value: Number, mode: Mode) -> Flow<()> {
+        let Memory { address, ty, scalar } = self.memory(address, Some(bits), true)?;
+        self.lower.store(address, ty, mode, value.to(scalar), self.place);
         Ok(())
+    }
+
+    fn update(&mut self, address: &Self::Address, bits: u8, update: Update<Number>) -> Flow<Number> {
+        let Memory { address, ty, scalar } = self.memory(address, Some(bits), true)?;
+        let old = match update {
+            Update::Fetch { op, operand, .. } => {
+                self.lower.update(address, ty, Mode::Tso, op, operand.to(scalar), self.place)
+            }
+            Update::Cas { expected, new, failure } => {
+                let exchange =
+                    Exchange { expected: expected.to(scalar), new: new.to(scalar), success: Mode::Tso, failure };
+                self.lower.exchange(address, ty, exchange, false, self.place).0
+            }
+        };
+        Ok(Number::of(old, scalar))
+    }
+
+    fn fence(&mut self, mode: Mode) -> Flow<()> {
+        self.keep_promise(true)?;
+        self.lower.fence(mode, self.place);
+        Ok(())
+    }
+
+    fn is_zero(&self, value: &Number) -> bool {
+        value.expr.constant() == Some(0)
     }
 }
