@@ -1,275 +1,206 @@
-//! The search for contexts, for many pairs of fragments at once.
+//! Decides many pairs of fragments at once.
 //!
-//! Each pair gets the first counterexample in the order of the levels, of its own problems and of
-//! the layouts. So its finding hangs neither on the other pairs nor on the number of threads.
+//! A pair goes through these steps until one decides it:
+//!
+//! 1. the small and regular contexts, which refute most of what is unsound at little cost;
+//! 2. the prover;
+//! 3. the rest of the class;
+//! 4. the `templates`, which are contexts outside the class.
+//!
+//! Each pair gets the first counterexample in the order of the steps, of its own problems and of the layouts. So its finding
+//! hangs neither on the other pairs nor on the number of threads.
 
 use deorder_checker::Program;
 use deorder_checker::explore::Stop;
+use deorder_checker::program::Mode;
 use deorder_checker::text::{Error, Result};
+use deorder_checker::verdict::Reason;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::concrete::Context;
 use super::confirm::{Case, Trial};
-use super::executions::{Execution, Executions};
 use super::fragment::shape::Shape;
 use super::fragment::{Pair, Problems};
-use super::layout::{Layout, Level, SMALL};
-use super::scene::Scene;
+use super::layout::{Level, SMALL};
 use super::setting::Setting;
 use super::simplify::simplify;
-use super::solver::{CONSTRUCTED, Extreme, Solver};
-use super::symbolic::Set;
-use super::{Contexts, Counterexample, Coverage, Finding, Values, proof};
+use super::solver::CONSTRUCTED;
+use super::sweep::{Member, Report, Sweep, Wanted};
+use super::{Contexts, Counterexample, Coverage, Finding, Values, proof, templates};
 
-/// A problem, by the index of its pair and its own index there.
-type Member = (usize, usize);
+/// The most statements of a target whose runs are sure to be few.
+const SHORT: usize = 4;
 
-/// What a search of some layouts has to say of one member, and in which layout.
-struct Report {
-    member: Member,
-    layout: usize,
-    trial: Trial,
-}
-
-/// How the search stands for one pair.
-#[derive(Default)]
-struct Progress {
-    found: Option<(usize, Scene, Box<Counterexample>)>,
+/// One pair, and how its search stands.
+struct Job<'a> {
+    pair: Pair<'a>,
+    problems: Problems,
+    /// Once the prover has been asked: the proved finding, or the step that is open.
+    proof: Option<Result<Finding, proof::Open>>,
+    found: Option<Found>,
     stop: Option<Stop>,
 }
 
-struct Batch<'a> {
-    setting: &'a Setting<'a>,
-    pairs: Vec<Result<Prepared<'a>>>,
-}
-
-struct Prepared<'a> {
-    pair: Pair<'a>,
-    /// The proved finding, or the step that is open.
-    proof: Result<Finding, proof::Open>,
-    /// None are left if there is a proof.
-    problems: Problems,
+/// A counterexample that has not been shrunk yet.
+struct Found {
+    problem: usize,
+    context: Context,
+    example: Box<Counterexample>,
 }
 
 pub fn search(setting: &Setting<'_>, pairs: &[[&Program; 2]]) -> Vec<Result<Finding>> {
-    let batch = Batch { setting, pairs: pairs.par_iter().map(|&programs| prepare(programs, setting)).collect() };
-    let (groups, budget) = (batch.groups(), &setting.search.options.budget);
-    let mut progress: Vec<Progress> = pairs.iter().map(|_| Progress::default()).collect();
-    let levels: Vec<Level> = Level::all(groups.iter().map(|(shape, _)| shape.room).max().unwrap_or(0)).collect();
-    budget.plan((levels.len() * groups.len()) as u64);
-    for level in levels {
-        let mut tasks: Vec<(&Shape, Vec<Member>)> =
-            groups.iter().filter(|(shape, _)| level.fits(shape.room)).cloned().collect();
-        tasks.iter_mut().for_each(|(_, members)| members.retain(|member| progress[member.0].found.is_none()));
-        tasks.retain(|(_, members)| !members.is_empty());
-        budget.finished((groups.len() - tasks.len()) as u64);
-        // Each stripe has to warm up a solver of its own, so there are no more than it takes to keep the threads busy.
-        let stripes = if level.events > SMALL { rayon::current_num_threads().div_ceil(tasks.len().max(1)) } else { 1 };
-        let run = |(shape, members): &(&Shape, Vec<Member>)| {
-            let sweep = |stripe| Sweep::new(&batch, shape, members).run(level, stripe, stripes);
-            let reports: Vec<Report> = (0..stripes).into_par_iter().flat_map_iter(sweep).collect();
-            budget.finished(1);
-            reports
-        };
-        log::debug!(
-            "contexts of {} events and {} irregularities: {} shapes",
-            level.events,
-            level.irregularities,
-            tasks.len()
-        );
-        let mut reports: Vec<Report> = tasks.par_iter().with_max_len(1).flat_map_iter(run).collect();
-        reports.sort_by_key(|report| (report.member, report.layout));
-        for Report { member: (pair, problem), trial, .. } in reports {
-            match trial {
-                Trial::Confirmed(scene, example) => _ = progress[pair].found.get_or_insert((problem, scene, example)),
-                Trial::Unknown(stop) => _ = progress[pair].stop.get_or_insert(stop),
-                _ => {}
-            }
+    let mut prepared: Vec<Result<Job<'_>>> = pairs.par_iter().map(|&programs| Job::new(programs, setting)).collect();
+    let mut jobs: Vec<&mut Job<'_>> = prepared.iter_mut().flatten().collect();
+    let room = jobs.iter().flat_map(|job| &job.problems.open).map(|problem| problem.shape.room).max();
+    let (cheap, mut rest): (Vec<Level>, Vec<Level>) = Level::all(room.unwrap_or(0)).partition(|level| level.is_cheap());
+    rest.sort_by_key(|level| level.events + level.irregularities);
+    setting.search.options.budget.plan((2 * cheap.len() + rest.len()) as u64);
+    cheap.iter().for_each(|&level| sweep(setting, &mut jobs, level, Wanted::Any));
+    jobs.par_iter_mut().with_max_len(1).filter(|job| job.found.is_none()).for_each(|job| job.ask_prover(setting));
+    rest.iter().for_each(|&level| sweep(setting, &mut jobs, level, Wanted::Any));
+    jobs.par_iter_mut().filter(|job| job.wants(Wanted::Any)).for_each(|job| job.try_templates(setting));
+    cheap.iter().for_each(|&level| sweep(setting, &mut jobs, level, Wanted::Outcome));
+    prepared.into_par_iter().with_max_len(1).map(|job| Ok(job?.finding(setting))).collect()
+}
+
+/// Searches one level for the problems of each job that still wants a counterexample.
+fn sweep(setting: &Setting<'_>, jobs: &mut [&mut Job<'_>], level: Level, wanted: Wanted) {
+    let (mut groups, mut by_shape): (Vec<Vec<(Member, Case<'_>)>>, FxHashMap<&Shape, usize>) = Default::default();
+    for (index, job) in jobs.iter().enumerate().filter(|(_, job)| job.wants(wanted)) {
+        for (number, problem) in job.problems.open.iter().enumerate().filter(|(_, own)| level.is_for(&own.shape)) {
+            let group = *by_shape.entry(&problem.shape).or_insert(groups.len());
+            groups.resize_with(groups.len().max(group + 1), Vec::new);
+            groups[group].push(((index, number), job.case(number, setting)));
         }
     }
-    progress.into_par_iter().enumerate().map(|(index, progress)| batch.finding(index, progress)).collect()
-}
-
-fn prepare<'a>(programs: [&'a Program; 2], setting: &Setting<'_>) -> Result<Prepared<'a>> {
-    let pair = Pair::new(programs, setting)?;
-    if let Some(broken) = setting.search.conditions.iter().find(|condition| !condition.holds(programs[0])) {
-        return Err(Error::new(format!("the fragment itself does not meet {}, so no context does", broken.name())));
+    // Each stripe has to warm up a solver of its own, so there are no more than it takes to keep the threads busy.
+    let stripes = if level.events > SMALL { rayon::current_num_threads().div_ceil(groups.len().max(1)) } else { 1 };
+    let tasks: Vec<_> = groups.iter().flat_map(|cases| (0..stripes).map(move |stripe| (cases, stripe))).collect();
+    let run =
+        |&(cases, stripe): &(&Vec<_>, usize)| Sweep::new(setting, cases.clone(), wanted).level(level, stripe, stripes);
+    let mut reports: Vec<Report> = tasks.par_iter().with_max_len(1).flat_map_iter(run).collect();
+    if !groups.is_empty() {
+        let problems: usize = groups.iter().map(Vec::len).sum();
+        log::debug!("contexts of {level}: {problems} problems of {} shapes, {} reports", groups.len(), reports.len());
     }
-    let proof = proof::of_fragments(&pair, setting);
-    let problems = if proof.is_ok() { Problems::default() } else { pair.problems(setting) };
-    Ok(Prepared { pair, proof, problems })
+    reports.sort_by_key(|report| (report.member, report.layout));
+    for Report { member: (index, problem), trial, .. } in reports {
+        if jobs[index].wants(wanted) {
+            jobs[index].note(problem, trial);
+        }
+    }
+    setting.search.options.budget.finished(1);
 }
 
-fn coverage(pair: &Pair<'_>, problems: &Problems, setting: &Setting<'_>) -> Coverage {
-    let bounds = setting.search.bounds;
-    // The runs do not show what depends on an input, which matters if a read of the context feeds it.
-    let may_be_fed = !setting.dependencies.is_empty() && !pair.inputs.is_empty();
-    let contexts = match problems.open.is_empty() && !problems.bounded && !may_be_fed {
-        true => Contexts::Needless,
-        false if setting.unrestricted => Contexts::Unrestricted(bounds),
-        false => Contexts::Rings { bounds, in_cycles: setting.constructs.then_some(CONSTRUCTED) },
-    };
-    let shown = problems.domain.iter().map(|&value| pair.memory().show(value).to_string());
-    setting.coverage(contexts, if pair.uses.computes { Values::Sampled(shown.collect()) } else { Values::Any })
-}
-
-impl Batch<'_> {
-    fn case(&self, (index, problem): Member) -> Option<Case<'_>> {
-        let Prepared { pair, problems, .. } = self.pairs[index].as_ref().ok()?;
-        Some(Case { setting: self.setting, pair, problems, problem: &problems.open[problem] })
+impl<'a> Job<'a> {
+    fn new(programs: [&'a Program; 2], setting: &Setting<'_>) -> Result<Job<'a>> {
+        let pair = Pair::new(programs, setting)?;
+        if let Some(broken) = setting.search.conditions.iter().find(|condition| !condition.holds(programs[0])) {
+            return Err(Error::new(format!("the fragment itself does not meet {}, so no context does", broken.name())));
+        }
+        let mut job = Job { pair, problems: Problems::default(), proof: None, found: None, stop: None };
+        // Code that computes or is long may have very many runs, so there even the cheap contexts wait for the prover.
+        if job.pair.uses.computes || programs[1].threads[0].body.len() > SHORT {
+            job.ask_prover(setting);
+        }
+        if !job.is_proved() {
+            job.problems = job.pair.problems(setting);
+        }
+        Ok(job)
     }
 
-    fn groups(&self) -> Vec<(&Shape, Vec<Member>)> {
-        let (mut groups, mut indices) = (Vec::new(), FxHashMap::default());
-        for (index, Prepared { problems, .. }) in
-            self.pairs.iter().enumerate().filter_map(|(index, own)| Some((index, own.as_ref().ok()?)))
+    fn case<'b>(&'b self, problem: usize, setting: &'b Setting<'b>) -> Case<'b> {
+        Case { setting, pair: &self.pair, problems: &self.problems, problem: &self.problems.open[problem] }
+    }
+
+    fn is_proved(&self) -> bool {
+        matches!(self.proof, Some(Ok(_)))
+    }
+
+    fn ask_prover(&mut self, setting: &Setting<'_>) {
+        if setting.proves
+            && self.proof.is_none()
+            && let Err(open) = self.proof.insert(proof::of_fragments(&self.pair, setting))
         {
-            for (own, problem) in problems.open.iter().enumerate() {
-                let group = *indices.entry(&problem.shape).or_insert_with(|| {
-                    groups.push((&problem.shape, Vec::new()));
-                    groups.len() - 1
-                });
-                groups[group].1.push((index, own));
-            }
+            log::debug!("no proof: {open}");
         }
-        groups
     }
 
-    fn finding(&self, index: usize, progress: Progress) -> Result<Finding> {
-        let Prepared { pair, proof, problems } = self.pairs[index].as_ref().map_err(Error::clone)?;
-        let open = match proof {
-            Ok(proved) => return Ok(proved.clone()),
-            Err(open) => open,
+    /// Whether such a counterexample would be better than what it has.
+    fn wants(&self, wanted: Wanted) -> bool {
+        match (&self.found, wanted) {
+            (None, Wanted::Any) => !self.is_proved(),
+            (Some(Found { example, .. }), Wanted::Outcome) => self.is_surprising(example),
+            _ => false,
+        }
+    }
+
+    /// A race is what a reader expects of code with non-atomic accesses, and only between two threads.
+    fn is_surprising(&self, example: &Counterexample) -> bool {
+        let mut has_plain_access = false;
+        for program in self.pair.programs {
+            program.walk(|stmt| has_plain_access |= stmt.event().is_some_and(|(_, mode)| mode == Mode::Na));
+        }
+        let is_race = matches!(example.refinement.reason, Some(Reason::NewRace(_)));
+        is_race && (example.target.threads.len() == 1 || !has_plain_access)
+    }
+
+    fn note(&mut self, problem: usize, trial: Trial) {
+        match trial {
+            Trial::Confirmed(context, example) => self.found = Some(Found { problem, context, example }),
+            Trial::Unknown(stop) => _ = self.stop.get_or_insert(stop),
+            Trial::Cleared | Trial::Vacuous | Trial::Excluded => {}
+        }
+    }
+
+    /// The templates are no part of what a verdict covers, so one that cannot be decided is passed over.
+    fn try_templates(&mut self, setting: &Setting<'_>) {
+        let confirmed = (0..self.problems.open.len().min(templates::MOST_PROBLEMS)).find_map(|problem| {
+            let case = self.case(problem, setting);
+            let mut trials = templates::contexts(&case).into_iter().map(|context| case.check(context));
+            Some((problem, trials.find(|trial| matches!(trial, Trial::Confirmed(..)))?))
+        });
+        confirmed.into_iter().for_each(|(problem, trial)| self.note(problem, trial));
+        self.stop =
+            self.stop.take().or(setting.search.options.budget.spent().filter(|_| !self.problems.open.is_empty()));
+    }
+
+    fn finding(mut self, setting: &Setting<'_>) -> Finding {
+        if let Some(Found { problem, context, example }) = self.found.take() {
+            // An outcome stays an outcome as its context shrinks.
+            let is_outcome = Wanted::Outcome.accepts(example.refinement.reason.as_ref());
+            let (case, wanted) = (self.case(problem, setting), if is_outcome { Wanted::Outcome } else { Wanted::Any });
+            return Finding::refuted(simplify(context, *example, setting, |context| {
+                match case.check(context.clone()) {
+                    Trial::Confirmed(_, example) if wanted.accepts(example.refinement.reason.as_ref()) => {
+                        Some(*example)
+                    }
+                    _ => None,
+                }
+            }));
+        }
+        let coverage = self.coverage(setting);
+        let open = match self.proof {
+            Some(Ok(proved)) => return proved,
+            Some(Err(open)) => open.to_string(),
+            None => "no proof was sought".to_owned(),
         };
-        let example = progress.found.and_then(|(problem, scene, example)| {
-            let case = self.case((index, problem))?;
-            Some(simplify(scene, *example, self.setting, |scene| match case.play(scene.clone()) {
-                Trial::Confirmed(_, example) => Some(*example),
-                _ => None,
-            }))
-        });
-        Ok(match (example, progress.stop.or(problems.stop.clone())) {
-            (Some(example), _) => Finding::refuted(example),
-            (None, Some(stop)) => Finding::stopped(stop).left_open(open),
-            (None, None) => Finding::bounded(coverage(pair, problems, self.setting), open),
-        })
-    }
-}
-
-/// A search of one level's layouts for the members of one shape.
-struct Sweep<'a> {
-    shape: &'a Shape,
-    cases: Vec<(Member, Case<'a>)>,
-    /// Whether each member has its counterexample, and whether it has a report of not knowing.
-    done: Vec<[bool; 2]>,
-    solver: Solver<'a>,
-    setting: &'a Setting<'a>,
-    /// The assignments of the members that have no counterexample yet.
-    open: Set,
-    reports: Vec<Report>,
-}
-
-impl<'a> Sweep<'a> {
-    fn new(batch: &'a Batch<'a>, shape: &'a Shape, members: &[Member]) -> Sweep<'a> {
-        let cases: Vec<_> = members.iter().filter_map(|&member| Some((member, batch.case(member)?))).collect();
-        let (setting, done) = (batch.setting, vec![[false; 2]; cases.len()]);
-        let solver = Sweep::solver(setting, &cases);
-        let mut sweep = Sweep { shape, cases, done, solver, setting, open: Set::NONE, reports: Vec::new() };
-        sweep.reopen();
-        sweep
-    }
-
-    fn solver(setting: &'a Setting<'a>, cases: &[(Member, Case<'a>)]) -> Solver<'a> {
-        Solver::new(setting, &cases.iter().map(|(_, case)| &case.problem.modes[..]).collect::<Vec<_>>())
-    }
-
-    fn reopen(&mut self) {
-        let open = self.solver.members.iter().zip(&self.done).filter(|(_, done)| !done[0]);
-        self.open = self.solver.sets.any(open.map(|(&member, _)| member));
-    }
-
-    fn report(&mut self, index: usize, layout: usize, trial: Trial) {
-        let confirmed = matches!(trial, Trial::Confirmed(..));
-        if !std::mem::replace(&mut self.done[index][usize::from(!confirmed)], true) {
-            self.reports.push(Report { member: self.cases[index].0, layout, trial });
-            self.reopen();
+        match self.stop.or(self.problems.stop) {
+            Some(stop) => Finding::stopped(stop).left_open(open),
+            None => Finding::bounded(coverage, open),
         }
     }
 
-    fn run(mut self, level: Level, stripe: usize, stripes: usize) -> Vec<Report> {
-        /// Neighbouring layouts ask the solver the same things, so a stripe takes many in a row.
-        const RUN: usize = 32;
-        let (setting, shape, mut number) = (self.setting, self.shape, 0);
-        let budget = &setting.search.options.budget;
-        let mut spent = None;
-        setting.class(shape, false).layouts(level, &mut |layout| {
-            number += 1;
-            if number / RUN % stripes != stripe {
-                return true;
-            }
-            let (admitted, mut count) = (self.solver.admitted(shape, layout, self.open), 0);
-            if admitted == Set::NONE {
-                spent = budget.spent();
-                return spent.is_none();
-            }
-            Executions::new(shape, layout, setting.coherent).of_target(&mut |execution| {
-                self.examine(layout, level, number, execution, admitted);
-                count += 1;
-                spent = budget.spent();
-                self.open != Set::NONE && spent.is_none()
-            });
-            budget.explored(count);
-            if self.solver.is_full() {
-                self.solver = Sweep::solver(setting, &self.cases);
-                self.reopen();
-            }
-            self.open != Set::NONE && spent.is_none()
-        });
-        if let Some(stop) = spent {
-            (0..self.cases.len()).for_each(|index| self.report(index, number, Trial::Unknown(stop.clone())));
-        }
-        self.reports
-    }
-
-    fn examine(&mut self, layout: &Layout, level: Level, number: usize, execution: &Execution, admitted: Set) {
-        let among = self.solver.sets.and(self.open, admitted);
-        if among == Set::NONE {
-            return;
-        }
-        let suspects = self.solver.suspects(self.shape, layout, level, execution, among);
-        if (suspects.unmatched, suspects.doubtful) == (Set::NONE, Set::NONE) {
-            return;
-        }
-        for index in 0..self.cases.len() {
-            let (case, member) = (self.cases[index].1, self.solver.members[index]);
-            // A source that races or has the outcome still does with weaker modes, so only the strongest are tried.
-            let mut left = self.solver.sets.and(suspects.unmatched, member);
-            while let Some(modes) =
-                self.solver.extreme(layout, left, Extreme::Strongest).filter(|_| !self.done[index][0])
-            {
-                let trial = case.confirm(layout, execution, &modes);
-                let just_this = matches!(trial, Trial::Excluded);
-                let covered = self
-                    .solver
-                    .compared(layout, &modes, |mode, tried| mode == tried || !just_this && mode.at_most(tried));
-                left = self.solver.sets.minus(left, covered);
-                self.note(index, number, trial);
-            }
-            // What a model can construct at all, it can construct with weak modes.
-            let atomic = self.solver.atomic(layout);
-            let doubtful =
-                [member, atomic].into_iter().fold(suspects.doubtful, |set, other| self.solver.sets.and(set, other));
-            if let Some(modes) =
-                self.solver.extreme(layout, doubtful, Extreme::Weakest).filter(|_| !self.done[index][0])
-            {
-                self.note(index, number, case.confirm(layout, execution, &modes));
-            }
-        }
-    }
-
-    fn note(&mut self, index: usize, layout: usize, trial: Trial) {
-        if matches!(trial, Trial::Confirmed(..) | Trial::Unknown(_)) {
-            self.report(index, layout, trial);
-        }
+    fn coverage(&self, setting: &Setting<'_>) -> Coverage {
+        let (Job { pair, problems, .. }, bounds) = (self, setting.search.bounds);
+        let may_be_fed = setting.search.tracks_dependencies() && !pair.inputs.is_empty();
+        let contexts = match problems.open.is_empty() && !problems.bounded && !may_be_fed {
+            true => Contexts::Needless,
+            false if setting.unrestricted => Contexts::Unrestricted(bounds),
+            false => Contexts::Rings { bounds, in_cycles: setting.multi_execution.then_some(CONSTRUCTED) },
+        };
+        let shown = problems.domain.iter().map(|&value| pair.memory().show(value).to_string());
+        setting.coverage(contexts, if pair.uses.computes { Values::Sampled(shown.collect()) } else { Values::Any })
     }
 }

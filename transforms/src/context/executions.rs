@@ -103,7 +103,7 @@ impl<'a> Executions<'a> {
             let read = 1 << (first + index);
             depend(dependency, read, next_access(items, index), &|_, node| node.po & read != 0);
         }
-        if let Some((output, dependency)) = self.layout.carried {
+        if let Some((output, dependency)) = self.layout.output_dependency {
             let late = |at: usize, _: &Node| (first..start).contains(&at) && items[at - first].late;
             depend(dependency, run.flows[output] << start, first_late_access(items), &late);
         }
@@ -151,7 +151,7 @@ impl<'a> Executions<'a> {
     }
 
     /// Gives the writes that the fragment reads their values. It fails if two reads disagree on whether they read the
-    /// same write, or if a supplier is not read.
+    /// same write, or if an extra write is not read.
     fn name_values(&self, choice: &mut Choice) -> bool {
         let start = self.start();
         let mut read: Vec<(usize, u64)> = Vec::new();
@@ -168,7 +168,7 @@ impl<'a> Executions<'a> {
                 *value = self.shape.outside[write].1;
                 true
             }
-            None => !(start - self.layout.suppliers..start).contains(node),
+            None => !(start - self.layout.extra_writes..start).contains(node),
         })
     }
 

@@ -1,37 +1,47 @@
-//! Searches for a context that breaks a transformation.
+//! Checks a transformation in all contexts: asks for a proof, and otherwise searches for a context that breaks it.
 //!
-//! The search builds executions, not programs, and leaves their modes open:
+//! Take `[d]rlx := 1; [f]rel := 1` and the same with the stores swapped. The search builds executions, not programs, and
+//! leaves their modes open:
 //!
-//! 1. `fragment` runs the target with the values that matter, and pairs each run with the source's.
-//! 2. `layout` lists the contexts of the class, and `executions` their `rf` and `mo`.
-//! 3. `solver` asks the model, through `symbolic`, for all the modes under which the target's
-//!    execution is consistent and the source has none like it.
-//! 4. `confirm` writes such a suspect as a `scene`, which plain `check` decides, and `simplify` shrinks it.
+//! 1. `fragment` runs the target with the values that matter, and pairs each run with the source's. Here there is one.
+//! 2. `layout` lists the contexts of the class. One has a second thread that reads `f` and then `d`.
+//! 3. `executions` gives each its `rf` and `mo`. In one, that thread reads `f` as 1 and `d` as 0.
+//! 4. `solver` asks the model, through `symbolic`, for all the modes under which the target's execution is consistent and the
+//!    source has none like it. The load of `f` must be at least an acquire.
+//! 5. `confirm` makes such a suspect `concrete`, `write` gives two closed programs, and plain `check` decides.
+//! 6. `simplify` drops and weakens what it can, which leaves message passing.
 //!
-//! `batch` drives these steps for fragments, and `whole` uses them to choose whole programs.
+//! `batch` and `sweep` drive these steps for fragments, and `whole` uses them to choose whole programs.
 
 mod batch;
+mod concrete;
 mod condition;
 mod confirm;
 mod coverage;
 mod executions;
+mod feed;
 mod finding;
+mod forms;
 mod fragment;
 mod graph;
 mod layout;
 mod proof;
-mod scene;
 mod setting;
 mod shrink;
 mod simplify;
 mod solver;
+mod sweep;
 mod symbolic;
+mod templates;
 mod whole;
+mod write;
 
 pub use condition::Condition;
 pub use coverage::{Contexts, Coverage, Values};
+use deorder_checker::model::dag::Base;
+use deorder_checker::program::Stmt;
 use deorder_checker::text::Result;
-use deorder_checker::{Model, Options, Program};
+use deorder_checker::{Model, Options, Program, Verdict};
 pub use finding::{Counterexample, Finding};
 use serde::{Deserialize, Serialize};
 use setting::Setting;
@@ -64,37 +74,81 @@ pub struct Search<'a> {
 /// Gives every result of a transformation of a closed program, and none if it does not apply.
 pub type Transform<'a> = dyn Fn(&Program) -> Vec<Program> + Sync + 'a;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Method {
+    ProofsAndRings,
+    Rings,
+    Unrestricted,
+}
+
 impl Search<'_> {
     /// Checks two fragments, as [`deorder_checker::frontend::Case`] describes them, in all contexts: by a proof, or else
     /// by a search within the bounds.
     pub fn fragments(&self, source: &Program, target: &Program) -> Result<Finding> {
-        batch::search(&Setting::new(*self, false)?, &[[source, target]]).remove(0)
+        self.search(&[[source, target]], Method::ProofsAndRings).remove(0)
     }
 
     /// As [`Search::fragments`] for each pair, sharing the work between pairs of one shape.
     pub fn batch(&self, pairs: &[(Program, Program)]) -> Vec<Result<Finding>> {
-        self.search(pairs, false)
+        self.search(&borrowed(pairs), Method::ProofsAndRings)
     }
 
-    /// As [`Search::batch`], but in contexts of any form, rings or not, which have no dependencies. It is what the
+    /// As [`Search::batch`], but by the search alone. It is what the prover is checked against.
+    pub fn without_proofs(&self, pairs: &[(Program, Program)]) -> Vec<Result<Finding>> {
+        self.search(&borrowed(pairs), Method::Rings)
+    }
+
+    /// As [`Search::without_proofs`], but in contexts of any form, rings or not, which have no dependencies. It is what the
     /// class is checked against, and stalls near six events.
     pub fn unrestricted(&self, pairs: &[(Program, Program)]) -> Vec<Result<Finding>> {
-        self.search(pairs, true)
+        self.search(&borrowed(pairs), Method::Unrestricted)
     }
 
-    fn search(&self, pairs: &[(Program, Program)], unrestricted: bool) -> Vec<Result<Finding>> {
-        let pairs: Vec<[&Program; 2]> = pairs.iter().map(|(source, target)| [source, target]).collect();
-        match Setting::new(*self, false) {
-            Ok(mut setting) => {
-                setting.unrestricted = unrestricted;
-                batch::search(&setting, &pairs)
+    fn search(&self, pairs: &[[&Program; 2]], method: Method) -> Vec<Result<Finding>> {
+        let mut setting = match Setting::new(*self, false) {
+            Ok(setting) => setting,
+            Err(error) => return vec![Err(error); pairs.len()],
+        };
+        (setting.proves, setting.unrestricted) = (method == Method::ProofsAndRings, method == Method::Unrestricted);
+        let mut findings = batch::search(&setting, pairs);
+        if self.tracks_dependencies() && !setting.unrestricted {
+            let is_open = |&index: &usize| {
+                findings[index]
+                    .as_ref()
+                    .is_ok_and(|finding| !finding.is_proved() && finding.verdict != Verdict::Unsound)
+            };
+            let with_loads =
+                |index: usize| feed::pairs(pairs[index], &setting).into_iter().map(move |fed| (index, fed));
+            let fed: Vec<(usize, [Program; 2])> = (0..pairs.len()).filter(is_open).flat_map(with_loads).collect();
+            // The load before the change is the point, so the search must not focus on the change alone.
+            (setting.proves, setting.focuses) = (false, false);
+            let more = batch::search(&setting, &fed.iter().map(|(_, pair)| pair.each_ref()).collect::<Vec<_>>());
+            for (&(index, _), more) in fed.iter().zip(more) {
+                if !more.as_ref().is_ok_and(|more| more.verdict == Verdict::Sound) {
+                    findings[index] = findings[index].clone().and_then(|finding| Ok(finding.and(more?)));
+                }
             }
-            Err(error) => vec![Err(error); pairs.len()],
         }
+        findings
     }
 
     /// Searches for a closed program that one of the results of `transform` does not refine.
     pub fn programs(&self, transform: &Transform<'_>) -> Result<Finding> {
-        whole::search(&Setting::new(*self, true)?, transform)
+        self.programs_with(transform, &[])
     }
+
+    /// As [`Search::programs`], and also with statements that have the operations, types and constants of `samples`.
+    pub fn programs_with(&self, transform: &Transform<'_>, samples: &[Stmt]) -> Result<Finding> {
+        whole::search(&Setting::new(*self, true)?, transform, samples)
+    }
+
+    /// Whether one of the models orders events by address, data or control dependencies.
+    pub fn tracks_dependencies(&self) -> bool {
+        let models = [self.source_model, self.target_model];
+        models.iter().any(|model| [Base::Addr, Base::Data, Base::Ctrl].into_iter().any(|base| model.dag().uses(base)))
+    }
+}
+
+fn borrowed(pairs: &[(Program, Program)]) -> Vec<[&Program; 2]> {
+    pairs.iter().map(|(source, target)| [source, target]).collect()
 }

@@ -27,12 +27,16 @@ pub struct Setting<'a> {
     /// Whether a program can be undefined.
     pub races: bool,
     /// Whether the axioms alone do not decide on executions with a cycle in po ∪ rf.
-    pub constructs: bool,
+    pub multi_execution: bool,
     pub one_model: bool,
     /// See [`Class::unrestricted`].
     pub unrestricted: bool,
+    /// Whether the prover is asked.
+    pub proves: bool,
+    /// Whether a small change in a long fragment gets larger contexts of its own.
+    pub focuses: bool,
     /// The changes of mode that provably add no behaviour, each with the kind of event and whether it writes.
-    harmless: FxHashSet<(Kind, bool, Mode, Mode)>,
+    strengthenings: FxHashSet<(Kind, bool, Mode, Mode)>,
 }
 
 impl<'a> Setting<'a> {
@@ -63,18 +67,22 @@ impl<'a> Setting<'a> {
                 format!("there is no access that a context can make in both {} and {}", source.name(), target.name());
             return Err(Error::new(message).help("to check a compilation, `verify` a mapping"));
         }
-        let constructs = models.iter().any(|model| matches!(model.semantics(), Semantics::Xmm | Semantics::Weakestmo));
+        let multi_execution =
+            models.iter().any(|model| matches!(model.semantics(), Semantics::Xmm | Semantics::Weakestmo));
         let bases = [(Dependency::Ctrl, Base::Ctrl), (Dependency::Addr, Base::Addr), (Dependency::Data, Base::Data)];
-        let matters = |base| models.iter().any(|model| model.dag().uses(base)) || (constructs && base == Base::Ctrl);
-        let (labels, one_model) =
-            (models.map(|model| Labels::new(model.dag())), std::ptr::eq(source.dag(), target.dag()));
-        let mut harmless = FxHashSet::default();
+        let matters =
+            |base| models.iter().any(|model| model.dag().uses(base)) || (multi_execution && base == Base::Ctrl);
+        let (labels, one_model) = (
+            models.map(|model| Labels::new(model.dag())),
+            std::ptr::eq(source.dag(), target.dag()) && source.semantics() == target.semantics(),
+        );
+        let mut strengthenings = FxHashSet::default();
         for kind in KINDS.into_iter().filter(|_| one_model) {
             let own = || kind.modes().iter().copied().filter(|&mode| source.has(kind, mode));
             for (from, to) in own().flat_map(|from| own().map(move |to| (from, to))) {
                 let proved =
-                    |writes: &bool| from == to || !constructs && labels[0].strengthens(kind, *writes, from, to);
-                harmless.extend([false, true].into_iter().filter(proved).map(|writes| (kind, writes, from, to)));
+                    |writes: &bool| from == to || !multi_execution && labels[0].strengthens(kind, *writes, from, to);
+                strengthenings.extend([false, true].into_iter().filter(proved).map(|writes| (kind, writes, from, to)));
             }
         }
         Ok(Setting {
@@ -89,10 +97,12 @@ impl<'a> Setting<'a> {
                 .collect(),
             coherent: models.iter().all(|model| model.shortcuts().coherent && model.shortcuts().atomic),
             races: models.iter().any(|model| model.dag().axioms_of(Role::UndefinedUnless).next().is_some()),
-            constructs,
+            multi_execution,
             one_model,
             unrestricted: false,
-            harmless,
+            proves: true,
+            focuses: true,
+            strengthenings,
         })
     }
 
@@ -110,7 +120,7 @@ impl<'a> Setting<'a> {
     }
 
     pub fn strengthens(&self, kind: Kind, writes: bool, source: Mode, target: Mode) -> bool {
-        self.harmless.contains(&(kind, writes, source, target))
+        self.strengthenings.contains(&(kind, writes, source, target))
     }
 
     pub fn class<'b>(&'b self, shape: &'b Shape, whole: bool) -> Class<'b> {

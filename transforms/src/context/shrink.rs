@@ -33,6 +33,12 @@ fn smaller(program: &Program, step: usize) -> Option<Program> {
     Some(program)
 }
 
+/// `block` without the statement that has `number` others before it, if there are so many.
+pub fn without_statement(block: &[Stmt], mut number: usize) -> Option<Vec<Stmt>> {
+    let mut block = block.to_vec();
+    remove(&mut block, &mut number).then_some(block)
+}
+
 /// Removes the statement that has `left` others before it, outer ones first.
 fn remove(block: &mut Vec<Stmt>, left: &mut usize) -> bool {
     for index in 0..block.len() {

@@ -9,6 +9,7 @@ use super::fragment::trace::End;
 use super::graph::{Node, is_cyclic};
 use super::layout::{Layout, Level};
 use super::setting::Setting;
+use super::sweep::Wanted;
 use super::symbolic::{Judge, Set, Sets, Slot};
 
 /// The most events of a context, with at most one irregularity, in which a model that constructs its executions is asked
@@ -96,12 +97,13 @@ impl<'a> Solver<'a> {
 
     /// Those of the assignments `among` under which the layout is of the class, and the source program meets the conditions.
     pub fn admitted(&mut self, shape: &Shape, layout: &Layout, mut among: Set) -> Set {
-        if layout.flagged.is_some() {
+        if layout.behind_flag.is_some() {
             let steps = shape.sources.iter().chain([&shape.target]).flat_map(|run| &run.steps);
-            let non_atomic = steps.filter(|step| step.node.location == layout.flagged).fold(Set::NONE, |any, step| {
-                let own = self.when(fragment_slot(&step.node), |mode| mode == Mode::Na);
-                self.sets.or(any, own)
-            });
+            let non_atomic =
+                steps.filter(|step| step.node.location == layout.behind_flag).fold(Set::NONE, |any, step| {
+                    let own = self.when(fragment_slot(&step.node), |mode| mode == Mode::Na);
+                    self.sets.or(any, own)
+                });
             among = self.sets.and(among, non_atomic);
         }
         if !self.setting.search.conditions.contains(&Condition::NoMixedSc) {
@@ -142,14 +144,16 @@ impl<'a> Solver<'a> {
         level: Level,
         target: &Execution,
         among: Set,
+        wanted: Wanted,
     ) -> Suspects {
         let executions = Executions::new(shape, layout, self.setting.coherent);
-        let asks_model = self.setting.constructs && level.events <= CONSTRUCTED && level.irregularities <= 1;
+        let asks_model = self.setting.multi_execution && level.events <= CONSTRUCTED && level.irregularities <= 1;
         // If the source orders the same two accesses, a ring that closes against that order is a new outcome as well.
         // That saves the search for races where it costs most.
-        let shows_as_outcome = layout.closed && shape.room > CHEAP && shape.source_has_same_accesses();
+        let shows_as_outcome =
+            self.setting.one_model && layout.closed && shape.room > CHEAP && shape.source_has_same_accesses();
         let mut racing = Set::NONE;
-        if !shows_as_outcome && self.setting.races {
+        if (!shows_as_outcome || wanted == Wanted::Outcome) && self.setting.races {
             let consistent = self.consistent(1, &target.graph, among);
             racing = self.racy(1, consistent);
         }
@@ -166,7 +170,10 @@ impl<'a> Solver<'a> {
         if unmatched != Set::NONE {
             unmatched = self.consistent(1, &target.graph, unmatched);
         }
-        let mut suspects = self.sets.or(unmatched, racing);
+        let mut suspects = match wanted {
+            Wanted::Any => self.sets.or(unmatched, racing),
+            Wanted::Outcome => self.sets.minus(unmatched, racing),
+        };
         if suspects != Set::NONE && self.setting.races && shape.end != End::Fault {
             // The source is undefined if a match races. It is taken to be if all its runs race in this graph, consistent or not.
             let (mut always, mut runs) = (suspects, 0);

@@ -2,23 +2,28 @@
 //!
 //! The programs are the rings that the source's model only just forbids: with any weaker mode, or
 //! without any one of their inner events, it would allow them. A transformation that loses some
-//! order lets one of these through. The smaller rings are also tried with each other mode in each place.
+//! order lets one of these through. The smaller rings are also tried with each stronger mode in each
+//! place, and with each of the `forms` that the statement there can take.
+//!
+//! So a mapping that forgets the barrier of a release store is caught by message passing, which RC11 only just forbids
+//! with a release store and an acquire load.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use deorder_checker::explore::Stop;
 use deorder_checker::model::Semantics;
-use deorder_checker::program::{Kind, Mode};
+use deorder_checker::program::{Mode, Stmt};
 use deorder_checker::text::Result;
 use deorder_checker::{Program, Verdict, check};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::concrete::{Context, smallest};
 use super::executions::{Execution, Executions};
+use super::forms::Forms;
 use super::fragment::shape::{Run, Shape, Valuation};
 use super::graph::without;
 use super::layout::{Item, Layout, Level, SMALL};
-use super::scene::{Action, Scene, Stage, smallest};
 use super::setting::Setting;
 use super::simplify::simplify;
 use super::solver::{Extreme, Solver};
@@ -34,15 +39,25 @@ struct Whole<'a> {
     setting: &'a Setting<'a>,
     transform: &'a Transform<'a>,
     shape: Shape,
+    forms: Forms,
     /// How many programs the transformation has applied to.
     applied: AtomicUsize,
 }
 
-pub fn search(setting: &Setting<'_>, transform: &Transform<'_>) -> Result<Finding> {
+pub fn search(setting: &Setting<'_>, transform: &Transform<'_>, samples: &[Stmt]) -> Result<Finding> {
     let shape = Shape { sources: vec![Run::default()], ..Shape::default() };
-    let whole = Whole { setting, transform, shape, applied: AtomicUsize::new(0) };
+    let forms = Forms::new(setting, transform, samples);
+    let whole = Whole { setting, transform, shape, forms, applied: AtomicUsize::new(0) };
     let (search, mut seen, mut stop) = (&setting.search, FxHashSet::default(), None);
     let (budget, levels) = (&search.options.budget, levels(search.bounds.events));
+    let refuted = |context, example| {
+        Finding::refuted(simplify(context, example, setting, |context| whole.check(context, &mut drop).ok()?))
+    };
+    for context in whole.forms.alone() {
+        if let Some(example) = whole.check(&context, &mut |why| _ = stop.get_or_insert(why))? {
+            return Ok(refuted(context, example));
+        }
+    }
     budget.plan(levels.len() as u64);
     for (index, &level) in levels.iter().enumerate() {
         let mut layouts = Vec::new();
@@ -52,19 +67,19 @@ pub fn search(setting: &Setting<'_>, transform: &Transform<'_>) -> Result<Findin
             );
             layouts.len() % 1024 != 1023 || budget.spent().is_none()
         });
+        log::debug!("whole programs: {} layouts of {level}", layouts.len());
         let stops: Vec<_> = layouts.chunks(CHUNK).map(|_| std::sync::OnceLock::new()).collect();
         let found = layouts.par_chunks(CHUNK).zip(&stops).by_exponential_blocks().find_map_first(|(chunk, stop)| {
             let mut solver = Solver::new(setting, &[]);
-            let scenes = chunk.iter().take_while(|_| budget.spent().is_none());
-            scenes.flat_map(|layout| whole.scenes(layout, level, &mut solver)).find_map(|scene| {
-                let found = whole.play(&scene, &mut |why| _ = stop.set(why));
-                found.map(|example| example.map(|example| (scene, example))).transpose()
+            let contexts = chunk.iter().take_while(|_| budget.spent().is_none());
+            contexts.flat_map(|layout| whole.contexts(layout, level, &mut solver)).find_map(|context| {
+                let found = whole.check(&context, &mut |why| _ = stop.set(why));
+                found.map(|example| example.map(|example| (context, example))).transpose()
             })
         });
-        if let Some((scene, example)) = found.transpose()? {
+        if let Some((context, example)) = found.transpose()? {
             budget.finished((levels.len() - index) as u64);
-            let example = simplify(scene, example, setting, |scene| whole.play(scene, &mut drop).ok()?);
-            return Ok(Finding::refuted(example));
+            return Ok(refuted(context, example));
         }
         stop = budget.spent().or(stop).or(stops.into_iter().find_map(|stop| stop.into_inner()));
         budget.finished(1);
@@ -102,8 +117,8 @@ fn canonical(layout: &Layout) -> Vec<Item> {
 
 impl Whole<'_> {
     /// Checks each result of the transformation, up to the first that is unsound.
-    fn play(&self, scene: &Scene, unknown: &mut dyn FnMut(Stop)) -> Result<Option<Counterexample>> {
-        let (search, source) = (&self.setting.search, Stage(None).program(scene, 0));
+    fn check(&self, context: &Context, unknown: &mut dyn FnMut(Stop)) -> Result<Option<Counterexample>> {
+        let (search, source) = (&self.setting.search, context.program(None, 0));
         if !search.conditions.iter().all(|condition| condition.holds(&source))
             || search.options.budget.spent().is_some()
         {
@@ -122,40 +137,36 @@ impl Whole<'_> {
         Ok(None)
     }
 
-    fn scenes(&self, layout: &Layout, level: Level, solver: &mut Solver<'_>) -> Vec<Scene> {
-        let (executions, mut scenes, mut seen) =
+    fn contexts(&self, layout: &Layout, level: Level, solver: &mut Solver<'_>) -> Vec<Context> {
+        let (executions, mut contexts, mut seen) =
             (Executions::new(&self.shape, layout, self.setting.coherent), Vec::new(), FxHashSet::default());
         let admitted = solver.admitted(&self.shape, layout, Set::ALL);
         executions.of_target(&mut |execution| {
-            let mut add = |modes: &[Mode], cas: Option<usize>| {
-                if !seen.insert((modes.to_vec(), cas)) {
+            let mut add = |modes: &[Mode], varied: Option<usize>| {
+                if !seen.insert((modes.to_vec(), varied)) {
                     return;
                 }
                 let unread = |_, known: &[i64], initial| smallest(known, initial);
-                let mut scene = Scene::new(layout, execution, modes, &Valuation::default(), &unread);
-                cas.into_iter().for_each(|index| scene.actions[index] = Action { cas: true, ..scene.actions[index] });
-                scenes.push(if self.setting.races && modes.contains(&Mode::Na) { scene.guarded() } else { scene });
+                let plain = Context::new(layout, execution, modes, &Valuation::default(), &unread);
+                let all = varied.map_or_else(|| vec![plain.clone()], |index| self.forms.at(&plain, index));
+                let may_race = self.setting.races && modes.contains(&Mode::Na);
+                contexts.extend(all.into_iter().map(|context| if may_race { context.guarded() } else { context }));
             };
+            let is_small = level.events + level.irregularities <= VARIED;
             for modes in self.assignments(layout, execution, admitted, solver) {
                 add(&modes, None);
-                for (index, item) in
-                    layout.items.iter().enumerate().filter(|_| level.events + level.irregularities <= VARIED)
-                {
+                for (index, item) in layout.items.iter().enumerate().filter(|_| is_small) {
                     for &mode in self.setting.modes(item.kind).iter().filter(|mode| modes[index].at_most(**mode)) {
                         let mut varied = modes.clone();
                         varied[index] = mode;
                         add(&varied, None);
-                        let reads = matches!(item.kind, Kind::Read | Kind::Update);
-                        let has = |kind: Kind, mode: Mode| self.setting.modes(kind).contains(&mode);
-                        if reads && has(Kind::Update, mode) && has(Kind::Read, mode.read_part()) {
-                            add(&varied, Some(index));
-                        }
+                        add(&varied, Some(index));
                     }
                 }
             }
             true
         });
-        scenes
+        contexts
     }
 
     /// The weakest modes that forbid the execution without a race, with non-atomic accesses and without.

@@ -1,9 +1,12 @@
 //! Checks a rule in all contexts: each instance of a local rule, and whole programs for the other kinds.
 
+mod cases;
 mod instances;
+mod operands;
 
-use deorder_checker::Program;
+use cases::Cases;
 use deorder_checker::text::Result;
+use deorder_checker::{Program, Verdict};
 pub use instances::Instance;
 
 use crate::context::{Finding, Search};
@@ -19,10 +22,12 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    /// `search.conditions` is replaced by what the rule requires. With `excluded`, the plan also holds
+    /// `search.conditions` is either empty, which stands for what the rule requires, or has at least that. With `excluded`, the plan also holds
     /// the instances just outside the rule's `where`, which show whether it is tighter than it need be.
     pub fn new(rule: &'a Rule, search: &Search<'a>, excluded: bool) -> Result<Plan<'a>> {
-        let search = Search { conditions: rule.conditions(), ..*search };
+        let conditions = if search.conditions.is_empty() { rule.conditions() } else { search.conditions };
+        assert!(rule.conditions().iter().all(|own| conditions.contains(own)), "a rule is verified where it applies");
+        let search = Search { conditions, ..*search };
         let mut instances = instances::of(rule, &search, excluded)?;
         instances.sort_by_key(|instance| !instance.admitted);
         Ok(Plan { rule, search, instances })
@@ -34,7 +39,7 @@ impl<'a> Plan<'a> {
             numbers.iter().map(|&number| self.instances[number].fragments.clone()).collect();
         let results = match pairs {
             Some(pairs) if pairs.is_empty() => Vec::new(),
-            Some(pairs) => self.search.batch(&pairs),
+            Some(pairs) => self.fragments(&pairs),
             None => vec![self.whole_programs()],
         };
         results.into_iter().map(|result| result.unwrap_or_else(|error| Finding::unknown(&error))).collect()
@@ -43,7 +48,33 @@ impl<'a> Plan<'a> {
     /// The finding for a rule that has no fragments: a proof, or else the result of a search through whole programs.
     fn whole_programs(&self) -> Result<Finding> {
         let proof: Result<Finding, String> = Err("there is no proof for a rule on whole programs".to_owned());
-        proof.or_else(|open| Ok(self.search.programs(&|program| self.results(program))?.left_open(open)))
+        proof.or_else(|open| Ok(self.search_programs()?.left_open(open)))
+    }
+
+    fn search_programs(&self) -> Result<Finding> {
+        let cases = Cases::of(self.rule, &self.search)?;
+        let transform = |program: &Program| {
+            let results = self.results(program);
+            results.first().into_iter().for_each(|_| cases.note(program));
+            results
+        };
+        let finding = self.search.programs_with(&transform, &cases.samples)?;
+        Ok(if finding.verdict == Verdict::Sound { cases.gap().map_or(finding, Finding::stopped) } else { finding })
+    }
+
+    /// The findings for some instances of a local rule, whose variables may also fault or carry a dependency.
+    fn fragments(&self, pairs: &[(Program, Program)]) -> Vec<Result<Finding>> {
+        let mut findings = self.search.batch(pairs);
+        let survives =
+            |&index: &usize| findings[index].as_ref().is_ok_and(|finding| finding.verdict != Verdict::Unsound);
+        let exposed = |index: usize| {
+            Some((index, operands::exposed(self.rule, &pairs[index], self.search.tracks_dependencies())?))
+        };
+        let (indices, pairs): (Vec<usize>, Vec<_>) = (0..pairs.len()).filter(survives).filter_map(exposed).unzip();
+        for (index, more) in indices.into_iter().zip(self.search.batch(&pairs)) {
+            findings[index] = findings[index].clone().and_then(|finding| Ok(finding.and(more?)));
+        }
+        findings
     }
 
     /// Every program that one application of the rule gives.

@@ -40,8 +40,9 @@ impl Owned {
         Search { source_model: model, target_model: model, bounds: *bounds, conditions, options }
     }
 
+    /// What the search finds without the prover.
     fn find(&self, source: &str, target: &str) -> Finding {
-        self.search().fragments(&fragment(source), &fragment(target)).unwrap()
+        self.search().without_proofs(&[(fragment(source), fragment(target))]).remove(0).unwrap()
     }
 }
 
@@ -104,6 +105,11 @@ fn what_hides_part_of_the_class_is_inconclusive() {
     assert!(why(&usual, "lock([m]); [x]na := 1; unlock([m])", "[x]na := 1; lock([m]); unlock([m])").contains("locks"));
     assert!(why(&usual, "a := 1 / 0", "a := 1").contains("divides"));
     assert!(why(&usual, "a := 0", "par { a := [_t]rlx } { [_t]rlx := 1 }").contains("private location"));
+    let far = |first: &str, second: &str| format!("if p != 0 {{ [(p + {first})]na := 1; [(p + {second})]na := 1 }}");
+    assert!(
+        why(&usual, &far("900", "901"), &far("901", "900"))
+            .contains("reached the target's `[p + 901]na := 1` (line 1)")
+    );
     let long = "fence_rel; ".repeat(21);
     assert!(why(&usual, "fence_rel", &long).contains("more than 20 events"));
     assert!(why(&usual, &long, "fence_rel").contains("more than 20 events"));
@@ -167,12 +173,6 @@ fn the_coverage_names_the_values_and_types_narrow_them() {
     assert_eq!(owned.search().fragments(&source, &target).unwrap().verdict, Verdict::Unsound);
     source.origin.widths = vec![("x".into(), Width { bits: 8, signed: true })].into();
     assert_eq!(owned.search().fragments(&source, &target).unwrap().verdict, Verdict::Sound);
-}
-
-#[test]
-fn dropping_a_dependency_on_an_input_is_not_sound_in_every_context() {
-    let finding = Owned::new("power", 6).find("[y]plain := _v - _v + 1", "[y]plain := 1");
-    assert!(finding.coverage.to_string().starts_with("every ring context"), "{finding:?}");
 }
 
 #[test]

@@ -1,8 +1,16 @@
 //! From two fragments to the few problems that a search for contexts has to solve.
 
+mod environment;
+pub mod escape;
+mod focus;
 mod inputs;
+mod matcher;
+mod operators;
+mod paths;
 mod problems;
+mod reach;
 pub mod shape;
+mod stepper;
 pub mod trace;
 mod values;
 
@@ -19,6 +27,7 @@ pub use problems::Problems;
 use trace::Runner;
 use values::Uses;
 
+use super::graph::Node;
 use super::setting::Setting;
 
 /// Two fragments and how they meet their context.
@@ -82,15 +91,16 @@ impl<'a> Pair<'a> {
         let uses = Uses::of(programs);
         // A pointer from outside may also point at something that the fragments do not name.
         for _ in 0..if uses.dereferences { 2 } else { 0 } {
-            names.locations.insert(names.fresh("cell"), None);
+            names.locations.insert(names.fresh("cell"), Some(uses.pointee_length()).filter(|&length| length > 1));
         }
-        let shared = names.locations.keys().filter(|name| uses.dereferences && !is_private(name));
-        let pointers = shared.map(|name| Memory::address_of(name)).collect();
+        let pointers = uses.pointers(&names);
         let locations = programs.map(|program| declarations(program, &names));
         let models = setting.models();
         let runner = |side: usize| runner(programs[side], models[side], &locations[side], (&inputs, &outputs), setting);
         let runners = [runner(0)?, runner(1)?];
-        Ok(Pair { programs, inputs, outputs, names, locations, uses, runners, pointers })
+        let mut pair = Pair { programs, inputs, outputs, names, locations, uses, runners, pointers };
+        pair.share_what_escapes(setting.search.bounds.events);
+        Ok(pair)
     }
 
     /// Whether the target is the source, apart from modes that provably add no behaviour. Its loops then need no bound.
@@ -151,6 +161,14 @@ fn declarations(program: &Program, names: &Names) -> Vec<Location> {
     names.locations.iter().map(declare).collect()
 }
 
+fn number(block: &mut [Stmt], next: &mut usize) {
+    for stmt in block {
+        stmt.span = Span::new(*next, *next);
+        *next += 1;
+        stmt.blocks_mut().into_iter().for_each(|inner| number(inner, next));
+    }
+}
+
 fn runner(
     program: &Program,
     model: &Model,
@@ -165,11 +183,17 @@ fn runner(
     open.observe = Some(outputs.iter().cloned().map(Observed::new).collect());
     open.origin = program.origin.clone();
     let code = compile(&open, model, setting.search.options)?;
+    // Compiled once more with each statement's number as its span, the code shows which statement an instruction is part of.
+    let prologue = inputs.len() + outputs.len();
+    number(&mut open.threads[0].body[prologue..], &mut 0);
+    open.origin.source = None;
+    let spans = compile(&open, model, setting.search.options)?.strands.into_iter().flat_map(|strand| strand.spans);
     Ok(Runner {
+        statements: spans.map(|span| (!span.is_none()).then_some(span.start as usize)).collect(),
         shared: code.memory.cells.iter().map(|cell| !is_private(&cell.name)).collect(),
         code,
         inputs: inputs.len(),
-        prologue: inputs.len() + outputs.len(),
+        prologue,
         budget: setting.search.options.budget.clone(),
         coherent: setting.coherent,
         splits_updates: model.dag().splits_updates,

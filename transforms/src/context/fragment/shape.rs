@@ -2,6 +2,7 @@
 
 use deorder_checker::program::Mode;
 
+use super::escape::Leak;
 use super::trace::{End, Origin, Trace};
 use crate::context::graph::Node;
 
@@ -52,6 +53,18 @@ pub struct Shape {
     pub sources: Vec<Run>,
     /// The most events that a context may have.
     pub room: usize,
+    pub focus: Option<Focus>,
+}
+
+/// The part of a long fragment that its larger contexts are kept to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Focus {
+    /// The target's events at which a ring may enter or leave.
+    pub steps: u64,
+    /// The locations that a context may access.
+    pub locations: u64,
+    /// The room that the same problem has without a focus.
+    pub covered: usize,
 }
 
 /// Values that give a problem its shape.
@@ -63,6 +76,7 @@ pub struct Valuation {
     pub values: Vec<Vec<i64>>,
     /// For each location, the values that only the source has.
     pub foreign: Vec<Vec<i64>>,
+    pub leaks: Vec<Leak>,
 }
 
 /// The question whether some context tells one run of the target from all that the source can do.
@@ -75,6 +89,8 @@ pub struct Problem {
     pub cells: Vec<usize>,
     /// Any one would do. They differ in which values are 0, so that a counterexample can start from zeros.
     pub valuations: Vec<Valuation>,
+    /// Cells whose unread writes must have a certain value, or the source would have more runs than the shape lists.
+    pub hostile: Vec<(usize, i64)>,
 }
 
 /// Gives runs their tokens.
@@ -167,6 +183,18 @@ impl Abstraction<'_> {
 }
 
 impl Shape {
+    /// A graph has at most 64 vertices. An update may be two, and an event of the context may bring a location.
+    pub fn fits_in_a_graph(&self) -> bool {
+        let updates = |run: &Run| run.steps.iter().filter(|step| step.read.and(step.written).is_some()).count();
+        let mut runs = self.sources.iter().chain([&self.target]);
+        runs.all(|run| run.steps.len() + updates(run) + self.locations.len() + 3 * (self.room + 1) <= 64)
+    }
+
+    /// Whether the search gives a context accesses to this one of the fragment's locations.
+    pub fn is_in_play(&self, location: usize) -> bool {
+        self.locations[location].shared && self.focus.is_none_or(|focus| focus.locations >> location & 1 == 1)
+    }
+
     /// Whether the source has one run, which makes each of the target's accesses with the same values.
     pub fn source_has_same_accesses(&self) -> bool {
         let [source] = &self.sources[..] else { return false };
@@ -254,7 +282,7 @@ impl Problem {
     }
 
     /// Whether the source has the target's very run, in modes that pass the test.
-    pub fn is_mirrored(&self, mode: impl Fn(&Node, Mode, Mode) -> bool) -> bool {
+    pub fn source_has_same_run(&self, mode: impl Fn(&Node, Mode, Mode) -> bool) -> bool {
         let Shape { sources, target, .. } = &self.shape;
         sources.iter().any(|source| source.matches(&self.modes, target, &self.modes, &mode, |_, a, b| a == b))
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use deorder_checker::code::{Action, Address, Code, Final, Op, Step, Term};
+use deorder_checker::code::{Action, Address, Code, Fault, Final, Op, Step, Term};
 use deorder_checker::explore::{Budget, Stop};
 use deorder_checker::model::dag::Base;
 use deorder_checker::program::{Kind, Mode, Update};
@@ -51,6 +51,9 @@ pub struct Trace {
     /// How many of those cannot be initial writes.
     pub changes: usize,
     pub end: End,
+    pub fault: Option<Fault>,
+    /// How often it passed each instruction, up to 255. The strands' instructions are numbered through.
+    pub visits: Vec<u8>,
     /// Each output, with the reads that it depends on.
     pub outputs: Vec<(i64, u64)>,
     /// The reads that its branches depend on.
@@ -60,6 +63,8 @@ pub struct Trace {
 /// A compiled fragment, whose first instructions set its inputs.
 pub struct Runner {
     pub code: Code,
+    /// For each instruction, the number of the fragment's statement that it is part of, counting outer ones first.
+    pub statements: Vec<Option<usize>>,
     pub inputs: usize,
     /// How many instructions come before the fragment's own.
     pub prologue: usize,
@@ -73,8 +78,8 @@ pub struct Runner {
     pub budget: Budget,
 }
 
-/// What the world outside a fragment may do.
-pub trait World {
+/// What the environment outside a fragment may do.
+pub trait Environment {
     fn inputs(&self, index: usize) -> Vec<i64>;
     /// The values that a write from outside may bring to `cell`, after all that `trace` has seen.
     fn writes(&self, trace: &Trace, cell: usize) -> Vec<i64>;
@@ -111,12 +116,12 @@ pub struct Traces {
 }
 
 impl Runner {
-    /// Every run in `world`, or about the first `most`.
-    pub fn traces(&self, world: &dyn World, most: usize) -> Traces {
+    /// Every run in `environment`, or about the first `most`.
+    pub fn traces(&self, environment: &dyn Environment, most: usize) -> Traces {
         let size = self.code.registers;
         let frames = vec![Frame { strand: 0, pc: self.prologue, fork: None, joined: 0 }];
-        let mut pending =
-            vec![State { trace: Trace::default(), frames, registers: vec![0; size], taints: vec![0; size], before: 0 }];
+        let trace = Trace { visits: vec![0; self.statements.len()], ..Trace::default() };
+        let mut pending = vec![State { trace, frames, registers: vec![0; size], taints: vec![0; size], before: 0 }];
         let mut traces = Traces::default();
         let mut forks_left = most * 8;
         while let Some(state) = pending.pop() {
@@ -129,7 +134,7 @@ impl Runner {
             }
             forks_left -= 1;
             let first = pending.len();
-            match self.run(state, world, &mut pending) {
+            match self.run(state, environment, &mut pending) {
                 Ok(trace) => traces.all.extend(trace),
                 Err(stop) => {
                     // Each run that a bound cuts off may have been long.
@@ -142,11 +147,21 @@ impl Runner {
         traces
     }
 
+    /// The number of an instruction among those of all strands.
+    pub fn number(&self, strand: usize, pc: usize) -> usize {
+        self.code.strands[..strand].iter().map(|earlier| earlier.ops.len()).sum::<usize>() + pc
+    }
+
     /// Runs to the end, or to a choice, whose alternatives go to `pending`.
-    fn run(&self, mut state: State, world: &dyn World, pending: &mut Vec<State>) -> Result<Option<Trace>, Stop> {
+    fn run(
+        &self,
+        mut state: State,
+        environment: &dyn Environment,
+        pending: &mut Vec<State>,
+    ) -> Result<Option<Trace>, Stop> {
         let index = state.trace.inputs.len();
         if index < self.inputs {
-            for value in world.inputs(index) {
+            for value in environment.inputs(index) {
                 let mut next = state.clone();
                 next.trace.inputs.push(value);
                 self.code.strands[0].ops[index].register().into_iter().for_each(|slot| next.registers[slot] = value);
@@ -158,6 +173,10 @@ impl Runner {
             let (strand, pc) = (frame.strand, frame.pc);
             let op = self.code.strands[strand].ops.get(pc);
             let step = self.code.step(strand, &mut frame.pc, &mut state.registers);
+            if op.is_some() {
+                let visits = &mut state.trace.visits[self.number(strand, pc)];
+                *visits = visits.saturating_add(1);
+            }
             if self.dependencies {
                 op.into_iter().for_each(|op| state.track(op));
             }
@@ -170,11 +189,14 @@ impl Runner {
                     return Ok(None);
                 }
                 (Some(Step::Act(action)), Some(op)) => {
-                    self.act(state, op, &action, world, pending)?;
+                    self.act(state, op, &action, environment, pending)?;
                     return Ok(None);
                 }
                 (Some(Step::Blocked), _) => state.leave(End::Blocked),
-                (Some(Step::Fault(_)), _) => state.leave(End::Fault),
+                (Some(Step::Fault(fault)), _) => {
+                    state.trace.fault = Some(fault);
+                    state.leave(End::Fault);
+                }
                 (Some(Step::Done | Step::Act(_)), _) => state.leave(End::Done),
             }
         }
@@ -198,7 +220,7 @@ impl Runner {
         state: State,
         op: &Op,
         action: &Action,
-        world: &dyn World,
+        environment: &dyn Environment,
         pending: &mut Vec<State>,
     ) -> Result<(), Stop> {
         if state.trace.events.len() == MOST_EVENTS {
@@ -262,7 +284,7 @@ impl Runner {
             return Ok(());
         };
         self.seen_again(&state, cell).into_iter().for_each(|read| perform(state.clone(), Some(read)));
-        for value in if self.shared[cell] { world.writes(&state.trace, cell) } else { Vec::new() } {
+        for value in if self.shared[cell] { environment.writes(&state.trace, cell) } else { Vec::new() } {
             let mut next = state.clone();
             next.trace.changes += usize::from(state.trace.touches(cell));
             next.trace.outside.push((cell, value));

@@ -3,12 +3,25 @@
 use std::collections::BTreeSet;
 
 use deorder_checker::Program;
-use deorder_checker::program::{BinaryOp, Expr, StmtKind, UnaryOp, Update, UpdateOp, Width};
+use deorder_checker::code::Memory;
+use deorder_checker::program::{BinaryOp, Expr, Name, Names, StmtKind, UnaryOp, Update, UpdateOp, Width};
+
+use super::is_private;
+
+/// The most cells of something that a pointer from outside points into, and the most of an array whose every index is tried.
+const LONGEST_POINTEE: i64 = 64;
+const SHORT_ARRAY: usize = 8;
 
 /// What two fragments do with values.
 #[derive(Default)]
 pub struct Uses {
     constants: BTreeSet<i64>,
+    /// The cells that they access by a constant address.
+    cells: BTreeSet<(Name, i64)>,
+    /// The cells whose address they use as a value.
+    addresses: BTreeSet<(Name, i64)>,
+    /// The constants that they add to something. Whatever is not constant counts as 1.
+    offsets: BTreeSet<i64>,
     operators: Vec<BinaryOp>,
     /// Those of the casts.
     widths: Vec<Width>,
@@ -29,9 +42,17 @@ impl Uses {
             program.walk(|stmt| {
                 let address = stmt.address();
                 let fixed = address.is_some_and(|address| address.static_cell().is_some());
+                uses.cells.extend(address.and_then(Expr::static_cell).map(|(name, index)| (name.clone(), index)));
                 uses.indexes |= address.is_some() && !fixed;
                 uses.dereferences |= address.is_some_and(|address| !matches!(address.base(), Expr::Address(_)));
-                stmt.expressions().into_iter().skip(usize::from(fixed)).for_each(|expr| uses.expression(expr));
+                let addresses = uses.addresses.clone();
+                address.filter(|_| !fixed).into_iter().for_each(|address| uses.expression(address));
+                // An array that is only indexed is not a value.
+                uses.addresses = addresses;
+                stmt.expressions()
+                    .into_iter()
+                    .skip(usize::from(address.is_some()))
+                    .for_each(|expr| uses.expression(expr));
                 match stmt.kind {
                     StmtKind::Update { update: Update::Fetch { op: UpdateOp::Xchg, width: None, .. }, .. } => {}
                     StmtKind::Update { update: Update::Fetch { op, width, .. }, .. } => {
@@ -47,6 +68,14 @@ impl Uses {
             });
         }
         uses.computes |= uses.indexes;
+        if uses.computes {
+            let declared = || programs.into_iter().flat_map(|program| &program.init);
+            declared().flat_map(|location| &location.values).for_each(|value| uses.expression(value));
+            if uses.indexes {
+                let short = declared().map(|location| location.values.len()).filter(|&length| length <= SHORT_ARRAY);
+                uses.constants.extend(uses.cells.iter().map(|cell| cell.1).chain(0..short.max().unwrap_or(0) as i64));
+            }
+        }
         uses.types = programs[0].origin.widths.iter().map(|&(_, width)| width).collect();
         uses
     }
@@ -55,6 +84,10 @@ impl Uses {
         expr.walk(&mut |part| {
             self.constants.extend(part.constant());
             self.computes |= !matches!(part, Expr::Int(_) | Expr::Register(_) | Expr::Address(_));
+            self.addresses.extend(part.static_cell().map(|(name, index)| (name.clone(), index)));
+            if let Expr::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), left, right) = part {
+                self.offsets.extend(op.apply(0, right.constant().or(left.constant()).unwrap_or(1)));
+            }
             match *part {
                 Expr::Binary(op, ..) => self.operators.push(op),
                 Expr::Unary(UnaryOp::Cast(width), _) => self.widths.push(width),
@@ -65,6 +98,37 @@ impl Uses {
 
     pub fn mentions(&self, value: i64) -> bool {
         self.constants.contains(&value)
+    }
+
+    /// How far before a pointer, and how far after it, the fragments may go.
+    fn reach(&self) -> [i64; 2] {
+        let near = self.offsets.iter().filter(|offset| offset.unsigned_abs() < LONGEST_POINTEE as u64 / 2);
+        [-1, 1].map(|sign| near.clone().map(|offset| (offset * sign).max(0)).sum::<i64>().min(LONGEST_POINTEE / 2 - 1))
+    }
+
+    /// The cells that something needs if a pointer from outside is to point into it.
+    pub fn pointee_length(&self) -> usize {
+        let [before, after] = self.reach();
+        // One more lets two pointers overlap without being equal.
+        (before + after + 1 + i64::from(before + after > 0)) as usize
+    }
+
+    /// The addresses that an input or a read is tried with.
+    pub fn pointers(&self, names: &Names) -> Vec<i64> {
+        let mut cells: BTreeSet<(&Name, i64)> = BTreeSet::new();
+        if self.computes {
+            cells.extend(self.addresses.iter().map(|(name, index)| (name, *index)));
+        }
+        if self.dereferences {
+            let [before, after] = self.reach();
+            cells.extend(self.cells.iter().map(|(name, index)| (name, *index)));
+            for (name, length) in &names.locations {
+                let last = length.unwrap_or(1) as i64 - 1;
+                cells.extend([before.min(last), (before + 1).min(last - after).max(0)].map(|index| (name, index)));
+            }
+        }
+        let shared = cells.into_iter().filter(|(name, _)| !is_private(name));
+        shared.map(|(name, index)| Memory::address_of(name).wrapping_add(index)).collect()
     }
 
     /// The sets of values to choose from, the richest first, each sorted by size.

@@ -4,7 +4,7 @@
 //! thread, passes through each other thread in program order, and comes back. The path goes from
 //! one thread to the next by `rf`, `mo` or `rb`. docs/contexts.md lists the irregularities.
 
-mod walk;
+mod generate;
 
 use deorder_checker::program::Kind;
 
@@ -78,12 +78,12 @@ pub struct Layout {
     pub items: Vec<Item>,
     pub links: Vec<Link>,
     /// An output of the fragment, and what depends on it.
-    pub carried: Option<(usize, Dependency)>,
+    pub output_dependency: Option<(usize, Dependency)>,
     /// So many of the last items are there only for the fragment to read.
-    pub suppliers: usize,
+    pub extra_writes: usize,
     /// A location of the fragment that an inner access of another thread has. It is spared an irregularity on condition
     /// that the fragment accesses it non-atomically, since no ring can then pass through it but behind a flag.
-    pub flagged: Option<usize>,
+    pub behind_flag: Option<usize>,
     /// Whether the links form a cycle.
     pub closed: bool,
 }
@@ -110,12 +110,28 @@ pub struct Level {
     pub irregularities: usize,
 }
 
+impl std::fmt::Display for Level {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} events and {} irregularities", self.events, self.irregularities)
+    }
+}
+
 impl Level {
     /// The levels for contexts of up to `room` events, the simplest first.
     pub fn all(room: usize) -> impl Iterator<Item = Level> {
         // An event has at most three irregularities, and the ring itself two rare ones.
         let of_size = |events| (0..=3 * events + 2 * RARE).map(move |irregularities| Level { events, irregularities });
         (0..=room).flat_map(of_size).filter(move |level| level.fits(room))
+    }
+
+    /// Whether it is one of the levels that are searched before a proof is sought.
+    pub fn is_cheap(self) -> bool {
+        self.events <= 3 && self.irregularities <= 1 || (self.events, self.irregularities) == (4, 0)
+    }
+
+    /// Whether problems of this shape are searched at this level.
+    pub fn is_for(self, shape: &Shape) -> bool {
+        self.fits(shape.room) && shape.focus.is_none_or(|focus| !self.fits(focus.covered))
     }
 
     /// The largest contexts may have one irregularity, and each event less doubles that.

@@ -14,7 +14,7 @@ fn deep() -> usize {
 
 /// Those of the pairs in which the class finds nothing.
 fn survivors(owned: &Owned, pairs: Vec<(Program, Program)>) -> Vec<(Program, Program)> {
-    let findings = owned.search().batch(&pairs);
+    let findings = owned.search().without_proofs(&pairs);
     let is_sound = |finding: &Result<Finding, _>| matches!(finding, Ok(finding) if finding.verdict == Verdict::Sound);
     pairs.into_iter().zip(findings).filter(|(_, finding)| is_sound(finding)).map(|(pair, _)| pair).collect()
 }
@@ -95,11 +95,13 @@ fn random_context(random: &mut Rng) -> String {
 fn random_programs_break_no_pair_that_rings_leave() {
     let (owned, mut random) = (Owned::new("rc11", 6 + deep()), Rng::with_seed(11));
     let pairs: Vec<[String; 2]> =
-        (0..60 + 240 * deep()).map(|_| random_pair(&mut random)).filter(|[a, b]| a != b).collect();
-    let findings = owned.search().batch(&pairs.iter().map(|[a, b]| (fragment(a), fragment(b))).collect::<Vec<_>>());
+        (0..75 + 240 * deep()).map(|_| random_pair(&mut random)).filter(|[a, b]| a != b).collect();
+    let findings =
+        owned.search().without_proofs(&pairs.iter().map(|[a, b]| (fragment(a), fragment(b))).collect::<Vec<_>>());
     let (mut sound, mut broken) = (0, 0);
     for (pair, finding) in pairs.iter().zip(findings) {
         let verdict = finding.unwrap().verdict;
+        assert_ne!(verdict, Verdict::Inconclusive, "{pair:?}");
         let breaks = |context: &String| {
             let [source, target] = pair.each_ref().map(|body| program(&context.replace("HOLE", body)));
             check(&source, &owned.model, &target, &owned.model, &owned.options).unwrap().verdict == Verdict::Unsound

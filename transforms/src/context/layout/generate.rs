@@ -14,26 +14,32 @@ impl Class<'_> {
     /// Visits each layout of the level in a fixed order, until `visit` returns false.
     pub fn layouts(&self, level: Level, visit: Visit<'_>) {
         let needed = self.needed_writes();
-        let mut walk =
-            Walk { class: self, layout: Layout::default(), supplied: Vec::new(), stray: false, visit, going: true };
+        let mut generator = Generator {
+            class: self,
+            layout: Layout::default(),
+            extra_writes: Vec::new(),
+            off_ring: false,
+            visit,
+            going: true,
+        };
         for choice in (0..1u64 << needed.len()).filter(|choice| choice.count_ones() as usize <= level.events) {
             // Of several writes to one location, only the first few are ever chosen.
             if (1..needed.len()).any(|at| needed[at] == needed[at - 1] && choice >> (at - 1) & 3 == 2) {
                 continue;
             }
-            walk.supplied = bits(choice).map(|at| needed[at]).collect();
-            let events = level.events - walk.supplied.len();
+            generator.extra_writes = bits(choice).map(|at| needed[at]).collect();
+            let events = level.events - generator.extra_writes.len();
             if (events <= SMALL || self.unrestricted) && level.irregularities == 0 {
-                walk.small(events);
+                generator.small(events);
             }
             if self.unrestricted {
                 continue;
             }
-            walk.stray = false;
-            walk.piece(0, events, level.irregularities);
+            generator.off_ring = false;
+            generator.piece(0, events, level.irregularities);
             if events > SMALL && level.irregularities >= RARE && !self.whole {
-                walk.stray = true;
-                walk.piece(0, events - 1, level.irregularities - RARE);
+                generator.off_ring = true;
+                generator.piece(0, events - 1, level.irregularities - RARE);
             }
         }
     }
@@ -52,22 +58,22 @@ impl Class<'_> {
     }
 
     fn shared(&self) -> impl Iterator<Item = usize> {
-        (0..self.shape.locations.len()).filter(|&location| self.shape.locations[location].shared)
+        (0..self.shape.locations.len()).filter(|&location| self.shape.is_in_play(location))
     }
 }
 
-struct Walk<'a, 'v> {
+struct Generator<'a, 'v> {
     class: &'a Class<'a>,
     layout: Layout,
-    /// The locations of the suppliers.
-    supplied: Vec<usize>,
+    /// The locations of the extra_writes.
+    extra_writes: Vec<usize>,
     /// Whether an access off the ring is to be added.
-    stray: bool,
+    off_ring: bool,
     visit: Visit<'v>,
     going: bool,
 }
 
-impl Walk<'_, '_> {
+impl Generator<'_, '_> {
     fn with(&mut self, item: Item, then: impl FnOnce(&mut Self)) {
         if self.going {
             self.layout.items.push(item);
@@ -78,9 +84,10 @@ impl Walk<'_, '_> {
 
     fn emit(&mut self) {
         let (size, thread) = (self.layout.items.len(), self.layout.threads());
-        let suppliers = self.supplied.iter().map(|&location| Item::new(thread, false, Kind::Write, Some(location)));
-        self.layout.items.extend(suppliers);
-        self.layout.suppliers = self.supplied.len();
+        let extra_writes =
+            self.extra_writes.iter().map(|&location| Item::new(thread, false, Kind::Write, Some(location)));
+        self.layout.items.extend(extra_writes);
+        self.layout.extra_writes = self.extra_writes.len();
         let reached = self.class.shape.end == End::Done || !self.layout.items.iter().any(|item| item.late);
         if self.going && reached && self.layout.threads() <= self.class.threads {
             self.going = (self.visit)(&self.layout);
@@ -105,7 +112,7 @@ impl Walk<'_, '_> {
                     _ => class.shared().chain(own.clone()).map(Some).collect(),
                 };
                 for location in locations {
-                    self.with(Item::new(thread, late, kind, location), |walk| walk.small(events - 1));
+                    self.with(Item::new(thread, late, kind, location), |generator| generator.small(events - 1));
                 }
             }
         }
@@ -134,13 +141,13 @@ impl Walk<'_, '_> {
             let inner = !fence && accesses >= if number < 2 { 1 } else { 2 };
             let cost = usize::from(inner) + usize::from(kind == Kind::Update) + usize::from(fence && after_fence);
             let Some(spare) = spare.checked_sub(cost).filter(|_| !(fence && first && number != 1)) else { continue };
-            self.with(Item::new(number.saturating_sub(1), number == 1, kind, None), |walk| {
+            self.with(Item::new(number.saturating_sub(1), number == 1, kind, None), |generator| {
                 // A thread of one load only repeats what `mo` says.
                 if number < 2 && (!fence || number == 0) || !fence && (!first || kind != Kind::Read) {
-                    walk.piece(number + 1, events - 1, spare);
+                    generator.piece(number + 1, events - 1, spare);
                 }
-                if number > 0 || !walk.class.whole {
-                    walk.extend(number, start, events - 1, spare);
+                if number > 0 || !generator.class.whole {
+                    generator.extend(number, start, events - 1, spare);
                 }
             });
         }
@@ -149,8 +156,10 @@ impl Walk<'_, '_> {
     /// Chooses where the ring enters the fragment's thread and where it leaves, and links the threads.
     fn ports(&mut self, spare: usize) {
         let (shape, items) = (self.class.shape, self.layout.items.clone());
-        let is_port =
-            |&step: &usize| shape.target.steps[step].node.location.is_some_and(|at| shape.locations[at].shared);
+        let is_port = |&step: &usize| {
+            let in_focus = shape.focus.is_none_or(|focus| focus.steps >> step & 1 == 1);
+            in_focus && shape.target.steps[step].node.location.is_some_and(|at| shape.is_in_play(at))
+        };
         let choices = |own: Option<usize>| match own {
             Some(item) => vec![Port::Context(item)],
             None => (0..shape.target.steps.len()).filter(is_port).map(Port::Fragment).collect(),
@@ -240,19 +249,19 @@ impl Walk<'_, '_> {
             self.layout.items[index].location = Some(location);
             self.locate(index + 1, spare);
         }
-        if self.class.races && item.thread > 0 && self.layout.flagged.is_none() && !self.layout.is_linked(index) {
+        if self.class.races && item.thread > 0 && self.layout.behind_flag.is_none() && !self.layout.is_linked(index) {
             for location in self.class.shared() {
-                (self.layout.items[index].location, self.layout.flagged) = (Some(location), Some(location));
+                (self.layout.items[index].location, self.layout.behind_flag) = (Some(location), Some(location));
                 self.locate(index + 1, spare);
             }
-            self.layout.flagged = None;
+            self.layout.behind_flag = None;
         }
         self.layout.items[index].location = None;
     }
 
     /// Spends just the irregularities that are left, on a dependency or on a link that points backwards.
     fn vary(&mut self, spare: usize) {
-        let small = self.layout.items.len() <= SMALL && !self.stray;
+        let small = self.layout.items.len() <= SMALL && !self.off_ring;
         match spare {
             0 if !small => self.finish(true),
             1 => self.depend(),
@@ -286,9 +295,9 @@ impl Walk<'_, '_> {
             }
             for output in 0..self.class.shape.target.flows.len() {
                 if suits(&self.layout.items, first_late_access(&self.layout.items)) {
-                    self.layout.carried = Some((output, dependency));
+                    self.layout.output_dependency = Some((output, dependency));
                     self.finish(true);
-                    self.layout.carried = None;
+                    self.layout.output_dependency = None;
                 }
             }
         }
@@ -297,7 +306,7 @@ impl Walk<'_, '_> {
     /// Adds the access off the ring, if there is to be one: before the fragment, after it, or in a thread of its own.
     fn finish(&mut self, closed: bool) {
         self.layout.closed = closed;
-        if self.stray {
+        if self.off_ring {
             let (class, fresh) =
                 (self.class, self.class.shape.locations.len()..self.layout.locations(self.class.shape));
             let own_thread = (self.layout.threads(), false, Kind::Write);

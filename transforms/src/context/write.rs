@@ -1,4 +1,4 @@
-//! A context with its modes and values, and the closed programs that it makes.
+//! Writes a context, with the source or the target in it, as a closed program.
 
 use std::collections::BTreeSet;
 
@@ -8,106 +8,16 @@ use deorder_checker::program::{
     Access, BinaryOp, Expr, Kind, Location, Mode, Name, Names, Stmt, StmtKind, Thread, Update, UpdateOp,
 };
 
-use super::executions::Execution;
-use super::fragment::shape::{UNREAD, Valuation};
+use super::concrete::{Action, Context, Operation};
 use super::fragment::{Pair, is_private};
-use super::layout::{Dependency, Item, Layout, first_late_access, next_access};
+use super::layout::{Dependency, Item, first_late_access, next_access};
 
-/// A statement of a context.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Action {
-    pub item: Item,
-    pub mode: Mode,
-    /// The value that it is meant to read.
-    pub read: i64,
-    pub written: i64,
-    /// Whether it is a compare-and-swap: for a load, one that fails.
-    pub cas: bool,
-}
+/// Two fragments, and the cells that are a context's first locations. A whole program has none.
+pub type Fragments<'a> = Option<(&'a Pair<'a>, &'a [usize])>;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Scene {
-    pub actions: Vec<Action>,
-    /// The initial value of each location.
-    pub initials: Vec<i64>,
-    pub inputs: Vec<i64>,
-    /// The outputs that the fragment is meant to give.
-    pub outputs: Vec<i64>,
-    /// Whether the code after the fragment runs only if it gives them.
-    pub guards_outputs: bool,
-    pub carried: Option<(usize, Dependency)>,
-    /// Whether the last thread ends in a race, which shows that it got so far even if the fragment blocks.
-    pub trap: bool,
-}
-
-impl Scene {
-    /// `unread` gives a location a value that none of the known ones is, and is told whether it is for the initial write.
-    pub fn new(
-        layout: &Layout,
-        execution: &Execution,
-        modes: &[Mode],
-        valuation: &Valuation,
-        unread: &dyn Fn(usize, &[i64], bool) -> i64,
-    ) -> Scene {
-        let nodes = execution.graph.iter().enumerate();
-        let locations = nodes.clone().take_while(|(_, node)| node.thread.is_none()).count();
-        let own = |lists: &[Vec<i64>], location: usize| lists.get(location).cloned().unwrap_or_default();
-        let mut values = vec![0; execution.graph.len()];
-        for location in 0..locations {
-            let tokens = own(&valuation.values, location);
-            let mut known = [tokens.clone(), own(&valuation.foreign, location)].concat();
-            let mut writes: Vec<_> =
-                nodes.clone().filter(|(_, node)| node.writes && node.location == Some(location)).collect();
-            writes.sort_by_key(|(_, node)| node.mo.count_ones());
-            for (write, _) in writes {
-                values[write] = match execution.values[write] {
-                    token if token < UNREAD => tokens.get(usize::from(token)).copied().unwrap_or(0),
-                    _ => unread(location, &known, write == location),
-                };
-                known.push(values[write]);
-            }
-        }
-        let action = |(index, (&item, &mode))| {
-            let node: usize = locations + index;
-            let read = values.get(execution.graph[node].rf.trailing_zeros() as usize).copied().unwrap_or(0);
-            Action { item, mode, read, written: values[node], cas: false }
-        };
-        Scene {
-            actions: layout.items.iter().zip(modes).enumerate().map(action).collect(),
-            initials: values[..locations].to_vec(),
-            inputs: valuation.inputs.clone(),
-            outputs: valuation.outputs.clone(),
-            carried: layout.carried,
-            ..Scene::default()
-        }
-    }
-
-    pub fn threads(&self) -> usize {
-        self.actions.iter().map(|action| action.item.thread + 1).max().unwrap_or(1)
-    }
-
-    /// The same scene, with each thread going on only while it reads what it is meant to. That keeps races out of the source.
-    pub fn guarded(&self) -> Scene {
-        let mut scene = Scene { guards_outputs: true, ..self.clone() };
-        for action in scene.actions.iter_mut().filter(|action| matches!(action.item.kind, Kind::Read | Kind::Update)) {
-            action.item.dependency.get_or_insert(Dependency::Ctrl);
-        }
-        scene
-    }
-}
-
-/// The smallest value that is not known, which for an initial write may be 0.
-pub fn smallest(known: &[i64], initial: bool) -> i64 {
-    (i64::from(!initial)..).find(|value| !known.contains(value)).unwrap_or(0)
-}
-
-/// Where scenes are played: around two fragments, whose locations are these cells, or with no fragment.
-#[derive(Clone, Copy)]
-pub struct Stage<'a>(pub Option<(&'a Pair<'a>, &'a [usize])>);
-
-/// Writes one side of a scene.
+/// Writes one side of a context.
 struct Writer<'a> {
-    scene: &'a Scene,
+    context: &'a Context,
     names: Names,
     /// The name and the index of each location.
     locations: Vec<(Name, usize)>,
@@ -115,40 +25,42 @@ struct Writer<'a> {
     registers: Vec<Option<Name>>,
 }
 
-impl Stage<'_> {
-    /// The source (side 0) or the target in the scene.
-    pub fn program(&self, scene: &Scene, side: usize) -> Program {
-        let mut writer = Writer::new(*self, scene);
-        let mut threads: Vec<Vec<Stmt>> = vec![Vec::new(); scene.threads()];
-        if let (true, Some(last)) = (scene.trap, threads.last_mut()) {
+impl Context {
+    /// The source (side 0) or the target in the context.
+    pub fn program(&self, fragments: Fragments<'_>, side: usize) -> Program {
+        let mut writer = Writer::new(fragments, self);
+        let mut threads: Vec<Vec<Stmt>> = vec![Vec::new(); self.threads()];
+        if let (true, Some(last)) = (self.ends_in_race, threads.last_mut()) {
             let race = Expr::Address(writer.location("_race"));
             let store = StmtKind::Store { access: Access::new(race, Mode::Na), value: Expr::Int(1) };
             last.push(StmtKind::Par(vec![vec![store.into()]; 2]).into());
         }
-        let outputs = self.0.map_or(&[][..], |(pair, _)| &pair.outputs);
+        let outputs = fragments.map_or(&[][..], |(pair, _)| &pair.outputs);
         writer.prepend(&mut threads, true, outputs);
-        if let Some((pair, _)) = self.0 {
-            let is_guarded = |index: usize| scene.guards_outputs || scene.carried == Some((index, Dependency::Ctrl));
-            let tests = outputs.iter().zip(&scene.outputs).enumerate().filter(|(index, _)| is_guarded(*index));
+        if let Some((pair, _)) = fragments {
+            let is_guarded =
+                |index: usize| self.guards_outputs || self.output_dependency == Some((index, Dependency::Ctrl));
+            let tests = outputs.iter().zip(&self.outputs).enumerate().filter(|(index, _)| is_guarded(*index));
             guard(&mut threads[0], tests.map(|(_, (name, &value))| writer.equals(name, value)));
             threads[0].splice(0..0, pair.programs[side].threads[0].body.iter().cloned());
         }
         writer.prepend(&mut threads, false, outputs);
         let mut program = Program::new(Vec::new());
-        if let Some((pair, _)) = self.0 {
+        if let Some((pair, _)) = fragments {
             let set =
                 |(name, &value): (&Name, &i64)| StmtKind::Assign { register: name.clone(), value: writer.value(value) };
-            threads[0].splice(0..0, pair.inputs.iter().zip(&scene.inputs).map(set).map(Stmt::from));
+            threads[0].splice(0..0, pair.inputs.iter().zip(&self.inputs).map(set).map(Stmt::from));
             program.origin = pair.programs[side].origin.clone();
             program.origin.title = None;
             program.init = pair.locations[side].clone();
         }
+        threads.push(self.rival.clone());
         threads.retain(|body| !body.is_empty());
         program.threads = threads.into_iter().map(Thread::new).collect();
         if program.threads.is_empty() {
             program.threads.push(Thread::new(vec![StmtKind::Skip.into()]));
         }
-        writer.declare(&mut program, self.0.map(|(pair, _)| pair));
+        writer.declare(&mut program, fragments.map(|(pair, _)| pair));
         program
     }
 }
@@ -161,9 +73,9 @@ fn guard(block: &mut Vec<Stmt>, tests: impl Iterator<Item = Expr>) {
 }
 
 impl<'a> Writer<'a> {
-    fn new(stage: Stage<'_>, scene: &'a Scene) -> Writer<'a> {
-        let mut writer = Writer { scene, names: Names::default(), locations: Vec::new(), registers: Vec::new() };
-        if let Some((pair, cells)) = stage.0 {
+    fn new(fragments: Fragments<'_>, context: &'a Context) -> Writer<'a> {
+        let mut writer = Writer { context, names: Names::default(), locations: Vec::new(), registers: Vec::new() };
+        if let Some((pair, cells)) = fragments {
             writer.names = pair.names.clone();
             let cell = |name: &str| match name.strip_suffix(']').and_then(|name| name.split_once('[')) {
                 Some((array, index)) => (array.into(), index.parse().unwrap_or(0)),
@@ -171,13 +83,15 @@ impl<'a> Writer<'a> {
             };
             writer.locations.extend(cells.iter().map(|&at| cell(&pair.memory().cells[at].name)));
         }
-        while writer.locations.len() < scene.initials.len() {
+        while writer.locations.len() < context.initials.len() {
             let stem = ["x", "y", "z", "w", "v", "u"].into_iter().find(|stem| !writer.names.contains(stem));
             let name = writer.location(stem.unwrap_or("x"));
             writer.locations.push((name, 0));
         }
-        for action in &scene.actions {
-            let name = (1..).map(|number| Name::from(format!("r{number}"))).find(|name| !writer.names.contains(name));
+        for action in &context.actions {
+            let stem = if action.unobserved { "_r" } else { "r" };
+            let name =
+                (1..).map(|number| Name::from(format!("{stem}{number}"))).find(|name| !writer.names.contains(name));
             let name = name.filter(|_| matches!(action.item.kind, Kind::Read | Kind::Update));
             writer.names.registers.extend(name.clone().map(|name| (name, BTreeSet::new())));
             writer.registers.push(name);
@@ -209,14 +123,19 @@ impl<'a> Writer<'a> {
 
     /// Puts the actions after the fragment, or all the others, in front of their threads.
     fn prepend(&self, threads: &mut [Vec<Stmt>], late: bool, outputs: &[Name]) {
-        let items: Vec<Item> = self.scene.actions.iter().map(|action| action.item).collect();
+        let items: Vec<Item> = self.context.actions.iter().map(|action| action.item).collect();
         for (index, item) in items.iter().enumerate().rev().filter(|(_, item)| item.late == late) {
             if let (Some(Dependency::Ctrl), Some(register)) = (item.dependency, &self.registers[index]) {
-                guard(&mut threads[item.thread], [self.equals(register, self.scene.actions[index].read)].into_iter());
+                let Action { read, negated, .. } = self.context.actions[index];
+                let test = if negated { BinaryOp::Ne } else { BinaryOp::Eq };
+                guard(
+                    &mut threads[item.thread],
+                    [Expr::binary(test, Expr::Register(register.clone()), self.value(read))].into_iter(),
+                );
             }
             let earlier = (0..items.len()).filter(|&at| next_access(&items, at) == Some(index));
             let earlier = earlier.filter_map(|at| self.registers[at].as_ref().zip(items[at].dependency));
-            let carried = self.scene.carried.filter(|_| first_late_access(&items) == Some(index));
+            let carried = self.context.output_dependency.filter(|_| first_late_access(&items) == Some(index));
             let sources: Vec<_> =
                 earlier.chain(carried.map(|(output, dependency)| (&outputs[output], dependency))).collect();
             threads[item.thread].insert(0, self.statement(index, &sources).into());
@@ -225,8 +144,8 @@ impl<'a> Writer<'a> {
 
     /// An action, which depends on `sources` in ways that change no value.
     fn statement(&self, index: usize, sources: &[(&Name, Dependency)]) -> StmtKind {
-        let (Action { item, mode, read, written, cas }, register) =
-            (self.scene.actions[index], self.registers[index].clone());
+        let (Action { item, mode, written, operation, unobserved, .. }, register) =
+            (self.context.actions[index], self.registers[index].clone());
         let Some((name, cell)) = item.location.map(|location| &self.locations[location]) else {
             return StmtKind::Fence(mode);
         };
@@ -236,16 +155,20 @@ impl<'a> Writer<'a> {
                 Expr::binary(BinaryOp::Add, expr, Expr::binary(BinaryOp::BitXor, a, b))
             })
         };
-        let access = Access::new(depending(address(name, *cell), Dependency::Addr), mode);
-        let value = depending(self.value(written), Dependency::Data);
-        let update = match (item.kind, register.clone()) {
-            (_, None) => return StmtKind::Store { access, value },
-            (Kind::Read, Some(register)) if !cas => return StmtKind::Load { register, access },
-            (Kind::Read, _) => Update::Cas { expected: Expr::Int(-1), new: value, failure: mode },
-            _ if cas => Update::Cas { expected: self.value(read), new: value, failure: mode.read_part() },
-            _ => Update::Fetch { op: UpdateOp::Xchg, operand: value, width: None },
+        let mut access = Access::new(depending(address(name, *cell), Dependency::Addr), mode);
+        let data = |value: i64| depending(self.value(value), Dependency::Data);
+        let update = match (item.kind, operation, register.clone()) {
+            (.., None) => return StmtKind::Store { access, value: data(written) },
+            (_, Operation::Cas { expected, other }, _) => {
+                let [success, failure] = if item.kind == Kind::Read { [other, mode] } else { [mode, other] };
+                access.mode = success;
+                Update::Cas { expected: self.value(expected), new: data(written), failure }
+            }
+            (Kind::Read, _, Some(register)) => return StmtKind::Load { register, access },
+            (_, Operation::Fetch { op, width, operand }, _) => Update::Fetch { op, operand: data(operand), width },
+            (_, Operation::Plain, _) => Update::Fetch { op: UpdateOp::Xchg, operand: data(written), width: None },
         };
-        StmtKind::Update { register, access, update }
+        StmtKind::Update { register: register.filter(|_| !unobserved || item.dependency.is_some()), access, update }
     }
 
     /// Gives the locations their initial values, and leaves out the declarations that say nothing.
@@ -253,7 +176,7 @@ impl<'a> Writer<'a> {
         let mut declared = std::mem::take(&mut program.init);
         let used = Names::of(program);
         for ((name, cell), &value) in
-            self.locations.iter().zip(&self.scene.initials).filter(|(at, _)| !is_private(&at.0))
+            self.locations.iter().zip(&self.context.initials).filter(|(at, _)| !is_private(&at.0))
         {
             match declared.iter_mut().find(|location| location.name == *name) {
                 Some(location) => location.values[*cell] = self.value(value),

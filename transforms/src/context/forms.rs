@@ -1,0 +1,195 @@
+//! The forms that a statement of a whole program can take besides a load, a store and an exchange.
+//!
+//! A mapping may have a case for `fadd`, for a `cas` that fails with acquire, or for a store of 0, and no ring of exchanges
+//! meets it. So each form is run alone with several values, and is put in the place of each event that it can be. Forms that
+//! are transformed into the same kinds of statement order the same things, so in rings one stands for the others.
+
+use std::mem::{Discriminant, discriminant};
+
+use deorder_checker::program::{Kind, Mode, Stmt, StmtKind, Update, UpdateOp, Width};
+use rustc_hash::FxHashSet;
+
+use super::Transform;
+use super::concrete::{Action, Context, Operation};
+use super::layout::Item;
+use super::setting::Setting;
+
+/// The values that a statement is run with alone. Signs, overflow and overlapping bits all show in them.
+const VALUES: [i64; 6] = [0, 1, -1, 10, 12, i64::MAX];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Form {
+    /// Those of the event that it is to give. A `cas` that fails gives a load.
+    kind: Kind,
+    mode: Mode,
+    syntax: Syntax,
+    /// What it stores, or its operand, if that is fixed.
+    value: Option<i64>,
+    /// Whether its result goes unused.
+    unobserved: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Syntax {
+    /// A load or a store.
+    Plain,
+    Fetch(UpdateOp, Option<Width>),
+    Cas {
+        expected: Option<i64>,
+        other: Mode,
+    },
+}
+
+pub struct Forms {
+    all: Vec<Form>,
+    /// One for each way in which the transformation treats an event.
+    distinct: Vec<Form>,
+}
+
+/// The statements that a transformation gives, without their values.
+type Skeleton = Vec<(Discriminant<StmtKind>, Option<(Kind, Mode)>)>;
+
+impl Forms {
+    /// Each operation and each pair of orders that the model has, and the forms of `samples`.
+    pub fn new(setting: &Setting<'_>, transform: &Transform<'_>, samples: &[Stmt]) -> Forms {
+        let mut all = Vec::new();
+        for &mode in setting.modes(Kind::Update) {
+            all.extend(UpdateOp::ALL.map(|op| Form {
+                kind: Kind::Update,
+                mode,
+                syntax: Syntax::Fetch(op, None),
+                value: None,
+                unobserved: false,
+            }));
+            let can_fail_as =
+                |failure: &&Mode| Kind::Update.modes().contains(failure) && failure.is_asm() == mode.is_asm();
+            let mut failures: Vec<Mode> = setting.modes(Kind::Read).iter().filter(can_fail_as).copied().collect();
+            failures.sort_by_key(|&failure| failure != mode.read_part());
+            all.extend(failures.into_iter().flat_map(|failure| Form::of_cas(mode, failure, None, None)));
+        }
+        for form in samples.iter().flat_map(Form::of) {
+            all.extend((!all.contains(&form)).then_some(form));
+        }
+        let mut seen: FxHashSet<(Kind, Mode, bool, Skeleton)> = FxHashSet::default();
+        let mut distinct = all.clone();
+        distinct.retain(|form| {
+            let mut skeleton = Skeleton::new();
+            for result in form.alone().first().map_or(Vec::new(), |alone| transform(&alone.program(None, 0))) {
+                result.walk(|stmt| skeleton.push((discriminant(&stmt.kind), stmt.event())));
+            }
+            let is_new = seen.insert((form.kind, form.mode, matches!(form.syntax, Syntax::Cas { .. }), skeleton));
+            // The rings are made of exchanges already.
+            is_new && (form.syntax, form.value, form.unobserved) != (Syntax::Fetch(UpdateOp::Xchg, None), None, false)
+        });
+        Forms { all, distinct }
+    }
+
+    /// The programs of one statement.
+    pub fn alone(&self) -> Vec<Context> {
+        self.all.iter().flat_map(Form::alone).collect()
+    }
+
+    /// `context` with each form that can give the event of the action at `index`.
+    pub fn at(&self, context: &Context, index: usize) -> Vec<Context> {
+        let Action { item, mode, .. } = context.actions[index];
+        let fitting = self.distinct.iter().filter(|form| (form.kind, form.mode) == (item.kind, mode));
+        fitting.filter_map(|form| form.in_place_of(context, index)).collect()
+    }
+}
+
+impl Form {
+    fn of(stmt: &Stmt) -> Vec<Form> {
+        let Some((kind, mode)) = stmt.event() else { return Vec::new() };
+        let unobserved = kind != Kind::Write && stmt.register().is_none_or(|name| name.starts_with('_'));
+        let form = |syntax, value| Form { kind, mode, syntax, value, unobserved };
+        match &stmt.kind {
+            StmtKind::Load { .. } if unobserved => vec![form(Syntax::Plain, None)],
+            StmtKind::Store { value, .. } if value.constant().is_some() => vec![form(Syntax::Plain, value.constant())],
+            StmtKind::Update { update: Update::Fetch { op, operand, width }, .. } => {
+                vec![form(Syntax::Fetch(*op, *width), operand.constant())]
+            }
+            StmtKind::Update { update: Update::Cas { expected, new, failure }, .. } => {
+                Form::of_cas(mode, *failure, expected.constant(), new.constant())
+                    .map(|own| Form { unobserved, ..own })
+                    .to_vec()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// A compare-and-swap as one that succeeds, and as one that fails.
+    fn of_cas(success: Mode, failure: Mode, expected: Option<i64>, value: Option<i64>) -> [Form; 2] {
+        [(Kind::Update, success, failure), (Kind::Read, failure, success)].map(|(kind, mode, other)| Form {
+            kind,
+            mode,
+            syntax: Syntax::Cas { expected, other },
+            value,
+            unobserved: false,
+        })
+    }
+
+    /// The action that reads `old` and has `operand`, if the form can then give its kind of event.
+    fn action(&self, item: Item, old: i64, operand: i64) -> Option<Action> {
+        let operand = self.value.unwrap_or(operand);
+        let (operation, written) = match self.syntax {
+            Syntax::Plain => (Operation::Plain, operand),
+            Syntax::Fetch(op, width) => {
+                (Operation::Fetch { op, width, operand }, Update::Fetch { op, operand, width }.written(old)?)
+            }
+            Syntax::Cas { expected, other } => {
+                let succeeds = self.kind == Kind::Update;
+                let expected = expected.unwrap_or(if succeeds { old } else { -1 });
+                ((expected == old) == succeeds).then_some((Operation::Cas { expected, other }, operand))?
+            }
+        };
+        Some(Action { read: old, operation, unobserved: self.unobserved, ..Action::new(item, self.mode, written) })
+    }
+
+    fn expected(&self) -> Option<i64> {
+        if let Syntax::Cas { expected, .. } = self.syntax { expected } else { None }
+    }
+
+    fn alone(&self) -> Vec<Context> {
+        let item = Item::new(0, false, self.kind, Some(0));
+        let operands =
+            if self.value.is_none() && matches!(self.syntax, Syntax::Fetch(..)) { &VALUES[..] } else { &[7] };
+        let pairs = self
+            .expected()
+            .into_iter()
+            .chain(VALUES)
+            .flat_map(|old| operands.iter().map(move |&operand| (old, operand)));
+        let actions = pairs.filter_map(|(old, operand)| self.action(item, old, operand));
+        actions
+            .map(|action| Context { initials: vec![action.read], actions: vec![action], ..Context::default() })
+            .collect()
+    }
+
+    /// Each write of a ring has a value of its own. A form cannot read and write just any values, so the two are chosen anew,
+    /// and are changed wherever the ring has them.
+    fn in_place_of(&self, context: &Context, index: usize) -> Option<Context> {
+        let plain = context.actions[index];
+        let (location, reads, writes) = (plain.item.location?, self.kind != Kind::Write, self.kind != Kind::Read);
+        let is_here = |action: &Action| action.item.location == Some(location);
+        let stores = context.actions.iter().filter(|action| is_here(action) && action.item.kind != Kind::Read);
+        let mut others: Vec<i64> = stores.map(|action| action.written).chain([context.initials[location]]).collect();
+        others.retain(|&value| !(reads && value == plain.read || writes && value == plain.written));
+        let olds = [plain.read].into_iter().chain(self.expected()).chain([12]);
+        let choices = olds.flat_map(|old| [plain.written, 10, 21].map(|operand| self.action(plain.item, old, operand)));
+        let clashes = |action: &Action| {
+            let repeats_old = reads && writes && action.written == action.read;
+            (reads && others.contains(&action.read), writes && others.contains(&action.written), repeats_old)
+        };
+        let action = choices.flatten().min_by_key(clashes)?;
+        let renamed = |value: i64| match value {
+            _ if reads && value == plain.read => action.read,
+            _ if writes && value == plain.written => action.written,
+            _ => value,
+        };
+        let mut context = context.clone();
+        for other in context.actions.iter_mut().filter(|other| is_here(other)) {
+            (other.read, other.written) = (renamed(other.read), renamed(other.written));
+        }
+        (context.initials[location], context.actions[index]) = (renamed(context.initials[location]), action);
+        Some(context)
+    }
+}

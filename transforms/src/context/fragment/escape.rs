@@ -1,0 +1,70 @@
+//! Private locations whose address gets out.
+//!
+//! After `[_node]na := 1; [head]rel := &_node`, a context can reach `_node`, but only by reading `head` first. The search takes
+//! such a location for a shared one. A counterexample then makes each of its threads fetch the pointer before it uses it.
+
+use deorder_checker::Value;
+use deorder_checker::program::{Expr, Name};
+
+use super::trace::Trace;
+use super::{Pair, is_private};
+
+/// The way in which one run hands out a pointer.
+#[derive(Clone, Debug)]
+pub struct Leak {
+    /// The private location.
+    pub name: Name,
+    pub pointer: i64,
+    /// The cell that the pointer is stored in. Without one, it is an output.
+    pub cell: Option<usize>,
+}
+
+/// The location of the cell called `cell`, which is `x` or `buf[2]`.
+pub fn location_of(cell: &str) -> &str {
+    cell.split_once('[').map_or(cell, |(array, _)| array)
+}
+
+impl Pair<'_> {
+    /// Makes the private locations shared whose address some run of the target hands out.
+    pub(super) fn share_what_escapes(&mut self, events: usize) {
+        let mut takes_address = false;
+        self.programs[1].walk(|stmt| {
+            for expr in stmt.expressions().into_iter().skip(usize::from(stmt.address().is_some())) {
+                expr.walk(&mut |part| takes_address |= matches!(part, Expr::Address(name) if is_private(name)));
+            }
+        });
+        takes_address |= self.locations[1].iter().flat_map(|own| &own.values).any(|value| value.constant().is_none());
+        if !takes_address {
+            return;
+        }
+        let leaks: Vec<Leak> = self.target_runs(events).1.all.iter().flat_map(|run| self.leaks(run)).collect();
+        for cell in 0..self.memory().cells.len() {
+            let escapes = leaks.iter().any(|leak| &*leak.name == location_of(&self.memory().cells[cell].name));
+            self.runners.iter_mut().for_each(|runner| runner.shared[cell] |= escapes);
+        }
+    }
+
+    /// The private location that `value` points into.
+    pub(super) fn private_target(&self, value: i64) -> Option<Name> {
+        let Value::Pointer(cell) = self.memory().show(value) else { return None };
+        is_private(&cell).then(|| location_of(&cell).into())
+    }
+
+    /// How `run` hands out each private location that it does. A leak through a private cell comes after that cell's own.
+    pub(super) fn leaks(&self, run: &Trace) -> Vec<Leak> {
+        let cells = &self.memory().cells;
+        let stored = run.events.iter().filter_map(|event| Some((event.node.location, event.written?)));
+        let initial = cells.iter().enumerate().map(|(cell, own)| (Some(cell), own.initial));
+        let all = stored.chain(run.outputs.iter().map(|output| (None, output.0))).chain(initial);
+        let mut pending: Vec<Leak> = all
+            .filter_map(|(cell, pointer)| Some(Leak { name: self.private_target(pointer)?, pointer, cell }))
+            .collect();
+        let mut leaks: Vec<Leak> = Vec::new();
+        loop {
+            let is_out = |name: &str| !is_private(name) || leaks.iter().any(|leak| &*leak.name == location_of(name));
+            let is_next = |leak: &Leak| !is_out(&leak.name) && leak.cell.is_none_or(|cell| is_out(&cells[cell].name));
+            let Some(next) = pending.iter().position(is_next) else { return leaks };
+            leaks.push(pending.remove(next));
+        }
+    }
+}
