@@ -29,6 +29,13 @@ pub fn load(session: &Session, paths: &[PathBuf]) -> Result<Rules> {
     builtin.with(&sources(session, paths)?)
 }
 
+/// The rule called `wanted` among those of [`load`], or the rules of that file if it is one.
+pub fn named(wanted: &str, paths: &[PathBuf], session: &Session) -> Result<Vec<Rule>> {
+    let is_file = std::path::Path::new(wanted).extension().is_some_and(|own| own == "yaml" || own == "yml");
+    let rules = load(session, &paths.iter().cloned().chain(is_file.then(|| wanted.into())).collect::<Vec<PathBuf>>())?;
+    Ok(if is_file { rules.of_file(wanted)?.to_vec() } else { vec![rules.get(wanted)?.clone()] })
+}
+
 /// The rule files at `paths`. In a folder, YAML files of other kinds are passed over.
 pub fn sources(session: &Session, paths: &[PathBuf]) -> Result<Vec<Arc<Source>>> {
     let mut sources = Vec::new();

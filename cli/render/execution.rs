@@ -2,7 +2,7 @@
 
 use deorder_checker::execution::{Execution, Violation, Witness};
 use deorder_checker::explain::Forbidden;
-use deorder_checker::program::Origin;
+use deorder_checker::program::{Mode, Origin};
 use deorder_checker::text::Span;
 
 use super::{columns, indent};
@@ -23,7 +23,7 @@ pub fn titled(execution: &Execution, event: usize) -> String {
 
 /// The line and the text of the statement at `span`, or nothing for generated code.
 pub fn place(origin: &Origin, span: Span) -> String {
-    const LONGEST: usize = 60;
+    const LONGEST: usize = 160;
     let (Some(source), Some(line)) = (&origin.source, origin.line(span)) else { return String::new() };
     let text = source.slice(span).lines().next().unwrap_or("").trim();
     let shown: String = text.chars().take(LONGEST).filter(|c| !c.is_control()).collect();
@@ -63,6 +63,29 @@ pub fn undefined(witness: &Witness) -> &'static str {
     if witness.race.is_some_and(|(first, second)| first != second) { "a data race" } else { "undefined behaviour" }
 }
 
+/// How two events of one thread can race, if that is what a witness shows.
+pub fn within_one_thread(witness: &Witness) -> Option<String> {
+    let (execution, (one, other)) = (&witness.execution, witness.race?);
+    let (first, second) = (one.min(other), one.max(other));
+    if first == second || execution.events[first].thread != execution.events[second].thread {
+        return None;
+    }
+    let mut later = vec![first];
+    for event in first..=second {
+        let follows = execution.po.iter().any(|&(from, to)| to == event && later.contains(&from));
+        later.extend(follows.then_some(event));
+    }
+    let [earlier, last] = [first, second].map(|event| name(execution, event));
+    let unordered = format!("Both are in one thread, yet {earlier} does not happen before {last}");
+    Some(match (later.contains(&second), execution.events[first].mode) {
+        (false, _) => format!("{unordered}: they are in different blocks of a `par`, which has no program order."),
+        (true, Mode::Nt) => format!(
+            "{unordered}: program order from a non-temporal store counts only once something such as an sfence drains it."
+        ),
+        (true, _) => format!("{unordered}: the model leaves this part of program order out of happens-before."),
+    })
+}
+
 /// A witness: its racing pair if it has one, its events, and how it was constructed.
 pub fn witness(witness: &Witness, origin: &Origin) -> String {
     let execution = &witness.execution;
@@ -71,6 +94,7 @@ pub fn witness(witness: &Witness, origin: &Origin) -> String {
         true => format!("{} is at fault\n", titled(execution, first)),
         false => format!("{} races with {}\n", titled(execution, first), titled(execution, second)),
     }));
+    text.extend(within_one_thread(witness).map(|why| why + "\n"));
     text += &listing(execution, origin);
     if !witness.construction.is_empty() {
         text += "how it comes about:\n";

@@ -65,7 +65,11 @@ pub fn refinement(refinement: &Refinement, options: &Options) -> Json {
             object["race"] = json!([name(&witness.execution, first), name(&witness.execution, second)]);
         }
     }
-    if let (Some(new), Some(why)) = (refinement.new_outcome(), refinement.why_forbidden(options)) {
+    let why = refinement.why_forbidden(options);
+    if refinement.reason.is_some() {
+        object["shape"] = json!(super::shape::name(refinement, why.as_ref()));
+    }
+    if let (Some(new), Some(why)) = (refinement.new_outcome(), why) {
         object["outcome"] = outcome(new);
         object["forbidden"] = forbidden(&why, &refinement.source.origin);
     }

@@ -9,6 +9,7 @@ pub mod html;
 pub mod json;
 pub mod junit;
 pub mod picture;
+pub mod shape;
 pub mod verdict;
 
 pub use diff::diff;

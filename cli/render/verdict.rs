@@ -9,7 +9,7 @@ use deorder_checker::{Options, Refinement, Verdict};
 use deorder_transforms::context::{Counterexample, Coverage, Finding};
 use deorder_transforms::functions::FunctionFinding;
 
-use super::{columns, count, execution, indent};
+use super::{columns, count, execution, indent, shape};
 
 /// Why a search is incomplete, with the line of a loop.
 pub fn stop(stop: &Stop, origin: &Origin) -> String {
@@ -100,10 +100,14 @@ pub fn side_by_side(source: &str, target: &str) -> String {
 
 /// A counterexample's verdict, its two programs, and its explanation.
 pub fn counterexample(example: &Counterexample, options: &Options) -> String {
-    let explained = refinement(&example.refinement, options);
+    let why = example.refinement.why_forbidden(options);
+    let explained = explained(&example.refinement, why.as_ref());
+    let shape = shape::name(&example.refinement, why.as_ref())
+        .map(|name| format!("Its shape is {name}.\n"))
+        .unwrap_or_default();
     let (headline, rest) = explained.split_once('\n').unwrap_or((&explained, ""));
     let programs = side_by_side(&example.source.to_string(), &example.target.to_string());
-    format!("{headline}\n\nThe counterexample:\n{}{rest}", indent(&programs))
+    format!("{headline}\n\nThe counterexample:\n{}{rest}", indent(&(programs + &shape)))
 }
 
 /// A sound verdict on one line, which tells a proof from a search.

@@ -70,6 +70,62 @@ fn only_a_proof_passes_where_one_is_asked_for() {
 }
 
 #[test]
+fn a_counterexample_has_the_shape_that_a_reader_expects() {
+    for (model, cell, shape) in [
+        ("rc11ex86", "W.nt; F.sf", "message passing (MP)"),
+        ("rc11ex86", "W.nt; F.mf", "store buffering (SB)"),
+        ("rc11", "W.sc; R.sc", "store buffering (SB)"),
+        ("rc11", "R.rlx; W.rlx", "load buffering (LB)"),
+    ] {
+        let ran = deorder(&["table", "--model", model, "--cell", cell, "--json"]).expect(1, &[]);
+        let cell = &ran.json()[0]["cells"][0];
+        assert_eq!([&cell["shape"], &cell["reason"]], [shape, "new-outcome"]);
+        assert_eq!(cell["counterexample"]["source"].as_str().unwrap().matches("thread").count(), 2);
+    }
+}
+
+#[test]
+fn a_race_within_one_thread_is_explained() {
+    let scratch = Scratch::new();
+    for (body, why) in [("asm { [x] :=nt 1 }; a := [x]na", "drains it"), ("par { [x]na := 1 } { a := [x]na }", "`par`")]
+    {
+        let ran = deorder(&["run", &scratch.file("race.wm", format!("thread {{ {body} }}"))]);
+        assert!(ran.stdout.contains("Both are in one thread") && ran.stdout.contains(why), "{}", ran.stdout);
+    }
+}
+
+#[test]
+fn a_block_or_a_row_can_be_asked_for() {
+    let size = |cell: &str| {
+        let ran = deorder(&["table", "--model", "rc11", "--events", "4", "--json", "--cell", cell]).expect(0, &[]);
+        ran.json()[0]["cells"].as_array().unwrap().len()
+    };
+    assert_eq!([size("W; R"), size("W.sc; *"), size("F; R.na")], [16, 17, 4]);
+}
+
+#[test]
+fn verbose_shows_the_levels_of_a_search() {
+    let ran = deorder(&["table", "--model", "tso", "--cell", "W.tso; W.tso", "--verbose"]).expect(1, &[]);
+    assert!(ran.stderr.contains("contexts of 2 events and 0 irregularities"), "{}", ran.stderr);
+}
+
+#[test]
+fn a_rule_can_be_given_as_a_file_and_be_verified_under_more_conditions() {
+    let scratch = Scratch::new();
+    let rule = "name: own, kind: rewrite, from: '[$x]sc := $v; $r := [$y]na', to: '$r := [$y]na; [$x]sc := $v', where: $x != $y";
+    let file = scratch.file("own.yaml", format!("version: 1\nrules: [{{ {rule} }}]"));
+    let verify = ["verify", &file, "--model", "rc11", "--admitted-only", "--events", "7"];
+    deorder(&verify).expect(1, &[]);
+    deorder(&[&verify[..], &["--requires", "no-mixed-sc"]].concat()).expect(0, &["under no-mixed-sc"]);
+    let apply =
+        |body: &str| deorder(&["apply", &scratch.file("p.wm", format!("thread {{ {body} }}")), "--rule", &file]);
+    apply("[x]sc := 1; a := [y]na").expect(0, &["own at"]);
+    apply("fence_sc").expect(2, &["the rule is at", "own.yaml:2"]);
+    deorder(&["apply", "examples/mp.wm", "--rule", "rules/rc11/merges.yaml"])
+        .expect(2, &["--rule NAME", "merge-loads"]);
+}
+
+#[test]
 fn shards_and_threads_give_the_same_table() {
     let (scratch, table) = (Scratch::new(), ["table", "--model", "rc11", "--events", "5", "--json"]);
     let whole = deorder(&[&table[..], &["--jobs", "1"]].concat()).expect(0, &[]);

@@ -59,6 +59,35 @@ fn a_cell_opens_its_counterexample() {
 }
 
 #[test]
+fn switches_choose_among_tables() {
+    let scratch = Scratch::new();
+    let (page, switches) = (scratch.path("t.html"), "rc11,deorder,no-mixed-sc");
+    deorder(&["table", "--model", "sc", "--cell", "W; R", "--events", "4", "--html", &page, "--switch", switches])
+        .expect(0, &[]);
+    let body = "const [model, , conditions] = all('select'), view = () => all('.view').filter((own) => own.offsetParent);\
+                const seen = [all('.view').length, view()[0].firstElementChild.textContent];\
+                model.selectedIndex = conditions.selectedIndex = 1; model.dispatchEvent(new Event('change', { bubbles: true }));\
+                view()[0].querySelector('td .bad').click();\
+                return [...seen, view().length, view()[0].firstElementChild.textContent, shown().length]";
+    if let Some(result) = in_browser(&page, body, &scratch) {
+        assert_eq!(result, "8,The reorder table of sc,1,The reorder table of rc11, under no-mixed-sc,1");
+    }
+}
+
+#[test]
+fn a_lone_failure_is_open_and_shows_rust_with_its_lines_marked() {
+    let scratch = Scratch::new();
+    let files = ["wait.rs", "wait-forwarded.rs"].map(|name| format!("suites/contexts/hard/{name}"));
+    deorder(&["check", &files[0], &files[1], "--html", &scratch.path("f.html")]).expect(1, &[]);
+    let body = "const cut = all('pre').filter((own) => own.scrollWidth > own.clientWidth);\
+                return [all('details.entry[open]').length, cut.length, all('svg')[0].textContent.includes('is read by'),\
+                        all('.culprit').some((line) => line.textContent.includes('load(Acquire)'))]";
+    if let Some(result) = in_browser(&scratch.path("f.html"), body, &scratch) {
+        assert_eq!(result, "1,0,true,true");
+    }
+}
+
+#[test]
 fn the_optimizers_chain_can_be_walked() {
     let scratch = Scratch::new();
     deorder(&["optimize", "examples/optimize/chain.wm", "--html", &scratch.path("o.html")]).expect(0, &[]);

@@ -24,8 +24,8 @@ use crate::session::{Session, Status};
 pub struct Args {
     /// The program (.wm, .litmus or .rs), or - for standard input
     file: PathBuf,
-    /// The rule: a name that `deorder rules` lists
-    #[arg(long, short, value_name = "NAME")]
+    /// The rule: a name that `deorder rules` lists, or a file with one rule
+    #[arg(long, short, value_name = "NAME|FILE.yaml")]
     rule: String,
     /// List the places where the rule applies, and those where it is refused
     #[arg(long, conflicts_with_all = ["at", "each", "order", "program", "output", "dot", "svg", "html"])]
@@ -50,8 +50,12 @@ pub struct Args {
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
     args.result.may_save(session)?;
-    let rules = super::rules::load(session, &args.rules.paths)?;
-    let rule = rules.get(&args.rule)?;
+    let chosen = super::rules::named(&args.rule, &args.rules.paths, session)?;
+    let [rule] = &chosen[..] else {
+        let names: Vec<&str> = chosen.iter().map(Rule::name).collect();
+        let error = Error::new(format!("{} has {}", args.rule, count(chosen.len(), "rule")));
+        return Err(error.help(format!("give `--rules {} --rule NAME`, with one of {}", args.rule, names.join(", "))));
+    };
     if rule.models().is_some() {
         let error = Error::new(format!("`{}` is a mapping", rule.name()));
         return Err(error.help(format!("use `deorder compile {} --mapping {}`", args.file.display(), rule.name())));

@@ -1,19 +1,21 @@
+mod choice;
+mod record;
 mod report;
+mod switches;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
-use deorder_checker::program::Kind;
-use deorder_checker::text::{Error, Result, did_you_mean};
-use deorder_checker::{Model, Verdict};
-use deorder_transforms::context::{Bounds, Condition, Coverage, Finding, Search};
-use deorder_transforms::suite::Pair;
+use deorder_checker::Model;
+use deorder_checker::text::{Error, Result};
+use deorder_transforms::context::{Bounds, Condition, Search};
 use deorder_transforms::table::{Cell, TableKind};
+use rayon::prelude::*;
+use record::Record;
 use serde::{Deserialize, Serialize};
 
 use crate::flags::{BoundFlags, ConditionFlags, RuleFlags};
 use crate::output::PageFlags;
-use crate::render::verdict::{self, Grade};
 use crate::session::{Session, Status};
 use crate::shard::{self, Job, ShardFlags};
 
@@ -24,7 +26,7 @@ pub struct Args {
     /// What to do to each pair of neighbours
     #[arg(long, value_enum, default_value = "reorder")]
     kind: KindFlag,
-    /// Decide only this cell, as in 'W.sc; R.na', and show its counterexample
+    /// Decide only this cell, as in 'W.sc; R.na', and explain it; or a block or a row, as in 'W; R' or 'W.sc; *'
     #[arg(long, value_name = "FIRST;SECOND")]
     cell: Option<String>,
     #[command(flatten)]
@@ -35,6 +37,9 @@ pub struct Args {
     /// Compare with the cells that this rule allows, or that the rules of this file allow
     #[arg(long, value_name = "NAME|FILE.yaml", conflicts_with = "against_model")]
     against_rule: Option<String>,
+    /// Give the page a switch to this other model, kind or condition; it may be given several times
+    #[arg(long = "switch", value_name = "CHOICE", value_delimiter = ',', requires = "html", conflicts_with = "shard")]
+    switches: Vec<String>,
     #[command(flatten)]
     rules: RuleFlags,
     #[command(flatten)]
@@ -53,6 +58,16 @@ enum KindFlag {
     Deorder,
     /// Make one do the work of both
     Merge,
+}
+
+impl From<KindFlag> for TableKind {
+    fn from(flag: KindFlag) -> TableKind {
+        match flag {
+            KindFlag::Reorder => TableKind::Reorder,
+            KindFlag::Deorder => TableKind::Deorder,
+            KindFlag::Merge => TableKind::Merge,
+        }
+    }
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -113,81 +128,6 @@ pub struct TableJob {
     against: Option<Against>,
 }
 
-/// The finding for one cell.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(tag = "verdict", rename_all = "lowercase")]
-pub enum Record {
-    Sound { coverage: Coverage, open: Option<String> },
-    Unsound { reason: String, summary: String, counterexample: Pair },
-    Inconclusive { summary: String, open: Option<String> },
-}
-
-impl Record {
-    /// With `explained`, the summary of a counterexample is its whole explanation.
-    fn new(finding: Finding, explained: bool, session: &Session) -> Record {
-        match (finding.counterexample, finding.stop) {
-            (Some(example), _) => Record::Unsound {
-                reason: example.refinement.reason.as_ref().map_or("", |reason| reason.name()).to_owned(),
-                summary: match explained {
-                    true => verdict::counterexample(&example, &session.options).trim_end().to_owned(),
-                    false => verdict::headline(&example.refinement),
-                },
-                counterexample: Pair::of(&example.source, &example.target),
-            },
-            (_, Some(stop)) => Record::Inconclusive { summary: format!("inconclusive: {stop}"), open: finding.open },
-            _ => Record::Sound { coverage: finding.coverage, open: finding.open },
-        }
-    }
-
-    /// The record as the user takes it, who may ask for proofs.
-    fn accepted(&self, session: &Session) -> Record {
-        match self {
-            Record::Sound { coverage, open: Some(step) } => {
-                Record::new(session.accepted(Finding::bounded(coverage.clone(), step)), false, session)
-            }
-            _ => self.clone(),
-        }
-    }
-
-    fn grade(&self) -> Grade {
-        match self {
-            Record::Sound { coverage, .. } => Grade::new(Verdict::Sound, coverage.is_proof()),
-            Record::Unsound { .. } => Grade::Unsound,
-            Record::Inconclusive { .. } => Grade::Inconclusive,
-        }
-    }
-
-    fn verdict(&self) -> Verdict {
-        self.grade().verdict()
-    }
-
-    /// What it covers, and the step of the proof that is open.
-    fn grounds(&self) -> (&Coverage, Option<&str>) {
-        match self {
-            Record::Sound { coverage, open } => (coverage, open.as_deref()),
-            Record::Inconclusive { open, .. } => (&Coverage::Nothing, open.as_deref()),
-            Record::Unsound { .. } => (&Coverage::Nothing, None),
-        }
-    }
-
-    /// The summary, with why it is proved or is not.
-    fn explained(&self) -> String {
-        let (coverage, open) = self.grounds();
-        format!("{}\n{}", self.summary(), verdict::grounds(coverage, open))
-    }
-
-    fn example(&self) -> Option<&Pair> {
-        if let Record::Unsound { counterexample, .. } = self { Some(counterexample) } else { None }
-    }
-
-    fn summary(&self) -> String {
-        match self {
-            Record::Sound { coverage, .. } => verdict::sound(coverage),
-            Record::Unsound { summary, .. } | Record::Inconclusive { summary, .. } => summary.clone(),
-        }
-    }
-}
-
 impl Job for TableJob {
     const COMMAND: &'static str = "table";
     type Record = Record;
@@ -199,91 +139,77 @@ impl Job for TableJob {
     }
 
     fn report(&self, records: &[Record], output: &TableOutput, session: &Session) -> Result<Status> {
-        let records: Vec<Record> = records.iter().map(|record| record.accepted(session)).collect();
-        report::Table::new(self, &records)?.report(output, session)
+        report::Table::new(self, &Record::all_accepted(records, session))?.report(output, session)
     }
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
-    let kind = match args.kind {
-        KindFlag::Reorder => TableKind::Reorder,
-        KindFlag::Deorder => TableKind::Deorder,
-        KindFlag::Merge => TableKind::Merge,
-    };
     let requires: Vec<Condition> =
         Condition::ALL.into_iter().filter(|known| args.conditions.requires.contains(known)).collect();
-    let (model, bounds) = (session.model()?, args.bounds.into());
-    let other = args.against_model.as_deref().map(|name| session.model_named(name)).transpose()?;
-    let search = |model| Search {
-        source_model: model,
-        target_model: model,
-        bounds,
-        conditions: &requires,
-        options: &session.options,
-    };
-    let mut cells = kind.cells(&search(&model));
-    if let Some(text) = &args.cell {
-        cells = vec![chosen(text, &cells, kind, &model)?];
+    let plan = Plan::new(args, session.model()?, args.kind.into(), requires, session)?;
+    if !args.switches.is_empty() {
+        return switches::run(args, &plan, session);
     }
-    let mut other_cells = other.as_ref().map_or(Vec::new(), |other| kind.cells(&search(other)));
-    other_cells.retain(|cell| cells.contains(cell));
-    let against = match (&other, &args.against_rule) {
-        (Some(other), _) if other_cells.is_empty() => {
-            let message = format!("{} and {} have no cell in common", model.name(), other.name());
-            return Err(Error::new(message).help("`deorder models` lists the kinds of events that each model has"));
-        }
-        (Some(other), _) => Some(Against::Model {
-            name: other.name().to_owned(),
-            cells: other_cells.iter().copied().map(name).collect(),
-        }),
-        (_, Some(rule)) => {
-            Some(Against::Rule { name: rule.clone(), allowed: allowed(rule, kind, &model, &args.rules, session)? })
-        }
-        _ => None,
-    };
-    let job = TableJob {
-        model: model.name().to_owned(),
-        kind,
-        requires: requires.clone(),
-        bounds,
-        cells: cells.iter().copied().map(name).collect(),
-        single: args.cell.is_some(),
-        against,
-    };
-    let solve = |units: &[usize]| {
-        let (own, theirs) = units.split_at(units.partition_point(|&unit| unit < cells.len()));
-        let mut findings = kind.solve(&own.iter().map(|&unit| cells[unit]).collect::<Vec<Cell>>(), &search(&model))?;
-        if let Some(other) = &other {
-            let theirs: Vec<Cell> = theirs.iter().map(|&unit| other_cells[unit - cells.len()]).collect();
-            findings.append(&mut kind.solve(&theirs, &search(other))?);
-        }
-        Ok(findings.into_iter().map(|finding| Record::new(finding, job.single, session)).collect())
-    };
-    shard::run(&job, cells.len() + other_cells.len(), solve, (&args.shard, &args.output), session)
+    shard::run(&plan.job, plan.units(), |units| plan.solve(units, session), (&args.shard, &args.output), session)
 }
 
-/// The one of `cells` that `text` names.
-fn chosen(text: &str, cells: &[Cell], kind: TableKind, model: &Model) -> Result<Cell> {
-    let words: Vec<&str> = text.split([';', ',', ' ']).filter(|word| !word.is_empty()).collect();
-    let [first, second] = words[..] else {
-        return Err(
-            Error::new(format!("`{text}` is no cell")).help("name two kinds of events, as in --cell 'W.sc; R.na'")
-        );
-    };
-    let event = |word: &str| {
-        Kind::from_dotted(word).filter(|event| model.kinds().contains(event)).ok_or_else(|| {
-            let known = model.kinds().iter().map(|(kind, mode)| kind.dotted(*mode));
-            Error::new(format!("the tables of {} have no `{word}`", model.name())).help(did_you_mean(word, known))
-        })
-    };
-    let cell = (event(first)?, event(second)?);
-    if cells.contains(&cell) {
-        return Ok(cell);
+/// One table to derive.
+struct Plan {
+    job: TableJob,
+    /// The table's model with its cells, and then the model that it is compared with, if any.
+    parts: Vec<(Model, Vec<Cell>)>,
+}
+
+impl Plan {
+    fn new(args: &Args, model: Model, kind: TableKind, requires: Vec<Condition>, session: &Session) -> Result<Plan> {
+        let (name_of_model, bounds) = (model.name().to_owned(), args.bounds.into());
+        let mut job =
+            TableJob { model: name_of_model, kind, requires, bounds, cells: Vec::new(), single: false, against: None };
+        let search = job.search(&model, session);
+        let cells =
+            args.cell.as_ref().map_or_else(|| Ok(kind.cells(&search)), |text| choice::cells(text, kind, &search))?;
+        (job.cells, job.single) = (cells.iter().copied().map(name).collect(), args.cell.is_some() && cells.len() == 1);
+        let mut parts = vec![(model.clone(), cells.clone())];
+        if let Some(other) = &args.against_model {
+            let other = session.model_named(other)?;
+            let mut common = kind.cells(&job.search(&other, session));
+            common.retain(|cell| cells.contains(cell));
+            if common.is_empty() {
+                let message = format!("{} and {} have no cell in common", model.name(), other.name());
+                return Err(Error::new(message).help("`deorder models` lists the kinds of events that each model has"));
+            }
+            job.against = Some(Against::Model {
+                name: other.name().to_owned(),
+                cells: common.iter().copied().map(name).collect(),
+            });
+            parts.push((other, common));
+        } else if let Some(rule) = &args.against_rule {
+            job.against =
+                Some(Against::Rule { name: rule.clone(), allowed: allowed(rule, kind, &model, &args.rules, session)? });
+        }
+        Ok(Plan { job, parts })
     }
-    Err(Error::new(format!("the {kind} table has no cell `{first}; {second}`")).help(match kind.fragments(cell) {
-        Some(_) => "these two events break --requires by themselves",
-        None => "a fence merges only with a fence",
-    }))
+
+    fn units(&self) -> usize {
+        self.parts.iter().map(|(_, cells)| cells.len()).sum()
+    }
+
+    fn solve(&self, units: &[usize], session: &Session) -> Result<Vec<Record>> {
+        let (mut findings, mut first) = (Vec::new(), 0);
+        for (model, cells) in &self.parts {
+            let own: Vec<Cell> = units.iter().filter_map(|unit| cells.get(unit.checked_sub(first)?).copied()).collect();
+            findings.append(&mut self.job.kind.solve(&own, &self.job.search(model, session))?);
+            first += cells.len();
+        }
+        Ok(findings.into_par_iter().map(|finding| Record::new(finding, self.job.single, session)).collect())
+    }
+}
+
+impl TableJob {
+    fn search<'a>(&'a self, model: &'a Model, session: &'a Session) -> Search<'a> {
+        let (bounds, options) = (self.bounds, &session.options);
+        Search { source_model: model, target_model: model, bounds, conditions: &self.requires, options }
+    }
 }
 
 /// The cells that a rule allows, or that the rules of a file do which make this kind of table.
@@ -294,11 +220,8 @@ fn allowed(
     flags: &RuleFlags,
     session: &Session,
 ) -> Result<Vec<CellName>> {
-    let is_file = Path::new(wanted).extension().is_some_and(|extension| extension == "yaml" || extension == "yml");
-    let paths: Vec<PathBuf> = flags.paths.iter().cloned().chain(is_file.then(|| wanted.into())).collect();
-    let rules = super::rules::load(session, &paths)?;
-    let chosen = if is_file { rules.of_file(wanted)?.iter().collect() } else { vec![rules.get(wanted)?] };
-    let cells = kind.allowed_by(&chosen, model).ok_or_else(|| {
+    let rules = super::rules::named(wanted, &flags.paths, session)?;
+    let cells = kind.allowed_by(&rules.iter().collect::<Vec<_>>(), model).ok_or_else(|| {
         let error = Error::new(format!("`{wanted}` holds no {kind} table"));
         error.help("compare --kind reorder or deorder with a rule of kind `deorder`, and --kind merge with one of kind `rewrite`")
     })?;

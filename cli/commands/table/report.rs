@@ -6,6 +6,7 @@ use deorder_checker::Verdict;
 use deorder_checker::program::Kind;
 use deorder_checker::text::{Error, Result};
 use deorder_transforms::table::{Cell, rule_file};
+use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{Against, CellName, Format, Record, TableJob, TableOutput};
@@ -20,8 +21,8 @@ pub struct Table<'a> {
     cells: Vec<(&'a CellName, &'a Record)>,
     /// The other model's findings.
     others: Vec<(&'a CellName, &'a Record)>,
-    /// The names of the rows, which are those of the columns too.
-    kinds: Vec<String>,
+    rows: Vec<String>,
+    columns: Vec<String>,
 }
 
 /// A cell in which the table differs from what it is compared with.
@@ -52,11 +53,17 @@ impl<'a> Table<'a> {
             return Err(Error::new("the shards do not hold one record for each cell"));
         }
         let mut cells: Vec<(&CellName, &Record)> = job.cells.iter().chain(theirs).zip(records).collect();
-        let (others, mut kinds) = (cells.split_off(job.cells.len()), Vec::new());
-        for name in [0, 1].into_iter().flat_map(|side| job.cells.iter().map(move |cell| &cell[side])) {
-            kinds.extend((!kinds.contains(name)).then(|| name.clone()));
-        }
-        Ok(Table { job, cells, others, kinds })
+        let others = cells.split_off(job.cells.len());
+        let [rows, columns] = [0, 1].map(|side| {
+            let mut names: Vec<String> = Vec::new();
+            job.cells.iter().for_each(|cell| names.extend((!names.contains(&cell[side])).then(|| cell[side].clone())));
+            // Under a condition, the first row need not have every column.
+            names.sort_by_key(|name| {
+                (Kind::from_dotted(name).map(|(kind, _)| kind), job.cells.iter().position(|cell| cell[0] == *name))
+            });
+            names
+        });
+        Ok(Table { job, cells, others, rows, columns })
     }
 
     pub fn report(&self, output: &TableOutput, session: &Session) -> Result<Status> {
@@ -111,14 +118,14 @@ impl<'a> Table<'a> {
         self.cells.iter().filter_map(differs).collect()
     }
 
-    fn heading(&self) -> String {
+    pub fn heading(&self) -> String {
         let requires: Vec<&str> = self.job.requires.iter().map(|condition| condition.name()).collect();
         let under = if requires.is_empty() { String::new() } else { format!(", under {}", requires.join(" and ")) };
         format!("The {} table of {}{under}", self.job.kind, self.job.model)
     }
 
     /// The signs of each row. A cell that differs from the comparison has a sign of its own.
-    fn rows(&self) -> Vec<(&str, Vec<&'static str>)> {
+    fn signs(&self) -> Vec<(&str, Vec<&'static str>)> {
         let differences = self.differences();
         let at = |first: &String, second: &String| {
             let is_it = |cell: &CellName| cell[0] == *first && cell[1] == *second;
@@ -128,16 +135,16 @@ impl<'a> Table<'a> {
                 None => self.cells.iter().find(|(cell, _)| is_it(cell)).map_or(" ", |(_, record)| sign(record.grade())),
             }
         };
-        self.kinds
+        self.rows
             .iter()
-            .map(|first| (&first[..], self.kinds.iter().map(|second| at(first, second)).collect()))
+            .map(|first| (&first[..], self.columns.iter().map(|second| at(first, second)).collect()))
             .collect()
     }
 
     fn grid(&self) -> String {
         let parts: Vec<(&str, &str)> =
-            self.kinds.iter().map(|name| name.split_once('.').unwrap_or((name, ""))).collect();
-        let margin = self.kinds.iter().map(String::len).max().unwrap_or(0);
+            self.columns.iter().map(|name| name.split_once('.').unwrap_or((name, ""))).collect();
+        let margin = self.rows.iter().map(String::len).max().unwrap_or(0);
         let line = |start: &str, cell: &dyn Fn(usize) -> String| {
             let starts_group = |column: usize| column == 0 || parts[column].0 != parts[column - 1].0;
             let cells = parts.iter().enumerate().map(|(column, (letter, mode))| match starts_group(column) {
@@ -149,14 +156,14 @@ impl<'a> Table<'a> {
         let letter = |column: usize| Some(parts[column].0).filter(|&own| column == 0 || parts[column - 1].0 != own);
         let mut text = line("", &|column| letter(column).unwrap_or("").to_owned());
         text += &line("", &|column| parts[column].1.to_owned());
-        text.extend(self.rows().iter().map(|(name, signs)| line(name, &|column| signs[column].to_owned())));
+        text.extend(self.signs().iter().map(|(name, signs)| line(name, &|column| signs[column].to_owned())));
         text
     }
 
     fn markdown(&self) -> String {
         let mut text =
-            format!("| first \\ second | {} |\n|---|{}\n", self.kinds.join(" | "), ":-:|".repeat(self.kinds.len()));
-        text.extend(self.rows().iter().map(|(name, signs)| format!("| {name} | {} |\n", signs.join(" | "))));
+            format!("| first \\ second | {} |\n|---|{}\n", self.columns.join(" | "), ":-:|".repeat(self.columns.len()));
+        text.extend(self.signs().iter().map(|(name, signs)| format!("| {name} | {} |\n", signs.join(" | "))));
         text
     }
 
@@ -213,8 +220,8 @@ impl<'a> Table<'a> {
             let one = |(cell, record): &(&CellName, &Record)| {
                 let mut object = json!({"first": cell[0], "second": cell[1], "verdict": record.verdict().to_string()});
                 object["summary"] = json!(record.summary().lines().next());
-                if let Record::Unsound { reason, .. } = record {
-                    object["reason"] = json!(reason);
+                if let Record::Unsound { reason, shape, .. } = record {
+                    (object["reason"], object["shape"]) = (json!(reason), json!(shape));
                 }
                 object["counterexample"] = json!(record.example());
                 let (coverage, open) = record.grounds();
@@ -251,12 +258,12 @@ impl<'a> Table<'a> {
         save_suite(path, self.cells.iter().filter_map(kept).collect(), session)
     }
 
-    fn page(&self, session: &Session) -> Html {
+    pub fn page(&self, session: &Session) -> Html {
         let model = session.model_named(&self.job.model).ok();
-        let place = |name: &String| self.kinds.iter().position(|known| known == name).unwrap_or(0);
+        let place = |names: &[String], name: &String| names.iter().position(|known| known == name).unwrap_or(0);
         let cell = |(cell, record): &(&CellName, &Record)| html::Cell {
-            row: place(&cell[0]),
-            column: place(&cell[1]),
+            row: place(&self.rows, &cell[0]),
+            column: place(&self.columns, &cell[1]),
             grade: record.grade(),
             title: format!("{}: {}", title(cell), record.grade().words()),
             body: match record.example() {
@@ -268,8 +275,10 @@ impl<'a> Table<'a> {
                 None => record.explained().lines().map(html::paragraph).collect(),
             },
         };
-        let cells: Vec<html::Cell> = self.cells.iter().map(cell).collect();
+        let cells: Vec<html::Cell> = session
+            .parallel(|| self.cells.par_iter().map(cell).collect())
+            .unwrap_or_else(|_| self.cells.iter().map(cell).collect());
         self.footer().lines().skip(1).map(html::paragraph).collect::<Html>()
-            + html::grid(&self.kinds, &self.kinds, &cells)
+            + html::grid(&self.rows, &self.columns, &cells)
     }
 }

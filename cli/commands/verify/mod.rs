@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use deorder_checker::text::Result;
 use deorder_checker::{Model, Options};
-use deorder_transforms::context::{Bounds, Finding, Search};
+use deorder_transforms::context::{Bounds, Condition, Finding, Search};
 use deorder_transforms::rule::{Expectation, Rule, Rules};
 use deorder_transforms::verify::{Instance, Plan};
 use record::{Check, Decision, Expected, Record};
 pub use report::{Output, VerifyJob};
 
-use crate::flags::{BoundFlags, RuleFlags};
+use crate::flags::{BoundFlags, ConditionFlags, RuleFlags};
 use crate::session::{Session, Status};
 use crate::shard::{self, ShardFlags};
 
@@ -34,6 +34,8 @@ pub struct Args {
     #[command(flatten)]
     bounds: BoundFlags,
     #[command(flatten)]
+    conditions: ConditionFlags,
+    #[command(flatten)]
     output: Output,
     #[command(flatten)]
     shard: ShardFlags,
@@ -43,6 +45,8 @@ pub struct Args {
 struct Subject<'a> {
     rule: &'a Rule,
     models: [Model; 2],
+    /// The rule's own, and those of `--requires`.
+    conditions: Vec<Condition>,
     expected: Option<&'a Expectation>,
 }
 
@@ -61,8 +65,8 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         subjects.extend(args.subjects(rule, session)?);
     }
     let bounds = Bounds::from(args.bounds);
-    let plans = subjects.iter().map(|Subject { rule, models: [source_model, target_model], .. }| {
-        let search = Search { source_model, target_model, bounds, conditions: &[], options: &session.options };
+    let plans = subjects.iter().map(|Subject { rule, models: [source_model, target_model], conditions, .. }| {
+        let search = Search { source_model, target_model, bounds, conditions, options: &session.options };
         Plan::new(rule, &search, !args.admitted_only)
     });
     let plans = plans.collect::<Result<Vec<Plan<'_>>>>()?;
@@ -74,7 +78,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         units: plan.instances.len(),
         notes: plan.notes(),
     });
-    let job = VerifyJob { bounds, checks: checks.collect() };
+    let job = VerifyJob { bounds, requires: args.conditions.requires.clone(), checks: checks.collect() };
     let units = plans.iter().map(|plan| plan.instances.len()).sum();
     shard::run(&job, units, |units| Ok(solve(&plans, units, &session.options)), (&args.shard, &args.output), session)
 }
@@ -104,11 +108,18 @@ impl Args {
                 sources.push((written(&expectation.model, expectation.span)?, Some(expectation)));
             }
         }
+        let mut conditions = rule.conditions().to_vec();
+        conditions.extend(
+            Condition::ALL
+                .iter()
+                .filter(|own| self.conditions.requires.contains(own) && !rule.conditions().contains(own)),
+        );
         let subjects = sources.into_iter().map(|(model, expected)| {
             let usual = own_target.map_or(Ok(model.clone()), |name| written(name, rule.written.1))?;
             let target = self.target_model.as_deref().map_or(Ok(usual.clone()), |name| session.model_named(name))?;
-            let expected = expected.filter(|_| target.name() == usual.name());
-            Ok(Subject { rule, models: [model, target], expected })
+            // What a rule expects, it expects of its own target and conditions.
+            let expected = expected.filter(|_| target.name() == usual.name() && conditions == rule.conditions());
+            Ok(Subject { rule, models: [model, target], conditions: conditions.clone(), expected })
         });
         subjects.collect()
     }

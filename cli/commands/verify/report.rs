@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use deorder_checker::text::Result;
 use deorder_checker::{Model, Verdict};
-use deorder_transforms::context::{Bounds, Coverage};
+use deorder_transforms::context::{Bounds, Condition, Coverage};
 use deorder_transforms::suite;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
@@ -24,6 +24,9 @@ const SHOWN: usize = 30;
 #[derive(Serialize, Deserialize)]
 pub struct VerifyJob {
     pub bounds: Bounds,
+    /// What `--requires` adds to the rules' own conditions.
+    #[serde(default)]
+    pub requires: Vec<Condition>,
     pub checks: Vec<Check>,
 }
 

@@ -83,7 +83,7 @@ impl From<Status> for Look {
 /// One line of a list of results, with a `word` such as `sound` before its `title`. It opens to show `body`, if there is one.
 pub fn entry(look: impl Into<Look>, word: &str, title: &str, body: &Html) -> Html {
     let Look(class, sign) = look.into();
-    let line = format!("<span class=\"badge {class}\">{sign} {}</span>{}", escape(word), escape(title));
+    let line = format!("<span class=\"badge {class}\">{sign} {}</span> {}", escape(word), escape(title));
     Html(match body.0.as_str() {
         "" => format!("<p class=\"entry\">{line}</p>\n"),
         body => format!("<details class=\"entry\"><summary>{line}</summary>\n{body}</details>\n"),
@@ -103,7 +103,7 @@ fn panel(title: &str, body: &Html) -> String {
     format!("<section class=\"panel\">\n{}{}</section>\n", heading(title).0, body.0)
 }
 
-/// A table whose cells open their bodies below it. A page has at most one grid or chain.
+/// A table whose cells open their bodies below it. A page, or one of its views, has at most one grid or chain.
 pub fn grid(rows: &[String], columns: &[String], cells: &[Cell]) -> Html {
     let mut text = "<div class=\"scroll\"><table>\n<thead><tr><th>first \\ second</th>".to_owned();
     text.extend(columns.iter().map(|column| format!("<th scope=\"col\"><span>{}</span></th>", escape(column))));
@@ -122,6 +122,18 @@ pub fn grid(rows: &[String], columns: &[String], cells: &[Cell]) -> Html {
     text += "</table></div>\n<p>✓ proved, ~ sound within bounds, ✗ unsound, ? inconclusive. Choose a cell to see why.</p>\n";
     text.extend(cells.iter().map(|cell| panel(&cell.title, &cell.body)));
     Html(text)
+}
+
+/// Views of which the `switches`, each a label with its choices, show one. There is a view for each combination, and the last
+/// switch changes fastest.
+pub fn switched(switches: &[(&str, Vec<String>)], views: &[Html]) -> Html {
+    assert_eq!(views.len(), switches.iter().map(|(_, choices)| choices.len()).product::<usize>());
+    let switch = |(label, choices): &(&str, Vec<String>)| {
+        let options: String = choices.iter().map(|choice| format!("<option>{}</option>", escape(choice))).collect();
+        format!("<label>{} <select>{options}</select></label>\n", escape(label))
+    };
+    let views = views.iter().map(|view| format!("<div class=\"view\">\n{}</div>\n", view.0));
+    Html(switches.iter().map(switch).chain(views).collect())
 }
 
 /// Steps that can be walked back and forth, each with its title. A page has at most one grid or chain.

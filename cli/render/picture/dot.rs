@@ -13,7 +13,10 @@ fn quoted(text: &str) -> String {
 pub fn document(pictures: &[Picture]) -> String {
     let mut text = "digraph executions {\n  newrank=true\n  node [shape=box, fontname=monospace]\n".to_owned();
     for (number, picture) in pictures.iter().enumerate() {
-        text += &format!("  subgraph cluster_{number} {{\n    label={}\n", quoted(&picture.title));
+        let legend = picture.legend().into_iter().map(|(arrow, meaning)| format!("{}: {meaning}", arrow.relation));
+        let label: Vec<String> =
+            [picture.title.clone()].into_iter().chain(legend).chain(picture.lines.clone()).collect();
+        text += &format!("  subgraph cluster_{number} {{\n    label={}\n", quoted(&label.join("\n")));
         for thread in picture.nodes.iter().map(|node| node.thread).collect::<BTreeSet<Option<usize>>>() {
             text += &thread.map_or("    {\n".to_owned(), |thread| {
                 format!("    subgraph cluster_{number}_{thread} {{\n      label=\"thread {thread}\"\n")

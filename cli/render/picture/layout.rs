@@ -248,7 +248,7 @@ mod tests {
             let Some(witness) = explore(Task { code: &code, model: &model, options: &options, goal }).found else {
                 continue;
             };
-            let layout = Layout::of(&Picture::of_witness("", &witness));
+            let layout = Layout::of(&Picture::of_witness("", &witness, &code.origin));
             let rects: Vec<&Rect> = layout.obstacles().chain(layout.routes.iter().map(|route| &route.label)).collect();
             for (index, rect) in rects.iter().enumerate() {
                 assert!(!rects[..index].iter().any(|other| other.overlaps(rect, 0.0)), "seed {seed}");

@@ -8,16 +8,19 @@ use std::collections::BTreeSet;
 
 use deorder_checker::execution::{Execution, Pair, Violation, Witness};
 use deorder_checker::explain::Forbidden;
+use deorder_checker::program::Origin;
 use deorder_checker::verdict::{Evidence, Reason};
 use deorder_checker::{Behaviours, Refinement};
 
-use super::execution::name;
+use super::execution::{name, place};
 
 /// An execution with what should stand out in it.
 pub struct Picture {
     pub title: String,
     nodes: Vec<Node>,
     arrows: Vec<Arrow>,
+    /// The source line of each event that has one, after the event's name.
+    lines: Vec<String>,
 }
 
 struct Node {
@@ -46,6 +49,18 @@ impl Arrow {
         self.step.is_some() || self.relation == "race"
     }
 
+    /// What the legend says of its relation, unless that is one of the model's own.
+    fn meaning(&self) -> Option<&'static str> {
+        Some(match self.relation.as_str() {
+            "po" => "program order",
+            "rf" => "is read by",
+            "mo" => "is overwritten by",
+            "rb" => "reads before",
+            "race" => "races with",
+            _ => return None,
+        })
+    }
+
     /// The colour, and the dashes that say the same without colour.
     fn style(&self) -> (&'static str, Option<&'static str>) {
         match self.relation.as_str() {
@@ -60,20 +75,37 @@ impl Arrow {
 }
 
 impl Picture {
-    fn of_witness(title: &str, witness: &Witness) -> Picture {
-        Picture::new(title.to_owned(), &witness.execution, None, witness.race)
+    fn of_witness(title: &str, witness: &Witness, origin: &Origin) -> Picture {
+        Picture::new(title.to_owned(), &witness.execution, None, witness.race).with_lines(&witness.execution, origin)
     }
 
-    fn of_forbidden(who: &str, forbidden: &Forbidden) -> Option<Picture> {
+    fn of_forbidden(who: &str, forbidden: &Forbidden, origin: &Origin) -> Option<Picture> {
         match forbidden {
-            Forbidden::Violates { execution, violation, .. } => {
-                Some(Picture::new(format!("Forbidden{who} by {}", violation.axiom), execution, Some(violation), None))
-            }
-            Forbidden::NoConstruction(execution) => {
-                Some(Picture::new(format!("Cannot be constructed{who}"), execution, None, None))
-            }
+            Forbidden::Violates { execution, violation, .. } => Some(
+                Picture::new(format!("Forbidden{who} by {}", violation.axiom), execution, Some(violation), None)
+                    .with_lines(execution, origin),
+            ),
+            Forbidden::NoConstruction(execution) => Some(
+                Picture::new(format!("Cannot be constructed{who}"), execution, None, None)
+                    .with_lines(execution, origin),
+            ),
             Forbidden::NoCandidate | Forbidden::Unknown(_) => None,
         }
+    }
+
+    fn with_lines(self, execution: &Execution, origin: &Origin) -> Picture {
+        let places = execution.events.iter().map(|event| place(origin, event.span)).enumerate();
+        let known = places.filter(|(event, place)| execution.events[*event].thread.is_some() && !place.is_empty());
+        Picture { lines: known.map(|(event, place)| format!("{}, {place}", name(execution, event))).collect(), ..self }
+    }
+
+    /// One arrow of each relation that the legend explains.
+    fn legend(&self) -> Vec<(&Arrow, &'static str)> {
+        let mut legend: Vec<(&Arrow, &str)> =
+            self.arrows.iter().filter_map(|arrow| Some((arrow, arrow.meaning()?))).collect();
+        legend.sort_by_key(|&(arrow, _)| &arrow.relation);
+        legend.dedup_by_key(|&mut (_, meaning)| meaning);
+        legend
     }
 
     fn new(title: String, execution: &Execution, violation: Option<&Violation>, race: Option<Pair>) -> Picture {
@@ -120,7 +152,7 @@ impl Picture {
         for arrow in &mut arrows {
             [arrow.from, arrow.to] = [arrow.from, arrow.to].map(|event| shown.partition_point(|&other| other < event));
         }
-        Picture { title, nodes, arrows }
+        Picture { title, nodes, arrows, lines: Vec::new() }
     }
 }
 
@@ -143,24 +175,26 @@ fn immediate_po(execution: &Execution) -> (Vec<Pair>, Vec<usize>) {
 
 /// The race of a run, and the evidence for its answer.
 pub fn of_run(behaviours: &Behaviours, evidence: Option<&Evidence>) -> Vec<Picture> {
-    let race = behaviours.exploration.race.as_ref().map(|race| Picture::of_witness("A data race", race));
+    let origin = &behaviours.code.origin;
+    let race = behaviours.exploration.race.as_ref().map(|race| Picture::of_witness("A data race", race, origin));
     let answer = evidence.and_then(|evidence| match evidence {
-        Evidence::Reached(witness) => Some(Picture::of_witness("Allowed", witness)),
-        Evidence::Forbidden(why) => Picture::of_forbidden("", why),
+        Evidence::Reached(witness) => Some(Picture::of_witness("Allowed", witness, origin)),
+        Evidence::Forbidden(why) => Picture::of_forbidden("", why, origin),
     });
     race.into_iter().chain(answer).collect()
 }
 
 /// What shows a verdict: why the source forbids an outcome, and the target's execution.
 pub fn of_refinement(refinement: &Refinement, why: Option<&Forbidden>) -> Vec<Picture> {
+    let (before, after) = (&refinement.source.origin, &refinement.target.origin);
     let source_race =
-        refinement.source_race.as_ref().map(|race| Picture::of_witness("A data race in the source", race));
+        refinement.source_race.as_ref().map(|race| Picture::of_witness("A data race in the source", race, before));
     let target = match &refinement.reason {
-        Some(Reason::NewOutcome { witness, .. }) => Some(Picture::of_witness("Allowed in the target", witness)),
-        Some(Reason::NewRace(witness)) => Some(Picture::of_witness("A data race in the target", witness)),
+        Some(Reason::NewOutcome { witness, .. }) => Some(Picture::of_witness("Allowed in the target", witness, after)),
+        Some(Reason::NewRace(witness)) => Some(Picture::of_witness("A data race in the target", witness, after)),
         Some(Reason::NewFault(..)) | None => None,
     };
-    [source_race, why.and_then(|why| Picture::of_forbidden(" in the source", why)), target]
+    [source_race, why.and_then(|why| Picture::of_forbidden(" in the source", why, before)), target]
         .into_iter()
         .flatten()
         .collect()

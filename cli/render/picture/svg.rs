@@ -7,6 +7,10 @@ use crate::render::escape;
 const MARGIN: f64 = 16.0;
 const TITLE_HEIGHT: f64 = 34.0;
 const TITLE_CHAR: f64 = 9.2;
+/// The width of a character of the caption, the height of its lines, and the length of an arrow in its legend.
+const CAPTION_CHAR: f64 = 7.3;
+const CAPTION_LINE: f64 = 18.0;
+const SAMPLE: f64 = 44.0;
 const HIGHLIGHT: &str = "#ffe9a8";
 
 /// One `<svg>` element with the pictures side by side.
@@ -22,8 +26,12 @@ pub fn document(pictures: &[Picture]) -> String {
         body += &text(Point { x: middle, y: MARGIN + 4.0 }, &picture.title, " font-size=\"15\" font-weight=\"bold\"");
         let (dx, dy) = (middle - layout.bounds.centre.x, MARGIN + TITLE_HEIGHT - corner.y);
         body += &format!("<g transform=\"translate({dx:.0} {dy:.0})\">\n{}</g>\n", drawing(picture, &layout));
+        let top = layout.bounds.height + TITLE_HEIGHT + 2.0 * MARGIN;
+        let (caption, caption_height) = caption(picture, own_width - 2.0 * MARGIN);
+        let (left, style) = (width + MARGIN, "font-size=\"12\" text-anchor=\"start\"");
+        body += &format!("<g transform=\"translate({left:.0} {top:.0})\" {style}>\n{caption}</g>\n");
         width += own_width;
-        height = height.max(layout.bounds.height + TITLE_HEIGHT + 2.0 * MARGIN);
+        height = height.max(top + caption_height + MARGIN);
     }
     let titles: Vec<&str> = pictures.iter().map(|picture| picture.title.as_str()).collect();
     format!(
@@ -32,6 +40,31 @@ pub fn document(pictures: &[Picture]) -> String {
          <title>{}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{body}</svg>\n",
         escape(&titles.join("; "))
     )
+}
+
+/// The legend and the source lines, wrapped to `width`, with the height that they take.
+fn caption(picture: &Picture, width: f64) -> (String, f64) {
+    let (mut body, mut at) = (String::new(), Point { x: 0.0, y: CAPTION_LINE / 2.0 });
+    for (arrow, meaning) in picture.legend() {
+        let words = format!("{}: {meaning}", arrow.relation);
+        let length = SAMPLE + (words.len() + 4) as f64 * CAPTION_CHAR;
+        if at.x > 0.0 && at.x + length > width {
+            at = Point { x: 0.0, y: at.y + CAPTION_LINE };
+        }
+        let along = |part: f64| Point { x: at.x + SAMPLE * part, ..at };
+        body += &line(&Arrow { relation: arrow.relation.clone(), step: None, ..*arrow }, [0.0, 0.5, 1.0].map(along));
+        body += &text(along(1.15), &words, "");
+        at.x += length;
+    }
+    let marked =
+        picture.arrows.iter().any(|arrow| arrow.step.is_some()).then_some("The numbered edges break the axiom.");
+    for sentence in marked.into_iter().chain(picture.lines.iter().map(String::as_str)) {
+        for part in sentence.chars().collect::<Vec<char>>().chunks((width / CAPTION_CHAR).max(1.0) as usize) {
+            at = Point { x: 0.0, y: at.y + CAPTION_LINE };
+            body += &text(at, &part.iter().collect::<String>(), " fill=\"#444444\"");
+        }
+    }
+    (body, at.y + CAPTION_LINE / 2.0)
 }
 
 fn drawing(picture: &Picture, layout: &Layout) -> String {

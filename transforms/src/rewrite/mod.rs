@@ -175,7 +175,8 @@ impl Places {
                     Body::Sequentialize { .. } => "there is only one thread".to_owned(),
                 };
                 let error = program.origin.error(Span::NONE, format!("`{name}` does not apply: {lack}"));
-                error.help(format!("`deorder rules {name}` shows the rule"))
+                let (file, span, _) = &rule.written;
+                error.help(format!("the rule is at {}:{}", file.name(), file.position(*span).0))
             }
         }
     }

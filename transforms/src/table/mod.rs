@@ -46,8 +46,13 @@ impl TableKind {
         let mut kinds = search.source_model.kinds().to_vec();
         kinds.sort_by_key(|&(kind, _)| kind);
         let all = kinds.iter().flat_map(|&first| kinds.iter().map(move |&second| (first, second)));
-        let admitted = |source: &Program| search.conditions.iter().all(|condition| condition.holds(source));
-        all.filter(|&cell| self.fragments(cell).is_some_and(|(source, _)| admitted(&source))).collect()
+        all.filter(|&cell| self.has(cell, search)).collect()
+    }
+
+    /// Whether such a table has the cell, and the cell by itself meets the search's conditions.
+    pub fn has(self, cell: Cell, search: &Search<'_>) -> bool {
+        self.fragments(cell)
+            .is_some_and(|(source, _)| search.conditions.iter().all(|condition| condition.holds(&source)))
     }
 
     /// The cells that one of the rules allows, unless none of them makes such a table. Of rules that make
