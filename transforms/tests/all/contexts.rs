@@ -105,6 +105,7 @@ fn what_hides_part_of_the_class_is_inconclusive() {
     assert!(why(&usual, "lock([m]); [x]na := 1; unlock([m])", "[x]na := 1; lock([m]); unlock([m])").contains("locks"));
     assert!(why(&usual, "a := 1 / 0", "a := 1").contains("divides"));
     assert!(why(&usual, "a := 0", "par { a := [_t]rlx } { [_t]rlx := 1 }").contains("private location"));
+    assert!(why(&Owned::new("armv8", 4), "a := v", "a := independent(v)").contains("does not follow"));
     let far = |first: &str, second: &str| format!("if p != 0 {{ [(p + {first})]na := 1; [(p + {second})]na := 1 }}");
     assert!(
         why(&usual, &far("900", "901"), &far("901", "900"))

@@ -34,6 +34,7 @@ pub fn evaluate(terms: &Terms, expr: &code::Term, registers: &[Term]) -> Evaluat
                 UnaryOp::Not => terms.zext(terms.not(terms.nonzero(value)), 64),
                 UnaryOp::Complement => terms.not(value),
                 UnaryOp::Cast(width) => wrap(terms, value, width),
+                UnaryOp::Depend(_) => value,
             };
             Evaluated { value, faults }
         }

@@ -46,7 +46,10 @@ impl Pair<'_> {
         }
         let solved: BTreeSet<(usize, i64)> = paths.seeds.iter().flat_map(|seed| seed.reads.iter().copied()).collect();
         environment.solved = solved.into_iter().filter(|(_, value)| !environment.domain.contains(value)).collect();
+        let special = self.programs.iter().find_map(|program| program.first_special_dependence());
+        let unfollowed = "the search does not follow `independent`, `picked` or `after_exclusive`";
         let stop = traces.stop.or_else(|| traces.overflowed.then(too_many_runs));
+        let stop = stop.or(special.map(|_| Stop::Other(unfollowed.to_owned())));
         let start = Problems { stop, bounded: environment.ran_out_of_room.get(), ..Problems::default() };
         let mut matcher = Matcher::new(setting, &environment, start);
         traces.all.iter().take_while(|_| budget.spent().is_none()).for_each(|trace| matcher.add(trace));
