@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use deorder_checker::Program;
 use deorder_checker::frontend::{Format, rust};
 use deorder_checker::text::{Error, Result};
-use deorder_transforms::optimize::{Costs, Step};
+use deorder_transforms::optimize::{Costs, Freedom, Step};
 use deorder_transforms::{Rules, rewrite};
 use serde_json::{Value as Json, json};
 
@@ -21,6 +21,9 @@ pub struct SandboxFlags {
     /// Write the new program to this file too, in the format of its extension
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// In Rust, also let atomic accesses become plain ones and plain ones atomic, which needs `unsafe`
+    #[arg(long)]
+    pub allow_unsafe: bool,
     #[command(flatten)]
     pub rules: RuleFlags,
 }
@@ -37,6 +40,14 @@ impl SandboxFlags {
             Costs::parse(&session.source(Path::new(&self.costs))?, rules)
         } else {
             Costs::builtin(&self.costs, rules)
+        }
+    }
+
+    pub fn freedom(&self, program: &Program) -> Freedom {
+        match Format::of_program(program) {
+            Format::Rust if self.allow_unsafe => Freedom::Accesses,
+            Format::Rust => Freedom::Orderings,
+            _ => Freedom::Statements,
         }
     }
 

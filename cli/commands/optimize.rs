@@ -40,7 +40,8 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let (costs, rules) = (args.sandbox.prepare(&all, session)?, args.chosen(&all, &model)?);
     args.page.may_save(session)?;
     let writable = |result: &Program| sandbox::is_writable(&program, result);
-    let sandbox = Sandbox { model: &model, costs: &costs, options: &session.options, writable: &writable };
+    let freedom = args.sandbox.freedom(&program);
+    let sandbox = Sandbox { model: &model, costs: &costs, options: &session.options, freedom, writable: &writable };
     let found = sandbox.optimize(&program, Means { rules: &rules, programs: args.budget, weaken: args.weaken })?;
     // Only a program that is known to refine the start is handed over.
     let best =
@@ -124,6 +125,10 @@ impl Report<'_> {
             text +=
                 &format!("left out, as {verdict} here: {}: {}\n", step.rule.as_deref().unwrap_or(""), step.description);
         }
+        for step in &found.unwritable {
+            let line = self.start.origin.line(step.span).map(|line| format!("line {line}: ")).unwrap_or_default();
+            text += &format!("legal, but there is no edit of the text for it: {line}{}\n", step.description);
+        }
         let stop = found.stop.iter().map(|stop| verdict::stop(stop, &self.start.origin));
         text.extend(stop.map(|stop| format!("inconclusive: there may be a cheaper program, because {stop}\n")));
         text
@@ -154,6 +159,7 @@ impl Report<'_> {
             "cost_after": self.prices[1],
             "steps": found.steps.iter().map(|step| with(step, "scope", self.scope(step).0.to_owned())).collect::<Json>(),
             "rejected": found.rejected.iter().map(|(step, verdict)| crate::render::json::joined(with(step, "verdict", verdict.to_string()), json!({"proved": false}))).collect::<Json>(),
+            "unwritable": found.unwritable.iter().map(|step| sandbox::step_json(step, self.start)).collect::<Json>(),
             "programs": found.programs,
             "out_of_budget": found.out_of_programs,
             "stopped": found.stop.as_ref().map(ToString::to_string),

@@ -7,7 +7,7 @@ use deorder_checker::{Program, Source};
 use deorder_transforms::optimize::{Repair, Sandbox, Wish};
 use serde_json::{Value as Json, json};
 
-use crate::render::{count, indent, verdict};
+use crate::render::{count, execution, indent, verdict};
 use crate::sandbox::{self, SandboxFlags};
 use crate::session::{Session, Status};
 
@@ -52,13 +52,19 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     };
     let costs = args.sandbox.prepare(&super::rules::load(session, &args.sandbox.rules.paths)?, session)?;
     let writable = |result: &Program| sandbox::is_writable(&original, &as_given(result));
-    let repair = Sandbox { model: &model, costs: &costs, options: &session.options, writable: &writable }
+    let freedom = args.sandbox.freedom(program);
+    let repair = Sandbox { model: &model, costs: &costs, options: &session.options, freedom, writable: &writable }
         .repair(program, wish)?;
     let steps = match repair {
         Repair::Found(steps) => steps,
         Repair::Impossible => {
             let summary = format!("no fences or stronger modes of {} repair it", model.name());
             return unrepaired(&summary, Status::Failed, session);
+        }
+        Repair::Unwritable(span) => {
+            let place = execution::place(&program.origin, span);
+            let summary = format!("inconclusive: a repair may need a change that has no edit in the text, at {place}");
+            return unrepaired(&summary, Status::Inconclusive, session);
         }
         Repair::Unknown(stop) => {
             return unrepaired(

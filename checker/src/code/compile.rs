@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::loops::{self, READ, WROTE};
 use super::{Address, Code, Fault, Final, Iteration, Memory, Op, Strand, Term};
-use crate::program::{BinaryOp, Expr, Name, Names, Program, Resolved, Stmt, StmtKind, Update};
+use crate::program::{BinaryOp, Expr, Name, Names, Program, Resolved, Stmt, StmtKind, Update, UpdateOp};
 use crate::text::{Result, Span, limits};
 
 impl Code {
@@ -222,6 +222,28 @@ impl Compiler<'_> {
         }
     }
 
+    /// Whether `update` wrote another value than the `old` one that it read, as a term for just after it.
+    fn changes_memory(&mut self, update: &Update<Term>, old: Term, span: Span) -> Term {
+        // The update may overwrite a register of its own operand.
+        let mut kept = |value: &Term| {
+            let register = self.temporary();
+            self.emit(Op::Assign { register, value: value.clone() }, span);
+            Term::Register(register)
+        };
+        let differs = |new: Term| Term::binary(BinaryOp::Ne, old.clone(), new);
+        match update {
+            Update::Cas { expected, new, .. } => {
+                let succeeded = Term::binary(BinaryOp::Eq, old.clone(), kept(expected));
+                Term::binary(BinaryOp::And, succeeded, differs(kept(new)))
+            }
+            Update::Fetch { op: UpdateOp::Nand, .. } => Term::Int(1),
+            Update::Fetch { op, operand, .. } => differs(match op.operator() {
+                Some(operator) => Term::binary(operator, old.clone(), kept(operand)),
+                None => kept(operand),
+            }),
+        }
+    }
+
     fn block(&mut self, block: &[Stmt]) -> Result<()> {
         block.iter().try_for_each(|stmt| self.stmt(stmt))
     }
@@ -259,13 +281,10 @@ impl Compiler<'_> {
                     (register.as_ref().map(|name| self.slot(name)), self.address(&access.address, span)?);
                 let update = update.try_map(|operand| self.term(operand))?;
                 let mut effect = wrote.clone();
-                if let Update::Cas { expected, .. } = &update
-                    && self.exits.iter().any(|exit| exit.effects.is_some())
-                {
-                    let (copy, old) = (self.temporary(), *register.get_or_insert_with(|| self.temporary()));
-                    self.emit(Op::Assign { register: copy, value: expected.clone() }, span);
-                    let succeeded = Term::binary(BinaryOp::Eq, Term::Register(old), Term::Register(copy));
-                    effect = Term::Select(Box::new([succeeded, effect, read.clone()]));
+                if self.exits.iter().any(|exit| exit.effects.is_some()) {
+                    let old = Term::Register(*register.get_or_insert_with(|| self.temporary()));
+                    let changes = self.changes_memory(&update, old, span);
+                    effect = Term::Select(Box::new([changes, effect, read.clone()]));
                 }
                 self.emit_effect(Op::Update { register, address, update, mode: access.mode }, &effect, span);
             }

@@ -5,6 +5,9 @@
 //! outcome, and in a model that is monotone in its events it is still consistent and has no more
 //! synchronization. So a strand that completes such an iteration is blocked, and no outcome is lost.
 //!
+//! A read-modify-write that writes back what it read counts as a read, as when `xchg` finds a lock taken:
+//! whatever read from it can read from the write before it instead.
+//!
 //! The iteration's own reads are lost. One of them may race with a write that comes only once the loop has
 //! ended, or take the reservation of a later exclusive store. Either needs just one idle iteration, so a
 //! loop with such a read is spared the first.
@@ -88,7 +91,7 @@ pub(super) fn needs_idle_iteration(program: &Program, body: &[Stmt]) -> bool {
 }
 
 /// Whether one of the loop's exits tests a counter: registers that every iteration changes, without a look at memory.
-pub(super) fn is_counted(condition: &Expr, body: &[Stmt]) -> bool {
+pub(crate) fn is_counted(condition: &Expr, body: &[Stmt]) -> bool {
     let (mut stepped, mut others): (BTreeSet<&Name>, BTreeSet<&Name>) = Default::default();
     for stmt in body {
         match &stmt.kind {

@@ -9,6 +9,7 @@ mod term;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use loops::is_counted;
 pub use memory::{Cell, Memory, Value};
 pub use step::{Action, Step};
 pub use term::{Fault, Term};

@@ -3,9 +3,14 @@
 //! Assembly accesses are no knobs. Whether a store is `movnti` or `mov` is the programmer's choice
 //! of instruction, so none is turned into another, nor made from a C++ access.
 
+use std::collections::BTreeMap;
+
+use deorder_checker::frontend::rust;
 use deorder_checker::program::{Kind, Mode, Stmt, StmtKind, Update, walk};
 use deorder_checker::text::Span;
 use deorder_checker::{Model, Program};
+
+use super::Freedom;
 
 /// The mode of a knob, or `None` for no fence.
 pub type Setting = Option<Mode>;
@@ -26,37 +31,40 @@ enum Part {
 }
 
 pub struct Knob {
-    /// Its place among the program's knobs.
-    index: usize,
-    thread: usize,
+    /// Where it acts, counted in the order of [`rebuild`]. A line of a function that is called twice has two positions.
+    positions: Vec<usize>,
+    part: Part,
+    /// `None` if several threads run it.
+    thread: Option<usize>,
     pub span: Span,
     pub now: Setting,
     /// Every setting that the model has for it.
     pub settings: Vec<Setting>,
 }
 
-/// What turning `knob` to `setting` does, in words, when the knobs of `program` are at `settings`.
-pub fn describe(program: &Program, knob: &Knob, settings: &[Setting], setting: Setting) -> String {
+/// What turning knob `number` to `setting` does, in words, when the knobs of `program` are at `settings`.
+pub fn describe(program: &Program, knobs: &[Knob], settings: &[Setting], number: usize, setting: Setting) -> String {
+    let (knob, settings) = (&knobs[number], by_position(knobs, settings));
     let shown = |stmt: &Stmt| match stmt.to_string() {
         text if stmt.blocks().is_empty() => format!("`{text}`"),
         text => format!("`{} {{ … }}`", text.split(" {").next().unwrap_or("")),
     };
     let (mut index, mut what) = (0, String::new());
     for thread in &program.threads {
-        rebuild(&thread.body, true, &mut |part, stmt, _| {
-            if index == knob.index {
+        rebuild(&thread.body, true, &mut |part, stmt, now| {
+            if index == knob.positions[0] {
                 let with = |mode: Mode| {
                     let mut changed = stmt.clone();
                     // A compare-and-swap has two knobs, and the other may have been turned.
                     if let (Part::Access(Kind::Update), StmtKind::Update { update: Update::Cas { .. }, .. }) =
                         (part, &stmt.kind)
                     {
-                        settings[index + 1].into_iter().for_each(|failure| set(&mut changed, Part::Failure, failure));
+                        settings[&(index + 1)].into_iter().for_each(|failure| set(&mut changed, Part::Failure, failure));
                     }
                     set(&mut changed, part, mode);
                     shown(&changed)
                 };
-                what = match (part, settings[index], setting) {
+                what = match (part, settings[&index], setting) {
                     (Part::Gap, _, Some(mode)) => {
                         format!("insert {} after {}", shown(&StmtKind::Fence(mode).into()), shown(stmt))
                     }
@@ -65,10 +73,10 @@ pub fn describe(program: &Program, knob: &Knob, settings: &[Setting], setting: S
                 };
             }
             index += 1;
-            settings[index - 1]
+            settings.get(&(index - 1)).copied().unwrap_or(now)
         });
     }
-    format!("in thread {}, {what}", knob.thread)
+    knob.thread.map_or_else(|| format!("in each thread, {what}"), |thread| format!("in thread {thread}, {what}"))
 }
 
 fn set(stmt: &mut Stmt, part: Part, mode: Mode) {
@@ -116,34 +124,72 @@ fn rebuild(block: &[Stmt], outermost: bool, turn: &mut impl FnMut(Part, &Stmt, S
     result
 }
 
-/// The knobs of `program`, in the order in which [`turned`] takes their settings.
-pub fn knobs(program: &Program, model: &Model) -> Vec<Knob> {
+/// The knobs of `program`.
+pub fn knobs(program: &Program, model: &Model, freedom: Freedom) -> Vec<Knob> {
     let modes =
         |wanted: Kind| model.kinds().iter().filter(move |(kind, _)| *kind == wanted).map(|&(_, mode)| Some(mode));
-    let cpp = |setting: &Setting| setting.is_some_and(|mode| !mode.is_asm());
-    let mut knobs = Vec::new();
+    let (mut has_asm, mut exchanges) = (false, Vec::new());
+    program.walk(|stmt| {
+        has_asm |= stmt.event().is_some_and(|(_, mode)| mode.is_asm());
+        if let StmtKind::Update { update: Update::Cas { .. }, .. } = stmt.kind {
+            exchanges.push(stmt.span.range());
+        }
+    });
+    let is_source = freedom != Freedom::Statements;
+    let stays_atomic = freedom == Freedom::Orderings;
+    let (mut knobs, mut position) = (Vec::<Knob>::new(), 0);
     for (thread, own) in program.threads.iter().enumerate() {
-        rebuild(&own.body, true, &mut |part, stmt, now| {
+        rebuild(&own.body, true, &mut |mut part, stmt, now| {
+            position += 1;
+            // The other loads of a compare-exchange, such as a spurious failure, have its failure ordering.
+            if is_source && part == Part::Access(Kind::Read) && exchanges.contains(&stmt.span.range()) {
+                part = Part::Failure;
+            }
+            if is_source && matches!(part, Part::Access(_)) && rust::is_scaffolding(stmt) {
+                return now;
+            }
+            let is_same = |knob: &&mut Knob| (knob.part, knob.now, knob.span.range()) == (part, now, stmt.span.range());
+            if let Some(knob) = knobs.iter_mut().find(is_same).filter(|_| is_source && !stmt.span.is_none()) {
+                knob.positions.push(position - 1);
+                knob.thread = knob.thread.filter(|&first| first == thread);
+                return now;
+            }
+            let is_cpp = |setting: &Setting| setting.is_some_and(|mode| !mode.is_asm());
+            let is_atomic = |setting: Setting| at_most(Some(Mode::Rlx), setting);
+            let keeps_kind = |setting: &Setting| !stays_atomic || is_atomic(*setting) == is_atomic(now);
             let settings = match part {
-                Part::Access(kind) => modes(kind).filter(cpp).collect(),
+                Part::Access(kind) => modes(kind).filter(is_cpp).filter(keeps_kind).collect(),
                 Part::Failure => modes(Kind::Read)
-                    .filter(cpp)
+                    .filter(is_cpp)
                     .filter(|mode| modes(Kind::Update).any(|other| other == *mode))
                     .collect(),
-                Part::Fence | Part::Gap => [None].into_iter().chain(modes(Kind::Fence)).collect(),
+                Part::Fence | Part::Gap => {
+                    let fences = modes(Kind::Fence).filter(|fence| !stays_atomic || has_asm || is_cpp(fence));
+                    [None].into_iter().chain(fences).collect()
+                }
             };
-            knobs.push(Knob { index: knobs.len(), thread, span: stmt.span, now, settings });
+            let positions = vec![position - 1];
+            knobs.push(Knob { positions, part, thread: Some(thread), span: stmt.span, now, settings });
             now
         });
     }
     knobs
 }
 
-/// `program` with its knobs at `settings`.
-pub fn turned(program: &Program, settings: &[Setting]) -> Program {
-    let (mut result, mut settings) = (program.clone(), settings.iter());
+/// The setting at each position that some knob has.
+fn by_position(knobs: &[Knob], settings: &[Setting]) -> BTreeMap<usize, Setting> {
+    let each = knobs.iter().zip(settings);
+    each.flat_map(|(knob, &setting)| knob.positions.iter().map(move |&position| (position, setting))).collect()
+}
+
+/// `program` with its `knobs` at `settings`.
+pub fn turned(program: &Program, knobs: &[Knob], settings: &[Setting]) -> Program {
+    let (mut result, settings, mut position) = (program.clone(), by_position(knobs, settings), 0);
     for thread in &mut result.threads {
-        thread.body = rebuild(&thread.body, true, &mut |_, _, now| settings.next().copied().unwrap_or(now));
+        thread.body = rebuild(&thread.body, true, &mut |_, _, now| {
+            position += 1;
+            settings.get(&(position - 1)).copied().unwrap_or(now)
+        });
     }
     result
 }

@@ -21,8 +21,20 @@ pub struct Sandbox<'a> {
     pub model: &'a Model,
     pub costs: &'a Costs,
     pub options: &'a Options,
+    pub freedom: Freedom,
     /// Whether a program can be given back to the user, whose language may not say everything.
     pub writable: &'a (dyn Fn(&Program) -> bool + Sync),
+}
+
+/// What weakening and repair may change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Freedom {
+    /// The mode of each statement by itself, as in `.wm` and litmus tests.
+    Statements,
+    /// Each ordering and fence in the source text, for all that run it at once. A weakening must lower the price.
+    Orderings,
+    /// As `Orderings`, and an atomic access may also become a plain one, or the other way round.
+    Accesses,
 }
 
 /// What `optimize` may use.
@@ -61,6 +73,8 @@ pub struct Optimized {
     pub out_of_programs: bool,
     /// Steps of rules that failed their check on this program, and were left out.
     pub rejected: Vec<(Step, Verdict)>,
+    /// Legal weakenings that have no edit in the user's text, and were left out.
+    pub unwritable: Vec<Step>,
     /// Why something cheaper may have been missed, other than the number of programs.
     pub stop: Option<Stop>,
 }
@@ -71,6 +85,7 @@ struct Log {
     programs: usize,
     out_of_programs: bool,
     rejected: Vec<(Step, Verdict)>,
+    unwritable: Vec<Step>,
     stop: Option<Stop>,
 }
 
@@ -104,8 +119,8 @@ impl Sandbox<'_> {
             options.budget = Options::default().with_timeout(std::time::Duration::from_secs(2)).budget;
         }
         let overall = Sandbox { options: &options, ..*self }.check(start, &last(&steps))?;
-        let Log { programs, out_of_programs, rejected, stop } = log;
-        Ok(Optimized { steps, overall, programs, out_of_programs, rejected, stop })
+        let Log { programs, out_of_programs, rejected, unwritable, stop } = log;
+        Ok(Optimized { steps, overall, programs, out_of_programs, rejected, unwritable, stop })
     }
 
     fn check(&self, source: &Program, target: &Program) -> Result<Refinement> {

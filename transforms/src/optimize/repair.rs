@@ -9,7 +9,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use deorder_checker::explore::Stop;
 use deorder_checker::program::{Quantifier, Question};
-use deorder_checker::text::Result;
+use deorder_checker::text::{Result, Span};
 use deorder_checker::{Model, Program, Verdict};
 
 use super::edit::{self, Knob, Setting, at_most};
@@ -31,23 +31,26 @@ pub enum Repair {
     Found(Vec<Step>),
     /// No fences and modes of the model do it.
     Impossible,
+    /// What could repair it has no edit in the user's text. This is one such place.
+    Unwritable(Span),
     Unknown(Stop),
 }
 
 impl Sandbox<'_> {
     /// Finds the cheapest way to make `program` fulfil `wish`.
     pub fn repair(&self, program: &Program, wish: Wish<'_>) -> Result<Repair> {
-        let knobs = edit::knobs(program, self.model);
+        let knobs = edit::knobs(program, self.model, self.freedom);
         let start: Vec<Setting> = knobs.iter().map(|knob| knob.now).collect();
         let mut queue = BinaryHeap::from([Reverse((self.costs.of(program), start.clone()))]);
         let (mut seen, mut failures) = (BTreeSet::from([start]), Vec::<Vec<Setting>>::new());
+        let mut unwritable = None;
         while let Some(Reverse((_, settings))) = queue.pop() {
             if let Some(stop) = self.options.budget.spent() {
                 return Ok(Repair::Unknown(stop));
             }
             let above = |failure: &Vec<Setting>| settings.iter().zip(failure).all(|(&own, &most)| at_most(own, most));
             if !failures.iter().any(above) {
-                match self.fulfils(&edit::turned(program, &settings), wish)? {
+                match self.fulfils(&edit::turned(program, &knobs, &settings), wish)? {
                     Ok(true) => return Ok(Repair::Found(self.steps(program, &knobs, &settings))),
                     Ok(false) => failures.push(self.strongest_failure(program, &knobs, settings.clone(), wish)?),
                     Err(stop) => return Ok(Repair::Unknown(stop)),
@@ -62,13 +65,18 @@ impl Sandbox<'_> {
             {
                 let mut next = settings.clone();
                 next[index] = setting;
-                let changed = edit::turned(program, &next);
-                if seen.insert(next.clone()) && (self.writable)(&changed) {
+                let changed = edit::turned(program, &knobs, &next);
+                if !seen.insert(next.clone()) {
+                    continue;
+                }
+                if (self.writable)(&changed) {
                     queue.push(Reverse((self.costs.of(&changed), next)));
+                } else {
+                    unwritable = unwritable.or(Some(knobs[index].span));
                 }
             }
         }
-        Ok(Repair::Impossible)
+        Ok(unwritable.map_or(Repair::Impossible, Repair::Unwritable))
     }
 
     fn strongest_failure(
@@ -82,7 +90,7 @@ impl Sandbox<'_> {
             let before = settings[index];
             if at_most(before, setting) && self.options.budget.spent().is_none() {
                 settings[index] = setting;
-                if self.fulfils(&edit::turned(program, &settings), wish)? != Ok(false) {
+                if self.fulfils(&edit::turned(program, knobs, &settings), wish)? != Ok(false) {
                     settings[index] = before;
                 }
             }
@@ -113,9 +121,9 @@ impl Sandbox<'_> {
         let mut settings: Vec<Setting> = knobs.iter().map(|knob| knob.now).collect();
         let changed = (0..knobs.len()).filter(|&index| wanted[index] != knobs[index].now);
         let step = |index: usize| {
-            let description = edit::describe(program, &knobs[index], &settings, wanted[index]);
+            let description = edit::describe(program, knobs, &settings, index, wanted[index]);
             settings[index] = wanted[index];
-            let program = edit::turned(program, &settings);
+            let program = edit::turned(program, knobs, &settings);
             Step { rule: None, description, span: knobs[index].span, cost: self.costs.of(&program), program }
         };
         changed.map(step).collect()

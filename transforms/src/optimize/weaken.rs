@@ -4,11 +4,11 @@ use deorder_checker::text::Result;
 use deorder_checker::{Program, Verdict};
 
 use super::edit::{self, Setting, at_most};
-use super::{Log, Sandbox, Step};
+use super::{Cost, Freedom, Log, Sandbox, Step};
 
 /// Weakens one mode or removes one fence at a time, the greatest saving first, until no such step is legal.
 pub(super) fn fully(sandbox: &Sandbox<'_>, start: &Program, log: &mut Log) -> Result<Vec<Step>> {
-    let knobs = edit::knobs(start, sandbox.model);
+    let knobs = edit::knobs(start, sandbox.model, sandbox.freedom);
     let mut settings: Vec<Setting> = knobs.iter().map(|knob| knob.now).collect();
     let (mut steps, mut current) = (Vec::new(), start.clone());
     // What failed stays illegal as the program gets weaker, if the model is monotone in its modes.
@@ -21,19 +21,30 @@ pub(super) fn fully(sandbox: &Sandbox<'_>, start: &Program, log: &mut Log) -> Re
             for &setting in knob.settings.iter().filter(|&&weaker| at_most(weaker, now) && !at_most(now, weaker)) {
                 let mut changed = settings.clone();
                 changed[index] = setting;
-                let program = edit::turned(start, &changed);
+                let program = edit::turned(start, &knobs, &changed);
                 candidates.push((sandbox.costs.of(&program), index, setting, program));
             }
         }
         let cost_now = sandbox.costs.of(&current);
-        candidates.retain(|&(cost, index, setting, _)| cost < cost_now && !failed.contains(&(index, setting)));
+        let saves = |cost: Cost| match sandbox.freedom {
+            Freedom::Orderings => cost.price < cost_now.price,
+            Freedom::Statements | Freedom::Accesses => cost < cost_now,
+        };
+        candidates.retain(|&(cost, index, setting, _)| saves(cost) && !failed.contains(&(index, setting)));
         candidates.sort_by_key(|&(cost, index, ..)| (cost, index));
         let mut legal = None;
         for (cost, index, setting, program) in candidates {
             let refinement = sandbox.check(&current, &program)?;
-            if refinement.verdict == Verdict::Sound && (sandbox.writable)(&program) {
-                legal = Some((cost, index, setting, program));
-                break;
+            if refinement.verdict == Verdict::Sound {
+                let description = edit::describe(start, &knobs, &settings, index, setting);
+                let step = Step { rule: None, description, span: knobs[index].span, program, cost };
+                if (sandbox.writable)(&step.program) {
+                    legal = Some((index, setting, step));
+                    break;
+                }
+                if log.unwritable.iter().all(|known| known.span.range() != step.span.range()) {
+                    log.unwritable.push(step);
+                }
             }
             failed.push((index, setting));
             log.stop = log.stop.take().or(refinement.stop.map(|(_, stop)| stop));
@@ -42,17 +53,17 @@ pub(super) fn fully(sandbox: &Sandbox<'_>, start: &Program, log: &mut Log) -> Re
                 return Ok(steps);
             }
         }
-        let Some((cost, index, setting, program)) = legal else {
+        let Some((index, setting, step)) = legal else {
             if !std::mem::take(&mut stale) {
                 return Ok(steps);
             }
             failed.clear();
             continue;
         };
-        let description = edit::describe(start, &knobs[index], &settings, setting);
         settings[index] = setting;
         stale = !failed.is_empty();
-        current = program.clone();
-        steps.push(Step { rule: None, description, span: knobs[index].span, program, cost });
+        current = step.program.clone();
+        log.unwritable.retain(|known| known.span.range() != step.span.range());
+        steps.push(step);
     }
 }

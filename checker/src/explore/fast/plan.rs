@@ -23,7 +23,7 @@ pub struct Plan {
     classes: [[Classes; MODES]; 4],
 }
 
-const MODES: usize = 32;
+const MODES: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct CellPlan {

@@ -85,16 +85,22 @@ pub fn pairs(before: &Items<'_>, after: &Items<'_>) -> Result<Vec<FunctionPair>>
             }
             (None, None) => continue,
         };
-        let notes = match &work {
+        let mut notes = match &work {
             Work::Unsupported(_) if source.is_helper(name) && target.is_helper(name) => continue,
             Work::Cases(cases) if cases.len() > 1 => {
                 vec![format!("Its arguments can alias in {} ways, and each is a case.", cases.len())]
             }
             _ => Vec::new(),
         };
+        if source.get(name).is_some_and(|(_, fragment)| fragment.as_ref().is_ok_and(|old| old.instantiated)) {
+            notes.push("Its type parameters stand for `i64`.".to_owned());
+        }
         let doubt = match (source.get(name), target.get(name)) {
             (Some((_, Ok(old))), Some((index, Ok(new)))) => {
-                redeclared(old, new).map(|cause| target.error(index, cause))
+                let generic = (old.instantiated && !own_alike(before, after)).then(|| {
+                    "it is generic and was compared at `i64`, which does not show who drops a value".to_owned()
+                });
+                redeclared(old, new).or(generic).map(|cause| target.error(index, cause))
             }
             _ => None,
         };
@@ -105,6 +111,13 @@ pub fn pairs(before: &Items<'_>, after: &Items<'_>) -> Result<Vec<FunctionPair>>
             .help("write `fn main`, or plain functions"));
     }
     Ok(pairs)
+}
+
+/// Whether the two files have as many of each word by which generic code can tell `i64` from another type.
+fn own_alike(before: &Items<'_>, after: &Items<'_>) -> bool {
+    const WORDS: [&str; 9] =
+        ["drop", "forget", "ManuallyDrop", "read", "write", "replace", "clone", "size_of", "assume_init"];
+    WORDS.iter().all(|word| before.source.text().matches(word).count() == after.source.text().matches(word).count())
 }
 
 /// What the two versions declare differently, if no context would show that.

@@ -64,6 +64,10 @@ impl Lower<'_> {
                             this.items.structs[index].fields.iter().map(|field| &field.ty).collect(),
                         );
                     }
+                    Target::Parameter(syn::GenericParam::Type(_)) if this.open => {
+                        this.instantiated = true;
+                        return Ok(integer(this, Scalar::I64));
+                    }
                     Target::Library(mut segments) => segments.pop().unwrap_or_default(),
                     _ => String::new(),
                 };

@@ -44,6 +44,8 @@ pub struct Fragment {
     pub inputs: Vec<Width>,
     /// The registers that hold its result, and whether it panicked.
     pub outputs: Outputs,
+    /// Whether it is generic, and stands for its instance at `i64`.
+    pub instantiated: bool,
 }
 
 /// Lowers a function, calling its parameters by `names`. The inner error says why no arguments can be made up for it.
@@ -87,6 +89,8 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
             Ok(Val::UNIT)
         })?;
         outputs.extend(lower.names.panic.map(|_| (Name::from(PANICKED), None)));
+        outputs.extend(lower.threads.iter().filter_map(|thread| Some((thread.volatile.clone()?, None))));
+        let instantiated = lower.instantiated;
         let inputs = lower.names.inputs.iter().map(|(_, width)| *width).collect();
         let widths = lower
             .names
@@ -101,7 +105,7 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
         }
         // The context decides what shared memory holds.
         program.init.retain(|location| is_hidden(&location.name));
-        Ok(escape.map_or(Ok(Fragment { program, shared, called, inputs, outputs }), Err::<_, Error>))
+        Ok(escape.map_or(Ok(Fragment { program, shared, called, inputs, outputs, instantiated }), Err::<_, Error>))
     })
 }
 

@@ -7,8 +7,16 @@ use super::super::syntax::{at, span};
 use super::control::FrameKind;
 use super::value::{Shape, Ty, Val};
 use super::{Exit, Fact, Flow, Lower, reached};
-use crate::program::{BinaryOp, Expr, Stmt, StmtKind, walk};
+use crate::frontend::rust::is_scaffolding;
+use crate::program::{BinaryOp, Expr, Stmt, StmtKind, walk, walk_mut};
 use crate::text::{Span, limits};
+
+/// Whether a loop only polls memory: it counts nothing and stores nothing.
+fn is_wait(condition: &Expr, body: &[Stmt]) -> bool {
+    let mut stores = false;
+    walk(body, &mut |stmt| stores |= matches!(stmt.kind, StmtKind::Store { .. }) && !is_scaffolding(stmt));
+    !stores && !crate::code::is_counted(condition, body)
+}
 
 impl Lower<'_> {
     pub(super) fn is_in_loop(&mut self) -> bool {
@@ -55,6 +63,14 @@ impl Lower<'_> {
         {
             condition = not(ends.clone());
             body.remove(0);
+        }
+        if is_wait(&condition, &body) {
+            // How long a thread waits is no behaviour, so the outcome says only whether it printed meanwhile.
+            let prints = &self.thread().constant_prints;
+            walk_mut(&mut body, &mut |stmt| match &mut stmt.kind {
+                StmtKind::Assign { register, value } if prints.contains(register) => *value = Expr::Int(1),
+                _ => {}
+            });
         }
         self.emit(StmtKind::While { label: frame.labelled.then_some(frame.label), condition, body }, place);
         self.merged(mark, frame.result)

@@ -196,13 +196,14 @@ impl Lower<'_> {
         let (thread, is_in_loop) = (self.running, self.is_in_loop());
         self.thread().prints += 1;
         let stem = format!("print{}", self.thread().prints);
+        shown.retain(|expr| !matches!(expr, Expr::Int(_)));
         // Whether a panic came first shows in `panicked`.
         if !self.thread().is_certain_since(0, 1) {
             let register = self.names.visible(&format!("{stem}_times"), Some(thread));
+            self.thread().constant_prints.extend(shown.is_empty().then(|| register.clone()));
             let value = Expr::binary(BinaryOp::Add, Expr::Register(register.clone()), Expr::Int(1));
             self.emit(StmtKind::Assign { register, value }, place);
         }
-        shown.retain(|expr| !matches!(expr, Expr::Int(_)));
         let is_single = shown.len() == 1;
         for (value, number) in shown.into_iter().zip(1..) {
             let register =

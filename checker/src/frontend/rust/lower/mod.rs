@@ -147,6 +147,10 @@ struct Thread {
     unwinding: bool,
     /// How many printing macros it has met.
     prints: usize,
+    /// The registers that count how often a print of constants runs.
+    constant_prints: Vec<Name>,
+    /// In a fragment, the register that holds a digest of the volatile accesses so far.
+    volatile: Option<Name>,
     spawned: Spawned,
 }
 
@@ -155,6 +159,8 @@ struct Lower<'a> {
     facts: &'a mut Facts,
     /// Whether a function is lowered by itself, as a fragment.
     open: bool,
+    /// Whether `i64` was put for a type parameter of that function.
+    instantiated: bool,
     threads: Vec<Thread>,
     running: usize,
     slots: Vec<Slot>,
@@ -201,6 +207,7 @@ fn settle<T>(items: &Items<'_>, open: bool, pass: impl Fn(Lower<'_>) -> Result<T
             items,
             facts: &mut facts,
             open,
+            instantiated: false,
             threads: vec![Thread { observing: !open, ..Thread::default() }],
             running: 0,
             slots: Vec::new(),

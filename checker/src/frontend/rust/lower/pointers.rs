@@ -6,7 +6,7 @@ use super::methods::Call;
 use super::places::either;
 use super::value::{Place, Pointer, Shape, Ty, Val};
 use super::{Flow, Lower};
-use crate::program::{BinaryOp, Expr, UnaryOp};
+use crate::program::{BinaryOp, Expr, StmtKind, UnaryOp};
 use crate::text::Span;
 
 impl Lower<'_> {
@@ -195,6 +195,23 @@ impl Lower<'_> {
         Err(self.refuse(place, "arithmetic on this pointer", "take it from an array, with `as_mut_ptr` or a cast"))
     }
 
+    /// Adds a volatile access of `cell` to a digest that the function gives as an output, so that the number, order,
+    /// addresses and written values of such accesses count.
+    fn count_volatile(&mut self, cell: &Val, written: Option<&Val>, place: Span) -> Flow<()> {
+        let (Some(name), None | Some(Val::Int(..))) = (self.names.final_name(cell), written) else {
+            return Err(self.unknown(place, "comparing volatile accesses of anything but an integer that is shared"));
+        };
+        let known = self.thread().volatile.clone();
+        let register = known.unwrap_or_else(|| self.names.visible("volatile", Some(0)));
+        self.thread().volatile = Some(register.clone());
+        let mut parts = vec![Expr::Int(1 + i64::from(written.is_some())), Expr::Address(name)];
+        parts.extend(written.and_then(|value| if let Val::Int(value, _) = value { Some(value.clone()) } else { None }));
+        let mix = |digest, part| Expr::binary(BinaryOp::Add, Expr::binary(BinaryOp::Mul, digest, Expr::Int(31)), part);
+        let value = parts.into_iter().fold(Expr::Register(register.clone()), mix);
+        self.emit(StmtKind::Assign { register, value }, place);
+        Ok(())
+    }
+
     /// A read or a write through a pointer. A volatile one races as any other does.
     pub(super) fn plain_access(
         &mut self,
@@ -207,6 +224,9 @@ impl Lower<'_> {
         self.without_destructor(&held, "that is read or written through a pointer", place)?;
         if name.starts_with("read") && held.any(&|part| matches!(part, Val::Record(shape, _) if shape.is_interior())) {
             return Err(self.refuse(place, "a copy of an atomic or a cell", "read what it holds"));
+        }
+        if self.open && name.ends_with("_volatile") {
+            self.count_volatile(&held, arguments.first(), place)?;
         }
         Ok(Some(match (name, arguments) {
             ("read" | "read_volatile", []) => self.read(target, place)?,
