@@ -59,7 +59,9 @@ pub fn describe(program: &Program, knobs: &[Knob], settings: &[Setting], number:
                     if let (Part::Access(Kind::Update), StmtKind::Update { update: Update::Cas { .. }, .. }) =
                         (part, &stmt.kind)
                     {
-                        settings[&(index + 1)].into_iter().for_each(|failure| set(&mut changed, Part::Failure, failure));
+                        settings[&(index + 1)]
+                            .into_iter()
+                            .for_each(|failure| set(&mut changed, Part::Failure, failure));
                     }
                     set(&mut changed, part, mode);
                     shown(&changed)

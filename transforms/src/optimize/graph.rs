@@ -4,13 +4,14 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+use deorder_checker::program::Mode;
 use deorder_checker::text::{Result, Span};
 use deorder_checker::{Program, Verdict};
 use petgraph::algo::{astar, dijkstra};
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::{Cost, Log, Means, Sandbox, Step};
+use super::{Cost, Freedom, Log, Means, Sandbox, Step};
 
 /// Rewrite number `place` of rule number `rule`.
 #[derive(Clone, Copy)]
@@ -73,7 +74,11 @@ fn explore(sandbox: &Sandbox<'_>, start: &Program, means: Means<'_>, log: &mut L
                     log.stop = spent.or(log.stop.take());
                     break 'search;
                 }
-                let next = *known.entry(Arc::new(rewrite.apply(&program))).or_insert_with_key(|result| {
+                let result = rewrite.apply(&program);
+                if sandbox.freedom == Freedom::Orderings && needing_unsafe(&result) > needing_unsafe(&program) {
+                    continue;
+                }
+                let next = *known.entry(Arc::new(result)).or_insert_with_key(|result| {
                     let cost = sandbox.costs.of(result);
                     let next = graph.add_node((result.clone(), cost));
                     queue.push(Reverse((cost.price, depth + 1, next)));
@@ -85,6 +90,13 @@ fn explore(sandbox: &Sandbox<'_>, start: &Program, means: Means<'_>, log: &mut L
     }
     log.programs += graph.node_count();
     (graph, root)
+}
+
+/// How many statements are plain accesses or assembly.
+fn needing_unsafe(program: &Program) -> usize {
+    let mut count = 0;
+    program.walk(|stmt| count += usize::from(stmt.event().is_some_and(|(_, mode)| mode == Mode::Na || mode.is_asm())));
+    count
 }
 
 /// Makes the applications again. Equal programs share a node, but only these have this chain's spans.
