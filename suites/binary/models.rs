@@ -5,7 +5,7 @@ use crate::support::{Scratch, deorder};
 #[test]
 fn models_are_listed_and_shown() {
     let listed = deorder(&["models", "--json"]).expect(0, &[]).json();
-    assert_eq!((listed.len(), listed[0]["model"].as_str()), (16, Some("rc11ex86")));
+    assert_eq!((listed.len(), listed[0]["model"].as_str()), (18, Some("rc11ex86")));
     assert_eq!(listed[0]["kinds"].as_array().unwrap().len(), 22);
     deorder(&["models"]).expect(0, &["power", "IBM POWER"]);
     deorder(&["models", "Weak-RC11"]).expect(0, &["irreflexive hb; eco? as coherence"]);

@@ -109,7 +109,7 @@ pub struct Exploration {
 /// Compiles `program` for `model`, or says which of its constructs the model lacks.
 pub fn compile(program: &Program, model: &Model, options: &Options) -> Result<Code> {
     model.accepts(program)?;
-    Code::compile(program, options.unroll, model.is_monotone())
+    Code::compile(&model.reading(program), options.unroll, model.is_monotone())
 }
 
 /// Explores the task's code. Every witness has been replayed against the cat model.
@@ -130,6 +130,20 @@ pub fn explore(task: Task<'_>) -> Exploration {
             exploration.stop =
                 Some(Stop::Other("the explorer and the cat model disagree, which is a bug in deorder".to_owned()));
         }
+    }
+    match exploration.race.as_ref().and_then(|_| task.model.grounded()) {
+        Some(model) => without_thin_air(Task { model: &model, ..task }),
+        None => exploration,
+    }
+}
+
+/// Explores a racy program again, under a model that forbids thin air. If its races were all of that kind, they do
+/// not count, and what is left may not be all.
+fn without_thin_air(task: Task<'_>) -> Exploration {
+    let mut exploration = explore(task);
+    if exploration.race.is_none() {
+        let reason = "a data race arises only out of thin air, and such executions are left out";
+        exploration.stop.get_or_insert(Stop::Other(reason.to_owned()));
     }
     exploration
 }

@@ -29,10 +29,12 @@ macro_rules! builtin {
     };
 }
 
-pub static BUILTINS: [Builtin; 16] = [
+pub static BUILTINS: [Builtin; 18] = [
     builtin!("rc11ex86", Semantics::Native(Native::Rc11Ex86), true),
     builtin!("rc11", Semantics::Native(Native::Rc11), true),
     builtin!("rc20", Semantics::Native(Native::Rc20), true),
+    builtin!("iso", Semantics::Axiomatic, false),
+    builtin!("llvm", Semantics::Axiomatic, false),
     builtin!("weakrc11", Semantics::Axiomatic, false),
     builtin!("c20", Semantics::Axiomatic, false),
     builtin!("c11", Semantics::Axiomatic, false),

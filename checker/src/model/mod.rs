@@ -3,6 +3,7 @@
 mod build;
 mod builtin;
 mod cat;
+mod conventions;
 pub mod dag;
 mod eval;
 mod graph;
@@ -12,6 +13,7 @@ mod reports;
 mod shortcuts;
 mod vocabulary;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
@@ -21,7 +23,8 @@ pub use judge::Judgement;
 pub use relation::Relation;
 pub use shortcuts::Shortcuts;
 
-use self::dag::{Dag, Role};
+use self::conventions::Conventions;
+use self::dag::{BaseSet, Dag, Op, Role};
 use self::vocabulary::Vocabulary;
 use crate::execution::Execution;
 use crate::program::{Kind, Mode, Program, StmtKind};
@@ -38,7 +41,12 @@ struct Inner {
     dag: Dag,
     vocabulary: Vocabulary,
     shortcuts: Shortcuts,
+    /// Whether the axioms single out `un` accesses, whose loads may then be incoherent whatever the shortcuts say.
+    names_unordered: bool,
     is_monotone: bool,
+    conventions: Conventions,
+    /// The same model without thin air, if it distrusts that.
+    grounded: Option<Model>,
 }
 
 /// How a model's executions are found.
@@ -67,7 +75,16 @@ pub enum Native {
 
 impl Inner {
     fn compile(source: &Arc<Source>, include: cat::Include<'_>) -> Result<Inner> {
-        let (mut dag, declarations) = cat::compile(source, include)?;
+        let mut inner = Inner::compile_alone(source, include)?;
+        if inner.conventions.distrusts_thin_air {
+            inner.grounded = Some(Model(Inner::compile_alone(&conventions::grounded(source), include)?.into()));
+        }
+        Ok(inner)
+    }
+
+    fn compile_alone(source: &Arc<Source>, include: cat::Include<'_>) -> Result<Inner> {
+        let (mut dag, mut declarations) = cat::compile(source, include)?;
+        let conventions = Conventions::take(&mut declarations)?;
         let vocabulary = Vocabulary::new(&declarations, &dag)?;
         dag.splits_updates = vocabulary.splits_updates;
         let is_monotone = dag.orders.is_empty()
@@ -81,7 +98,18 @@ impl Inner {
                 }
             });
         let (name, semantics, shortcuts) = (source.name().to_owned(), Semantics::Axiomatic, Shortcuts::default());
-        Ok(Inner { name, semantics, dag, vocabulary, shortcuts, is_monotone })
+        let names_unordered = dag.nodes.iter().any(|node| node.op == Op::Set(BaseSet::Mode(Mode::Unordered)));
+        Ok(Inner {
+            name,
+            semantics,
+            dag,
+            vocabulary,
+            shortcuts,
+            names_unordered,
+            is_monotone,
+            conventions,
+            grounded: None,
+        })
     }
 }
 
@@ -130,6 +158,32 @@ impl Model {
 
     pub fn shortcuts(&self) -> Shortcuts {
         self.0.shortcuts
+    }
+
+    /// The shortcuts that hold of a program with these kinds of events.
+    pub fn shortcuts_for(&self, kinds: &[(Kind, Mode)]) -> Shortcuts {
+        let is_loose = self.0.names_unordered && kinds.contains(&(Kind::Read, Mode::Unordered));
+        Shortcuts { coherent: self.0.shortcuts.coherent && !is_loose, ..self.0.shortcuts }
+    }
+
+    /// If no race and no counterexample may rest on thin air: the model that also forbids cycles of dependencies and `rf`.
+    pub fn grounded(&self) -> Option<Model> {
+        let Inner { dag, is_monotone, .. } = Inner::clone(&self.0.grounded.as_ref()?.0);
+        let is_monotone = is_monotone && self.0.is_monotone;
+        Some(Model(Arc::new(Inner { dag, is_monotone, grounded: None, ..Inner::clone(&self.0) })))
+    }
+
+    /// Whether a plain load that races gives `undef`, as in LLVM, so that it does no harm unless its value is used.
+    pub fn racy_loads_are_undef(&self) -> bool {
+        self.0.conventions.racy_loads_are_undef
+    }
+
+    /// `program` as this model reads it.
+    pub fn reading<'p>(&self, program: &'p Program) -> Cow<'p, Program> {
+        match self.racy_loads_are_undef() {
+            true => Cow::Owned(conventions::with_unused_loads_speculative(program)),
+            false => Cow::Borrowed(program),
+        }
     }
 
     /// The same axioms, with another way to find executions.

@@ -7,7 +7,7 @@ use super::observe;
 use crate::code::{Code, Fault};
 use crate::execution::Witness;
 use crate::explain::{Forbidden, why_forbidden};
-use crate::explore::{Exploration, Goal, Options, Stop, Task, compile, explore};
+use crate::explore::{Exploration, Goal, Options, Rows, Stop, Task, compile, explore};
 use crate::model::Model;
 use crate::program::Program;
 use crate::text::{Result, Span};
@@ -126,6 +126,17 @@ fn remember(guesses: &mut Vec<i64>, value: i64) {
     }
 }
 
+/// The first of `rows` that `known` lacks.
+fn first_missing(rows: &Rows, known: &Rows) -> Option<Vec<i64>> {
+    let mut missing = None;
+    rows.for_each(|row, _| {
+        if missing.is_none() && !known.contains(row) {
+            missing = Some(row.to_vec());
+        }
+    });
+    missing
+}
+
 impl Refinement {
     /// The outcome that the target has and the source lacks, if that is why it is unsound.
     pub fn new_outcome(&self) -> Option<&Outcome> {
@@ -169,11 +180,7 @@ impl Refinement {
             self.notes
                 .extend(target.notes.into_iter().filter(|note| !self.notes.contains(note)).collect::<Vec<String>>());
             self.target_outcomes = target.rows.len();
-            target.rows.for_each(|row, _| {
-                if new_row.is_none() && !source.rows.contains(row) {
-                    new_row = Some(row.to_vec());
-                }
-            });
+            new_row = first_missing(&target.rows, &source.rows);
         }
         let suspect = target.race.is_some() || target.fault.is_some() || new_row.is_some();
         let target_stop = target.stop.map(|stop| (Side::Target, stop));
@@ -181,6 +188,9 @@ impl Refinement {
         if self.stop.is_none() {
             self.reason = match (target.race, target.fault, new_row) {
                 (Some(race), ..) => Some(Reason::NewRace(race)),
+                (_, fault, row) if (fault.is_some() || row.is_some()) && self.models.1.grounded().is_some() => {
+                    self.grounded_reason(&source.rows, options)
+                }
                 (_, Some((fault, span)), _) => Some(Reason::NewFault(fault, span)),
                 (_, _, Some(row)) => self.witness(row, options),
                 _ => None,
@@ -194,9 +204,27 @@ impl Refinement {
         Ok(())
     }
 
+    /// What the target can do without thin air and the source cannot. If there is nothing, the verdict is inconclusive.
+    fn grounded_reason(&mut self, of_source: &Rows, options: &Options) -> Option<Reason> {
+        let model = self.models.1.grounded()?;
+        let task = Task { code: &self.target, model: &model, options, goal: Goal::UnlessRacy };
+        let grounded = explore(task);
+        if let Some((fault, span)) = grounded.fault {
+            return Some(Reason::NewFault(fault, span));
+        }
+        let new_row = first_missing(&grounded.rows, of_source);
+        if new_row.is_none() {
+            let thin_air = || Stop::Other("all that is new in the target rests on values out of thin air".to_owned());
+            self.stop = Some((Side::Target, grounded.stop.unwrap_or_else(thin_air)));
+        }
+        self.witness(new_row?, options)
+    }
+
     /// The target's execution that gives `row`. Without one, the verdict is inconclusive.
     fn witness(&mut self, row: Vec<i64>, options: &Options) -> Option<Reason> {
-        let search = self.explore(Side::Target, options, Goal::Find(&|other| other == row));
+        let model = self.models.1.grounded().unwrap_or_else(|| self.models.1.clone());
+        let search =
+            explore(Task { code: &self.target, model: &model, options, goal: Goal::Find(&|other| other == row) });
         if search.found.is_none() {
             let lost = || Stop::Other("an outcome could not be found again, which is a bug in deorder".to_owned());
             self.stop = Some((Side::Target, search.stop.unwrap_or_else(lost)));

@@ -33,7 +33,7 @@ pub fn explore(task: Task<'_>) -> Exploration {
     let possible = if is_find { Vec::new() } else { model.dag().possible_reports(&survey::kinds(code)) };
     let mut explorer = Explorer {
         task,
-        search: Search::new(code, model, options, model.shortcuts()),
+        search: Search::new(code, model, options, model.shortcuts_for(&survey::kinds(code))),
         result: Exploration::default(),
         row: Vec::new(),
         may_race: possible.iter().any(|&axiom| model.dag().axioms[axiom].role == Role::UndefinedUnless),

@@ -4,6 +4,7 @@ mod cases;
 mod declarations;
 mod initializers;
 mod lower;
+mod names;
 mod placements;
 pub mod read;
 mod world;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use declarations::Declarations;
 use lower::{Failure, Versions};
+pub use names::demangled;
 use read::changes::{Change, Changes};
 use read::ir::{Attributes, Function, Op, Operand, Typed};
 use read::types::Shape;

@@ -246,10 +246,7 @@ impl<'a> Lowering<'_, 'a> {
         }
         let (Spot::Object(object, offset) | Spot::Stack(object, offset)) = spot;
         let (cell, stored) = (self.cell(object, offset, value.bits, Kind::Write, manner)?, self.shared(value)?);
-        let x86 = self
-            .module
-            .triple
-            .is_none_or(|triple| ["x86", "i386", "i586", "i686", "amd64"].iter().any(|it| triple.starts_with(it)));
+        let x86 = self.module.is_x86();
         let mode = match manner.mode {
             Mode::Na if x86 && manner.attached.nontemporal => Mode::Nt,
             // A pass may drop the hint. `nt` is not below `na`, so the least mode above both stands for that.

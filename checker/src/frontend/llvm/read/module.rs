@@ -165,6 +165,20 @@ impl<'a> Module<'a> {
         std::iter::successors(Some(name), aliasee).take(LINKS).last().unwrap_or(name)
     }
 
+    /// Whether a symbol's address means nothing, so that a pass may merge it with an equal one.
+    pub fn has_unnamed_address(&self, name: &str) -> bool {
+        match self.signature(name) {
+            Ok(Some(function)) => function.attributes.iter().any(|it| it.name.ends_with("unnamed_addr")),
+            _ => self.is_declared(name, "unnamed_addr"),
+        }
+    }
+
+    /// Whether it is for x86, which one that names no target is taken to be.
+    pub fn is_x86(&self) -> bool {
+        self.triple
+            .is_none_or(|triple| ["x86", "i386", "i586", "i686", "amd64"].iter().any(|it| triple.starts_with(it)))
+    }
+
     /// Its data layout, or LLVM's default if it states none.
     pub fn data_layout(&self) -> &Layout {
         static DEFAULT: LazyLock<Layout> = LazyLock::new(Layout::default);
