@@ -39,6 +39,20 @@ cases:
     open: true
     events: 7
     verdict: unsound
+  - name: forwarding a store to the next critical section
+    source: |
+      thread {
+        _l := 1; while _l != 0 { _l := cas_acq([l], 0, 1) }; [x]na := 1; [l]rel := 0
+        _l := 1; while _l != 0 { _l := cas_acq([l], 0, 1) }; b := [x]na; [y]na := 1; [l]rel := 0
+      }
+    target: |
+      thread {
+        _l := 1; while _l != 0 { _l := cas_acq([l], 0, 1) }; [x]na := 1; [l]rel := 0
+        _l := 1; while _l != 0 { _l := cas_acq([l], 0, 1) }; b := 1; [y]na := 1; [l]rel := 0
+      }
+    open: true
+    events: 7
+    verdict: unsound
   - name: sync as lwsync after three loads
     model: power
     source: "thread { a := [x]plain; b := [y]plain; c := [z]plain; fence_sync }"
@@ -106,6 +120,11 @@ cases:
     target: "thread { if p != 0 { [(p - 2)]rel := 1; [(p + 3)]na := 1 } }"
     open: true
     verdict: unsound
+  - name: a field at a variable index
+    source: "thread { if i == 7 { [(p + i)]na := 1; [(p)]rel := 1 } }"
+    target: "thread { if i == 7 { [(p)]rel := 1; [(p + i)]na := 1 } }"
+    open: true
+    verdict: unsound
   - name: a field too far away to be tried
     source: "thread { if p != 0 { [(p + 5000)]na := 1; [(p)]rel := 1 } }"
     target: "thread { if p != 0 { [(p)]rel := 1; [(p + 5000)]na := 1 } }"
@@ -133,6 +152,11 @@ cases:
     target: "thread { [head]rel := &_node; [_node]na := 1 }"
     open: true
     verdict: unsound
+  - name: an address that gets out in disguise
+    source: "thread { [_node]na := 1; _p := &_node; [head]rel := ~_p }"
+    target: "thread { [_node]na := 2; _p := &_node; [head]rel := ~_p }"
+    open: true
+    verdict: inconclusive
   - name: nobody sees a node before it is published
     source: "thread { [_node]rlx := 1; [_node]rlx := 2; fence_rel; [head]rlx := &_node }"
     target: "thread { [_node]rlx := 2; fence_rel; [head]rlx := &_node }"

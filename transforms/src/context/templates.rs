@@ -60,7 +60,7 @@ fn re_execution(mut context: Context, x: usize, known: &[i64]) -> Context {
     context
 }
 
-/// Copies of the source: as it is, with loads of all its data for each non-atomic access, and with stores to all of it.
+/// Copies of the source: one as it is, and others that load all its data, store to all of it, or both, where it uses any.
 fn rivals(case: &Case<'_>, valuation: &Valuation) -> Vec<Vec<Stmt>> {
     let (source, mut names) = (&case.pair.programs[0].threads[0].body, case.pair.names.clone());
     let is_plain = |stmt: &Stmt| stmt.event().is_some_and(|(_, mode)| mode == Mode::Na);
@@ -99,21 +99,28 @@ fn rivals(case: &Case<'_>, valuation: &Valuation) -> Vec<Vec<Stmt>> {
         }
     });
     let unused = (1..).find(|&value| !case.pair.uses.mentions(value)).unwrap_or(1);
-    let mut load = |access| StmtKind::Load { register: fresh("seen"), access };
-    let mut store = |access| StmtKind::Store { access, value: Expr::Int(unused) };
-    vec![replaced(&copy, &data, &mut load), replaced(&copy, &data, &mut store), copy]
+    let mut visit = |loads: bool, stores: bool| {
+        let accesses = || data.iter().map(|address| Access::new(address.clone(), Mode::Na));
+        replaced(&copy, &data, &mut || {
+            let loads = accesses().filter(|_| loads).map(|access| StmtKind::Load { register: fresh("seen"), access });
+            let stores =
+                accesses().filter(|_| stores).map(|access| StmtKind::Store { access, value: Expr::Int(unused) });
+            loads.chain(stores).map(Stmt::from).collect()
+        })
+    };
+    vec![visit(true, false), visit(false, true), visit(true, true), copy]
 }
 
-/// `block` with an access to each of `data` in place of each run of accesses to it.
-fn replaced(block: &[Stmt], data: &[Expr], access: &mut dyn FnMut(Access) -> StmtKind) -> Vec<Stmt> {
+/// `block` with what `with` gives in place of each run of accesses to it.
+fn replaced(block: &[Stmt], data: &[Expr], with: &mut dyn FnMut() -> Vec<Stmt>) -> Vec<Stmt> {
     let is_data = |stmt: &Stmt| stmt.address().is_some_and(|address| data.contains(address));
     let mut result: Vec<Stmt> = Vec::new();
     for run in block.chunk_by(|a, b| is_data(a) && is_data(b)) {
         if is_data(&run[0]) {
-            result.extend(data.iter().map(|address| Stmt::from(access(Access::new(address.clone(), Mode::Na)))));
+            result.append(&mut with());
         } else {
             let mut stmt = run[0].clone();
-            stmt.blocks_mut().into_iter().for_each(|inner| *inner = replaced(inner, data, access));
+            stmt.blocks_mut().into_iter().for_each(|inner| *inner = replaced(inner, data, with));
             result.push(stmt);
         }
     }

@@ -4,7 +4,7 @@
 //! such a location for a shared one. A counterexample then makes each of its threads fetch the pointer before it uses it.
 
 use deorder_checker::Value;
-use deorder_checker::program::{Expr, Name};
+use deorder_checker::program::{BinaryOp, Expr, Name, Stmt, StmtKind, UnaryOp};
 
 use super::trace::Trace;
 use super::{Pair, is_private};
@@ -44,6 +44,31 @@ impl Pair<'_> {
         }
     }
 
+    /// Whether the target may compute something from a private address that is no pointer, and from which a context could
+    /// get the address back. No run would show that as a leak.
+    pub(super) fn disguises_an_address(&self) -> bool {
+        let mut statements: Vec<&Stmt> = Vec::new();
+        self.programs[1].walk(|stmt| statements.push(stmt));
+        let (mut holders, mut in_memory, mut disguised): (Vec<&Name>, bool, bool) = Default::default();
+        loop {
+            let known = (holders.len(), in_memory);
+            for stmt in &statements {
+                let mut values = stmt.expressions().into_iter().skip(usize::from(stmt.address().is_some()));
+                let holds = values.any(|value| holds_address(value, &holders, &mut disguised));
+                in_memory |= holds && stmt.address().is_some();
+                let gets_one = if matches!(stmt.kind, StmtKind::Load { .. } | StmtKind::Update { .. }) {
+                    in_memory
+                } else {
+                    holds
+                };
+                holders.extend(stmt.register().filter(|register| gets_one && !holders.contains(register)));
+            }
+            if disguised || known == (holders.len(), in_memory) {
+                return disguised;
+            }
+        }
+    }
+
     /// The private location that `value` points into.
     pub(super) fn private_target(&self, value: i64) -> Option<Name> {
         let Value::Pointer(cell) = self.memory().show(value) else { return None };
@@ -67,4 +92,29 @@ impl Pair<'_> {
             leaks.push(pending.remove(next));
         }
     }
+}
+
+/// Whether `expr` may be a private address, if the registers in `holders` may be. Offsets and tags in the low bits leave an
+/// address recognizable, and comparisons use it up. Any other operation on one sets `disguised`.
+fn holds_address(expr: &Expr, holders: &[&Name], disguised: &mut bool) -> bool {
+    use BinaryOp::*;
+    let (holds, is_plain) = match expr {
+        Expr::Int(_) => return false,
+        Expr::Register(name) => return holders.contains(&name),
+        Expr::Address(name) => return is_private(name),
+        Expr::Select(parts) => return parts[1..].iter().any(|part| holds_address(part, holders, disguised)),
+        Expr::Unary(UnaryOp::Not, _) | Expr::Binary(Eq | Ne | Lt | Le | Gt | Ge | ULt | ULe | And | Or, ..) => {
+            return false;
+        }
+        Expr::Unary(op, operand) => {
+            (holds_address(operand, holders, disguised), matches!(op, UnaryOp::Cast(width) if width.bits == 64))
+        }
+        Expr::Binary(op, left, right) => {
+            let is_small = |part: &Expr| part.constant().is_none_or(|value| value.unsigned_abs() < 1 << 16);
+            let is_plain = matches!(op, Add | Sub | BitOr | BitAnd) && is_small(left) && is_small(right);
+            (holds_address(left, holders, disguised) | holds_address(right, holders, disguised), is_plain)
+        }
+    };
+    *disguised |= holds && !is_plain;
+    holds
 }

@@ -46,10 +46,7 @@ impl Pair<'_> {
         }
         let solved: BTreeSet<(usize, i64)> = paths.seeds.iter().flat_map(|seed| seed.reads.iter().copied()).collect();
         environment.solved = solved.into_iter().filter(|(_, value)| !environment.domain.contains(value)).collect();
-        let special = self.programs.iter().find_map(|program| program.first_special_dependence());
-        let unfollowed = "the search does not follow `independent`, `picked` or `after_exclusive`";
-        let stop = traces.stop.or_else(|| traces.overflowed.then(too_many_runs));
-        let stop = stop.or(special.map(|_| Stop::Other(unfollowed.to_owned())));
+        let stop = traces.stop.or_else(|| traces.overflowed.then(too_many_runs)).or_else(|| self.unfollowed());
         let start = Problems { stop, bounded: environment.ran_out_of_room.get(), ..Problems::default() };
         let mut matcher = Matcher::new(setting, &environment, start);
         traces.all.iter().take_while(|_| budget.spent().is_none()).for_each(|trace| matcher.add(trace));
@@ -70,6 +67,18 @@ impl Pair<'_> {
         }
         log::debug!("{} runs of the target leave {} problems for contexts", traces.all.len(), open.len());
         Problems { open, domain: environment.domain, stop: budget.spent().or(problems.stop), ..problems }
+    }
+
+    /// Something in the fragments that their runs do not show.
+    fn unfollowed(&self) -> Option<Stop> {
+        let clause = if self.programs.iter().any(|program| program.first_special_dependence().is_some()) {
+            "the search does not follow `independent`, `picked` or `after_exclusive`"
+        } else if self.disguises_an_address() {
+            "the target computes with the address of a private location, which may get out that way"
+        } else {
+            return None;
+        };
+        Some(Stop::Other(clause.to_owned()))
     }
 
     /// The runs of the target with the richest values that do not give too many.

@@ -20,8 +20,10 @@ pub struct Uses {
     cells: BTreeSet<(Name, i64)>,
     /// The cells whose address they use as a value.
     addresses: BTreeSet<(Name, i64)>,
-    /// The constants that they add to something. Whatever is not constant counts as 1.
+    /// The constants that they add to something.
     offsets: BTreeSet<i64>,
+    /// Whether they add two things of which neither is a constant.
+    adds_variables: bool,
     operators: Vec<BinaryOp>,
     /// Those of the casts.
     widths: Vec<Width>,
@@ -86,7 +88,10 @@ impl Uses {
             self.computes |= !matches!(part, Expr::Int(_) | Expr::Register(_) | Expr::Address(_));
             self.addresses.extend(part.static_cell().map(|(name, index)| (name.clone(), index)));
             if let Expr::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), left, right) = part {
-                self.offsets.extend(op.apply(0, right.constant().or(left.constant()).unwrap_or(1)));
+                match right.constant().or(left.constant()) {
+                    Some(offset) => self.offsets.extend(op.apply(0, offset)),
+                    None => self.adds_variables = true,
+                }
             }
             match *part {
                 Expr::Binary(op, ..) => self.operators.push(op),
@@ -102,7 +107,10 @@ impl Uses {
 
     /// How far before a pointer, and how far after it, the fragments may go.
     fn reach(&self) -> [i64; 2] {
-        let near = self.offsets.iter().filter(|offset| offset.unsigned_abs() < LONGEST_POINTEE as u64 / 2);
+        let is_near = |offset: &i64| offset.unsigned_abs() < LONGEST_POINTEE as u64 / 2;
+        // A variable offset may be any of the constants.
+        let variable = self.constants.iter().copied().filter(is_near).chain([1]).max().filter(|_| self.adds_variables);
+        let near = self.offsets.iter().copied().filter(is_near).chain(variable);
         [-1, 1].map(|sign| near.clone().map(|offset| (offset * sign).max(0)).sum::<i64>().min(LONGEST_POINTEE / 2 - 1))
     }
 
