@@ -1,4 +1,8 @@
 //! Turns a suspect execution into closed programs, and asks plain `check` about them.
+//!
+//! A suspect is one execution, and a program has many. In `r1 := [f]acq; r2 := [d]rlx`, the execution in which `r1` is 0 races with
+//! the source's `[d]na := 1`, and a racy source allows anything. So if the plain context fails, it is tried with each thread going
+//! on only while it reads what the suspect did, with other values for the writes that nothing reads, and with a few additions.
 
 use deorder_checker::explore::Stop;
 use deorder_checker::program::{Kind, Mode};

@@ -1,4 +1,9 @@
 //! The executions of a layout: those of the target, and for each, those of the source with the same outcome.
+//!
+//! Take the target `[f] := 1; [d] := 1` and a thread that reads `f` and then `d`, with a link from the store of `f` to its load.
+//! The link fixes one read, so the target has two executions: the load of `d` sees the store, or the initial write. For each,
+//! the source's events take the place of the target's, and every read of the context must see the same value as before.
+//! Locations are independent, so `rf` and `mo` are listed for each by itself and then combined.
 
 use deorder_checker::program::Kind;
 
@@ -71,6 +76,7 @@ impl<'a> Executions<'a> {
     /// The events with `run` as the fragment, before `rf` and `mo` are chosen.
     fn events(&self, run: &Run) -> Execution {
         let (items, first, start) = (&self.layout.items, self.locations, self.start());
+        assert!(items.len() <= MOST_ITEMS && start + run.steps.len() <= 64, "a relation is one word for each event");
         let mut graph: Vec<Node> = Vec::with_capacity(start + run.steps.len());
         graph.extend((0..first).map(|location| Node::new(None, Kind::Write, Some(location), 0)));
         let early = mask((0..items.len()).filter(|&at| items[at].thread == 0 && !items[at].late)) << first;

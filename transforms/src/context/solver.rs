@@ -1,4 +1,9 @@
 //! Finds the modes under which an execution of the target has no match in the source.
+//!
+//! An assignment gives a mode to each event, of the context and of the fragments, and a [`Set`] holds any number of assignments.
+//! For the stale read of message passing, the target `[f]rel := 1; [d]rlx := 1` is consistent under all of them, and the source
+//! under those in which the load of `f` is weaker than an acquire. The difference is the suspects. An assignment under which the
+//! target races is a suspect too, and one under which the source races is none.
 
 use deorder_checker::program::Mode;
 

@@ -186,8 +186,9 @@ impl Whole<'_> {
         }
         let (first, mut tight) = (graph.len() - layout.items.len(), forbidden);
         for index in 0..layout.items.len() {
-            let linked = layout.is_linked(index);
-            if !small && !linked && tight != Set::NONE && graph.iter().all(|node| node.rf >> (first + index) & 1 == 0) {
+            let is_read = graph.iter().any(|node| node.rf >> (first + index) & 1 == 1);
+            let is_inner = !layout.is_linked(index) && !is_read;
+            if !small && is_inner && tight != Set::NONE {
                 tight = solver.consistent(0, &without(graph, first + index), tight);
             }
         }

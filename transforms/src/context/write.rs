@@ -1,4 +1,7 @@
 //! Writes a context, with the source or the target in it, as a closed program.
+//!
+//! Each thread is written from its end, so that a load which guards the rest can wrap it: `r2 := [d]rlx` comes first, and then
+//! `r1 := [f]acq; if r1 == 1 { … }` goes around it. An address or data dependency is written as `+ (r1 ^ r1)`.
 
 use std::collections::BTreeSet;
 

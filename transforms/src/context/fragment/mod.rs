@@ -1,4 +1,8 @@
 //! From two fragments to the few problems that a search for contexts has to solve.
+//!
+//! A [`Pair`] fixes the inputs, outputs and locations that the two share. `values` chooses what to run them with, and `paths`
+//! adds what the solver finds. `runner` runs them, `matcher` pairs each run of the target with the source's, and `shape`
+//! forgets the values that do not matter. `reach` checks that every change was run.
 
 mod environment;
 pub mod escape;
@@ -9,6 +13,7 @@ mod operators;
 mod paths;
 mod problems;
 mod reach;
+mod runner;
 pub mod shape;
 mod stepper;
 pub mod trace;
@@ -24,7 +29,7 @@ use deorder_checker::program::{
 use deorder_checker::text::{Result, Span};
 use deorder_checker::{Model, Program};
 pub use problems::Problems;
-use trace::Runner;
+use runner::Runner;
 use values::Uses;
 
 use super::graph::Node;

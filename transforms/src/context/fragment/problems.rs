@@ -9,8 +9,8 @@ use deorder_checker::explore::Stop;
 
 use super::environment::{AnyValues, Seeded};
 use super::matcher::Matcher;
+use super::runner::Traces;
 use super::shape::Problem;
-use super::trace::Traces;
 use super::{Pair, focus, paths};
 use crate::context::setting::Setting;
 

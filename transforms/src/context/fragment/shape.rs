@@ -1,4 +1,8 @@
 //! One run of a target with the runs of its source that could stand in for it, without their values and modes.
+//!
+//! A context can only tell whether two values at one location are equal. So each value becomes a token, numbered as it comes
+//! up at its location. `[x]rlx := 7; a := [y]acq` with a=3, and `[z]rel := 1; a := [w]sc` with a=0, then have one shape: write
+//! token 0 to location 0, and read token 0 from location 1. Their modes are kept beside the shape, so that one search does both.
 
 use deorder_checker::program::Mode;
 

@@ -1,4 +1,11 @@
 //! Lists the layouts of a class.
+//!
+//! A ring is chosen in four stages, each of which may spend some of the level's irregularities:
+//!
+//! 1. `piece` and `extend` choose the kinds of event in each thread: say, two loads in a second thread.
+//! 2. `ports` chooses where the ring leaves the fragment and where it comes back: from its store of `f`, to its store of `d`.
+//! 3. `locate` gives each event a location. The links force `f` on the first load and `d` on the second.
+//! 4. `vary` and `finish` add a dependency, turn a link round, or add an access off the ring.
 
 use deorder_checker::program::Kind;
 
@@ -24,7 +31,8 @@ impl Class<'_> {
         };
         for choice in (0..1u64 << needed.len()).filter(|choice| choice.count_ones() as usize <= level.events) {
             // Of several writes to one location, only the first few are ever chosen.
-            if (1..needed.len()).any(|at| needed[at] == needed[at - 1] && choice >> (at - 1) & 3 == 2) {
+            let skips_the_one_before = |at: usize| choice >> at & 1 == 1 && choice >> (at - 1) & 1 == 0;
+            if (1..needed.len()).any(|at| needed[at] == needed[at - 1] && skips_the_one_before(at)) {
                 continue;
             }
             generator.extra_writes = bits(choice).map(|at| needed[at]).collect();
@@ -65,7 +73,7 @@ impl Class<'_> {
 struct Generator<'a, 'v> {
     class: &'a Class<'a>,
     layout: Layout,
-    /// The locations of the extra_writes.
+    /// The locations of the writes that are there only for the fragment to read.
     extra_writes: Vec<usize>,
     /// Whether an access off the ring is to be added.
     off_ring: bool,
@@ -140,10 +148,14 @@ impl Generator<'_, '_> {
             let fence = kind == Kind::Fence;
             let inner = !fence && accesses >= if number < 2 { 1 } else { 2 };
             let cost = usize::from(inner) + usize::from(kind == Kind::Update) + usize::from(fence && after_fence);
-            let Some(spare) = spare.checked_sub(cost).filter(|_| !(fence && first && number != 1)) else { continue };
+            // A fence at the start of a thread orders nothing. Piece 1 does not start one.
+            let is_idle_fence = fence && first && number != 1;
+            let Some(spare) = spare.checked_sub(cost).filter(|_| !is_idle_fence) else { continue };
+            // Only piece 0 may end in a fence. A thread of one load only repeats what `mo` says.
+            let is_lone_load = number >= 2 && first && kind == Kind::Read;
+            let may_end_here = (!fence || number == 0) && !is_lone_load;
             self.with(Item::new(number.saturating_sub(1), number == 1, kind, None), |generator| {
-                // A thread of one load only repeats what `mo` says.
-                if number < 2 && (!fence || number == 0) || !fence && (!first || kind != Kind::Read) {
+                if may_end_here {
                     generator.piece(number + 1, events - 1, spare);
                 }
                 if number > 0 || !generator.class.whole {
@@ -249,7 +261,8 @@ impl Generator<'_, '_> {
             self.layout.items[index].location = Some(location);
             self.locate(index + 1, spare);
         }
-        if self.class.races && item.thread > 0 && self.layout.behind_flag.is_none() && !self.layout.is_linked(index) {
+        let is_inside_another_thread = item.thread > 0 && !self.layout.is_linked(index);
+        if self.class.races && is_inside_another_thread && self.layout.behind_flag.is_none() {
             for location in self.class.shared() {
                 (self.layout.items[index].location, self.layout.behind_flag) = (Some(location), Some(location));
                 self.locate(index + 1, spare);

@@ -1,4 +1,8 @@
 //! Evaluates a model's axioms on a graph, giving the assignments of modes under which they hold.
+//!
+//! This is the cat evaluator with sets of assignments for truth values. In a graph where `r` reads from `w`, the entry of `rf` for
+//! the two is "always", and that of `[Rel]; rf; [Acq]` is "when `w` is at least a release and `r` at least an acquire". An axiom
+//! fails under the union, over all its cycles, of the intersection of their entries.
 
 use deorder_checker::model::dag::{Axiom, Base, Dag, Id, Op, Role, Test};
 use deorder_checker::program::Mode;
