@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use deorder_checker::text::{Error, Result};
@@ -31,9 +31,32 @@ pub fn load(session: &Session, paths: &[PathBuf]) -> Result<Rules> {
 
 /// The rule called `wanted` among those of [`load`], or the rules of that file if it is one.
 pub fn named(wanted: &str, paths: &[PathBuf], session: &Session) -> Result<Vec<Rule>> {
-    let is_file = std::path::Path::new(wanted).extension().is_some_and(|own| own == "yaml" || own == "yml");
+    let is_file = Path::new(wanted).extension().is_some_and(|own| own == "yaml" || own == "yml");
     let rules = load(session, &paths.iter().cloned().chain(is_file.then(|| wanted.into())).collect::<Vec<PathBuf>>())?;
     Ok(if is_file { rules.of_file(wanted)?.to_vec() } else { vec![rules.get(wanted)?.clone()] })
+}
+
+/// All the rules, and those that `words` ask for: by name, or by their files and folders.
+pub fn wanted(session: &Session, paths: &[PathBuf], words: &[PathBuf]) -> Result<(Rules, Vec<Rule>)> {
+    let named = load(session, paths)?;
+    let (paths, names): (Vec<PathBuf>, Vec<PathBuf>) = words.iter().cloned().partition(|own| is_path(own, &named));
+    let sources = sources(session, &paths)?;
+    let rules = named.with(&sources)?;
+    let mut chosen: Vec<&Rule> = names.iter().map(|name| rules.get(&name.to_string_lossy())).collect::<Result<_>>()?;
+    for source in &sources {
+        chosen.extend(rules.of_file(source.name())?);
+    }
+    let mut seen = std::collections::BTreeSet::new();
+    let chosen = chosen.into_iter().filter(|rule| seen.insert(rule.name())).cloned().collect();
+    Ok((rules, chosen))
+}
+
+/// A bare word is a rule's name, unless only a file or a folder has it.
+fn is_path(word: &Path, rules: &Rules) -> bool {
+    word == Path::new("-")
+        || word.components().count() > 1
+        || word.extension().is_some_and(|extension| extension == "yaml" || extension == "yml")
+        || (word.exists() && rules.get(&word.to_string_lossy()).is_err())
 }
 
 /// The rule files at `paths`. In a folder, YAML files of other kinds are passed over.

@@ -1,12 +1,12 @@
 mod record;
 mod report;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use deorder_checker::text::Result;
 use deorder_checker::{Model, Options};
 use deorder_transforms::context::{Bounds, Condition, Finding, Search};
-use deorder_transforms::rule::{Expectation, Rule, Rules};
+use deorder_transforms::rule::{Expectation, Rule};
 use deorder_transforms::verify::{Instance, Plan};
 use record::{Check, Decision, Expected, Record};
 pub use report::{Output, VerifyJob};
@@ -51,17 +51,9 @@ struct Subject<'a> {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
-    let named = super::rules::load(session, &args.rules.paths)?;
-    let (paths, names): (Vec<PathBuf>, Vec<PathBuf>) =
-        args.wanted.iter().cloned().partition(|own| is_path(own, &named));
-    let sources = super::rules::sources(session, &paths)?;
-    let rules = named.with(&sources)?;
-    let mut chosen: Vec<&Rule> = names.iter().map(|name| rules.get(&name.to_string_lossy())).collect::<Result<_>>()?;
-    for source in &sources {
-        chosen.extend(rules.of_file(source.name())?);
-    }
-    let (mut subjects, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
-    for rule in chosen.into_iter().filter(|rule| seen.insert(rule.name())) {
+    let (_, chosen) = super::rules::wanted(session, &args.rules.paths, &args.wanted)?;
+    let mut subjects = Vec::new();
+    for rule in &chosen {
         subjects.extend(args.subjects(rule, session)?);
     }
     let bounds = Bounds::from(args.bounds);
@@ -81,14 +73,6 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let job = VerifyJob { bounds, requires: args.conditions.requires.clone(), checks: checks.collect() };
     let units = plans.iter().map(|plan| plan.instances.len()).sum();
     shard::run(&job, units, |units| Ok(solve(&plans, units, &session.options)), (&args.shard, &args.output), session)
-}
-
-/// A bare word is a rule's name, unless only a file or a folder has it.
-fn is_path(word: &Path, rules: &Rules) -> bool {
-    word == Path::new("-")
-        || word.components().count() > 1
-        || word.extension().is_some_and(|extension| extension == "yaml" || extension == "yml")
-        || (word.exists() && rules.get(&word.to_string_lossy()).is_err())
 }
 
 impl Args {

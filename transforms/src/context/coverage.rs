@@ -24,6 +24,8 @@ pub enum Coverage {
     },
     /// A search found no counterexample.
     Searched { contexts: Contexts, conditions: Vec<Condition>, values: Values },
+    /// What holds of a rule when each of its runs is one of the kinds that were `tried`.
+    Runs { within: Box<Coverage>, tried: Vec<String> },
     /// The words of a release that made no proofs, from one of its shards.
     Recorded(String),
 }
@@ -78,6 +80,13 @@ impl Coverage {
                 Proved { conditions, reasons }
             }
             (Proved { .. }, narrower) | (narrower, Proved { .. }) => narrower,
+            (Runs { within, mut tried }, Runs { within: theirs, tried: more }) => {
+                add_new(&mut tried, more);
+                Runs { within: Box::new(within.and(*theirs)), tried }
+            }
+            (Runs { within, tried }, other) | (other, Runs { within, tried }) => {
+                Runs { within: Box::new(within.and(other)), tried }
+            }
             (Recorded(first), Recorded(second)) if first.contains(&second) => Recorded(first),
             (Recorded(first), Recorded(second)) => Recorded(format!("{first}; in part, {second}")),
             (recorded @ Recorded(_), _) | (_, recorded @ Recorded(_)) => recorded,
@@ -117,6 +126,10 @@ impl fmt::Display for Coverage {
         match self {
             Coverage::Nothing => f.write_str("no context"),
             Coverage::Proved { conditions, .. } => write!(f, "every context{}", under(conditions)),
+            Coverage::Runs { within, tried } if within.is_proof() => {
+                write!(f, "the programs in which a run holds {}", tried.join("; or "))
+            }
+            Coverage::Runs { within, tried } => write!(f, "{within}, if a run holds {}", tried.join("; or ")),
             Coverage::Recorded(phrase) => f.write_str(phrase),
             Coverage::Searched { contexts, conditions, values } => {
                 let under = under(conditions);

@@ -1,5 +1,7 @@
 //! Rules that are written as patterns: `rewrite` and `mapping`.
 
+use std::sync::Arc;
+
 use deorder_checker::program::{Expr, Name, Names, Stmt, StmtKind, walk, walk_mut};
 use deorder_checker::text::Span;
 
@@ -7,8 +9,8 @@ use super::edit::Site;
 use super::matching::Match;
 use super::scene::Scene;
 use super::window::{Window, is_assignment};
-use super::{Change, Places, Refusal, Rewrite, registers};
-use crate::rule::{Bound, Case, Sort};
+use super::{Change, Places, Refusal, Rewrite, registers, runs};
+use crate::rule::{Bound, Case, Pattern, Sort, fill};
 
 /// How far a case came before it was refused. Of several cases, the one that came furthest gives the reason.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,14 +34,28 @@ pub(super) fn lower(scene: &Scene<'_>, cases: &[Case]) -> Rewrite {
     Rewrite { span: Span::NONE, edits, change: Change::Lower }
 }
 
+/// The statements from `site` on that `case` may match, with the lengths of its runs.
+fn windows<'a>(case: &Case, site: Site<'a>) -> Vec<(Window<'a>, Vec<usize>)> {
+    if case.footprints.is_empty() {
+        let window = Window::at(site, case.from.stmts.iter().map(|stmt| !is_assignment(stmt)));
+        return window.into_iter().map(|window| (window, Vec::new())).collect();
+    }
+    let divisions = runs::divisions(&case.from.stmts, site.rest).into_iter();
+    divisions.filter_map(|own| Some((Window::at(site, std::iter::repeat_n(false, own.count))?, own.lengths))).collect()
+}
+
 /// With `total`, a value that the replacement would overwrite is first copied, since a mapping may not refuse.
 fn first_case(scene: &Scene<'_>, cases: &[Case], site: Site<'_>, total: bool) -> Option<Result<Rewrite, Refusal>> {
     let mut furthest: Option<(Stage, Refusal)> = None;
     let temporaries = scene.temporaries.get();
-    for case in cases {
-        let attempt = Window::at(site, case.from.stmts.iter().map(|stmt| !is_assignment(stmt))).and_then(|window| {
-            let found = Match::of(case, &window.matched, scene)?;
+    let ways = cases.iter().flat_map(|case| windows(case, site).into_iter().map(move |way| (case, way)));
+    for (case, (window, lengths)) in ways {
+        let attempt = Match::of(case, &window.matched, &lengths, scene).and_then(|found| {
             let with = replacement(scene, case, found, (site.thread, &window.matched), total);
+            // To move a statement across an empty run is to do nothing.
+            if !lengths.is_empty() && with.as_ref().is_ok_and(|with| with.iter().eq(window.matched.iter().copied())) {
+                return None;
+            }
             let with = with.map_err(|(stage, reason)| (stage, window.refuse(reason)));
             Some(with.and_then(|with| window.replace(with).map_err(|refusal| (Stage::Registers, refusal))))
         });
@@ -67,8 +83,12 @@ fn replacement(
     (thread, matched): (usize, &[&Stmt]),
     total: bool,
 ) -> Result<Vec<Stmt>, (Stage, String)> {
-    let Match { mut binding, absent, mismatch, .. } = found;
+    let Match { mut binding, runs, spans, absent, mismatch, .. } = found;
     mismatch.map_or(Ok(()), |reason| Err((Stage::Form, reason)))?;
+    for (run, stmts) in &runs {
+        let contents = runs::contents(scene, case, run, stmts).map_err(|reason| (Stage::Guard, reason))?;
+        binding.insert(run.clone(), Bound::Run(Arc::new(contents)));
+    }
     case.guard.objection(&binding, &|a, b| scene.same(a, b)).map_or(Ok(()), |reason| Err((Stage::Guard, reason)))?;
     let refuse = |reason: String| (Stage::Registers, reason);
     for variable in case.variables.iter().filter(|variable| variable.is_dead() && !absent.contains(&variable.name)) {
@@ -94,7 +114,8 @@ fn replacement(
             with.push(Stmt::new(StmtKind::Assign { register, value }, matched[0].span));
         }
     }
-    registers::objection(case, &binding).map_or(Ok(()), |reason| Err(refuse(reason)))?;
+    let objection = runs::objection(case, &binding).or_else(|| registers::objection(case, &binding));
+    objection.map_or(Ok(()), |reason| Err(refuse(reason)))?;
     binding.extend(case.temporaries.iter().map(|name| (name.clone(), Bound::Expr(Expr::Register(scene.temporary())))));
     let mut stmts = case
         .to
@@ -103,7 +124,7 @@ fn replacement(
     registers::shared_by_par(&stmts)
         .map_or(Ok(()), |name| Err(refuse(format!("the blocks of `par` would share register `{name}`"))))?;
     for (stmt, pattern) in stmts.iter_mut().zip(&case.to.stmts) {
-        let span = matched[counterpart(case, pattern)].span;
+        let span = spans[counterpart(case, pattern)];
         walk_mut(std::slice::from_mut(stmt), &mut |stmt| stmt.span = span);
     }
     // The last result goes first, so that it does not keep an earlier one alive.
@@ -112,7 +133,8 @@ fn replacement(
             drop_if_unread(&mut stmts, register);
         }
     }
-    with.extend(stmts.into_iter().filter(|stmt| stmt.kind != StmtKind::Skip));
+    stmts.retain(|stmt| stmt.kind != StmtKind::Skip);
+    with.extend(fill(&stmts, &|run| runs[run].iter().map(|&stmt| stmt.clone()).collect()));
     Ok(with)
 }
 
@@ -121,7 +143,8 @@ fn counterpart(case: &Case, new: &Stmt) -> usize {
     let kind = |stmt: &Stmt| stmt.event().map(|(kind, _)| kind);
     let likeness = |old: &Stmt| {
         let same_register = old.register().is_some() && old.register() == new.register();
-        (old == new && case.from.slots(old) == case.to.slots(new), same_register, kind(old) == kind(new))
+        let is_same = old == new && case.from.slots(old) == case.to.slots(new);
+        (Pattern::run(old).is_none(), is_same, same_register, kind(old) == kind(new))
     };
     let stmts = &case.from.stmts;
     (0..stmts.len()).rev().max_by_key(|&index| likeness(&stmts[index])).unwrap_or(0)

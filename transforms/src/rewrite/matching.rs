@@ -1,17 +1,26 @@
 //! Binds a case's variables so that its `from` is some given statements.
 
+use std::collections::BTreeMap;
 use std::mem::discriminant;
 
-use deorder_checker::program::{Expr, Mode, Name, Stmt, StmtKind, Update, UpdateOp, Width};
+use deorder_checker::program::{Expr, Mode, Name, Stmt, StmtKind, Update, Width};
+use deorder_checker::text::Span;
 
 use super::scene::Scene;
-use crate::rule::{Binding, Bound, Case, Sort};
+use crate::rule::guard::Term;
+use crate::rule::{Binding, Bound, Case, Pattern, Sort};
 
 /// Statements that have the form of a case's `from`.
 pub(super) struct Match<'a> {
     case: &'a Case,
     scene: &'a Scene<'a>,
+    /// The lengths of the runs that are still to come.
+    lengths: &'a [usize],
+    /// Of all variables but the runs.
     pub binding: Binding,
+    pub runs: BTreeMap<Name, Vec<&'a Stmt>>,
+    /// For each outermost statement of `from`, the place of what it matched.
+    pub spans: Vec<Span>,
     /// The register variables of read-modify-writes that keep no result.
     pub absent: Vec<Name>,
     /// Why they are no instance of it after all.
@@ -19,9 +28,31 @@ pub(super) struct Match<'a> {
 }
 
 impl<'a> Match<'a> {
-    pub fn of(case: &'a Case, stmts: &[&Stmt], scene: &'a Scene<'a>) -> Option<Match<'a>> {
-        let mut found = Match { case, scene, binding: Binding::new(), absent: Vec::new(), mismatch: None };
-        case.from.stmts.iter().zip(stmts).all(|(pattern, stmt)| found.stmt(pattern, stmt)).then_some(found)
+    /// `lengths` says how many statements each run takes, in the order of the pattern's text.
+    pub fn of(case: &'a Case, stmts: &[&'a Stmt], lengths: &'a [usize], scene: &'a Scene<'a>) -> Option<Match<'a>> {
+        let (binding, runs) = (Binding::new(), BTreeMap::new());
+        let mut found =
+            Match { case, scene, lengths, binding, runs, spans: Vec::new(), absent: Vec::new(), mismatch: None };
+        found.spans = found.block(&case.from.stmts, stmts)?;
+        found.mismatch = found.mismatch.or_else(|| case.type_objection(&found.binding));
+        Some(found)
+    }
+
+    /// If `pattern` takes all of `stmts`: where each of its statements starts.
+    fn block(&mut self, pattern: &[Stmt], mut stmts: &[&'a Stmt]) -> Option<Vec<Span>> {
+        let mut spans = Vec::new();
+        for wanted in pattern {
+            spans.push(stmts.first().map_or(Span::NONE, |stmt| stmt.span));
+            if let Some(run) = Pattern::run(wanted) {
+                let taken = stmts.split_off(..*self.lengths.split_off_first()?)?;
+                if self.runs.entry(run.clone()).or_insert_with(|| taken.to_vec()) != taken {
+                    self.object(|| format!("{run} cannot be two different runs"));
+                }
+            } else if !self.stmt(wanted, stmts.split_off_first()?) {
+                return None;
+            }
+        }
+        stmts.is_empty().then_some(spans)
     }
 
     fn object(&mut self, reason: impl FnOnce() -> String) {
@@ -52,15 +83,15 @@ impl<'a> Match<'a> {
         self.binding.entry(name.clone()).or_insert(bound);
     }
 
-    fn mode(&mut self, variable: Option<&Name>, wanted: Mode, found: Mode) {
-        match variable {
+    fn mode(&mut self, term: Option<&Term>, wanted: Mode, found: Mode) {
+        match term.and_then(Term::variable) {
             Some(name) => self.bind(name, Bound::Mode(found)),
             None if wanted != found => self.object(|| format!("it needs mode `{wanted}`, not `{found}`")),
             None => {}
         }
     }
 
-    fn stmt(&mut self, pattern: &Stmt, stmt: &Stmt) -> bool {
+    fn stmt(&mut self, pattern: &Stmt, stmt: &'a Stmt) -> bool {
         use StmtKind::*;
         let slots = self.case.from.slots(pattern);
         if let Some(((_, wanted), (_, found))) = pattern.event().zip(stmt.event()) {
@@ -94,10 +125,7 @@ impl<'a> Match<'a> {
         }
         let (wanted, found) = (pattern.blocks(), stmt.blocks());
         wanted.len() == found.len()
-            && wanted
-                .into_iter()
-                .zip(found)
-                .all(|(a, b)| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| self.stmt(a, b)))
+            && wanted.into_iter().zip(found).all(|(a, b)| self.block(a, &b.iter().collect::<Vec<&Stmt>>()).is_some())
     }
 
     fn update(&mut self, pattern: &Stmt, wanted: &Update<Expr>, found: &Update<Expr>, mode: Mode) -> bool {
@@ -112,15 +140,6 @@ impl<'a> Match<'a> {
                 true
             }
             (Update::Fetch { .. }, Update::Fetch { op, width, .. }, Some(name)) => {
-                // Rules are verified on 64 bits. Wrapping commutes with every operation but those that compare.
-                let compares = matches!(op, UpdateOp::Min | UpdateOp::Max | UpdateOp::UMin | UpdateOp::UMax);
-                if let Some(width) =
-                    width.filter(|width| compares && width.bits < 64 && self.binding.contains_key(name))
-                {
-                    self.object(|| {
-                        format!("two `{}` do not combine once each result is wrapped to {width}", op.name())
-                    });
-                }
                 if self.binding.values().any(|bound| matches!(bound, Bound::Operation(_, other) if other != width)) {
                     self.object(|| "the operations have different integer types".to_owned());
                 }

@@ -7,6 +7,7 @@ mod local;
 mod matching;
 mod promote;
 mod registers;
+mod runs;
 mod scene;
 mod sequentialize;
 mod strengthen;

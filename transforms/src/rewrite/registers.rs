@@ -71,6 +71,10 @@ pub(super) fn follow<'a>(
                 }
             });
         }
+        // What a run is known to avoid is an address, so that must still be the same there.
+        if Pattern::run(stmt).is_some() {
+            used.extend(case.variables.iter().filter(|own| own.sort == Sort::Location).map(|own| &own.name));
+        }
         for variable in used.into_iter().filter(|name| case.variable(name).is_some()) {
             let Some(Bound::Expr(bound)) = binding.get(variable) else { continue };
             let overwritten = |register: &&Name| writers.get(register).is_some_and(|writer| *writer != variable);

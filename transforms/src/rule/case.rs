@@ -1,14 +1,14 @@
-//! One pattern with its replacement: its variables, and the statements that a binding of them gives.
+//! One pattern with its replacement, and what its variables stand for.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::sync::Arc;
 
-use deorder_checker::program::{
-    Expr, Kind, Mode, Name, Stmt, StmtKind, UnaryOp, Update, UpdateOp, Width, walk, walk_mut,
-};
+use deorder_checker::program::{Expr, Kind, Mode, Name, StmtKind, UpdateOp, Width, walk};
 use deorder_checker::text::{Error, Result, Span, did_you_mean};
 
-use super::{Guard, Pattern, Range, RuleKind};
+use super::guard::Term;
+use super::{Contents, Footprint, Guard, Pattern, Range, RuleKind};
 use crate::yaml::Node;
 
 /// What a variable stands for, which follows from where `from` uses it.
@@ -23,11 +23,13 @@ pub enum Sort {
     Mode,
     /// Any read-modify-write operation but `cas`.
     Operation,
+    /// Any number of statements.
+    Run,
 }
 
 impl Sort {
     pub fn noun(self) -> &'static str {
-        ["a value", "a location", "a register", "a mode", "an operation"][self as usize]
+        ["a value", "a location", "a register", "a mode", "an operation", "a run of statements"][self as usize]
     }
 }
 
@@ -41,7 +43,7 @@ pub struct Variable {
 }
 
 impl Variable {
-    pub(super) fn mode(name: &str, modes: impl Iterator<Item = Mode>) -> Variable {
+    pub fn mode(name: &str, modes: impl Iterator<Item = Mode>) -> Variable {
         Variable { name: name.into(), sort: Sort::Mode, modes: modes.collect() }
     }
 
@@ -58,6 +60,7 @@ pub enum Bound {
     Operation(UpdateOp, Option<Width>),
     /// A value, an address, or a register.
     Expr(Expr),
+    Run(Arc<Contents>),
 }
 
 impl fmt::Display for Bound {
@@ -68,9 +71,31 @@ impl fmt::Display for Bound {
             Bound::Operation(op, Some(width)) => write!(f, "{}<{width}>", op.name()),
             Bound::Expr(Expr::Address(name)) => f.write_str(name),
             Bound::Expr(expr) => write!(f, "{expr}"),
+            Bound::Run(contents) => {
+                const SHOWN: usize = 4;
+                let mut shown: Vec<String> = contents.stmts.iter().take(SHOWN).map(ToString::to_string).collect();
+                shown.extend((contents.stmts.len() > SHOWN).then(|| "...".to_owned()));
+                write!(f, "{{ {} }}", shown.join("; "))
+            }
         }
     }
 }
+
+/// The integer types, besides those of 64 bits, that an operation variable stands for. They are the atomic types of C and Rust.
+pub const NARROW_TYPES: [Width; 7] = {
+    const fn width(bits: u8, signed: bool) -> Width {
+        Width { bits, signed }
+    }
+    [
+        width(8, false),
+        width(8, true),
+        width(16, false),
+        width(16, true),
+        width(32, false),
+        width(32, true),
+        width(1, false),
+    ]
+};
 
 pub type Binding = BTreeMap<Name, Bound>;
 
@@ -83,6 +108,8 @@ pub struct Case {
     pub variables: Vec<Variable>,
     /// The registers of `to` alone. Each rewrite gives them new names.
     pub temporaries: Vec<Name>,
+    /// One for each run.
+    pub footprints: Vec<Footprint>,
     pub range: Range,
 }
 
@@ -93,8 +120,15 @@ fn uses(pattern: &Pattern) -> Vec<(Name, Sort, Vec<Kind>)> {
         let slots = pattern.slots(stmt);
         uses.extend(stmt.register().map(|name| (name.clone(), Sort::Register, Vec::new())));
         uses.extend(slots.operation.clone().map(|name| (name, Sort::Operation, Vec::new())));
-        uses.extend(slots.mode.clone().zip(stmt.event()).map(|(name, (kind, _))| (name, Sort::Mode, vec![kind])));
-        uses.extend(slots.failure.clone().map(|name| (name, Sort::Mode, vec![Kind::Read, Kind::Update])));
+        uses.extend(Pattern::run(stmt).map(|name| (name.clone(), Sort::Run, Vec::new())));
+        let own_kind = stmt.event().map(|(kind, _)| kind).into_iter().collect();
+        for (term, kinds) in [(&slots.mode, own_kind), (&slots.failure, vec![Kind::Read, Kind::Update])] {
+            let Some(term) = term else { continue };
+            // What a mode is computed from need not suit the statement.
+            let kinds = if term.variable().is_some() { kinds } else { Vec::new() };
+            let names = term.leaves().into_iter().filter_map(Term::variable);
+            uses.extend(names.map(|name| (name.clone(), Sort::Mode, kinds.clone())));
+        }
         for expr in stmt.expressions() {
             // A call shows its operation and its marker as the first two registers.
             let mut skip = 0;
@@ -136,6 +170,11 @@ impl Case {
             errors.extend(declare(&mut variables, &name, sort, &kinds, from_node).err());
         }
         errors.extend(from_problem(&from, kind).map(|(problem, help)| from_node.error(problem).help(help)));
+        for (pattern, at) in [(Some(&from), from_node), (to.as_ref().ok(), to_node)] {
+            if pattern.is_some_and(has_run_in_par) {
+                errors.push(at.error("a run cannot stand inside `par`").help("write the statements in one order"));
+            }
+        }
         let guard = Guard::parse(node.get("where"), &variables);
         errors.extend(guard.as_ref().err().cloned());
         let mut temporaries = BTreeSet::new();
@@ -159,9 +198,26 @@ impl Case {
             }
         }
         Error::all(errors)?;
-        let guard = guard?;
+        let (guard, to) = (guard?, to?);
+        let runs = variables.iter().filter(|variable| variable.sort == Sort::Run);
+        let footprints = runs.map(|run| Footprint::infer(&run.name, &variables, [&from, &to])).collect();
         let (range, temporaries) = (Range::new(asm, &guard), temporaries.into_iter().collect());
-        Ok(Case { from, to: to?, guard, variables, temporaries, range })
+        Ok(Case { from, to, guard, variables, temporaries, footprints, range })
+    }
+
+    /// Why the case is not for operations of the integer type that they have in `binding`, if it is not.
+    pub fn type_objection(&self, binding: &Binding) -> Option<String> {
+        binding.iter().find_map(|(name, bound)| {
+            let &Bound::Operation(op, Some(width @ Width { bits: ..64, .. })) = bound else { return None };
+            let compares = matches!(op, UpdateOp::Min | UpdateOp::Max | UpdateOp::UMin | UpdateOp::UMax);
+            if !NARROW_TYPES.contains(&width) {
+                Some(format!("{name} does not stand for an operation on {width}"))
+            } else if compares && uses(&self.from).iter().filter(|(own, ..)| own == name).count() > 1 {
+                Some(format!("two `{}` do not combine once each result is wrapped to {width}", op.name()))
+            } else {
+                None
+            }
+        })
     }
 
     pub fn variable(&self, name: &str) -> Option<&Variable> {
@@ -169,15 +225,28 @@ impl Case {
     }
 }
 
+fn has_run_in_par(pattern: &Pattern) -> bool {
+    let mut found = false;
+    walk(&pattern.stmts, &mut |stmt| {
+        let StmtKind::Par(blocks) = &stmt.kind else { return };
+        blocks.iter().for_each(|block| walk(block, &mut |inner| found |= Pattern::run(inner).is_some()));
+    });
+    found
+}
+
 fn from_problem(from: &Pattern, kind: RuleKind) -> Option<(&'static str, &'static str)> {
-    let mut calls = false;
+    let (mut calls, mut computes_mode) = (false, false);
     walk(&from.stmts, &mut |stmt| {
+        let slots = from.slots(stmt);
+        computes_mode |= slots.mode.iter().chain(&slots.failure).any(|term| term.variable().is_none());
         stmt.expressions().into_iter().for_each(|expr| expr.walk(&mut |part| calls |= Pattern::call(part).is_some()));
     });
     if from.stmts.is_empty() {
         Some(("`from` has no statement", "write what to find, as in \"fence_$o; fence_$o\""))
     } else if calls {
         Some(("`from` cannot compute with an operation variable", "`$f(a, b)` belongs in `to`"))
+    } else if computes_mode {
+        Some(("`from` cannot compute a mode", "use a new variable, and say `$p == read($o)` in `where`"))
     } else if kind == RuleKind::Mapping && !matches!(from.stmts.as_slice(), [only] if only.event().is_some()) {
         Some(("a mapping's `from` is one access or fence", "give each statement a case, or write `kind: rewrite`"))
     } else {
@@ -209,81 +278,4 @@ fn declare(variables: &mut Vec<Variable>, name: &Name, sort: Sort, kinds: &[Kind
     variable.sort = variable.sort.max(sort);
     variable.modes.retain(|mode| kinds.iter().all(|kind| kind.modes().contains(mode)));
     Ok(())
-}
-
-impl Pattern {
-    /// The statements that `binding` makes of the pattern, or `None` if one would get a mode that it cannot have.
-    pub fn instantiate(&self, binding: &Binding) -> Option<Vec<Stmt>> {
-        let (mut stmts, mut possible) = (self.stmts.clone(), true);
-        let bound = |name: &Option<Name>| binding.get(name.as_ref()?);
-        walk_mut(&mut stmts, &mut |stmt| {
-            let slots = self.slots(stmt);
-            if let Some(Bound::Mode(mode)) = bound(&slots.mode) {
-                match &mut stmt.kind {
-                    StmtKind::Load { access, .. }
-                    | StmtKind::Store { access, .. }
-                    | StmtKind::Update { access, .. } => {
-                        possible &= !access.exclusive || Mode::Plain.at_most(*mode);
-                        access.mode = *mode;
-                    }
-                    other => *other = StmtKind::Fence(*mode),
-                }
-            }
-            if let StmtKind::Update { access, update, .. } = &mut stmt.kind {
-                match (update, bound(&slots.operation), bound(&slots.failure)) {
-                    (Update::Fetch { op, width, .. }, Some(Bound::Operation(own, own_width)), _) => {
-                        (*op, *width) = (*own, *own_width)
-                    }
-                    (Update::Cas { failure, .. }, _, given) => {
-                        match given {
-                            Some(Bound::Mode(mode)) => *failure = *mode,
-                            _ if slots.failure_follows => *failure = access.mode.read_part(),
-                            _ => {}
-                        }
-                        possible &= failure.is_asm() == access.mode.is_asm();
-                    }
-                    _ => {}
-                }
-            }
-            possible &= stmt.event().is_none_or(|(kind, mode)| kind.modes().contains(&mode));
-            if let Some(register) = stmt.register_mut()
-                && let Some(Bound::Expr(Expr::Register(name))) = binding.get(register)
-            {
-                *register = name.clone();
-            }
-            stmt.expressions_mut().into_iter().for_each(|expr| expr.walk_mut(&mut |part| substitute(part, binding)));
-            stmt.span = Span::NONE;
-        });
-        possible.then_some(stmts)
-    }
-}
-
-/// Fills in one node of an expression whose parts are filled in already, and works out what is constant.
-fn substitute(expr: &mut Expr, binding: &Binding) {
-    let filled = match (&*expr, Pattern::call(expr)) {
-        (Expr::Register(name) | Expr::Address(name), _) => {
-            if let Some(Bound::Expr(bound)) = binding.get(name) {
-                *expr = bound.clone();
-            }
-            return;
-        }
-        (_, Some((name, old, operand))) => match binding.get(name) {
-            Some(&Bound::Operation(op, width)) => Some(written(op, width, old.clone(), operand.clone())),
-            _ => None,
-        },
-        (Expr::Select(parts), _) => parts[0].constant().map(|truth| parts[if truth != 0 { 1 } else { 2 }].clone()),
-        _ => None,
-    };
-    let result = filled.unwrap_or_else(|| expr.clone());
-    *expr = result.constant().map_or(result, Expr::Int);
-}
-
-/// What a read-modify-write writes after it has read `old`.
-pub fn written(op: UpdateOp, width: Option<Width>, old: Expr, operand: Expr) -> Expr {
-    let value = op.combine(old, operand);
-    let value = if op == UpdateOp::Nand { Expr::unary(UnaryOp::Complement, value) } else { value };
-    width
-        .into_iter()
-        .filter(|width| width.bits < 64)
-        .fold(value, |value, width| Expr::unary(UnaryOp::Cast(width), value))
 }

@@ -3,19 +3,23 @@
 mod case;
 mod compile;
 pub mod guard;
+mod instantiate;
 mod pattern;
+mod run;
 mod set;
 pub mod spec;
 mod table;
 
 use std::sync::Arc;
 
-pub use case::{Binding, Bound, Case, Sort, Variable, written};
+pub use case::{Binding, Bound, Case, NARROW_TYPES, Sort, Variable};
 use deorder_checker::program::{Kind, Mode};
 use deorder_checker::text::{Error, Span};
 use deorder_checker::{Model, Source, Verdict};
 pub use guard::Guard;
+pub use instantiate::written;
 pub use pattern::{Pattern, Slots};
+pub use run::{Contents, Footprint, fill};
 pub use set::Rules;
 pub use spec::RuleKind;
 pub use table::{Class, Table};
@@ -123,6 +127,10 @@ impl Range {
     fn new(asm: bool, guard: &Guard) -> Range {
         let named = guard.modes();
         Range { asm: asm || named.iter().any(|mode| mode.is_asm()), llvm: named.into_iter().any(is_llvm) }
+    }
+
+    pub fn with_asm(asm: bool) -> Range {
+        Range { asm, llvm: false }
     }
 
     pub fn contains(self, mode: Mode) -> bool {

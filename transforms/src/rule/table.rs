@@ -1,5 +1,7 @@
 //! The table of a `deorder` rule.
 
+use std::fmt;
+
 use deorder_checker::program::{Kind, Mode};
 use deorder_checker::text::{Error, Result, did_you_mean};
 
@@ -9,8 +11,17 @@ use crate::yaml::Node;
 /// The events of one kind (`W`), or of one kind and mode (`W.sc`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Class {
-    kind: Kind,
-    mode: Option<Mode>,
+    pub kind: Kind,
+    pub mode: Option<Mode>,
+}
+
+impl fmt::Display for Class {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.mode {
+            Some(mode) => f.write_str(&self.kind.dotted(mode)),
+            None => f.write_str(self.kind.letter()),
+        }
+    }
 }
 
 impl Class {
@@ -63,11 +74,8 @@ impl Table {
             let listed = row.items().map(|item| (item.text().unwrap_or_default(), item, false));
             for (name, node, guarded) in listed.chain(row.entries().map(|(name, cell)| (name, cell, true))) {
                 let cell = Class::parse(&name, |message| node.key_error(message)).and_then(|second| {
-                    let modes = |index: usize, class: Class| {
-                        Variable::mode(VARIABLES[index], class.kind.modes().iter().copied())
-                    };
                     let guard = if guarded {
-                        Guard::parse(node, &[modes(0, first), modes(1, second)])?
+                        Guard::parse(node, &Table::variables([first.kind, second.kind]))?
                     } else {
                         Guard::default()
                     };
@@ -81,6 +89,25 @@ impl Table {
         Ok(Table { cells, guard: guard? })
     }
 
+    /// `$o1` and `$o2`, for statements of these kinds.
+    pub fn variables(kinds: [Kind; 2]) -> [Variable; 2] {
+        [0, 1].map(|index| Variable::mode(VARIABLES[index], kinds[index].modes().iter().copied()))
+    }
+
+    pub fn binding(first: Event, second: Event) -> Binding {
+        VARIABLES.into_iter().zip([first.1, second.1]).map(|(name, mode)| (name.into(), Bound::Mode(mode))).collect()
+    }
+
+    /// Whether it has a row and a column for statements of these kinds.
+    pub fn has_block(&self, kinds: [Kind; 2]) -> bool {
+        self.cells.iter().any(|cell| cell.classes.map(|class| class.kind) == kinds)
+    }
+
+    /// Whether it has a cell for the pair, whatever the condition there says.
+    pub fn speaks_of(&self, first: Event, second: Event) -> bool {
+        self.cells_for([first, second]).next().is_some()
+    }
+
     fn cells_for(&self, events: [Event; 2]) -> impl Iterator<Item = &Cell> {
         self.cells.iter().filter(move |cell| {
             let covers = |(class, event): (&Class, Event)| {
@@ -91,7 +118,7 @@ impl Table {
     }
 
     pub fn admits(&self, first: Event, second: Event) -> bool {
-        let binding = binding(first, second);
+        let binding = Table::binding(first, second);
         self.guard.holds(&binding) && self.cells_for([first, second]).any(|cell| cell.guard.holds(&binding))
     }
 
@@ -100,7 +127,7 @@ impl Table {
         if self.admits(first, second) {
             return None;
         }
-        let (binding, pair) = (binding(first, second), cell_name((first, second)));
+        let (binding, pair) = (Table::binding(first, second), cell_name((first, second)));
         let failed =
             |cell: &Cell| cell.guard.objection(&binding, &|_, _| None).or(self.guard.objection(&binding, &|_, _| None));
         Some(match self.cells_for([first, second]).find_map(failed) {
@@ -108,8 +135,4 @@ impl Table {
             None => format!("the table has no cell for {pair}"),
         })
     }
-}
-
-fn binding(first: Event, second: Event) -> Binding {
-    VARIABLES.into_iter().zip([first.1, second.1]).map(|(name, mode)| (name.into(), Bound::Mode(mode))).collect()
 }

@@ -1,8 +1,13 @@
 //! Checks a rule in all contexts: each instance of a local rule, and whole programs for the other kinds.
 
 mod cases;
-mod instances;
+pub(crate) mod choices;
+pub(crate) mod instances;
+mod judge;
 mod operands;
+pub(crate) mod runs;
+mod samples;
+mod speculation;
 
 use cases::Cases;
 use deorder_checker::text::Result;
@@ -35,14 +40,13 @@ impl<'a> Plan<'a> {
 
     /// The finding for each of the instances with these numbers. What cannot be checked is inconclusive.
     pub fn solve(&self, numbers: &[usize]) -> Vec<Finding> {
-        let pairs: Option<Vec<(Program, Program)>> =
-            numbers.iter().map(|&number| self.instances[number].fragments.clone()).collect();
-        let results = match pairs {
-            Some(pairs) if pairs.is_empty() => Vec::new(),
-            Some(pairs) => self.fragments(&pairs),
-            None => vec![self.whole_programs()],
-        };
-        results.into_iter().map(|result| result.unwrap_or_else(|error| Finding::unknown(&error))).collect()
+        let instances: Vec<&Instance> = numbers.iter().map(|&number| &self.instances[number]).collect();
+        match instances[..] {
+            [Instance { fragments: None, .. }] => {
+                vec![self.whole_programs().unwrap_or_else(|error| Finding::unknown(&error))]
+            }
+            _ => self.check(&instances),
+        }
     }
 
     /// The finding for a rule that has no fragments: a proof, or else the result of a search through whole programs.

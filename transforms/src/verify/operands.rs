@@ -21,15 +21,24 @@ fn variables(rule: &Rule, source: &Program) -> Vec<Expr> {
     locations.chain(registers.into_keys().filter(is_free).map(Expr::Register)).collect()
 }
 
+fn is_speculated(variable: &Expr, source: &[Evaluation<'_>], target: &[Evaluation<'_>]) -> bool {
+    let is_excused = |own: &Evaluation<'_>| source.iter().any(|theirs| theirs.covers(own));
+    target.iter().any(|own| own.operand == variable && !is_excused(own))
+}
+
+/// Whether `target` may evaluate one of its variables in a run in which `source` does not.
+pub fn speculates(rule: &Rule, source: &Program, target: &Program) -> bool {
+    let [theirs, own] = [source, target].map(|program| evaluations(&program.threads[0].body));
+    variables(rule, target).iter().any(|variable| is_speculated(variable, &theirs, &own))
+}
+
 /// The instance with such expressions for its variables, unless that cannot change the verdict.
 pub fn exposed(rule: &Rule, pair: &(Program, Program), dependencies: bool) -> Option<(Program, Program)> {
     let variables = variables(rule, &pair.0);
     let [source, target] = [&pair.0, &pair.1].map(|program| evaluations(&program.threads[0].body));
-    let is_speculated = |variable: &Expr| {
-        let is_excused = |own: &Evaluation<'_>| source.iter().any(|theirs| theirs.covers(own));
-        target.iter().any(|own| own.operand == variable && !is_excused(own))
+    let is_exposed = |variable: &&Expr| {
+        is_speculated(variable, &source, &target) || dependencies && matches!(variable, Expr::Address(_))
     };
-    let is_exposed = |variable: &&Expr| is_speculated(variable) || dependencies && matches!(variable, Expr::Address(_));
     let (mut names, mut replacements) = (Names::of(&pair.0), Vec::new());
     names.registers.append(&mut Names::of(&pair.1).registers);
     for variable in variables.iter().filter(is_exposed) {

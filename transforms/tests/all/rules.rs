@@ -4,6 +4,7 @@ mod format;
 mod mutation;
 mod properties;
 mod rewriter;
+mod runs;
 
 use std::fs;
 use std::path::Path;

@@ -1,8 +1,13 @@
 //! The conditions of `where`.
 
+mod limit;
 mod parse;
+mod term;
+mod ways;
 
-use deorder_checker::program::{Expr, Mode, Name, UpdateOp};
+use deorder_checker::program::{Expr, Mode, Name};
+pub use limit::{Group, Limit};
+pub use term::Term;
 
 use super::{Binding, Bound};
 
@@ -27,43 +32,12 @@ enum Formula {
     /// ⊑ on modes, and ≤ on values.
     AtMost(Term, Term),
     SameLocation(Term, Term),
+    /// On the run of this name. It never stands under a `Not`.
+    Limit(Name, Limit),
 }
 
-#[derive(Clone, Debug)]
-enum Term {
-    Variable(Name),
-    Mode(Mode),
-    Operation(UpdateOp),
-    Int(i64),
-    /// The paper's o_r.
-    ReadPart(Box<Term>),
-    /// The paper's o_w.
-    WritePart(Box<Term>),
-}
-
-impl Term {
-    fn value(&self, binding: &Binding) -> Option<Bound> {
-        let part = |term: &Term, take: fn(Mode) -> Mode| match term.value(binding)? {
-            Bound::Mode(mode) => Some(Bound::Mode(take(mode))),
-            _ => None,
-        };
-        match self {
-            Term::Variable(name) => binding.get(name).cloned(),
-            Term::Mode(mode) => Some(Bound::Mode(*mode)),
-            Term::Operation(op) => Some(Bound::Operation(*op, None)),
-            Term::Int(value) => Some(Bound::Expr(Expr::Int(*value))),
-            Term::ReadPart(term) => part(term, Mode::read_part),
-            Term::WritePart(term) => part(term, Mode::write_part),
-        }
-    }
-
-    fn innermost(&self) -> &Term {
-        match self {
-            Term::ReadPart(term) | Term::WritePart(term) => term.innermost(),
-            other => other,
-        }
-    }
-}
+/// Limits on runs that together make a condition hold, each with its run.
+pub type Way<'a> = Vec<(&'a Name, &'a Limit)>;
 
 impl Formula {
     /// Kleene's logic: `None` where it depends on what the program does when it runs.
@@ -71,6 +45,10 @@ impl Formula {
         match self {
             Formula::Constant(truth) => Some(*truth),
             Formula::Not(inner) => inner.truth(binding, aliasing).map(|truth| !truth),
+            Formula::Limit(run, limit) => match binding.get(run)? {
+                Bound::Run(contents) => limit.truth(contents, binding, aliasing),
+                _ => None,
+            },
             Formula::All(parts) | Formula::Any(parts) => {
                 let decisive = matches!(self, Formula::Any(_));
                 let mut result = Some(!decisive);
@@ -101,12 +79,20 @@ impl Formula {
 
     fn terms(&self) -> Vec<&Term> {
         match self {
-            Formula::Constant(_) => Vec::new(),
+            Formula::Constant(_) | Formula::Limit(..) => Vec::new(),
             Formula::Not(inner) => inner.terms(),
             Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::terms).collect(),
             Formula::Equal(left, right) | Formula::AtMost(left, right) | Formula::SameLocation(left, right) => {
-                vec![left.innermost(), right.innermost()]
+                [left.leaves(), right.leaves()].concat()
             }
+        }
+    }
+
+    fn limits(&self) -> Way<'_> {
+        match self {
+            Formula::Limit(run, limit) => vec![(run, limit)],
+            Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::limits).collect(),
+            _ => Vec::new(),
         }
     }
 }
@@ -121,8 +107,10 @@ impl Guard {
     pub fn objection(&self, binding: &Binding, aliasing: Aliasing<'_>) -> Option<String> {
         let truths = self.parts.iter().map(|(part, text)| (part, text, part.truth(binding, aliasing)));
         let (part, text, truth) = truths.into_iter().find(|(.., truth)| *truth != Some(true))?;
-        let terms = part.terms();
-        let used = |name: &Name| terms.iter().any(|term| matches!(term, Term::Variable(own) if own == name));
+        let (terms, limits) = (part.terms(), part.limits());
+        let used = |name: &Name| {
+            terms.iter().any(|term| term.variable() == Some(name)) || limits.iter().any(|(run, _)| *run == name)
+        };
         let bound: Vec<String> =
             binding.iter().filter(|(name, _)| used(name)).map(|(name, bound)| format!("{name} = {bound}")).collect();
         let verb = if truth.is_some() { "does not hold" } else { "is not certain to hold" };
@@ -139,7 +127,9 @@ impl Guard {
 
     /// The modes that it names.
     pub fn modes(&self) -> Vec<Mode> {
-        self.terms().filter_map(|term| if let Term::Mode(mode) = term { Some(*mode) } else { None }).collect()
+        let compared = self.terms().filter_map(|term| if let Term::Mode(mode) = term { Some(*mode) } else { None });
+        let limits = self.parts.iter().flat_map(|(part, _)| part.limits());
+        compared.chain(limits.flat_map(|(_, limit)| limit.modes())).collect()
     }
 
     /// The numbers that it names.

@@ -11,6 +11,8 @@ use crate::yaml::Node;
 
 const MOST_BYTES: usize = 4096;
 const NESTING: usize = 32;
+/// Each way in which the runs can meet a condition is verified by itself.
+const MOST_WAYS: usize = 256;
 
 /// Each token with its other spellings. A spelling comes before its prefixes.
 const SPELLINGS: [(&str, &[&str]); 18] = [
@@ -22,7 +24,7 @@ const SPELLINGS: [(&str, &[&str]); 18] = [
     (">", &[">", "⊐", "⋥"]),
     ("⋢", &["⋢"]),
     ("⋣", &["⋣"]),
-    ("in", &["∈", "in"]),
+    ("in", &["∈", "⊆", "in"]),
     ("∉", &["∉"]),
     ("&&", &["&&", "∧", "/\\", "and"]),
     ("||", &["||", "∨", "\\/", "or"]),
@@ -37,7 +39,7 @@ const SPELLINGS: [(&str, &[&str]); 18] = [
 const COMPARISONS: [&str; 8] = ["<=", ">=", "!=", "==", "<", ">", "⋢", "⋣"];
 
 fn tokens(text: &str) -> Vec<(&str, Range<usize>)> {
-    let in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    let in_word = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '.';
     let (mut tokens, mut at) = (Vec::new(), 0);
     while let Some(first) = text[at..].chars().next() {
         let (rest, mut length) = (&text[at..], first.len_utf8());
@@ -62,11 +64,19 @@ fn tokens(text: &str) -> Vec<(&str, Range<usize>)> {
 impl Guard {
     /// The condition in `node`, if there is one, over `variables`.
     pub(in crate::rule) fn parse(node: Node<'_>, variables: &[Variable]) -> Result<Guard> {
-        let Some(text) = node.text() else { return Ok(Guard::default()) };
+        node.text().map_or(Ok(Guard::default()), |text| Guard::read(&text, Some(node), variables))
+    }
+
+    /// A condition that stands in no file.
+    pub fn of(text: &str, variables: &[Variable]) -> Result<Guard> {
+        Guard::read(text, None, variables)
+    }
+
+    fn read(text: &str, node: Option<Node<'_>>, variables: &[Variable]) -> Result<Guard> {
         if text.len() > MOST_BYTES {
-            return Err(node.error(format!("the condition is longer than the limit of {MOST_BYTES} bytes")));
+            return Err(past_limit(node, format!("the condition is longer than the limit of {MOST_BYTES} bytes")));
         }
-        let mut parser = Parser { node, variables, tokens: tokens(&text), at: 0, depth: 0, errors: Vec::new() };
+        let mut parser = Parser { node, variables, tokens: tokens(text), at: 0, depth: 0, errors: Vec::new() };
         let parsed = parser.disjunction().and_then(|alternatives| match parser.peek() {
             "" => Ok(alternatives),
             _ => Err(parser.expected("`&&`, `||` or the end")),
@@ -77,7 +87,17 @@ impl Guard {
             1 => alternatives.remove(0),
             _ => vec![(any(alternatives), 0..text.len())],
         };
+        if parts.iter().map(|(part, _)| part.most_ways()).fold(1, usize::saturating_mul) > MOST_WAYS {
+            return Err(past_limit(node, format!("the runs can meet the condition in more than {MOST_WAYS} ways")));
+        }
         Ok(Guard { parts: parts.into_iter().map(|(part, at)| (part, text[at].trim().to_owned())).collect() })
+    }
+}
+
+fn past_limit(node: Option<Node<'_>>, message: String) -> Error {
+    match node {
+        Some(node) => node.error(message),
+        None => Error::new(message),
     }
 }
 
@@ -96,18 +116,22 @@ fn not(formula: Formula) -> Formula {
 /// A term with its place, and with its sort unless it has an error.
 struct Operand(Term, Option<Sort>, Range<usize>);
 
-struct Parser<'a> {
-    node: Node<'a>,
+pub(super) struct Parser<'a> {
+    node: Option<Node<'a>>,
     variables: &'a [Variable],
-    tokens: Vec<(&'a str, Range<usize>)>,
-    at: usize,
+    pub tokens: Vec<(&'a str, Range<usize>)>,
+    pub at: usize,
     depth: usize,
     /// The mistakes after which reading can go on.
     errors: Vec<Error>,
 }
 
 impl<'a> Parser<'a> {
-    fn peek(&self) -> &'a str {
+    pub fn variable(&self, name: &str) -> Option<&'a Variable> {
+        self.variables.iter().find(|variable| &*variable.name == name)
+    }
+
+    pub fn peek(&self) -> &'a str {
         self.tokens[self.at].0
     }
 
@@ -117,23 +141,26 @@ impl<'a> Parser<'a> {
         found
     }
 
-    fn error(&self, at: &Range<usize>, message: String) -> Error {
-        Error::at(self.node.source(), self.node.span_within(Span::new(at.start, at.end)), message)
+    pub fn error(&self, at: &Range<usize>, message: String) -> Error {
+        match self.node {
+            Some(node) => Error::at(node.source(), node.span_within(Span::new(at.start, at.end)), message),
+            None => Error::new(message),
+        }
     }
 
-    fn expected(&self, what: &str) -> Error {
+    pub fn expected(&self, what: &str) -> Error {
         let found = if self.peek().is_empty() { "the end".to_owned() } else { format!("`{}`", self.peek()) };
         let error = self.error(&self.tokens[self.at].1, format!("expected {what}, found {found}"));
         error.help("a condition is written like `$o <= acq && $x != $y`")
     }
 
-    fn expect(&mut self, token: &str) -> Result<()> {
+    pub fn expect(&mut self, token: &str) -> Result<()> {
         if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == NESTING {
-            return Err(self.node.error(format!("the condition nests deeper than the limit of {NESTING}")));
+            return Err(past_limit(self.node, format!("the condition nests deeper than the limit of {NESTING}")));
         }
         self.depth += 1;
         let parsed = parse(self);
@@ -141,7 +168,7 @@ impl<'a> Parser<'a> {
         parsed
     }
 
-    fn separated<T>(&mut self, separator: &str, parse: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    pub fn separated<T>(&mut self, separator: &str, parse: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut items = vec![parse(self)?];
         while self.eat(separator) {
             items.push(parse(self)?);
@@ -159,8 +186,10 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self) -> Result<Formula> {
+        let start = self.at;
         if self.eat("!") {
-            return self.nested(Self::atom).map(not);
+            let inner = self.nested(Self::atom)?;
+            return if inner.limits().is_empty() { Ok(not(inner)) } else { Err(self.only_limits(start)) };
         }
         if self.eat("(") {
             let inner = any(self.nested(Self::disjunction)?);
@@ -168,6 +197,9 @@ impl<'a> Parser<'a> {
         }
         if let Some(truth) = [true, false].into_iter().find(|truth| self.eat(&truth.to_string())) {
             return Ok(Formula::Constant(truth));
+        }
+        if let Some(limits) = self.limits()? {
+            return Ok(limits);
         }
         // `$a, $b <= rlx` speaks of both, as in Table 1, and `rlx <= $a <= acq` is a chain.
         let (mut lefts, mut parts) = (self.separated(",", Self::operand)?, Vec::new());
@@ -196,16 +228,19 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a variable, a mode, an operation or a number"));
         }
         self.at += 1;
-        if matches!(word, "read" | "write") && self.eat("(") {
-            let Operand(inner, sort, place) = self.nested(Self::operand)?;
-            self.expect(")")?;
-            if let Some(sort) = sort.filter(|sort| *sort != Sort::Mode) {
-                self.errors.push(self.error(&place, format!("`{word}` takes a mode, and this is {}", sort.noun())));
+        if Term::FUNCTIONS.contains(&word) && self.eat("(") {
+            let mut arguments = Vec::new();
+            for Operand(inner, sort, place) in self.nested(|parser| parser.separated(",", Self::operand))? {
+                if let Some(sort) = sort.filter(|sort| *sort != Sort::Mode) {
+                    self.errors.push(self.error(&place, format!("`{word}` takes a mode, and this is {}", sort.noun())));
+                }
+                arguments.push(inner);
             }
-            let part = if word == "read" { Term::ReadPart } else { Term::WritePart };
-            return Ok(Operand(part(Box::new(inner)), Some(Sort::Mode), at));
+            self.expect(")")?;
+            let wrong = || self.error(&at, "`read` and `write` take one mode, and `join` two or more".to_owned());
+            return Ok(Operand(Term::call(word, arguments).ok_or_else(wrong)?, Some(Sort::Mode), at));
         }
-        let (term, sort) = if let Some(variable) = self.variables.iter().find(|variable| &*variable.name == word) {
+        let (term, sort) = if let Some(variable) = self.variable(word) {
             (Term::Variable(variable.name.clone()), variable.sort)
         } else if let Ok(number) = word.parse() {
             (Term::Int(number), Sort::Value)
@@ -239,6 +274,7 @@ impl<'a> Parser<'a> {
             Some((a, b)) if a != b => {
                 Some((format!("this compares {} with {}", a.noun(), b.noun()), "compare like with like"))
             }
+            Some((Sort::Run, _)) => Some(("runs cannot be compared".to_owned(), "write one variable twice in `from`")),
             Some((Sort::Register, _)) => {
                 Some(("registers cannot be compared".to_owned(), "the rewriter checks their dependencies itself"))
             }

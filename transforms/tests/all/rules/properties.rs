@@ -15,7 +15,7 @@ fn random(model: &Model, seed: u64, events: usize) -> Program {
     kinds.retain(|(kind, _)| *kind < Kind::Lock);
     let shape = Shape { events, locations: rng.usize(1..4), threads: 3, ..Shape::new(&kinds) };
     let mut program = shape.program(seed);
-    let width = rng.choice([None, None, Width::named("u2"), Width::named("i2")]).unwrap();
+    let width = rng.choice([None, None, Width::named("u1"), Width::named("i8")]).unwrap();
     let shared = |name: &str| format!("r{}", name[1..].parse::<u64>().unwrap() % (1 + seed % 5)).into();
     for thread in &mut program.threads {
         walk_mut(&mut thread.body, &mut |stmt| {

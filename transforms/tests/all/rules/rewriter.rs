@@ -7,7 +7,7 @@ use deorder_transforms::rule::{Rule, Rules};
 use super::{SHIPPED, model, program, rewrite};
 
 /// The text after the rule has been applied everywhere, or why it cannot be.
-fn applied(rule: &Rule, text: &str) -> String {
+pub fn applied(rule: &Rule, text: &str) -> String {
     let source = program(text);
     let places = rule.places(&source, &model("rc11ex86"));
     match rewrite::disjoint(&places.rewrites) {
