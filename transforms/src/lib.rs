@@ -31,6 +31,8 @@ pub mod functions;
 #[doc(hidden)]
 pub mod optimize;
 #[doc(hidden)]
+pub mod prove;
+#[doc(hidden)]
 pub mod rewrite;
 #[doc(hidden)]
 pub mod rule;

@@ -12,6 +12,7 @@ use super::fragment::shape::Shape;
 use super::layout::{Class, Dependency};
 use super::symbolic::Labels;
 use super::{Condition, Contexts, Coverage, Search, Values};
+use crate::prove::Prover;
 
 pub struct Setting<'a> {
     pub search: Search<'a>,
@@ -33,6 +34,7 @@ pub struct Setting<'a> {
     pub unrestricted: bool,
     /// Whether the prover is asked.
     pub proves: bool,
+    pub prover: Prover,
     /// Whether a small change in a long fragment gets larger contexts of its own.
     pub focuses: bool,
     /// The changes of mode that provably add no behaviour, each with the kind of event and whether it writes.
@@ -101,6 +103,7 @@ impl<'a> Setting<'a> {
             one_model,
             unrestricted: false,
             proves: true,
+            prover: Prover::new(source, search.conditions),
             focuses: true,
             strengthenings,
         })

@@ -92,14 +92,18 @@ fn clauses<'a>(body: &'a [Stmt], ignored: &[Class]) -> [[Accesses<'a>; 2]; 2] {
     })
 }
 
+impl Joining {
+    /// The mode of the fence that goes between the two threads, in a model with these kinds.
+    pub fn fence_among(&self, kinds: &[Event]) -> Option<Mode> {
+        let mut full = [Mode::Sc, Mode::Mf, Mode::Sync, Mode::Dmb].into_iter();
+        self.fence.then(|| full.find(|&mode| kinds.contains(&(Kind::Fence, mode))).unwrap_or(Mode::Sc))
+    }
+}
+
 pub(super) fn find(scene: &Scene<'_>, joining: &Joining, kinds: &[Event], places: &mut Places) {
     let threads = &scene.program.threads;
-    let Joining { nitia, fence, in_turn } = joining;
-    let fence = fence.then(|| {
-        let full =
-            [Mode::Sc, Mode::Mf, Mode::Sync, Mode::Dmb].into_iter().find(|&mode| kinds.contains(&(Kind::Fence, mode)));
-        full.unwrap_or(Mode::Sc)
-    });
+    let Joining { nitia, in_turn, .. } = joining;
+    let fence = joining.fence_among(kinds);
     let summaries: Vec<_> =
         nitia.iter().flat_map(|ignored| threads.iter().map(|thread| clauses(&thread.body, ignored))).collect();
     let objection = |reader: usize, writer: usize| {

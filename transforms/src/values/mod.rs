@@ -13,6 +13,7 @@ mod circuit;
 mod compare;
 mod logic;
 mod model;
+pub mod operators;
 mod slices;
 mod solve;
 #[cfg(test)]

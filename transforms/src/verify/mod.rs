@@ -15,6 +15,7 @@ use deorder_checker::{Program, Verdict};
 pub use instances::Instance;
 
 use crate::context::{Finding, Search};
+use crate::prove::Prover;
 use crate::rule::{Event, Rule, event_name};
 
 /// What it takes to verify one rule under one model.
@@ -51,8 +52,12 @@ impl<'a> Plan<'a> {
 
     /// The finding for a rule that has no fragments: a proof, or else the result of a search through whole programs.
     fn whole_programs(&self) -> Result<Finding> {
-        let proof: Result<Finding, String> = Err("there is no proof for a rule on whole programs".to_owned());
-        proof.or_else(|open| Ok(self.search_programs()?.left_open(open)))
+        let Search { source_model, target_model, conditions, options, .. } = self.search;
+        let [source, target] = [source_model, target_model].map(|model| Prover::new(model, conditions));
+        match source.whole_programs(self.rule, &target, &options.budget) {
+            Ok(proof) => Ok(Finding::proved_under(conditions, proof.reasons())),
+            Err(open) => Ok(self.search_programs()?.left_open(open)),
+        }
     }
 
     fn search_programs(&self) -> Result<Finding> {

@@ -9,7 +9,6 @@ pub mod escape;
 mod focus;
 mod inputs;
 mod matcher;
-mod operators;
 mod paths;
 mod problems;
 mod reach;

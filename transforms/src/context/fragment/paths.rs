@@ -11,11 +11,11 @@ use deorder_checker::explore::Budget;
 
 use super::Pair;
 use super::environment::Seed;
-use super::operators::word;
 use super::reach::raise;
 use super::stepper::{Interference, Path, Stepper};
 use super::trace::End;
 use crate::values::Term;
+use crate::values::operators::word;
 
 #[derive(Default)]
 pub struct Paths {

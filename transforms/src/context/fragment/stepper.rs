@@ -8,8 +8,8 @@ use deorder_checker::explore::Budget;
 
 use super::Pair;
 use super::escape::location_of;
-use super::operators::{evaluate, update, word, wrap};
 use super::trace::End;
+use crate::values::operators::{evaluate, update, word, wrap};
 use crate::values::{Answer, Assignment, Node, Solver, Term, Terms};
 
 /// The work that one pair gets: so many questions to the solver, of which so many may be too hard.

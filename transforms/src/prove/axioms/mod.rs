@@ -1,0 +1,194 @@
+//! A cat model as the prover sees it: each axiom as the closed walks that it forbids.
+//!
+//! `irreflexive hb; eco?` forbids every walk that spells a word of the regular expression `hb; eco?` and ends where it
+//! began. `acyclic r` forbids those that spell a word of `r+`. A model with an axiom of another form gets no proofs.
+
+mod premises;
+mod probe;
+mod race;
+mod regex;
+mod translate;
+
+use deorder_checker::Model;
+use deorder_checker::model::Semantics;
+use deorder_checker::model::dag::{self, Role, Test};
+use deorder_checker::program::Kind;
+pub use race::Conflict;
+pub use regex::{Com, Direction, Edge, Edges, Regex};
+
+use self::probe::Probe;
+use self::translate::Translator;
+use super::label::{Label, Labels};
+
+/// The closed walks that a model forbids by one axiom, or the walks that order conflicting accesses.
+#[derive(Debug)]
+pub struct Relation {
+    pub name: String,
+    pub regex: Regex,
+    pub role: Use,
+}
+
+/// What a model says of a [`Relation`].
+#[derive(Debug)]
+pub enum Use {
+    Irreflexive,
+    Acyclic,
+    /// Conflicting accesses race unless it relates them, one way or the other.
+    Orders(Conflict),
+}
+
+#[derive(Debug)]
+pub struct Theory {
+    /// Every label that a program can have.
+    pub labels: Vec<Label>,
+    /// The model's axioms in its order, and then those that follow from the premises.
+    pub relations: Vec<Relation>,
+    /// How many of the relations the model states itself.
+    pub stated: usize,
+    /// Whether no execution has a cycle in `po | rf`.
+    pub forbids_thin_air: bool,
+}
+
+impl Theory {
+    /// Fails with a clause that says what keeps the model from having proofs.
+    pub fn of(model: &Model) -> Result<Theory, String> {
+        let dag = model.dag();
+        if matches!(model.semantics(), Semantics::Xmm | Semantics::Weakestmo) {
+            return Err("its executions are constructed, and not just checked against axioms".to_owned());
+        }
+        if dag.splits_updates {
+            return Err("it takes a read-modify-write for two events".to_owned());
+        }
+        let labels = labels_of(model);
+        if labels.len() > Labels::BITS as usize {
+            return Err(format!("it has more than {} kinds of events", Labels::BITS));
+        }
+        let mut translator = Translator::new(dag, Probe::new(model, &labels), &labels);
+        let mut relations = Vec::new();
+        for axiom in dag.axioms.iter().filter(|axiom| axiom.role != Role::Flag) {
+            let read = relation(&mut translator, axiom, (1 << (labels.len() % Labels::BITS as usize)) - 1);
+            let read =
+                read.map_err(|what| format!("its axiom {} has {what}, for which there is no automaton", axiom.name))?;
+            if axiom.role == Role::UndefinedUnless {
+                premises::initial_writes_never_race(model, &labels, axiom.node)?;
+            }
+            relations.extend(read);
+        }
+        let shortcuts = model.shortcuts_for(&labels.iter().map(|label| label.event()).collect::<Vec<_>>());
+        let keeps_loads_in_order =
+            shortcuts.coherent && shortcuts.atomic || premises::keeps_loads_in_order(model, &labels)?;
+        let stated = relations.len();
+        relations.extend(consequences(keeps_loads_in_order));
+        Ok(Theory { labels, relations, stated, forbids_thin_air: shortcuts.no_thin_air })
+    }
+
+    pub fn index(&self, label: Label) -> Option<usize> {
+        self.labels.iter().position(|&known| known == label)
+    }
+
+    /// The index of a label that the model is known to have.
+    pub fn index_of(&self, label: Label) -> usize {
+        self.index(label).expect("the model has the labels of the fragments")
+    }
+
+    /// Whether the relation only forbids cycles in `po | rf`, in a model that has none of those at all.
+    pub fn is_about_thin_air(&self, relation: &Relation) -> bool {
+        self.forbids_thin_air && !matches!(relation.role, Use::Orders(_)) && relation.regex.is_causal()
+    }
+
+    /// Each kind of race, with the index of the relation that orders it.
+    pub fn races(&self) -> impl Iterator<Item = (usize, &Conflict)> {
+        self.relations.iter().enumerate().filter_map(|(index, relation)| match &relation.role {
+            Use::Orders(conflict) => Some((index, conflict)),
+            _ => None,
+        })
+    }
+
+    /// All that any axiom can tell of the label. Two labels for which this is equal are interchangeable.
+    pub fn signature(&self, label: Label) -> Vec<Labels> {
+        let (index, mut signature) = (self.index_of(label), Vec::new());
+        for relation in &self.relations {
+            relation.regex.all(&mut |part| {
+                signature.extend(if let Regex::Test(labels) = part { Some(labels >> index & 1) } else { None });
+                true
+            });
+        }
+        signature.extend(self.races().flat_map(|(_, conflict)| [false, true].map(|int| conflict.of(index, int))));
+        signature
+    }
+}
+
+fn labels_of(model: &Model) -> Vec<Label> {
+    let kinds = [Kind::Read, Kind::Write, Kind::Update, Kind::Fence];
+    let others = kinds.into_iter().flat_map(|kind| kind.modes().iter().map(move |&mode| (kind, mode)));
+    let others = others.filter(|&(kind, mode)| model.has(kind, mode) && !model.kinds().contains(&(kind, mode)));
+    let tabled = model.kinds().iter().copied().filter(|(kind, _)| kinds.contains(kind));
+    tabled.chain(others).flat_map(Label::all_of).collect()
+}
+
+/// The axiom as a relation, or nothing if it always holds.
+fn relation(translator: &mut Translator<'_>, axiom: &dag::Axiom, all: Labels) -> Result<Option<Relation>, String> {
+    let name = axiom.name.clone();
+    let role = match (axiom.role, axiom.test, axiom.negated) {
+        (_, _, true) => return Err("a negated test".to_owned()),
+        (Role::UndefinedUnless, Test::Empty, _) => {
+            let (conflict, regex) = race::read(translator, axiom.node)?;
+            return Ok(Some(Relation { name, regex, role: Use::Orders(conflict) }));
+        }
+        (Role::UndefinedUnless, ..) => return Err("undefined behaviour by a cycle".to_owned()),
+        (_, Test::Irreflexive, _) => Some(Use::Irreflexive),
+        (_, Test::Acyclic, _) => Some(Use::Acyclic),
+        (_, Test::Empty, _) => None,
+    };
+    let regex = translator.regex(axiom.node)?;
+    match role {
+        _ if regex.is_empty() => Ok(None),
+        None => Err("an `empty` test".to_owned()),
+        // Proofs extend an execution by one more event, so no event may be forbidden by itself.
+        _ if regex.reflexive_at() & all != 0 => Err("a cycle of no edges".to_owned()),
+        Some(role) => Ok(Some(Relation { name, regex, role })),
+    }
+}
+
+/// What follows from the premises and from `po` being an order. The first says all that they do.
+fn consequences(keeps_loads_in_order: bool) -> Vec<Relation> {
+    const COHERENCE: &str = "coherence at each location";
+    let (po, com) = (Regex::Step(Edges::PO), Regex::Step(Edges::COM));
+    let step = |com: Com| Regex::Step(Edges::of(com));
+    let back = match keeps_loads_in_order {
+        true => com.clone().plus(),
+        false => {
+            Regex::union([step(Com::Rf), step(Com::Rb), Regex::sequence([step(Com::Mo), step(Com::Rf).optional()])])
+        }
+    };
+    let relation = |name: &str, regex: Regex, role: Use| Relation { name: name.to_owned(), regex, role };
+    let coherence = Regex::union([Regex::sequence([po.clone(), back]), com.clone().plus()]);
+    let mut all =
+        vec![relation(COHERENCE, coherence, Use::Irreflexive), relation("program order", po, Use::Irreflexive)];
+    all.extend(
+        keeps_loads_in_order
+            .then(|| relation(COHERENCE, Regex::union([Regex::Step(Edges::PO_LOC), com]), Use::Acyclic)),
+    );
+    all
+}
+
+#[cfg(test)]
+mod tests {
+    use deorder_checker::model::BUILTINS;
+
+    use super::*;
+
+    #[test]
+    fn the_built_in_models_are_as_coherent_as_they_are_declared() {
+        let provable = BUILTINS.iter().filter_map(|builtin| Some((builtin, Theory::of(&builtin.model()).ok()?)));
+        let mut names = Vec::new();
+        for (builtin, theory) in provable {
+            let kept = premises::keeps_loads_in_order(&builtin.model(), &theory.labels);
+            assert_eq!(kept, Ok(builtin.name != "llvm"), "{}", builtin.name);
+            names.push(builtin.name);
+        }
+        for name in ["sc", "tso", "ex86", "rc11", "rc20", "rc11ex86", "iso", "llvm"] {
+            assert!(names.contains(&name), "{name}: {:?}", Theory::of(&Model::builtin(name).unwrap()).err());
+        }
+    }
+}

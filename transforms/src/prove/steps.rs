@@ -1,0 +1,101 @@
+//! Proves single steps under one model, and remembers them.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use deorder_checker::explore::Budget;
+use rustc_hash::FxHashMap;
+
+use super::change::Change;
+use super::contexts::Conditions;
+use super::label::Label;
+use super::thin_air::ThinAir;
+use super::walk::Walk;
+use super::walks::schema::{Block, Schema};
+use super::walks::{Automata, Duties, Failure};
+use super::window::Window;
+use super::{Open, Proof};
+
+/// The result for each window that has been asked for. A proof that ran out of time leaves none.
+pub type Memory = Mutex<FxHashMap<(Window, Conditions), Arc<OnceLock<Result<Proof, Open>>>>>;
+
+pub struct Steps<'a> {
+    pub automata: &'a Automata,
+    pub memory: &'a Memory,
+    pub conditions: Conditions,
+    /// The loads that a context can have.
+    pub readers: Vec<Label>,
+    pub budget: &'a Budget,
+}
+
+impl Failure {
+    pub(super) fn open(self, schema: &Schema, source: &Automata) -> Open {
+        match self {
+            Failure::Walk(relation, word) => {
+                Open::Walk(Box::new(Walk::of(&word, schema, &source.theory.relations[relation])))
+            }
+            Failure::Other(clause) => Open::Code(clause),
+            Failure::Stopped(stop) => Open::Stopped(stop),
+        }
+    }
+}
+
+impl Steps<'_> {
+    /// Proves a window for races, and for every axiom but those on thin air.
+    pub fn window(&self, window: &Window) -> Result<Proof, Open> {
+        let (window, numbers) = window.canonical();
+        let key = (window, self.conditions);
+        let memory = || self.memory.lock().expect("no thread panics while it holds the proofs");
+        let slot = memory().entry(key.clone()).or_default().clone();
+        let result = slot.get_or_init(|| self.prove(&key.0)).clone();
+        if matches!(result, Err(Open::Stopped(_))) {
+            memory().remove(&key);
+        }
+        result.map_err(|open| open.renumbered(&numbers))
+    }
+
+    fn prove(&self, window: &Window) -> Result<Proof, Open> {
+        let replaces = format!("`{}` ~> `{}`", spelt(&window.source), spelt(&window.target));
+        let schema = window.schema(&self.automata.theory, self.conditions);
+        let mut duties = Duties::new(&schema, [self.automata; 2], self.budget).ignoring_thin_air();
+        let used = duties.discharge().map_err(|failure| failure.open(&schema, self.automata));
+        log::debug!("proof of {replaces}: {}", used.as_ref().map_or_else(Open::to_string, |_| "done".to_owned()));
+        let (used, Some((change, is_changed))) = (used?, window.change()) else {
+            return Ok(Proof::of_step(
+                replaces,
+                vec!["the target has every event and every edge of the source.".to_owned()],
+            ));
+        };
+        let races = self.automata.theory.races().map(|(index, _)| (index, Vec::new()));
+        let reasons =
+            used.into_iter().chain(races).map(|(relation, used)| duties.reason(relation, &used, &change, &is_changed));
+        Ok(Proof::of_step(replaces, reasons.collect()))
+    }
+
+    /// Proves the axioms on thin air for a whole change.
+    pub fn no_thin_air(&self, change: &Change) -> Result<Proof, Open> {
+        let theory = &self.automata.theory;
+        let axiom = theory.relations[..theory.stated].iter().find(|relation| theory.is_about_thin_air(relation));
+        let Some(axiom) = axiom.filter(|_| change.whole.change().is_some() || !change.gaps.is_empty()) else {
+            return Ok(Proof::default());
+        };
+        Ok(Proof::remark([ThinAir { automata: self.automata, change, readers: &self.readers }.check(&axiom.name)?]))
+    }
+
+    /// Fails unless a program that meets the conditions still does with the target's events in it too. A fragment that runs
+    /// many times is replaced once at a time, and each of the programs on the way must meet them.
+    pub fn keeps_conditions(&self, window: &Window) -> Result<(), Open> {
+        let keeps = window.target.events.iter().all(|own| {
+            let mut beside = window.source.events.iter().filter(|other| other.location.may_equal(own.location));
+            let is_free = !own.label.is_access() || !self.conditions.no_mixed_sc;
+            self.conditions.admit(own.label)
+                && (is_free || beside.any(|other| self.conditions.may_share(own.label, other.label)))
+        });
+        if keeps { Ok(()) } else { Err(Open::BreaksConditions) }
+    }
+}
+
+fn spelt(block: &Block) -> String {
+    let is_sequence = *block == Block::in_order(block.events.clone());
+    let labels: Vec<String> = block.events.iter().map(|event| event.label.to_string()).collect();
+    if labels.is_empty() { "skip".to_owned() } else { labels.join(if is_sequence { "; " } else { " ∥ " }) }
+}
