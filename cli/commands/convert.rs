@@ -41,6 +41,9 @@ pub fn written(program: &Program, format: Format) -> Result<String> {
         Format::Litmus => litmus::write(program),
         Format::Rust => rust::write(program),
         Format::Llvm => Err(Error::new("LLVM IR can be read but not written").help("choose from wm, litmus, rust")),
+        Format::Listing => {
+            Err(Error::new("a listing can be read but not written").help("choose from wm, litmus, rust"))
+        }
     }
 }
 

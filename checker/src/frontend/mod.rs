@@ -27,6 +27,8 @@ pub enum Format {
     Litmus,
     Rust,
     Llvm,
+    /// Assembly as a compiler prints it.
+    Listing,
 }
 
 impl Format {
@@ -37,6 +39,7 @@ impl Format {
             "litmus" => Some(Format::Litmus),
             "rs" => Some(Format::Rust),
             "ll" => Some(Format::Llvm),
+            "s" => Some(Format::Listing),
             _ => None,
         }
     }
@@ -64,6 +67,7 @@ pub fn read(source: &Arc<Source>) -> Result<Program> {
         Format::Litmus => litmus::program(source),
         Format::Rust => rust::program(source),
         Format::Llvm => llvm::program(source),
+        Format::Listing => litmus::listing::program(source),
     }
 }
 
@@ -81,6 +85,9 @@ pub fn function_pairs(before: &Arc<Source>, after: &Arc<Source>, budget: &Budget
 pub fn align(source: &mut Program, target: &mut Program) -> Option<&'static str> {
     if [&source, &target].iter().any(|program| Format::of_program(program) == Format::Rust) {
         rust::share_panics(source, target);
+    }
+    if Format::of_program(target) == Format::Listing {
+        litmus::listing::align(source, target);
     }
     match (source.origin.model, target.origin.model) {
         (Some(_), None) if Format::of_program(target) != Format::Wm => Some(DEFAULT_MODEL),

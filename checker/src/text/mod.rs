@@ -1,10 +1,12 @@
 //! Source text, places in it, and errors that point at those places.
 
+mod comment;
 mod decode;
 mod error;
 pub mod limits;
 mod source;
 
+pub(crate) use comment::comment_length;
 pub use error::{Diagnostic, Error, Result, did_you_mean};
 pub use source::{Source, Span};
 

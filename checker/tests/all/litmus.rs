@@ -2,6 +2,9 @@
 
 mod assembly;
 mod c;
+mod compiled;
+mod listings;
+mod riscv;
 mod writing;
 
 use deorder_checker::frontend::Format;

@@ -148,6 +148,16 @@ fn assembly_becomes_x86_events() {
 }
 
 #[test]
+fn assembly_has_an_assemblers_numbers_and_locked_instructions() {
+    let function = r#"
+define void @f(ptr %p) {
+  call void asm sideeffect "movb $$010, $0; lock; notb $0; lock orl $$0, (%esp)", "=*m"(ptr elementtype(i8) %p)
+  ret void
+}"#;
+    lowers(function, "asm { [p] := 8; _r1 := fxor<i8>([p], -1); mfence }");
+}
+
+#[test]
 fn a_loop_is_proved_only_if_every_iteration_agrees() {
     let searches =
         |after: &str| matches!(&pairs(CAS_LOOP, after).unwrap()[0].work, Work::Cases(cases) if !cases.is_empty());

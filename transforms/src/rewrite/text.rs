@@ -15,7 +15,7 @@ pub fn text(program: &Program, rewrites: &[&Rewrite], result: &Program) -> Resul
     match Format::of(source) {
         Format::Rust => rust::edit(source, program, result).or_else(|error| rust::write(result).map_err(|_| error)),
         Format::Litmus => litmus::write(result),
-        Format::Llvm => Ok(result.to_string()),
+        Format::Llvm | Format::Listing => Ok(result.to_string()),
         Format::Wm => {
             let reads_back =
                 |text: &String| wm::program(&Source::new("", text.as_str())).is_ok_and(|read| read == *result);

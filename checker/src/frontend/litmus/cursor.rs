@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::NESTING;
 use super::header::Arch;
-use super::lexer::{Class, Token, tokens};
+use super::lexer::{Class, NESTING, Token, tokens};
 use crate::text::{Error, Result, Source, Span, limits};
 
 pub(super) struct Cursor<'a> {
     pub source: &'a Arc<Source>,
     pub arch: Arch,
+    /// Whether the text is what a compiler printed, and no litmus test.
+    pub is_listing: bool,
     tokens: Vec<Token<'a>>,
     at: usize,
     depth: usize,
@@ -17,7 +18,20 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a Arc<Source>, start: usize, arch: Arch) -> Result<Cursor<'a>> {
-        Ok(Cursor { source, arch, tokens: tokens(source, start, arch == Arch::C)?, at: 0, depth: 0 })
+        Ok(Cursor { is_listing: false, ..Cursor::of_listing(source, tokens(source, start, arch == Arch::C)?, arch) })
+    }
+
+    pub fn of_listing(source: &'a Arc<Source>, tokens: Vec<Token<'a>>, arch: Arch) -> Cursor<'a> {
+        Cursor { source, arch, is_listing: true, tokens, at: 0, depth: 0 }
+    }
+
+    /// The index of the next token.
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
+    pub fn seek(&mut self, position: usize) {
+        self.at = position;
     }
 
     pub fn ahead(&self, count: usize) -> Token<'a> {
@@ -70,14 +84,15 @@ impl<'a> Cursor<'a> {
         self.ahead(usize::from(self.at("-"))).class == Class::Number
     }
 
-    /// Takes a decimal or hexadecimal number, with its sign.
+    /// Takes a decimal or hexadecimal number, with its sign. herd7 has no octal ones, and an assembler does.
     pub fn number(&mut self) -> Result<i64> {
         if !self.at_number() {
             return Err(self.expected("a number"));
         }
         let negative = self.eat("-");
         let token = self.take();
-        let value = self.digits(token, token.text, 10)?;
+        let value =
+            self.digits(token, token.text, if self.is_listing && token.text.starts_with('0') { 8 } else { 10 })?;
         Ok(if negative { value.wrapping_neg() } else { value })
     }
 
@@ -97,8 +112,9 @@ impl<'a> Cursor<'a> {
         self.peek().text.strip_prefix('P')?.parse().ok()
     }
 
-    pub fn first_128_bit_type(&self) -> Option<Span> {
-        self.tokens.iter().find(|token| super::types::WIDE.contains(&token.text)).map(|token| token.span)
+    /// Where one of `words` first stands.
+    pub fn first_of(&self, words: &[&str]) -> Option<Span> {
+        self.tokens.iter().find(|token| words.contains(&token.text)).map(|token| token.span)
     }
 
     pub fn error(&self, span: Span, message: impl Into<String>) -> Error {

@@ -2,32 +2,34 @@
 
 use std::sync::Arc;
 
-use super::lexer::comment_length;
-use crate::program::{Mode, Program};
-use crate::text::{Error, Result, Source, Span, did_you_mean};
+use crate::program::{Mode, Name, Program};
+use crate::text::{Error, Result, Source, Span, comment_length, did_you_mean};
 
+/// The language of a test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Arch {
+pub enum Arch {
     C,
     X86,
     X86_64,
     Power,
     Arm,
     AArch64,
+    RiscV,
 }
 
-const ARCHES: [(&str, Arch); 7] = [
+const ARCHES: [(&str, Arch); 8] = [
     ("C", Arch::C),
     ("X86", Arch::X86),
     ("X86_64", Arch::X86_64),
     ("PPC", Arch::Power),
     ("ARM", Arch::Arm),
     ("AArch64", Arch::AArch64),
+    ("RISCV", Arch::RiscV),
     ("CPP", Arch::C),
 ];
 
 /// herd7's other languages. They are recognized so that the error can name them.
-const OTHERS: [&str; 8] = ["RISCV", "MIPS", "LISA", "Bell", "BPF", "Java", "ASL", "OpenCL"];
+const OTHERS: [&str; 7] = ["MIPS", "LISA", "Bell", "BPF", "Java", "ASL", "OpenCL"];
 
 impl Arch {
     fn named(word: &str) -> Option<Arch> {
@@ -38,17 +40,39 @@ impl Arch {
         ARCHES[self as usize].0
     }
 
-    /// The built-in model of the architecture. Plain TSO has no non-temporal stores and no `sfence`.
+    /// The built-in model of the architecture. Plain TSO has no non-temporal stores and no `sfence`, and
+    /// ARM's acquires, releases and load barriers came with ARMv8.
     pub fn model(self, program: &Program) -> Option<&'static str> {
+        use Mode::{A, DmbLd, DsbLd, L, Nt, Sf};
         let mut extended = false;
-        program.walk(|stmt| extended |= matches!(stmt.event(), Some((_, Mode::Nt | Mode::Sf))));
+        program.walk(|stmt| extended |= matches!(stmt.event(), Some((_, Nt | Sf | A | L | DmbLd | DsbLd))));
         match self {
             Arch::C => None,
             Arch::X86 | Arch::X86_64 => Some(if extended { "ex86" } else { "tso" }),
             Arch::Power => Some("power"),
-            Arch::Arm => Some("armv7"),
-            Arch::AArch64 => Some("armv8"),
+            Arch::Arm if !extended => Some("armv7"),
+            Arch::Arm | Arch::AArch64 => Some("armv8"),
+            Arch::RiscV => Some("riscv"),
         }
+    }
+
+    /// The size of a register.
+    pub(super) fn bits(self) -> u8 {
+        if matches!(self, Arch::X86 | Arch::Arm) { 32 } else { 64 }
+    }
+
+    pub(super) fn stack_pointer(self) -> Name {
+        ["", "ESP", "rsp", "r1", "R13", "SP", "x2"][self as usize].into()
+    }
+
+    /// Whether every instruction has four bytes.
+    pub(super) fn has_fixed_length(self) -> bool {
+        matches!(self, Arch::Power | Arch::Arm | Arch::AArch64)
+    }
+
+    /// Whether herd7 takes the location `name` for an entry of a page table, or for a physical address.
+    pub(super) fn is_virtual_memory(self, name: &str) -> bool {
+        self == Arch::AArch64 && (name.starts_with("pte_") || name.starts_with("phy_"))
     }
 }
 
@@ -74,9 +98,18 @@ fn first_words(text: &str) -> [(usize, &str); 2] {
     })
 }
 
-pub(super) fn looks_like(text: &str) -> bool {
+/// Whether `text` starts as a litmus test does.
+pub fn looks_like(text: &str) -> bool {
     let [(_, arch), (_, title)] = first_words(text);
     (Arch::named(arch).is_some() || OTHERS.contains(&arch)) && !title.is_empty() && !title.starts_with([':', '='])
+}
+
+/// What herd7 calls the program: its own title or else its file's name, as one word.
+pub fn title(program: &Program) -> String {
+    let file =
+        program.origin.source.as_ref().and_then(|source| std::path::Path::new(source.name()).file_stem()?.to_str());
+    let title = program.origin.title.as_deref().or(file).filter(|title| !title.is_empty()).unwrap_or("test");
+    title.replace(|c: char| !c.is_ascii_alphanumeric() && !"_/.-+[]".contains(c), "_")
 }
 
 impl Header {
@@ -85,7 +118,7 @@ impl Header {
         let [(start, word), (title_start, title)] = first_words(text);
         let first = Span::new(start, start + word.len());
         let Some(arch) = Arch::named(word) else {
-            let known = ARCHES[..6].iter().map(|(name, _)| name);
+            let known = ARCHES[..7].iter().map(|(name, _)| name);
             let message = match word {
                 _ if OTHERS.contains(&word) => format!("{word} litmus tests are not supported"),
                 _ => "a litmus test starts with its language and its name, as in `C MP`".to_owned(),

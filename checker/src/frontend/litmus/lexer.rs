@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
-use super::NESTING;
-use crate::text::{Error, Result, Source, Span};
+use crate::text::{Error, Result, Source, Span, comment_length, limits};
+
+/// How deep a test may nest. Lowering adds casts and blocks, and the result must still read as `.wm`.
+pub(super) const NESTING: usize = limits::NESTING / 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Class {
     Word,
     Number,
     Symbol,
+    /// In a listing, with its quotes.
+    String,
     End,
 }
 
@@ -26,37 +30,6 @@ const IN_C: [&str; 21] = [
     "^=", "->",
 ];
 const OUTSIDE_C: [&str; 6] = ["/\\", "\\/", "=>", "==", "!=", "<>"];
-
-/// A comment without an end. It holds the symbol that is missing.
-pub(crate) struct Unclosed(&'static str);
-
-impl Unclosed {
-    pub fn error(&self, source: &Arc<Source>, at: usize) -> Error {
-        Error::at(source, Span::new(at, at + 2), "this comment never ends").help(format!("close it with `{}`", self.0))
-    }
-}
-
-/// The length of the comment that `text` starts with, if it starts with one. `(* *)` comments nest.
-/// Cat files have the same comments.
-pub(crate) fn comment_length(text: &str) -> Option<Result<usize, Unclosed>> {
-    match text.get(..2)? {
-        "//" => Some(Ok(text.find('\n').unwrap_or(text.len()))),
-        "/*" => Some(text[2..].find("*/").map(|inside| inside + 4).ok_or(Unclosed("*/"))),
-        "(*" => {
-            let (mut at, mut depth) = (2, 1);
-            while depth > 0 {
-                match text.as_bytes().get(at..at + 2) {
-                    Some(b"(*") => (at, depth) = (at + 2, depth + 1),
-                    Some(b"*)") => (at, depth) = (at + 2, depth - 1),
-                    Some(_) => at += 1,
-                    None => return Some(Err(Unclosed("*)"))),
-                }
-            }
-            Some(Ok(at))
-        }
-        _ => None,
-    }
-}
 
 /// In C code `(*` mostly opens a dereference. It opens a comment if its own parenthesis closes
 /// with `*)`, which no C expression does. Gives the length of that comment.

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::condition::Finals;
 use super::cursor::Cursor;
 use super::header::Arch;
 use super::lexer::Class;
@@ -70,9 +69,10 @@ impl Cursor<'_> {
         }
         let bracketed = self.eat("[");
         let start = self.span();
-        let location = self.word("a location or a register such as `0:r1`")?.into();
-        if self.at("(") {
-            let error = self.error(start, format!("`{location}(…)` is not supported"));
+        let location: Name = self.word("a location or a register such as `0:r1`")?.into();
+        if self.at("(") || self.arch.is_virtual_memory(&location) {
+            let error =
+                self.error(start, format!("`{location}{}` is not supported", if self.at("(") { "(…)" } else { "" }));
             return Err(error.help("deorder models no faults, page tables or memory tags"));
         }
         let index = self.index()?;
@@ -195,10 +195,10 @@ impl State {
         Ok(())
     }
 
-    /// Gives the program its locations, and each thread its initial registers.
-    pub fn start(&mut self, program: &mut Program, finals: &Finals) -> Result<()> {
+    /// Gives the program its locations, and each thread its initial registers. The `finals` are named at the end.
+    pub fn start<'p>(&mut self, program: &mut Program, finals: impl IntoIterator<Item = &'p Place>) -> Result<()> {
         let mut named: Vec<BTreeSet<Name>> = vec![BTreeSet::new(); program.threads.len()];
-        for place in finals.places() {
+        for place in finals {
             if let Place::Register { thread: Some(thread), name, .. } = place {
                 named[*thread].insert(name.clone());
             }
@@ -256,7 +256,7 @@ impl State {
 }
 
 impl Declared {
-    fn initial(&self, index: usize) -> Expr {
+    pub fn initial(&self, index: usize) -> Expr {
         match (self.values.get(&index).cloned().unwrap_or(Expr::Int(0)), self.ty.width()) {
             (Expr::Int(value), Some(BOOL)) => Expr::Int(i64::from(value != 0)),
             (number @ Expr::Int(_), Some(width)) => cast(width, number),

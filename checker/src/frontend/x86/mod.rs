@@ -25,6 +25,7 @@ pub const REGISTERS: [[&str; 4]; 8] = [
     ["rsp", "esp", "sp", "spl"],
 ];
 pub const ACCUMULATOR: usize = 0;
+pub const FRAME_POINTER: usize = 6;
 pub const STACK_POINTER: usize = 7;
 
 /// The number of the register that `name` is a part of, and the size of that part in bits.

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::frontend::litmus::comment_length;
-use crate::text::{Error, Result, Source, Span};
+use crate::text::{Error, Result, Source, Span, comment_length};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {

@@ -6,7 +6,7 @@ use super::{holds, litmus, outcomes, refused};
 use crate::language::seeded;
 
 /// A test whose threads are given as instructions between `;`.
-fn test(arch: &str, state: &str, threads: &[&str], ending: &str) -> String {
+pub fn test(arch: &str, state: &str, threads: &[&str], ending: &str) -> String {
     let columns = threads.iter().enumerate().map(|(index, thread)| format!("P{index};{thread}"));
     let columns: Vec<Vec<String>> = columns.map(|column| column.split(';').map(str::to_owned).collect()).collect();
     let row =
@@ -17,7 +17,7 @@ fn test(arch: &str, state: &str, threads: &[&str], ending: &str) -> String {
 
 /// One thread has exactly the `expected` outcome.
 #[track_caller]
-fn gives(arch: &str, state: &str, thread: &str, expected: &str) {
+pub fn gives(arch: &str, state: &str, thread: &str, expected: &str) {
     let names: Vec<&str> = expected.split(' ').map(|entry| entry.split('=').next().unwrap()).collect();
     assert_eq!(
         outcomes(&test(arch, state, &[thread], &format!("locations [{}]", names.join(";")))),
@@ -212,7 +212,7 @@ fn a_store_conditional_may_fail_and_needs_a_reservation() {
 #[test]
 fn what_is_not_modelled_is_an_error_at_its_line() {
     for (thread, expected) in [
-        ("NOP; CSEL W0,W1,W2,EQ", "5:2: the AArch64 instruction `csel` is not supported"),
+        ("NOP; FMOV W0,W1", "5:2: the AArch64 instruction `fmov` is not supported"),
         ("LDR Q0,[X1]", "no integer register"),
         ("STR W0,[X1]; LDRB W0,[X1]", "`x` has 8 bits here, and 32 elsewhere"),
         ("STR W0,[X1,#4]", "at byte 4 of `x`"),
@@ -220,8 +220,12 @@ fn what_is_not_modelled_is_an_error_at_its_line() {
         ("CAS W3,W4,[X1]; EOR W5,W3,W3; LDR W0,[X2,W5,SXTW]", "depends on the result of a `CAS`"),
         ("CAS W3,W4,[X1]; STR W3,[X2]; LDAR W0,[X2]", "depends on the result of a `CAS`"),
         ("DMB NSH", "barrier option"),
-        ("STADD W0,[X1]; DMB LD", "returns nothing"),
-        ("ADDS W0,W0,#1; B.GT L; L:", "only a comparison sets"),
+        ("ADCS X0,X0,X1; B.GT L; L:", "needs a flag that is not modelled"),
+        ("LDR W0,[X1]; ADCS X0,X0,X0; L: B.GT L", "needs a flag that is not modelled"),
+        ("STR XZR,[SP]; MOV X0,SP; STR X0,[X1]", "on the stack"),
+        ("ADRP X0,x; LDR W3,[X0,:lo12:p]", "of `x`"),
+        ("BL puts", "whose code is not here"),
+        ("L: BL L", "recursion"),
         ("B Don; Done:", "did you mean `Done`?"),
         ("L:; L:", "two labels"),
         ("NOP | NOP", "expected `;`"),
@@ -232,7 +236,8 @@ fn what_is_not_modelled_is_an_error_at_its_line() {
     refused(&test("AArch64", "", &["NOP"], "exists fault(P0,x)"), "no faults");
     refused(&test("X86", "", &["MOV [x],[y]"], ""), "cannot have these operands");
     refused(&test("X86_64", "", &["lock movl $1,(x)"], ""), "can be locked");
-    refused(&test("PPC", "", &["cmpw cr7,r1,r2"], ""), "`cr0`");
+    refused(&test("AArch64", "0:X0=pte_x", &["NOP"], ""), "page tables");
+    refused(&test("X86_64", "", &["jmp .+4"], ""), "instructions of one length");
 }
 
 proptest! {

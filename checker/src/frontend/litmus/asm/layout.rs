@@ -9,7 +9,7 @@ use crate::program::{BinaryOp, Expr, Name, Origin, Program, Stmt, StmtKind, Upda
 use crate::text::{Error, Result, Span, limits};
 
 #[derive(Default)]
-pub(in super::super) struct Layout {
+pub struct Layout {
     /// The size in bits of each instruction's access, by where it starts.
     pub sizes: BTreeMap<u32, u8>,
     /// The type in which a thread's register is shown.

@@ -5,75 +5,91 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::super::header::Arch;
-use super::super::state::State;
-use super::super::types::{INT, cast};
-use super::flow::{self, Item};
-use super::layout::Layout;
-use super::registers::{Register, extend};
-use crate::program::{Access, BinaryOp, Expr, Mode, Name, Stmt, StmtKind, Thread, Update};
-use crate::text::{Error, Result, Source, Span};
+use super::constant::Constants;
+use super::image::{Constant, Image};
+use super::item::{Item, UNKNOWN_FLAG};
+use crate::frontend::flags::{Condition, Flag, Flags, Values};
+use crate::frontend::litmus::cursor::Cursor;
+use crate::frontend::litmus::pointers::is_test;
+use crate::frontend::litmus::registers::{Register, extend};
+use crate::frontend::litmus::types::negation;
+use crate::frontend::x86::Refusal;
+use crate::program::{Access, BinaryOp, Dependence, Expr, Mode, Name, Stmt, StmtKind, Update};
+use crate::text::{Error, Result, Source, Span, did_you_mean};
 
-/// The registers that hold the flags, as the two values last compared.
-const FLAGS: [&str; 2] = ["%left", "%right"];
+/// The registers that hold [`Flag::ALL`].
+const FLAGS: [&str; 4] = ["%zero", "%sign", "%less", "%below"];
 /// The address at which a store-conditional may succeed, or 0.
 const RESERVED: &str = "%reserved";
-/// The label after the last instruction.
-const END: &str = "%end";
+const STORED: &str = "%stored";
 
-/// A branch's condition, on the two values that were compared.
-#[derive(Clone, Copy)]
-pub(super) enum Condition {
-    Holds(BinaryOp),
-    /// Holds of the two the other way round.
-    Reversed(BinaryOp),
+/// Where a branch or a call leads.
+pub enum Target {
+    Instruction(usize),
+    /// To a function that is defined elsewhere.
+    External(Name),
 }
 
-pub(super) struct Machine<'a> {
+/// What comes after an instruction. A condition is 0 or 1.
+pub enum Next {
+    Onward,
+    Jump(Option<Expr>, Target),
+    Call(Target),
+    Return(Option<Expr>),
+}
+
+/// Expressions as values. Conditions come out as one comparison where they can.
+pub struct Exprs;
+
+impl Values for Exprs {
+    type Value = Expr;
+
+    fn number(&mut self, number: i64) -> Expr {
+        Expr::Int(number)
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: Expr, right: Expr) -> Expr {
+        use BinaryOp::{BitOr, Eq, Le, Lt, ULe, ULt};
+        match (op, left, right) {
+            (Eq, test, Expr::Int(0)) if is_test(&test) => negation(test),
+            (BitOr, Expr::Binary(less @ (Lt | ULt), a, b), Expr::Binary(Eq, c, d)) if a == c && b == d => {
+                Expr::Binary(if less == Lt { Le } else { ULe }, a, b)
+            }
+            (op, left, right) => Expr::binary(op, left, right),
+        }
+    }
+
+    fn extend(&mut self, value: Expr, bits: u8, signed: bool) -> Expr {
+        extend(value, bits, signed)
+    }
+
+    fn select(&mut self, condition: Expr, then: Expr, otherwise: Expr) -> Expr {
+        Expr::select(condition, then, otherwise)
+    }
+}
+
+pub struct Machine<'a> {
     source: &'a Arc<Source>,
-    name: Span,
-    /// The instruction that is being lowered.
+    pub image: &'a mut Image,
+    /// The instruction that is being lowered: its index and its text.
+    pub index: usize,
     pub span: Span,
-    items: Vec<Item>,
+    pub items: Vec<Item>,
     /// The size in bits of each instruction's access, by where it starts.
-    sizes: BTreeMap<u32, u8>,
+    pub sizes: BTreeMap<u32, u8>,
     /// Each register that is written, and whether the last write was of 32 bits or fewer.
-    narrow: BTreeMap<Name, bool>,
-    /// The values in the flags, while no label or write has come since they were set.
-    compared: Option<[Expr; 2]>,
-    /// Whether the flags say which value is less. Some instructions only say whether they are equal.
-    /// After a label this is unknown.
-    ordered: Option<bool>,
-    ever_unordered: bool,
-    /// A branch that needs ordered flags, where that was unknown.
-    needs_order: Option<Span>,
-    /// The address that is certainly reserved.
-    reserved: Option<Expr>,
-    /// Whether the registers of `FLAGS` and `RESERVED` are read. Mostly they are not, and are left out.
-    reads_flags: bool,
-    reads_reserved: bool,
-    /// Whether an AArch64 atomic that returns nothing has come.
-    pub no_return: bool,
+    pub narrow: BTreeMap<Name, bool>,
+    /// What some of the invented registers were set to, while no label or write has come since.
+    recent: BTreeMap<Name, Expr>,
+    invented: usize,
+    /// The label after the instruction, if the instruction may be skipped.
+    pub skip: Option<Name>,
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(source: &'a Arc<Source>, name: Span) -> Machine<'a> {
-        Machine {
-            source,
-            name,
-            span: name,
-            items: Vec::new(),
-            sizes: BTreeMap::new(),
-            narrow: BTreeMap::new(),
-            compared: None,
-            ordered: None,
-            ever_unordered: false,
-            needs_order: None,
-            reserved: None,
-            reads_flags: false,
-            reads_reserved: false,
-            no_return: false,
-        }
+    pub fn new(source: &'a Arc<Source>, image: &'a mut Image, span: Span) -> Machine<'a> {
+        let (sizes, narrow, recent) = Default::default();
+        Machine { source, image, index: 0, span, items: Vec::new(), sizes, narrow, recent, invented: 0, skip: None }
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
@@ -82,42 +98,54 @@ impl<'a> Machine<'a> {
 
     pub fn emit(&mut self, kind: StmtKind) {
         let stmt = Stmt::new(kind, self.span);
-        let mentions = |value: &Expr| value.registers().into_iter().any(|name| Some(name) == stmt.register());
-        self.compared.take_if(|values| values.iter().any(mentions));
-        self.reserved.take_if(|address| mentions(address));
+        if let Some(written) = stmt.register() {
+            self.recent.retain(|name, value| name != written && !value.registers().contains(&written));
+        }
         self.items.push(Item::Stmt(stmt));
     }
 
+    pub fn fence(&mut self, mode: Mode) {
+        self.emit(StmtKind::Fence(mode));
+    }
+
+    /// A name for a register or a label that no other has.
+    pub fn invent(&mut self, stem: &str) -> Name {
+        self.invented += 1;
+        format!("%{stem}{}", self.invented).into()
+    }
+
     /// Sets one of the registers that lowering invents.
-    pub fn set(&mut self, name: &str, value: Expr) -> Expr {
-        self.emit(StmtKind::Assign { register: name.into(), value });
-        Expr::register(name)
+    pub fn set(&mut self, name: &str, value: Expr) {
+        self.emit(StmtKind::Assign { register: name.into(), value: value.clone() });
+        if !value.registers().iter().any(|used| ***used == *name) {
+            self.recent.insert(name.into(), value);
+        }
     }
 
-    /// Writing 32 bits clears the upper half, and writing fewer keeps the rest.
+    /// What [`Machine::set`] left in a register, in terms of what it was computed from if those still stand.
+    pub fn get(&self, name: &str) -> Expr {
+        self.recent.get(name).cloned().unwrap_or_else(|| Expr::register(name))
+    }
+
+    /// `value` as it is now, whatever is written next.
+    pub fn hold(&mut self, value: Expr) -> Expr {
+        let register = self.invent("held");
+        self.emit(StmtKind::Assign { register: register.clone(), value });
+        Expr::Register(register)
+    }
+
+    /// Writing 32 bits clears the upper half.
     pub fn write(&mut self, register: &Register, value: Expr) {
-        let mut value = extend(value, register.bits, false);
-        if register.bits < 32 {
-            let rest = Expr::binary(BinaryOp::BitAnd, register.whole(), Expr::Int(-1 << register.bits));
-            value = Expr::binary(BinaryOp::BitOr, rest, value);
-        }
-        if !register.is_zero() {
+        if !register.is_zero {
             self.narrow.insert(register.name.clone(), register.bits <= 32);
-            self.emit(StmtKind::Assign { register: register.name.clone(), value });
+            self.emit(StmtKind::Assign { register: register.name.clone(), value: extend(value, register.bits, false) });
         }
-    }
-
-    /// Writes all 64 bits for an instruction of 32 that may leave the register as it was, and as wide.
-    pub fn write_whole(&mut self, register: &Register, value: Expr) {
-        self.narrow.entry(register.name.clone()).or_insert(true);
-        self.emit(StmtKind::Assign { register: register.name.clone(), value });
     }
 
     /// Emits the access of `bits` that `make` builds around a register, and gives what it read.
     /// That goes straight into `target` where it can.
     fn read(&mut self, target: Option<&Register>, bits: u8, make: impl FnOnce(Name) -> StmtKind) -> Expr {
-        let direct = target.filter(|target| target.bits >= 32 && !target.is_zero());
-        let register: Name = direct.map_or("%read".into(), |target| target.name.clone());
+        let register: Name = target.filter(|target| !target.is_zero).map_or("%read".into(), |it| it.name.clone());
         self.sizes.insert(self.span.start, bits);
         self.emit(make(register.clone()));
         Expr::Register(register)
@@ -146,94 +174,121 @@ impl<'a> Machine<'a> {
     }
 
     pub fn reserve(&mut self, address: Option<Expr>) {
-        self.set(RESERVED, address.clone().unwrap_or(Expr::Int(0)));
-        self.reserved = address;
+        self.set(RESERVED, address.unwrap_or(Expr::Int(0)));
     }
 
-    /// A store-conditional, which may always fail. Gives 1 if it stored, and otherwise 0.
-    pub fn store_conditional(&mut self, address: Expr, mode: Mode, value: Expr, bits: u8) -> Expr {
-        self.emit(StmtKind::Choose { register: "%stored".into(), values: vec![Expr::Int(1), Expr::Int(0)] });
-        let stored = Expr::register("%stored");
-        if self.reserved.as_ref() != Some(&address) {
-            self.reads_reserved = true;
+    /// A store-conditional at `address`, which may always fail, and otherwise does `store`. That is given the register
+    /// that says so. Gives 1 if it stored, and otherwise 0.
+    pub fn conditionally(&mut self, address: &Expr, store: impl FnOnce(&mut Self, &str)) -> Expr {
+        self.emit(StmtKind::Choose { register: STORED.into(), values: vec![Expr::Int(1), Expr::Int(0)] });
+        let stored = Expr::register(STORED);
+        if self.get(RESERVED) != *address {
             let is_reserved = Expr::binary(BinaryOp::Eq, Expr::register(RESERVED), address.clone());
             self.emit(StmtKind::Assume(Expr::binary(BinaryOp::Le, stored.clone(), is_reserved)));
         }
-        self.sizes.insert(self.span.start, bits);
-        let store = Stmt::new(StmtKind::Store { access: Access { address, mode, exclusive: true }, value }, self.span);
-        self.emit(StmtKind::If { condition: stored.clone(), then: vec![store], otherwise: Vec::new() });
+        self.when(stored.clone(), |machine| store(machine, STORED));
         self.reserve(None);
         stored
     }
 
-    /// Sets the flags. `ordered` says whether they tell which value is less.
-    pub fn compare(&mut self, values: [Expr; 2], ordered: bool) {
-        FLAGS.iter().zip(values.clone()).for_each(|(name, value)| _ = self.set(name, value));
-        self.compared = Some(values);
-        self.ordered = Some(ordered);
-        self.ever_unordered |= !ordered;
+    pub fn store_conditional(&mut self, address: Expr, mode: Mode, value: Expr, bits: u8) -> Expr {
+        let access = Access { address: address.clone(), mode, exclusive: true };
+        self.conditionally(&address, |machine, _| machine.store(access, value, bits))
+    }
+
+    /// Lowers `body` so that it runs only if `condition` holds.
+    pub fn when(&mut self, condition: Expr, body: impl FnOnce(&mut Self)) {
+        let after = self.invent("skip");
+        self.jump(Some(negation(condition)), after.clone());
+        body(self);
+        self.label(after, self.span);
+    }
+
+    /// Skips the rest of the instruction unless `condition` holds.
+    pub fn predicate(&mut self, condition: Expr) {
+        let after = self.invent("skip");
+        self.jump(Some(negation(condition)), after.clone());
+        self.skip = Some(after);
+    }
+
+    /// Gives `target` one of two values. It depends on that one, and on `condition` only as on what picked it.
+    pub fn pick(&mut self, target: &Register, condition: Expr, [then, otherwise]: [Expr; 2]) {
+        let (condition, value) = (self.hold(condition), self.invent("picked"));
+        self.emit(StmtKind::Assign { register: value.clone(), value: otherwise });
+        self.when(Dependence::Independent.of(condition.clone()), |machine| {
+            machine.emit(StmtKind::Assign { register: value.clone(), value: then });
+        });
+        let nothing = Expr::binary(BinaryOp::BitAnd, Dependence::Picked.of(condition), Expr::Int(0));
+        self.write(target, Expr::binary(BinaryOp::Add, Expr::Register(value), nothing));
+    }
+
+    /// The number of zeros above the highest bit that is set in the low `bits` of `value`, by halving.
+    pub fn leading_zeros(&mut self, value: Expr, bits: u8) -> Expr {
+        let (mut rest, mut count) = (self.hold(extend(value, bits, false)), Expr::Int(i64::from(bits)));
+        for step in [32, 16, 8, 4, 2, 1].into_iter().filter(|&step| step < i64::from(bits)) {
+            let upper = Exprs.with(BinaryOp::UShr, rest.clone(), step);
+            let is_set = Exprs.with(BinaryOp::Ne, upper, 0);
+            let shift = self.hold(Exprs.with(BinaryOp::Mul, is_set, step));
+            rest = self.hold(Expr::binary(BinaryOp::UShr, rest, shift.clone()));
+            count = Expr::binary(BinaryOp::Sub, count, shift);
+        }
+        Expr::binary(BinaryOp::Sub, count, rest)
+    }
+
+    pub fn flags(&self) -> Flags<Expr> {
+        FLAGS.map(|name| Some(self.get(name)).filter(|value| *value != Expr::register(UNKNOWN_FLAG)))
+    }
+
+    pub fn flag(&self, flag: Flag) -> Expr {
+        self.get(FLAGS[flag as usize])
+    }
+
+    /// None of the new values may mention another flag's register.
+    pub fn set_flags(&mut self, flags: Flags<Expr>) {
+        for (name, value) in FLAGS.into_iter().zip(flags) {
+            let value = value.unwrap_or_else(|| Expr::register(UNKNOWN_FLAG));
+            if value != self.get(name) {
+                self.set(name, value);
+            }
+        }
     }
 
     pub fn test(&mut self, condition: Condition) -> Result<Expr> {
-        if !matches!(condition, Condition::Holds(BinaryOp::Eq | BinaryOp::Ne)) {
-            match self.ordered {
-                Some(true) => {}
-                Some(false) => return Err(self.unordered(self.span)),
-                None => self.needs_order = Some(self.span),
-            }
-        }
-        self.reads_flags |= self.compared.is_none();
-        let [left, right] = self.compared.clone().unwrap_or(FLAGS.map(Expr::register));
-        Ok(match condition {
-            Condition::Holds(op) => Expr::binary(op, left, right),
-            Condition::Reversed(op) => Expr::binary(op, right, left),
-        })
-    }
-
-    fn unordered(&self, span: Span) -> Error {
-        Error::at(self.source, span, "this branch needs flags that only a comparison sets")
-            .help("compare just before it, or branch on equality")
+        condition.value(&mut Exprs, &self.flags()).ok_or_else(|| self.error(Refusal::UnknownFlag.message()))
     }
 
     pub fn label(&mut self, name: Name, span: Span) {
-        (self.compared, self.ordered, self.reserved) = (None, None, None);
+        self.recent.clear();
         self.items.push(Item::Label(name, span));
     }
 
-    pub fn jump(&mut self, condition: Option<Expr>, target: &str) {
-        self.items.push(Item::Jump { condition, before: None, target: target.into(), span: self.span });
+    pub fn jump(&mut self, condition: Option<Expr>, target: Name) {
+        self.items.push(Item::Jump { condition, before: None, target, span: self.span });
     }
 
-    /// Returns from the thread.
-    pub fn leave(&mut self) {
-        self.jump(None, END);
+    /// Reads an assembler's expression.
+    pub fn constant(&mut self, cursor: &mut Cursor<'_>) -> Result<Constant> {
+        Constants { image: self.image, here: Image::address_of_instruction(self.index) }.read(cursor)
     }
 
-    pub fn finish(mut self, index: usize, arch: Arch, state: &State, layout: &mut Layout) -> Result<Thread> {
-        if let Some(span) = self.needs_order.filter(|_| self.ever_unordered) {
-            return Err(self.unordered(span));
+    /// Reads where a branch leads.
+    pub fn target(&mut self, cursor: &mut Cursor<'_>) -> Result<Target> {
+        if cursor.at_relative_branch()
+            && (!cursor.arch.has_fixed_length() || self.image.instructions[self.index].is_thumb)
+        {
+            let error = self.error("a branch by a number of bytes needs instructions of one length");
+            return Err(error.help("branch to a label"));
         }
-        let unread =
-            |name: &str| (FLAGS.contains(&name) && !self.reads_flags) || (name == RESERVED && !self.reads_reserved);
-        self.items.retain(|item| !matches!(item, Item::Stmt(stmt) if stmt.register().is_some_and(|name| unread(name))));
-        if self.reads_flags {
-            // The flags start out clear, as after comparing 1 with 0.
-            self.items
-                .insert(0, Item::Stmt(StmtKind::Assign { register: FLAGS[0].into(), value: Expr::Int(1) }.into()));
+        match self.constant(cursor)? {
+            Constant { base: Some(name), offset: 0 } => Ok(Target::External(name)),
+            address => self.image.instruction_at(&address).map(Target::Instruction).ok_or_else(|| {
+                self.error("this leads to no instruction").help("branch to a label, or to `.+4` and the like")
+            }),
         }
-        self.items.push(Item::Label(END.into(), self.name));
-        let mut body = flow::structure(self.source, self.items)?;
-        // herd7 shows a register in its declared type, which by default is `int`.
-        let words = arch == Arch::Power && self.sizes.values().all(|&bits| bits <= 32);
-        for (register, narrow) in self.narrow {
-            let declared = state.registers.get(&(Some(index), register.clone())).and_then(|it| it.ty.width());
-            if let Some(view) = declared.or((narrow || words).then_some(INT)) {
-                layout.views.push((index, register.clone(), view));
-                let value = cast(view, Expr::Register(register.clone()));
-                body.push(StmtKind::Assign { register, value }.into());
-            }
-        }
-        layout.sizes.append(&mut self.sizes);
-        Ok(Thread { body, span: self.name })
+    }
+
+    pub fn no_such_label(&self, name: &str) -> Error {
+        let guess = did_you_mean(name, self.image.labels.iter().map(|(name, ..)| name));
+        self.error(format!("this thread has no label `{name}`")).help(guess)
     }
 }

@@ -1,101 +1,68 @@
-//! x86: Intel syntax in `X86` tests, and AT&T syntax in `X86_64` tests.
+//! x86's operands and branches: Intel syntax in `X86` tests, and AT&T syntax otherwise. [`x86`] gives the rest its meaning.
 
-use super::super::cursor::Cursor;
-use super::super::header::Arch;
-use super::super::pointers::offset;
-use super::machine::{Condition, Machine};
-use super::registers::{Register, extend};
-use crate::program::{Access, BinaryOp, Expr, Mode, StmtKind, Update, UpdateOp};
-use crate::text::Result;
+use super::machine::{Exprs, Machine, Next};
+use crate::frontend::flags::{Condition, Flags, Values};
+use crate::frontend::litmus::cursor::Cursor;
+use crate::frontend::litmus::header::Arch;
+use crate::frontend::litmus::pointers::offset;
+use crate::frontend::litmus::registers::Register;
+use crate::frontend::x86::{self, Mnemonic, Operand, Refusal};
+use crate::program::{Access, BinaryOp, Expr, Mode, StmtKind, Update};
+use crate::text::{Error, Result};
 
-#[derive(Clone)]
-enum Operand {
-    Immediate(Expr),
-    Register(Register),
-    Memory(Expr),
+struct X86<'m, 'a> {
+    machine: &'m mut Machine<'a>,
+    arch: Arch,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Operation {
-    Move(Mode),
-    Arithmetic(UpdateOp),
-    /// `inc` and `dec`.
-    Step(UpdateOp),
-    /// `xchg` and `xadd`.
-    Exchange(UpdateOp),
-    CompareExchange,
-    Compare,
-    Test,
-}
-
-fn operation(mnemonic: &str) -> Option<Operation> {
-    Some(match mnemonic {
-        "mov" => Operation::Move(Mode::Tso),
-        "movnti" => Operation::Move(Mode::Nt),
-        "add" => Operation::Arithmetic(UpdateOp::Add),
-        "sub" => Operation::Arithmetic(UpdateOp::Sub),
-        "and" => Operation::Arithmetic(UpdateOp::And),
-        "or" => Operation::Arithmetic(UpdateOp::Or),
-        "xor" => Operation::Arithmetic(UpdateOp::Xor),
-        "inc" => Operation::Step(UpdateOp::Add),
-        "dec" => Operation::Step(UpdateOp::Sub),
-        "xchg" => Operation::Exchange(UpdateOp::Xchg),
-        "xadd" => Operation::Exchange(UpdateOp::Add),
-        "cmpxchg" => Operation::CompareExchange,
-        "cmp" => Operation::Compare,
-        "test" => Operation::Test,
-        _ => return None,
-    })
-}
-
-fn condition(suffix: &str) -> Option<Condition> {
-    Some(match suffix {
-        "e" | "z" => Condition::Holds(BinaryOp::Eq),
-        "ne" | "nz" => Condition::Holds(BinaryOp::Ne),
-        "l" | "lt" => Condition::Holds(BinaryOp::Lt),
-        "le" => Condition::Holds(BinaryOp::Le),
-        "g" | "gt" => Condition::Holds(BinaryOp::Gt),
-        "ge" => Condition::Holds(BinaryOp::Ge),
-        "b" => Condition::Holds(BinaryOp::ULt),
-        "be" => Condition::Holds(BinaryOp::ULe),
-        "a" => Condition::Reversed(BinaryOp::ULt),
-        "ae" => Condition::Reversed(BinaryOp::ULe),
-        _ => return None,
-    })
-}
-
-pub(super) fn instruction(cursor: &mut Cursor<'_>, machine: &mut Machine<'_>) -> Result<()> {
-    let mut mnemonic = cursor.mnemonic()?;
-    let locked = mnemonic == "lock";
+pub(super) fn instruction(cursor: &mut Cursor<'_>, machine: &mut Machine<'_>) -> Result<Next> {
+    let mut word = cursor.mnemonic()?;
+    let locked = word == "lock";
     if locked {
         cursor.eat(";");
-        mnemonic = cursor.mnemonic()?;
+        word = cursor.mnemonic()?;
     }
-    let suffixes = [("", None), ("b", Some(8)), ("w", Some(16)), ("l", Some(32)), ("q", Some(64))];
-    let found = suffixes.iter().find_map(|(suffix, bits)| Some((operation(mnemonic.strip_suffix(suffix)?)?, *bits)));
-    match (found, mnemonic.as_str()) {
-        (Some((operation, bits)), _) => return data(cursor, machine, operation, bits, locked),
-        _ if locked => return Err(not_lockable(machine)),
-        (_, "mfence") => machine.emit(StmtKind::Fence(Mode::Mf)),
-        (_, "sfence") => machine.emit(StmtKind::Fence(Mode::Sf)),
-        // Loads are ordered with everything after them anyway.
-        (_, "lfence" | "nop" | "pause") => {}
-        (_, "ret" | "retq") => machine.leave(),
-        (_, "jmp") => machine.jump(None, cursor.word("a label")?),
-        (_, other) => {
-            let condition = other.strip_prefix('j').and_then(condition);
-            let test = machine.test(condition.ok_or_else(|| cursor.unsupported(other, machine.span))?)?;
-            machine.jump(Some(test), cursor.word("a label")?);
+    let mut this = X86 { machine, arch: cursor.arch };
+    if let Some(mnemonic) = Mnemonic::decode(&word) {
+        let mut operands = Vec::new();
+        while !cursor.at_instruction_end() && (operands.is_empty() || cursor.eat(",")) {
+            operands.push(this.operand(cursor)?);
+        }
+        if cursor.arch == Arch::X86_64 {
+            operands.reverse();
+        }
+        return x86::execute(&mut this, mnemonic, locked, operands).map(|()| Next::Onward);
+    }
+    match word.as_str() {
+        _ if locked && word.starts_with("cmpxchg") => Err(cursor.unsupported(&word, this.machine.span)),
+        _ if locked => Err(x86::Machine::refuse(&this, Refusal::NotLockable)),
+        "ret" | "retq" => Ok(Next::Return(None)),
+        "jmp" | "jmpq" => Ok(Next::Jump(None, this.machine.target(cursor)?)),
+        "call" | "callq" => Ok(Next::Call(this.machine.target(cursor)?)),
+        "push" | "pushq" | "pop" | "popq" => {
+            let operand = this.operand(cursor)?;
+            if word.starts_with("push") { this.push(operand) } else { this.pop(operand) }
+        }
+        "leave" | "leaveq" => {
+            let [stack, frame] = [x86::STACK_POINTER, x86::FRAME_POINTER].map(|it| Register::x86(this.arch, it));
+            this.machine.write(&stack, frame.whole());
+            this.pop(Operand::Register(frame, None))
+        }
+        other => {
+            let condition = other.strip_prefix('j').and_then(Condition::of_x86);
+            let test = this.machine.test(condition.ok_or_else(|| cursor.unsupported(other, this.machine.span))?)?;
+            Ok(Next::Jump(Some(test), this.machine.target(cursor)?))
         }
     }
-    Ok(())
 }
 
-fn not_lockable(machine: &Machine<'_>) -> crate::text::Error {
-    machine.error("only an instruction that reads and writes memory can be locked").help("remove `lock`")
+/// Whether `word` is a register that `X86` tests lack, and so must not pass for a location.
+fn is_other_register(word: &str) -> bool {
+    let word = word.to_ascii_uppercase();
+    x86::register(&word).is_some() || ["AH", "BH", "CH", "DH"].contains(&word.as_str()) || word.starts_with("XMM")
 }
 
-/// A register's value or a location's address.
+/// A register's value, a number or a location's address.
 fn address_part(cursor: &mut Cursor<'_>) -> Result<Expr> {
     match () {
         () if cursor.at_register() => cursor.register().map(|register| register.signed()),
@@ -107,185 +74,166 @@ fn address_part(cursor: &mut Cursor<'_>) -> Result<Expr> {
     }
 }
 
-/// Whether `word` is a register that `X86` tests lack, and so must not pass for a location.
-fn is_other_register(word: &str) -> bool {
-    let word = word.to_ascii_uppercase();
-    Register::named(Arch::X86_64, &word).is_some()
-        || ["AH", "BH", "CH", "DH"].contains(&word.as_str())
-        || word.starts_with("XMM")
+impl X86<'_, '_> {
+    fn operand(&mut self, cursor: &mut Cursor<'_>) -> Result<Operand<Self>> {
+        if cursor.at("%") || (cursor.at_register() && !cursor.is_listing) {
+            return cursor.register().map(|register| {
+                let bits = register.bits;
+                Operand::Register(Register { bits: self.arch.bits(), ..register }, Some(bits))
+            });
+        }
+        // `[x]` and `[EAX+4]`.
+        if cursor.eat("[") {
+            let mut address = address_part(cursor)?;
+            while cursor.eat("+") || cursor.at("-") {
+                address = offset(address, address_part(cursor)?);
+            }
+            return cursor.expect("]").map(|()| Operand::Memory(address, None));
+        }
+        let is_immediate = cursor.eat("$");
+        if self.arch == Arch::X86 {
+            return address_part(cursor).map(Operand::Immediate);
+        }
+        // `x`, `(x)`, `x+4(%rip)`, `8(%rax,%rbx,4)` and `x(,%rbx,4)`.
+        let mut address =
+            if cursor.at("(") && !is_immediate { Expr::Int(0) } else { self.machine.constant(cursor)?.expr() };
+        if is_immediate {
+            return Ok(Operand::Immediate(address));
+        }
+        if cursor.eat("(") {
+            if cursor.ahead(1).text == "rip" {
+                cursor.take();
+                cursor.take();
+            } else if !cursor.at(",") {
+                address = offset(address_part(cursor)?, address);
+            }
+            if cursor.eat(",") {
+                let index = address_part(cursor)?;
+                let scale = if cursor.eat(",") { cursor.number()? } else { 1 };
+                address = offset(address, if scale == 1 { index } else { Exprs.with(BinaryOp::Mul, index, scale) });
+            }
+            cursor.expect(")")?;
+        }
+        Ok(Operand::Memory(address, None))
+    }
+
+    /// Moves a word between `operands`, and the stack pointer by `step` words.
+    fn transfer(&mut self, operands: [Operand<Self>; 2], step: i64) -> Result<Next> {
+        let stack = Register::x86(self.arch, x86::STACK_POINTER);
+        let mnemonic = Mnemonic::decode(if self.arch == Arch::X86 { "movl" } else { "movq" }).expect("these are moves");
+        x86::execute(self, mnemonic, false, operands.into())?;
+        self.machine.write(&stack, offset(stack.whole(), Expr::Int(step * i64::from(stack.bits / 8))));
+        Ok(Next::Onward)
+    }
+
+    fn push(&mut self, operand: Operand<Self>) -> Result<Next> {
+        let stack = Register::x86(self.arch, x86::STACK_POINTER);
+        self.transfer(
+            [Operand::Memory(offset(stack.whole(), Expr::Int(-i64::from(stack.bits / 8))), None), operand],
+            -1,
+        )
+    }
+
+    fn pop(&mut self, operand: Operand<Self>) -> Result<Next> {
+        self.transfer([operand, Operand::Memory(Register::x86(self.arch, x86::STACK_POINTER).whole(), None)], 1)
+    }
 }
 
-fn operand(cursor: &mut Cursor<'_>) -> Result<Operand> {
-    let intel = cursor.arch == Arch::X86;
-    if cursor.at_register() {
-        return cursor.register().map(Operand::Register);
+impl Values for X86<'_, '_> {
+    type Value = Expr;
+
+    fn number(&mut self, number: i64) -> Expr {
+        Exprs.number(number)
     }
-    if cursor.eat("$") || (intel && !cursor.at("[")) {
-        return address_part(cursor).map(Operand::Immediate);
+
+    fn binary(&mut self, op: BinaryOp, left: Expr, right: Expr) -> Expr {
+        Exprs.binary(op, left, right)
     }
-    // `[x]` and `[EAX+4]`, or `x`, `(x)`, `x(%rip)` and `8(%rax,%rbx,4)`.
-    let mut address = if cursor.at("[") || cursor.at("(") { Expr::Int(0) } else { address_part(cursor)? };
-    if cursor.eat("[") {
-        address = address_part(cursor)?;
-        while cursor.eat("+") || cursor.at("-") {
-            address = offset(address, address_part(cursor)?);
-        }
-        cursor.expect("]")?;
-    } else if cursor.eat("(") {
-        if cursor.ahead(1).text == "rip" {
-            cursor.take();
-            cursor.take();
-        } else {
-            address = offset(address_part(cursor)?, address);
-        }
-        if cursor.eat(",") {
-            let index = address_part(cursor)?;
-            let scale = if cursor.eat(",") { cursor.number()? } else { 1 };
-            address = offset(address, Expr::binary(BinaryOp::Mul, index, Expr::Int(scale)));
-        }
-        cursor.expect(")")?;
+
+    fn extend(&mut self, value: Expr, bits: u8, signed: bool) -> Expr {
+        Exprs.extend(value, bits, signed)
     }
-    Ok(Operand::Memory(address))
+
+    fn select(&mut self, condition: Expr, then: Expr, otherwise: Expr) -> Expr {
+        Exprs.select(condition, then, otherwise)
+    }
 }
 
-/// Lowers the operands of one instruction, all of one size.
-struct Data<'a, 'b> {
-    machine: &'a mut Machine<'b>,
-    bits: u8,
-    locked: bool,
-}
+impl x86::Machine for X86<'_, '_> {
+    type Register = Register;
+    type Address = Expr;
+    type Error = Error;
 
-fn data(
-    cursor: &mut Cursor<'_>,
-    machine: &mut Machine<'_>,
-    operation: Operation,
-    bits: Option<u8>,
-    locked: bool,
-) -> Result<()> {
-    let first = operand(cursor)?;
-    let (target, source) = match operation {
-        Operation::Step(_) => (first, Operand::Immediate(Expr::Int(1))),
-        _ if cursor.arch == Arch::X86 => (first, cursor.then(operand)?),
-        _ => (cursor.then(operand)?, first),
-    };
-    let size = |operand: &Operand| if let Operand::Register(register) = operand { Some(register.bits) } else { None };
-    let bits = bits.or(size(&target)).or(size(&source)).unwrap_or(32);
-    // A suffix chooses the part of a register, however that is spelt.
-    let [target, source] = [target, source].map(|operand| match operand {
-        Operand::Register(register) => Operand::Register(Register { bits, ..register }),
-        other => other,
-    });
-    let is_swap = operation == Operation::Exchange(UpdateOp::Xchg);
-    // herd7 writes the memory operand of `cmpxchg` first in both syntaxes.
-    let either_order = is_swap || operation == Operation::CompareExchange;
-    let (target, source) =
-        if either_order && matches!(source, Operand::Memory(_)) { (source, target) } else { (target, source) };
-    let reads_only = matches!(operation, Operation::Compare | Operation::Test);
-    let needs_register = matches!(operation, Operation::Exchange(_) | Operation::CompareExchange);
-    let valid = match (&target, &source) {
-        (Operand::Immediate(_), _) | (Operand::Memory(_), Operand::Memory(_)) => false,
-        (Operand::Register(_), _) if operation == Operation::Move(Mode::Nt) => false,
-        (_, source) => !needs_register || matches!(source, Operand::Register(_)),
-    };
-    if !valid {
-        let order = if cursor.arch == Arch::X86 { "first in X86" } else { "last in X86_64" };
-        return Err(machine
-            .error("the instruction cannot have these operands")
-            .help(format!("the destination is {order}")));
-    }
-    if locked && (reads_only || matches!(operation, Operation::Move(_)) || !matches!(target, Operand::Memory(_))) {
-        return Err(not_lockable(machine));
-    }
-    let accumulator = Register::named(cursor.arch, "eax").map(|register| Register { bits, ..register });
-    Data { machine, bits, locked: locked || is_swap }.lower(operation, &target, &source, accumulator);
-    Ok(())
-}
-
-impl Data<'_, '_> {
-    fn read(&mut self, operand: &Operand) -> Expr {
-        match operand {
-            Operand::Immediate(value) => value.clone(),
-            Operand::Register(register) => register.whole(),
-            Operand::Memory(address) => self.machine.load(None, Access::new(address.clone(), Mode::Tso), self.bits),
-        }
+    fn refuse(&self, refusal: Refusal) -> Error {
+        self.machine.error(refusal.message()).help(match (refusal, self.arch) {
+            (Refusal::Operands, Arch::X86) => "the destination is first in X86",
+            (Refusal::Operands, _) => "the destination is last in X86_64",
+            (Refusal::NotLockable, _) => "remove `lock`",
+            (Refusal::UnknownFlag, _) => "compare just before it",
+        })
     }
 
-    fn write(&mut self, operand: &Operand, value: Expr, mode: Mode) {
-        match operand {
-            Operand::Immediate(_) => {}
-            Operand::Register(register) => self.machine.write(register, value),
-            Operand::Memory(address) => self.machine.store(Access::new(address.clone(), mode), value, self.bits),
-        }
+    fn numbered(&self, number: usize) -> Register {
+        Register::x86(self.arch, number)
     }
 
-    fn compare(&mut self, values: [Expr; 2], ordered: bool) {
-        self.machine.compare(values.map(|value| extend(value, self.bits, true)), ordered);
+    fn defined_bits(&self, _: &Register) -> u8 {
+        self.arch.bits()
     }
 
-    /// Applies `update` to `target`, atomically if the instruction is locked. Gives the old value.
-    fn modify(&mut self, target: &Operand, update: Update<Expr>) -> Expr {
-        if let (Operand::Memory(address), true) = (target, self.locked) {
-            return self.machine.update(None, Access::new(address.clone(), Mode::Tso), update, self.bits);
-        }
-        let value = self.read(target);
-        let old = self.machine.set("%old", value);
-        let new = match update {
-            Update::Fetch { op, operand, .. } => op.combine(old.clone(), operand),
-            Update::Cas { expected, new, .. } => {
-                let [found, expected] = [old.clone(), expected].map(|value| extend(value, self.bits, true));
-                Expr::select(Expr::binary(BinaryOp::Eq, found, expected), new, old.clone())
-            }
-        };
-        self.write(target, new, Mode::Tso);
-        old
+    fn read(&mut self, register: &Register, _: u8) -> Result<Expr> {
+        Ok(register.whole())
     }
 
-    fn lower(&mut self, operation: Operation, target: &Operand, source: &Operand, accumulator: Option<Register>) {
-        if let (Operation::Move(mode), Operand::Register(register), Operand::Memory(address)) =
-            (operation, target, source)
-        {
-            return self.machine.load_into(register, Access::new(address.clone(), mode), self.bits, false);
-        }
-        let value = self.read(source);
-        match operation {
-            Operation::Move(mode) => self.write(target, value, mode),
-            Operation::Compare => {
-                let left = self.read(target);
-                self.compare([left, value], true);
-            }
-            Operation::Test => {
-                let left = self.read(target);
-                self.compare([Expr::binary(BinaryOp::BitAnd, left, value), Expr::Int(0)], true);
-            }
-            Operation::Arithmetic(op) | Operation::Step(op) if matches!(target, Operand::Register(_)) => {
-                let register = self.read(target);
-                self.write(target, op.combine(register.clone(), value), Mode::Tso);
-                self.compare([register, Expr::Int(0)], !matches!(op, UpdateOp::Add | UpdateOp::Sub));
-            }
-            Operation::Arithmetic(op) | Operation::Step(op) | Operation::Exchange(op) => {
-                let old = self.modify(target, Update::Fetch { op, operand: value.clone(), width: None });
-                if op != UpdateOp::Xchg {
-                    let result = op.combine(old.clone(), value);
-                    self.compare([result, Expr::Int(0)], !matches!(op, UpdateOp::Add | UpdateOp::Sub));
-                }
-                if matches!(operation, Operation::Exchange(_)) {
-                    self.write(source, old, Mode::Tso);
-                }
-            }
-            Operation::CompareExchange => {
-                let Some(accumulator) = accumulator else { return };
-                let expected = accumulator.whole();
-                let old =
-                    self.modify(target, Update::Cas { expected: expected.clone(), new: value, failure: Mode::Tso });
-                self.compare([expected.clone(), old.clone()], true);
-                if self.bits != 32 {
-                    return self.machine.write(&accumulator, old);
-                }
-                // If it succeeds, it leaves the accumulator alone, and so does not clear the upper half.
-                let [low, old] = [expected.clone(), old].map(|value| extend(value, 32, false));
-                let value = Expr::select(Expr::binary(BinaryOp::Eq, low, old.clone()), expected, old);
-                self.machine.write_whole(&accumulator, value);
-            }
-        }
+    fn write(&mut self, register: &Register, value: Expr, bits: u8, _: u8) {
+        self.machine.write(register, value);
+        self.machine.narrow.insert(register.name.clone(), bits <= 32);
+    }
+
+    fn keep_or_write(&mut self, register: &Register, value: Expr) {
+        self.machine.narrow.entry(register.name.clone()).or_insert(true);
+        self.machine.emit(StmtKind::Assign { register: register.name.clone(), value });
+    }
+
+    fn hold(&mut self, value: Expr) -> Expr {
+        self.machine.hold(value)
+    }
+
+    fn flags(&self) -> Flags<Expr> {
+        self.machine.flags()
+    }
+
+    fn set_flags(&mut self, flags: Flags<Expr>) {
+        self.machine.set_flags(flags);
+    }
+
+    fn size_at(&mut self, _: &Expr) -> Result<u8> {
+        Ok(32)
+    }
+
+    fn number_of(&mut self, address: &Expr) -> Result<Expr> {
+        Ok(address.clone())
+    }
+
+    fn load(&mut self, address: &Expr, bits: u8, into: Option<&Register>) -> Result<Expr> {
+        Ok(self.machine.load(into, Access::new(address.clone(), Mode::Tso), bits))
+    }
+
+    fn store(&mut self, address: &Expr, bits: u8, value: Expr, mode: Mode) -> Result<()> {
+        self.machine.store(Access::new(address.clone(), mode), value, bits);
+        Ok(())
+    }
+
+    fn update(&mut self, address: &Expr, bits: u8, update: Update<Expr>) -> Result<Expr> {
+        Ok(self.machine.update(None, Access::new(address.clone(), Mode::Tso), update, bits))
+    }
+
+    fn fence(&mut self, mode: Mode) -> Result<()> {
+        self.machine.fence(mode);
+        Ok(())
+    }
+
+    fn is_zero(&self, value: &Expr) -> bool {
+        value.constant() == Some(0)
     }
 }

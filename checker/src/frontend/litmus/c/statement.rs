@@ -61,7 +61,7 @@ impl Lowering<'_> {
     }
 
     fn count_label(&mut self, cursor: &Cursor<'_>) -> Result<()> {
-        const LABELS: usize = super::super::NESTING;
+        const LABELS: usize = super::super::lexer::NESTING;
         self.labels += 1;
         if self.labels > LABELS {
             let error = self.error(cursor.span(), format!("the thread passes the limit of {LABELS} labels"));

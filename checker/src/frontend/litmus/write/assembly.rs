@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::super::asm::Register;
 use super::super::header::Arch;
 use super::super::pointers::{Pointers, is_test};
 use super::super::range::fits_int;
+use super::super::registers::Register;
 use super::super::types::negation;
 use super::Test;
 use super::dialect::{Address, Operand};

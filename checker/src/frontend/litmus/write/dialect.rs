@@ -1,7 +1,7 @@
 //! How each architecture spells the instructions that the writer uses. Every value is a 32-bit word.
 
-use super::super::asm::X86;
 use super::super::header::Arch;
+use crate::frontend::x86::REGISTERS as X86;
 use crate::program::{BinaryOp, Mode, UpdateOp};
 
 /// Where an access goes: to a location, or to the address in a register plus that in another.

@@ -11,9 +11,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use condition::Spelling;
 
-use super::header::Arch;
+use super::header::{Arch, title};
 use super::rename::{renamed, replacements};
-use super::title;
 use crate::program::{Expr, Mode, Name, Names, Program, Resolved, Stmt};
 use crate::text::{Error, Result, Source, Span};
 
@@ -32,7 +31,7 @@ pub fn write(program: &Program) -> Result<String> {
     let threads = if arch == Arch::C { c::threads(&mut test, taken)? } else { assembly::threads(&mut test)? };
     let text = format!("{} {}\n\n{threads}{}", arch.name(), title(program), test.ending()?);
     // The reader's limits are tighter than those of `.wm`.
-    match super::program(&Source::new("the litmus test", text.as_str())) {
+    match super::read::program(&Source::new("the litmus test", text.as_str())) {
         Ok(_) => Ok(text),
         Err(error) => Err(test.refuse(Span::NONE, format!("this program: {}", error.diagnostics()[0].message))),
     }
@@ -91,7 +90,8 @@ impl Test<'_> {
     fn is_legal(&self, name: &str) -> bool {
         let is_thread = name.strip_prefix('P').is_some_and(|rest| rest.parse::<usize>().is_ok());
         let is_keyword = RESERVED.split(' ').chain(c::KEYWORDS.split(' ')).any(|word| word == name);
-        let is_register = super::asm::Register::named(self.arch, name).is_some();
+        let is_register =
+            super::registers::Register::named(self.arch, name).is_some() || self.arch.is_virtual_memory(name);
         !(is_thread || is_keyword || is_register || super::types::is_type_word(name))
     }
 

@@ -5,24 +5,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::super::NESTING;
-use super::super::cursor::too_deep;
-use super::super::types::negation;
+use crate::frontend::litmus::asm::item::{Item, labels};
+use crate::frontend::litmus::cursor::too_deep;
+use crate::frontend::litmus::lexer::NESTING;
+use crate::frontend::litmus::types::negation;
 use crate::program::{BinaryOp, Expr, Name, Stmt, StmtKind};
-use crate::text::{Error, Result, Source, Span, did_you_mean};
-
-#[derive(Clone)]
-pub(super) enum Item {
-    Stmt(Stmt),
-    Label(Name, Span),
-    /// `before` runs only if the jump is taken.
-    Jump {
-        condition: Option<Expr>,
-        before: Option<Stmt>,
-        target: Name,
-        span: Span,
-    },
-}
+use crate::text::{Result, Source, Span};
 
 /// A label and the jumps to it, all by their positions.
 #[derive(Default)]
@@ -50,7 +38,7 @@ struct Frame {
 
 pub(super) fn structure(source: &Arc<Source>, mut items: Vec<Item>) -> Result<Vec<Stmt>> {
     loop {
-        let targets = targets(source, &items)?;
+        let targets = targets(&items);
         match nest(source, &items, &targets)? {
             Some(body) => return Ok(body),
             // With one loop that starts the thread, no jump can enter a loop.
@@ -59,27 +47,17 @@ pub(super) fn structure(source: &Arc<Source>, mut items: Vec<Item>) -> Result<Ve
     }
 }
 
-fn targets(source: &Arc<Source>, items: &[Item]) -> Result<BTreeMap<Name, Target>> {
-    let mut targets = BTreeMap::new();
+fn targets(items: &[Item]) -> BTreeMap<Name, Target> {
+    let unreached = |(name, at)| (name, Target { at, ..Target::default() });
+    let mut targets: BTreeMap<Name, Target> = labels(items).into_iter().map(unreached).collect();
     for (at, item) in items.iter().enumerate() {
-        if let Item::Label(name, span) = item
-            && targets.insert(name.clone(), Target { at, ..Target::default() }).is_some()
-        {
-            return Err(Error::at(source, *span, format!("the thread has two labels `{name}`")).help("rename one"));
+        let Item::Jump { target, .. } = item else { continue };
+        match targets.get_mut(target).expect("each jump has its label") {
+            target if at < target.at => target.forward.push(at),
+            target => target.last_backward = Some(at),
         }
     }
-    for (at, item) in items.iter().enumerate() {
-        let Item::Jump { target: name, span, .. } = item else { continue };
-        match targets.get_mut(name) {
-            Some(target) if at < target.at => target.forward.push(at),
-            Some(target) => target.last_backward = Some(at),
-            None => {
-                let guess = did_you_mean(name, targets.keys().filter(|known| !known.starts_with('%')));
-                return Err(Error::at(source, *span, format!("this thread has no label `{name}`")).help(guess));
-            }
-        }
-    }
-    Ok(targets)
+    targets
 }
 
 /// The statements, or `None` if some jump enters the middle of a loop.
