@@ -4,6 +4,7 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, Command, FromArgMatches};
 use deorder_checker::text::{Error, Result};
 
+use super::hunt::HuntJob;
 use super::table::TableJob;
 use super::test::TestJob;
 use super::verify::VerifyJob;
@@ -11,7 +12,7 @@ use crate::files;
 use crate::session::{Session, Status};
 use crate::shard::{Job, Joined};
 
-/// Join the shards of `verify`, `table` or `test` into the usual report
+/// Join the shards of `verify`, `table`, `test` or `pass --generate` into the usual report
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  deorder table --model tso --shard 1/2 --shard-file 1.json\n  \
                         deorder table --model tso --shard 2/2 --shard-file 2.json\n  deorder merge 1.json 2.json")]
@@ -23,7 +24,7 @@ pub struct Args {
     outputs: Outputs,
 }
 
-/// The flags that shape the report of any of the three commands.
+/// The flags that shape the report of any of those commands.
 struct Outputs(ArgMatches);
 
 fn flags_of<J: Job>() -> Vec<clap::Arg> {
@@ -31,7 +32,9 @@ fn flags_of<J: Job>() -> Vec<clap::Arg> {
 }
 
 fn all_flags() -> impl Iterator<Item = clap::Arg> {
-    [flags_of::<VerifyJob>(), flags_of::<TableJob>(), flags_of::<TestJob>()].into_iter().flatten()
+    [flags_of::<VerifyJob>(), flags_of::<TableJob>(), flags_of::<TestJob>(), flags_of::<HuntJob>()]
+        .into_iter()
+        .flatten()
 }
 
 impl clap::Args for Outputs {
@@ -68,6 +71,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         VerifyJob::COMMAND => report::<VerifyJob>(joined, &args.outputs.0, session),
         TableJob::COMMAND => report::<TableJob>(joined, &args.outputs.0, session),
         TestJob::COMMAND => report::<TestJob>(joined, &args.outputs.0, session),
+        HuntJob::COMMAND => report::<HuntJob>(joined, &args.outputs.0, session),
         other => Err(Error::new(format!("the shards are of `{other}`, which has none"))),
     }
 }

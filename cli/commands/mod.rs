@@ -6,11 +6,13 @@ use deorder_checker::text::Result;
 use crate::session::{Session, Status};
 
 mod apply;
+mod backend;
 mod bench;
 pub mod check;
 mod compile;
 mod completions;
 pub mod convert;
+mod hunt;
 mod init;
 mod man;
 mod merge;

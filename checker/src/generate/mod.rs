@@ -1,6 +1,6 @@
 //! Seeded random programs, for property tests and for trying a pipeline on many programs.
 
-use fastrand::Rng;
+pub use fastrand::Rng;
 
 use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Name, Program, Stmt, StmtKind, Thread, Update, UpdateOp};
 

@@ -106,7 +106,7 @@ fn names_that_wm_reserves_or_that_clash_are_changed() {
 
 #[test]
 fn bad_frames_are_told_what_is_wrong() {
-    refused("RISCV T {}", "1:1: RISCV litmus tests are not supported");
+    refused("MIPS T {}", "1:1: MIPS litmus tests are not supported");
     refused("AArch46 T {}", "did you mean `AArch64`?");
     refused("C\n{}", "the test has no name");
     refused("C T\n", "no initial state");

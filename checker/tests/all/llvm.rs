@@ -154,7 +154,7 @@ define void @f(ptr %p) {
   call void asm sideeffect "movb $$010, $0; lock; notb $0; lock orl $$0, (%esp)", "=*m"(ptr elementtype(i8) %p)
   ret void
 }"#;
-    lowers(function, "asm { [p] := 8; _r1 := fxor<i8>([p], -1); mfence }");
+    lowers(function, "asm { [p] := 8; fxor<i8>([p], -1); mfence }");
 }
 
 #[test]

@@ -34,8 +34,8 @@ fn words<const N: usize>(words: [&str; N]) -> Vec<OsString> {
 impl<'a> Compiler<'a> {
     /// Reads the file, and compiles it to IR that no pass has touched.
     pub fn start(args: &'a Args, session: &'a Session) -> Result<Compiler<'a>> {
-        let before = session.source(&args.file)?;
-        let extension = args.file.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase);
+        let before = session.source(args.file())?;
+        let extension = args.file().extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase);
         let language = match (extension.as_deref(), Format::of(&before)) {
             (Some("c" | "cc" | "cpp" | "cxx"), _) => Language::C,
             (Some("rs"), _) => Language::Rust,
@@ -95,7 +95,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn named(&self, text: Vec<u8>, saved: Option<&Path>, when: &str) -> Result<Arc<Source>> {
-        let described = || format!("<{} {when} the passes>", self.args.file.display());
+        let described = || format!("<{} {when} the passes>", self.args.file().display());
         Source::decode(saved.map_or_else(described, |path| path.display().to_string()), text)
     }
 
@@ -106,7 +106,7 @@ impl<'a> Compiler<'a> {
 
     /// Runs a compiler on the file, with the user's arguments after ours so that they win.
     fn compile(&self, tool: &Tool, mut arguments: Vec<OsString>) -> Result<Printed> {
-        let file = &self.args.file;
+        let file = self.args.file();
         // A compiler would take a name that starts with `-` for an option, and one with `@` for a list of them.
         let plain = !file.to_string_lossy().starts_with(['-', '@']);
         arguments.extend(self.args.compiler_arguments.iter().cloned());

@@ -4,7 +4,7 @@ mod blame;
 mod compiler;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use deorder_checker::Verdict;
 use deorder_checker::frontend::llvm;
@@ -12,7 +12,7 @@ use deorder_checker::text::{Error, Result, did_you_mean};
 use deorder_transforms::context::Search;
 
 use self::compiler::Compiler;
-use super::check;
+use super::{backend, check, hunt};
 use crate::flags::{BoundFlags, ConditionFlags};
 use crate::session::{Session, Status};
 
@@ -24,7 +24,8 @@ use crate::session::{Session, Status};
 )]
 pub struct Args {
     /// LLVM IR (.ll, or - for standard input), C, C++ or Rust
-    file: PathBuf,
+    #[arg(required_unless_present = "generate")]
+    file: Option<PathBuf>,
     /// A pass or a pipeline, as `opt -passes` takes it: instcombine, 'sroa,gvn', 'default<O3>' [default: default<O2>]
     #[arg(
         long,
@@ -65,6 +66,10 @@ pub struct Args {
     conditions: ConditionFlags,
     #[command(flatten)]
     output: check::Output,
+    #[command(flatten)]
+    backend: backend::Flags,
+    #[command(flatten)]
+    hunt: hunt::Flags,
     /// More arguments for clang or rustc
     #[arg(last = true, value_name = "COMPILER ARGUMENTS")]
     compiler_arguments: Vec<OsString>,
@@ -73,6 +78,10 @@ pub struct Args {
 const LEVELS: [&str; 6] = ["0", "1", "2", "3", "s", "z"];
 
 impl Args {
+    fn file(&self) -> &Path {
+        self.file.as_deref().expect("only --generate takes no file")
+    }
+
     /// The level, if the pipeline is a standard one.
     fn standard_level(&self) -> Option<&str> {
         let Some(passes) = &self.passes else { return Some(self.level.as_deref().unwrap_or("2")) };
@@ -91,6 +100,21 @@ impl Args {
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
     args.output.may_save(session)?;
     args.save_before.iter().chain(&args.save_after).try_for_each(|path| session.may_save(path))?;
+    if let Some(count) = args.hunt.generate {
+        return hunt::run(count, &args.hunt, &args.backend, session);
+    }
+    if let Some(target) = &args.backend.target {
+        let request = backend::Request {
+            file: args.file(),
+            level: args.level.as_deref().unwrap_or("2"),
+            clang: args.clang.as_deref(),
+            rustc: &args.rustc,
+            arguments: &args.compiler_arguments,
+            save: [args.save_before.as_deref(), args.save_after.as_deref()],
+            output: &args.output,
+        };
+        return backend::run(target, &args.backend, &request, session);
+    }
     let model = session.model()?;
     let search = Search {
         source_model: &model,
@@ -123,7 +147,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     if let Some(missing) = args.functions.iter().find(|&chosen| pairs.iter().all(|pair| pair.name != *chosen)) {
         let known =
             llvm::chosen_pairs(before, &after, &|_| true, &session.options.budget)?.into_iter().map(|pair| pair.name);
-        let error = Error::new(format!("{} has no function `{missing}` that stands by itself", args.file.display()));
+        let error = Error::new(format!("{} has no function `{missing}` that stands by itself", args.file().display()));
         return Err(error.help(did_you_mean(missing, known)));
     }
     let mut findings = check::functions(&pairs, &search, session)?;
@@ -136,5 +160,5 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
         function.pass = pass;
         function.notes.insert(0, note);
     }
-    args.output.functions(&format!("{} through {}", args.file.display(), args.pipeline()), &findings, session)
+    args.output.functions(&format!("{} through {}", args.file().display(), args.pipeline()), &findings, session)
 }

@@ -27,7 +27,7 @@ const PARTS: &str = "#define LOADING(order) ((order) == 3 ? 0 : (order) == 4 ? 2
 ";
 
 /// The variable in which `thread` leaves what it calls `name`.
-pub(super) fn result_symbol(thread: usize, name: &str) -> Name {
+pub fn result_symbol(thread: usize, name: &str) -> Name {
     format!("P{thread}_{name}").into()
 }
 

@@ -21,6 +21,8 @@ mod wrapping;
 mod write;
 
 pub use harness::as_c;
+pub(super) use harness::result_symbol;
 pub use header::{Arch, looks_like, title};
+pub(super) use range::fits_int;
 pub use read::program;
 pub use write::{Spelling, write};

@@ -121,7 +121,7 @@ pub(super) fn range(program: &Program) -> Range {
 }
 
 /// Whether every value that the program computes, even on the way to another, fits in an `int`.
-pub(super) fn fits_int(program: &Program) -> bool {
+pub fn fits_int(program: &Program) -> bool {
     let range = range(program);
     let mut fits = range.fits(INT);
     program.walk(|stmt| {

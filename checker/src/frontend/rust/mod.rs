@@ -16,7 +16,7 @@ mod tidy;
 use std::sync::Arc;
 
 pub use edit::edit;
-pub use generate::{harness, write};
+pub use generate::{harness, threads, write};
 use items::Items;
 pub use scaffolding::{is_scaffolding, share_panics};
 

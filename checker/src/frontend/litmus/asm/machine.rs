@@ -183,7 +183,9 @@ impl<'a> Machine<'a> {
         self.emit(StmtKind::Choose { register: STORED.into(), values: vec![Expr::Int(1), Expr::Int(0)] });
         let stored = Expr::register(STORED);
         if self.get(RESERVED) != *address {
-            let is_reserved = Expr::binary(BinaryOp::Eq, Expr::register(RESERVED), address.clone());
+            // One that fails is no access, so nothing waits for its address.
+            let is_reserved =
+                Dependence::Independent.of(Expr::binary(BinaryOp::Eq, Expr::register(RESERVED), address.clone()));
             self.emit(StmtKind::Assume(Expr::binary(BinaryOp::Le, stored.clone(), is_reserved)));
         }
         self.when(stored.clone(), |machine| store(machine, STORED));

@@ -13,13 +13,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use self::unit::Unit;
-use self::variables::Types;
+pub use self::variables::Types;
 use super::asm::{self, Layout};
 use super::cursor::Cursor;
 use super::header::{Arch, looks_like};
 use super::state::State;
 use super::{finish, harness};
-use crate::program::{Expr, Name, Observed, Program};
+use crate::program::{Expr, Name, Names, Observed, Program, Resolved};
 use crate::text::{Error, Result, Source, Span, limits};
 
 /// How a text is made up of the output of one compiler or of several.
@@ -29,43 +29,54 @@ pub struct Link {
     pub units: Vec<Range<usize>>,
     /// The unit that each of the first threads is taken from. Any other comes from the first.
     pub unit_of_thread: Vec<usize>,
+    pub types: Types,
 }
 
 impl Link {
-    fn of_one(source: &Arc<Source>) -> Result<Link> {
+    fn of_one(source: &Arc<Source>, types: Types) -> Result<Link> {
         let arch = lexer::likeliest_arch(source.text()).ok_or_else(|| {
             let error =
                 Error::at(source, Span::new(0, 0), "this is no assembly of x86-64, AArch64, ARM, Power or RISC-V");
             error.help("give what `cc -S` prints")
         })?;
-        Ok(Link { arch, units: std::iter::once(0..source.text().len()).collect(), unit_of_thread: Vec::new() })
+        Ok(Link { arch, units: std::iter::once(0..source.text().len()).collect(), unit_of_thread: Vec::new(), types })
     }
 }
 
 /// Reads one compiler's output. It observes its results and its variables, all taken as signed.
 pub fn program(source: &Arc<Source>) -> Result<Program> {
-    read(source, &Link::of_one(source)?, &Types::new())
+    read(source, &Link::of_one(source, Types::new())?)
 }
 
-/// Reads what was compiled from `original`, so that the two can be compared.
-pub fn compiled_from(original: &Program, source: &Arc<Source>, link: &Link) -> Result<Program> {
+/// The types that `original` gives to its variables and its results, if it is a C litmus test.
+pub fn types_of(original: &Program) -> Result<Types> {
     let test = original.origin.source.as_ref().filter(|text| looks_like(text.text()));
-    let mut types: Types = original.origin.widths.iter().cloned().collect();
-    types.extend(test.map(harness::types).transpose()?.into_iter().flatten());
-    let mut program = read(source, link, &types)?;
-    // A wide variable has two cells, and its value is in the first.
-    let observed = program.observe.get_or_insert_default();
-    for location in original.init.iter().filter(|location| !location.array) {
-        let first: Name = format!("{}[0]", location.name).into();
-        let is_wide = types.get(&location.name).is_some_and(|width| width.bits == 64) && link.arch.bits() == 64;
-        observed.iter_mut().filter(|own| own.key == first && is_wide).for_each(|own| own.key = location.name.clone());
-    }
+    test.map_or(Ok(Types::new()), harness::types)
+}
+
+/// Reads what was compiled from `original`, observing and filtering as that does.
+pub fn compiled_from(original: &Program, source: &Arc<Source>, link: &Link) -> Result<Program> {
+    let (mut program, names) = (read(source, link)?, Names::of(original));
+    let own = program.observe.take().unwrap_or_default();
+    let counterpart = |name: &str| {
+        let keys = match names.resolve(name)? {
+            Resolved::Register { thread, name } => vec![format!("{thread}:{name}")],
+            // The value of a variable of 128 bits is in its first half.
+            Resolved::Cell { location, .. }
+                if link.arch.bits() == 64 && link.types.get(&location).is_some_and(|it| it.bits == 64) =>
+            {
+                vec![name.to_owned(), format!("{name}[0]")]
+            }
+            Resolved::Cell { .. } => vec![name.to_owned()],
+        };
+        own.iter().find(|own| keys.iter().any(|key| *key == *own.key)).map(|own| own.name.clone())
+    };
+    let paired = |wanted: Observed| Some(Observed { name: counterpart(&wanted.name)?, span: Span::NONE, ..wanted });
+    program.observe = Some(original.observed(&names).into_iter().filter_map(paired).collect());
     program.filter = original.filter.clone();
     let mut rename = |part: &mut Expr| {
-        if let Expr::Register(name) = part
-            && let Some(own) = observed.iter().find(|own| own.key == *name)
-        {
-            *name = own.name.clone();
+        if let Expr::Register(name) = part {
+            *name = counterpart(name).unwrap_or(name.clone());
         }
     };
     program.filter.iter_mut().for_each(|filter| filter.walk_mut(&mut rename));
@@ -74,13 +85,15 @@ pub fn compiled_from(original: &Program, source: &Arc<Source>, link: &Link) -> R
 
 /// Gives `target`, a listing that was read by itself, what only its source knows.
 pub(in crate::frontend) fn align(source: &Program, target: &mut Program) {
-    let again = target.origin.source.as_ref().map(|text| compiled_from(source, text, &Link::of_one(text)?));
+    let again =
+        target.origin.source.as_ref().map(|text| compiled_from(source, text, &Link::of_one(text, types_of(source)?)?));
     if let Some(Ok(program)) = again {
         *target = program;
     }
 }
 
-fn read(source: &Arc<Source>, link: &Link, types: &Types) -> Result<Program> {
+fn read(source: &Arc<Source>, link: &Link) -> Result<Program> {
+    let types = &link.types;
     if let Some(at) = source.text().find("\"rv32") {
         return Err(Error::at(source, Span::new(at, at + 5), "RISC-V with 32-bit registers is not supported")
             .help("compile for riscv64"));
@@ -93,9 +106,9 @@ fn read(source: &Arc<Source>, link: &Link, types: &Types) -> Result<Program> {
     program.origin.source = Some(source.clone());
     for index in 0..=limits::THREADS {
         let Unit { cursor, image, .. } = &mut units[link.unit_of_thread.get(index).copied().unwrap_or(0)];
-        let Some(&(_, entry, span)) = image.labels.iter().find(|(name, ..)| **name == format!("P{index}")) else {
-            break;
-        };
+        // A compiler may make one function another name for a second that has the same code.
+        let entry = image.symbols.get(&*format!("P{index}")).and_then(|address| image.instruction_at(address));
+        let Some(&(_, entry, span)) = image.labels.iter().find(|(_, index, _)| Some(*index) == entry) else { break };
         let mut thread = asm::function(cursor, image, entry, span, &mut layout)?;
         observed.extend(results::to_registers(&mut thread, index, image, &layout, types));
         program.threads.push(thread);

@@ -16,13 +16,13 @@ use crate::text::{Error, Result, Span};
 /// What no variable or static can be called, even with `r#`.
 const RESERVED: [&str; 10] = ["_", "crate", "self", "Self", "super", "main", "Some", "None", "Ok", "Err"];
 
-struct File<'a> {
+pub(super) struct File<'a> {
     program: &'a Program,
     names: Names,
-    observed: BTreeSet<(Option<usize>, Name)>,
+    pub observed: BTreeSet<(Option<usize>, Name)>,
     /// The type of each location, and whether it is atomic.
-    types: BTreeMap<Name, (Scalar, bool)>,
-    thread: usize,
+    pub types: BTreeMap<Name, (Scalar, bool)>,
+    pub thread: usize,
 }
 
 /// `program` as ordinary Rust, or why Rust cannot express it.
@@ -55,7 +55,7 @@ pub fn write(program: &Program) -> Result<String> {
             threads.push(quote!(#(let mut #declared: i64 = 0;)* #body #print));
         }
         let (file, definitions) = (&writer.dialect, writer.definitions());
-        let (statics, scope) = (file.statics()?, file.local("scope"));
+        let (statics, scope) = (file.statics(false)?, file.local("scope"));
         let atomics: BTreeSet<String> = file.types.values().map(|(scalar, _)| scalar.atomic()).collect();
         let atomics = atomics.iter().map(|name| format_ident!("{name}"));
         let question = program.question.iter().map(|question| format!(" The question was: {question}"));
@@ -123,7 +123,7 @@ fn narrowest(accesses: &[&Stmt], initial: &[Expr]) -> Scalar {
 }
 
 impl<'a> File<'a> {
-    fn of(program: &'a Program) -> Result<File<'a>> {
+    pub fn of(program: &'a Program) -> Result<File<'a>> {
         let names = Names::of(program);
         let observed = program.observed(&names).into_iter().map(|entry| {
             Ok(match program.resolve(&names, &entry.name, entry.span)? {
@@ -149,7 +149,7 @@ impl<'a> File<'a> {
     }
 
     /// What a register of `thread`, or a location, is called. It starts with `_` unless it is observed.
-    fn ident(&self, name: &Name, thread: Option<usize>) -> Ident {
+    pub fn ident(&self, name: &Name, thread: Option<usize>) -> Ident {
         let is_observed = self.observed.contains(&(thread, name.clone()));
         let own = match (is_observed, is_hidden(name)) {
             (true, true) => self.names.fresh(&format!("shown{name}")),
@@ -168,7 +168,8 @@ impl<'a> File<'a> {
         error.help("each address must be a location, or an array with an index")
     }
 
-    fn statics(&self) -> Result<TokenStream> {
+    /// If they are `exported`, each has its location's name in the assembly.
+    pub fn statics(&self, exported: bool) -> Result<TokenStream> {
         let declaration = |(name, &(scalar, atomic)): (&Name, &(Scalar, bool))| {
             let (ident, declared) = (self.ident(name, None), self.program.declared(name));
             let ty = format_ident!("{}", if atomic { scalar.atomic() } else { scalar.name.to_owned() });
@@ -181,9 +182,10 @@ impl<'a> File<'a> {
             });
             let (values, mutability) = (values.collect::<Result<Vec<TokenStream>>>()?, (!atomic).then(|| quote!(mut)));
             let length = Literal::usize_unsuffixed(values.len());
+            let symbol = exported.then_some(&**name).map(|name| quote!(#[export_name = #name]));
             Ok(match declared.is_some_and(|location| location.array) {
-                true => quote!(static #mutability #ident: [#ty; #length] = [#(#values),*];),
-                false => quote!(static #mutability #ident: #ty = #(#values)*;),
+                true => quote!(#symbol static #mutability #ident: [#ty; #length] = [#(#values),*];),
+                false => quote!(#symbol static #mutability #ident: #ty = #(#values)*;),
             })
         };
         self.types.iter().map(declaration).collect()

@@ -4,12 +4,14 @@ mod expr;
 mod file;
 mod harness;
 mod stmt;
+mod threads;
 
 pub use expr::{Operands, condition, typed};
 pub use file::write;
 pub use harness::harness;
 use proc_macro2::TokenStream;
 pub use stmt::fetch_method;
+pub use threads::threads;
 
 use crate::text::{Error, Result};
 
