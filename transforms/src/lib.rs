@@ -41,6 +41,8 @@ pub mod suite;
 #[doc(hidden)]
 pub mod table;
 #[doc(hidden)]
+pub mod validate;
+#[doc(hidden)]
 pub mod values;
 #[doc(hidden)]
 pub mod verify;

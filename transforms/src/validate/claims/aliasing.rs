@@ -1,0 +1,170 @@
+//! The target's aliasing metadata must follow from the source's.
+//!
+//! Each access of the target stands for some accesses of the source to the same bytes. Its type must be
+//! theirs, or one that aliases more. If the scopes of two of the target's accesses keep them apart, then
+//! those that they stand for must be kept apart in the source.
+
+use std::rc::Rc;
+
+use deorder_checker::frontend::llvm::read::ir::{Metadata, Node};
+use deorder_checker::text::Span;
+use rustc_hash::FxHashMap;
+
+use super::labels::Label;
+use crate::validate::machine::{Access, Action};
+use crate::validate::session::{Facts, Run, SIDES};
+use crate::validate::state::memory::Range;
+use crate::validate::{Obligation, Open, Side};
+use crate::values::Term;
+
+/// An access that has been run.
+pub struct Record {
+    step: u64,
+    guard: Term,
+    facts: Facts,
+    label: Rc<Label>,
+    writes: bool,
+    span: Span,
+    subject: Subject,
+}
+
+enum Subject {
+    Bytes(Range),
+    /// An event of the target, with the label of the source's.
+    Event(Rc<Label>),
+}
+
+pub fn record(run: &Run<'_, '_>, side: Side, before: Term, facts: &Facts, accesses: &[Access]) {
+    let matters = |access: &&Access| {
+        access.action != Action::Reset && (side == Side::Source || *access.label != Label::default())
+    };
+    let records =
+        accesses.iter().filter(matters).filter(|it| facts.reduce(run.t, it.guard) != Term::FALSE).map(|access| {
+            Record {
+                step: run.step.get().0,
+                guard: run.t.and(before, access.guard),
+                facts: facts.clone(),
+                label: access.label.clone(),
+                writes: access.action != Action::Read,
+                span: access.span,
+                subject: Subject::Bytes(access.range),
+            }
+        });
+    run.records.borrow_mut()[side as usize].extend(records);
+}
+
+pub fn record_event(run: &Run<'_, '_>, nodes: [usize; 2], facts: &Facts) {
+    let label = run.labels.of_event(Side::Target, nodes[1]);
+    if *label != Label::default() {
+        let (span, subject) =
+            (run.graph(Side::Target).span(nodes[1]), Subject::Event(run.labels.of_event(Side::Source, nodes[0])));
+        run.records.borrow_mut()[1].push(Record {
+            step: 0,
+            guard: Term::TRUE,
+            facts: facts.clone(),
+            label,
+            writes: true,
+            span,
+            subject,
+        });
+    }
+}
+
+/// Sets of the source's labels. Whenever the target's access happens, each set has one whose access does.
+fn partners(run: &Run<'_, '_>, record: &Record, source: &[Record]) -> Vec<Vec<Rc<Label>>> {
+    let range = match &record.subject {
+        Subject::Event(label) => return vec![vec![label.clone()]],
+        Subject::Bytes(range) => *range,
+    };
+    let t = run.t;
+    let meeting = |other: &Record| match other.subject {
+        Subject::Bytes(own) if other.writes || !record.writes => run.memory.meet(own, range),
+        _ => Term::FALSE,
+    };
+    let is_same = |other: &Record| {
+        matches!(other.subject, Subject::Bytes(own) if own.at == range.at) || meeting(other) == Term::TRUE
+    };
+    let mut near: Vec<&Record> =
+        source.iter().filter(|other| meeting(other) != Term::FALSE && is_same(other)).collect();
+    let (guard, is_now) = (record.facts.reduce(t, record.guard), |other: &&Record| other.step == record.step);
+    if near.is_empty() {
+        // The address may have been computed in another way.
+        let happens = |other: &Record| t.all([guard, record.facts.reduce(t, other.guard)]);
+        near = source.iter().filter(|other| meeting(other) != Term::FALSE && happens(other) != Term::FALSE).collect();
+        near.retain(|other| run.session.proves(&record.facts, t.implies(happens(other), meeting(other))));
+    }
+    near.retain(|other| t.and(guard, record.facts.reduce(t, other.guard)) != Term::FALSE);
+    let is_sure = |other: &&&Record| t.implies(guard, record.facts.reduce(t, other.guard)) == Term::TRUE;
+    let mut sets: Vec<Vec<Rc<Label>>> = near.iter().filter(is_sure).map(|other| vec![other.label.clone()]).collect();
+    let now: Vec<&Record> = near.iter().copied().filter(is_now).collect();
+    sets.push(if now.is_empty() { near } else { now }.iter().map(|other| other.label.clone()).collect());
+    sets.retain(|set| !set.is_empty());
+    sets.dedup();
+    sets
+}
+
+/// Whether the target's tag aliases all that the source's does.
+fn generalizes(run: &Run<'_, '_>, old: Node, new: Node) -> bool {
+    let [source, target] = SIDES.map(|side| run.session.module(side));
+    let is_constant = |side: Side, tag: Node| {
+        let operands = run.session.module(side).operands(tag);
+        matches!(operands[..], [_, _, _, Metadata::Int(1)] | [_, _, _, _, Metadata::Int(1)])
+            && !matches!(operands[0], Metadata::Node(base) if matches!(run.session.module(side).operands(base).first(), Some(Metadata::Node(_))) && operands.len() == 4)
+    };
+    let is_within = |&(ty, offset): &(Node, i128)| {
+        source.access_path(old).iter().any(|own| own.1 == offset && source.digest(own.0) == target.digest(ty))
+    };
+    (is_constant(Side::Source, old) || !is_constant(Side::Target, new))
+        && target.access_path(new).first().is_none_or(is_within)
+}
+
+pub fn check(run: &Run<'_, '_>) -> Result<(), Open> {
+    let ([source, target], module) = (&*run.records.borrow(), run.session.module(Side::Source));
+    let fails = |record: &Record, what: &str| {
+        Open::new(Obligation::Attribute, format!("the target's {what} does not follow from the source"))
+            .at(Side::Target, record.span)
+    };
+    let (mut tags, mut scoped) = (FxHashMap::default(), Vec::new());
+    for record in target {
+        run.session.check_budget()?;
+        let (own, sets) = (&record.label, partners(run, record, source));
+        if own.invariant && !sets.iter().any(|set| set.iter().all(|label| label.invariant)) {
+            return Err(fails(record, "`!invariant.load`"));
+        }
+        if let Some(new) = own.tbaa {
+            let mut implies = |label: &Rc<Label>| {
+                let mut old =
+                    label.tbaa.into_iter().chain(label.fields.into_iter().flat_map(|fields| module.members(fields)));
+                old.any(|old| *tags.entry((old, new)).or_insert_with(|| generalizes(run, old, new)))
+            };
+            // A type just under the root, as `char` is, aliases all that the program has.
+            let says_nothing = || run.session.module(Side::Target).access_path(new).len() <= 2;
+            if !sets.iter().any(|set| set.iter().all(&mut implies))
+                && !(says_nothing() && sets.iter().flatten().all(|label| label.tbaa.is_none()))
+            {
+                return Err(fails(record, "`!tbaa`"));
+            }
+        }
+        let root = if let Subject::Bytes(range) = record.subject { Some(range) } else { None };
+        let entry = (own.clone(), sets, record.writes, root);
+        if (!own.inside.is_empty() || !own.outside.is_empty()) && !scoped.iter().any(|(known, _)| *known == entry) {
+            scoped.push((entry, record));
+        }
+    }
+    for (index, ((a, first, a_writes, a_range), record)) in scoped.iter().enumerate() {
+        for ((b, second, b_writes, b_range), other) in &scoped[..=index] {
+            let cannot_meet = || a_range.zip(*b_range).is_some_and(|(a, b)| run.memory.meet(a, b) == Term::FALSE);
+            let are_apart =
+                |a: &Vec<Rc<Label>>, b: &Vec<Rc<Label>>| a.iter().all(|a| b.iter().all(|b| run.labels.are_apart(a, b)));
+            if (*a_writes || *b_writes)
+                && a.excludes(b)
+                && !cannot_meet()
+                && !first.iter().any(|a| second.iter().any(|b| are_apart(a, b)))
+            {
+                log::debug!("{a:?} stands for {first:?}, and {b:?} for {second:?}");
+                return Err(fails(record, "`!noalias` or `!alias.scope`").at(Side::Target, other.span));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,8 @@
+//! What can be read off the text of a function, without running it.
+
+pub mod graph;
+mod liveness;
+mod order;
+pub mod origins;
+pub mod promises;
+pub mod summary;

@@ -1,0 +1,229 @@
+//! What must be true of plain memory when others can see it or change it.
+//!
+//! With no race, others read this thread's bytes only after a release, and it sees theirs only after an
+//! acquire. So at a release the two memories must agree. At both, the target must have written only bytes
+//! that the source has written since its last release, or it could race where the source does not.
+
+use std::rc::Rc;
+
+use super::joint::Joint;
+use super::matching::reveal;
+use crate::validate::machine::{Access, Action};
+use crate::validate::session::{Run, Step};
+use crate::validate::state::memory::{Content, Entry, Log, Range, Reader, Scope};
+use crate::validate::state::objects::{Kind, union};
+use crate::validate::state::scalar::{Scalar, zip};
+use crate::validate::{Obligation, Open, Side};
+use crate::values::Term;
+
+/// The bytes of a range as one range of fixed size, with the condition that it is among them.
+fn sample(run: &Run<'_, '_>, range: Range, largest: u64) -> (Term, Range) {
+    if range.bytes(run.t).is_some_and(|bytes| bytes <= largest) {
+        return (Term::TRUE, range);
+    }
+    let index = run.unknown(run.session.width);
+    (run.t.ult(index, range.size), Range::sized(run.t, range.at.plus(run.t, index), 1, 1))
+}
+
+pub fn differs() -> Open {
+    Open::new(Obligation::Memory, "others may see different memory")
+}
+
+impl<'a> Joint<'a> {
+    pub fn logs(&self) -> [Log; 2] {
+        self.threads.each_ref().map(|thread| thread.shared)
+    }
+
+    /// Adds an entry to both logs.
+    pub fn log(&mut self, run: &Run<'_, 'a>, entry: impl Fn(Log) -> Entry) {
+        self.threads.iter_mut().for_each(|thread| thread.shared = run.memory.add(entry(thread.shared)));
+    }
+
+    pub fn publish(&mut self, run: &Run<'_, 'a>, bits: Term) {
+        self.stretch.published = union(&self.stretch.published, &run.memory.objects.reach(bits));
+    }
+
+    /// All that another thread can reach.
+    pub fn public(&self) -> Scope {
+        Scope { visible: self.stretch.published.clone(), through: None }
+    }
+
+    /// Whether the two logs agree on a range. What its bytes point at is published.
+    pub fn agrees(&mut self, run: &Run<'_, 'a>, logs: [Log; 2], range: Range) -> Step<bool> {
+        const LARGEST: u64 = 256;
+        let (t, (is_inside, range)) = (run.t, sample(run, range, LARGEST));
+        let [source, target] = logs.map(|log| run.memory.read(log, range, Reader::Exact));
+        let parts = zip(t, &source, &target);
+        for (own, other) in &parts {
+            reveal(run, own.bits, other.bits)?;
+            self.publish(run, own.bits);
+            self.publish(run, other.bits);
+        }
+        let odd = parts
+            .iter()
+            .find(|(own, other)| !run.session.proves(&self.facts, t.implies(is_inside, own.allows(t, *other))));
+        if let Some((own, other)) = odd {
+            log::debug!(
+                "at {} the source has {} and the target {}",
+                t.show(range.at.address(t), 3),
+                own.show(t),
+                other.show(t)
+            );
+        }
+        Ok(odd.is_none())
+    }
+
+    /// Compares the ranges in a scope, which grows with what they publish. It gives those that differ.
+    pub fn compare(
+        &mut self,
+        run: &Run<'_, 'a>,
+        logs: [Log; 2],
+        scope: &mut Scope,
+        is_exempt: impl Fn(&Range) -> bool,
+    ) -> Step<Vec<Range>> {
+        let mut different = Vec::new();
+        loop {
+            scope.visible = union(&scope.visible, &self.stretch.published);
+            let is_due = |range: &&Range| !is_exempt(range) && run.memory.is_in(scope, range.at.root) != Some(false);
+            let due: Vec<Range> = self.stretch.unsettled.iter().filter(is_due).copied().collect();
+            if due.is_empty() {
+                self.stretch.unsettled.extend(&different);
+                return Ok(different);
+            }
+            for range in due {
+                self.stretch.unsettled.remove(&range);
+                different.extend((!self.agrees(run, logs, range)?).then_some(range));
+            }
+        }
+    }
+
+    /// Whether the source has written all the bytes of a write, in a way that lets the target make it.
+    fn owns(&self, run: &Run<'_, 'a>, guard: Term, range: Range, action: Action) -> bool {
+        const LARGEST: u64 = 64;
+        let (t, (is_inside, bytes)) = (run.t, sample(run, range, LARGEST));
+        let near = self.stretch.owned.iter().filter(|own| run.memory.meet(own.range, range) != Term::FALSE);
+        let near: Vec<(Term, &Rc<Access>)> = near.map(|own| (self.facts.reduce(t, own.guard), own)).collect();
+        let is_written = |index: u64| {
+            let address = bytes.at.shifted(t, index.into()).address(t);
+            t.any(
+                near.iter()
+                    .filter(|it| it.1.action == Action::Write)
+                    .map(|(guard, own)| t.and(*guard, own.range.has(t, address))),
+            )
+        };
+        let mut goal = t.all((0..bytes.bytes(t).unwrap_or(1)).map(is_written));
+        // Others may see each value of an `unordered` store, so the source must have stored that value.
+        if let Action::Unordered(value) = action {
+            let last = Scalar::join(t, &run.memory.read(self.threads[0].shared, range, Reader::Exact));
+            for (guard, own) in near.iter().filter(|it| it.1.range.size == range.size) {
+                let Action::Unordered(stored) = own.action else { continue };
+                let is_there = t.eq(own.range.at.address(t), range.at.address(t));
+                goal = t.or(goal, t.all([*guard, is_there, t.or(stored.allows(t, value), last.allows(t, value))]));
+            }
+        }
+        run.session.proves(&self.facts, t.implies(t.and(self.facts.reduce(t, guard), is_inside), goal))
+    }
+
+    /// Checks the target's writes in a scope, or all of them.
+    pub fn cover(&mut self, run: &Run<'_, 'a>, scope: Option<&Scope>) -> Step {
+        for write in std::mem::take(&mut self.stretch.uncovered) {
+            if scope.is_some_and(|scope| run.memory.is_in(scope, write.range.at.root) == Some(false)) {
+                self.stretch.uncovered.push(write);
+            } else if !self.owns(run, write.guard, write.range, write.action) {
+                let reason =
+                    "the target may write bytes that the source does not write between the same synchronizations";
+                return Err(Open::new(Obligation::Memory, reason).at(Side::Target, write.span).into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets others see the memory in a scope.
+    pub fn show(&mut self, run: &Run<'_, 'a>, scope: &mut Scope, is_exempt: impl Fn(&Range) -> bool) -> Step {
+        if !self.compare(run, self.logs(), scope, is_exempt)?.is_empty() {
+            return Err(differs().into());
+        }
+        self.cover(run, Some(scope))
+    }
+
+    /// Others may now use what they have seen, and free it.
+    pub fn disown(&mut self, run: &Run<'_, 'a>, scope: &Scope) {
+        let is_aged = |root: &Term| scope.through.is_none() && run.memory.objects.is_own(*root);
+        let aged = self.stretch.owned.iter().map(|own| own.range.at.root).filter(is_aged).collect();
+        self.stretch.aged = union(&self.stretch.aged, &Rc::new(aged));
+        self.stretch
+            .owned
+            .retain(|own| !is_aged(&own.range.at.root) && run.memory.is_in(scope, own.range.at.root) == Some(false));
+        self.stretch.era = run.unknown(run.session.width);
+    }
+
+    /// Forgets the target's writes to its own objects that nobody knows of yet.
+    pub fn forgive(&mut self, run: &Run<'_, 'a>) {
+        let is_secret = |root: Term| run.memory.objects.is_own(root) && !self.stretch.published.contains(&root);
+        self.stretch.uncovered.retain(|write| !is_secret(write.range.at.root));
+    }
+
+    pub fn release(&mut self, run: &Run<'_, 'a>) -> Step {
+        self.forgive(run);
+        let mut scope = self.public();
+        self.show(run, &mut scope, |_| false)?;
+        self.disown(run, &scope);
+        let epoch = run.fresh(&self.stretch.published);
+        self.log(run, |log| Entry::Released(log, epoch, scope.clone()));
+        Ok(())
+    }
+
+    /// Others may have changed any byte but those that the source has written, and not released.
+    pub fn acquire(&mut self, run: &Run<'_, 'a>) -> Step {
+        let (mut scope, before) = (self.public(), self.logs());
+        let different = self.compare(run, before, &mut scope, |_| false)?;
+        self.cover(run, Some(&scope))?;
+        if !different.iter().all(|&range| self.owns(run, Term::TRUE, range, Action::Write)) {
+            return Err(differs().into());
+        }
+        let epoch = run.fresh(&self.stretch.published);
+        self.log(run, |log| Entry::Changed(log, epoch, scope.clone()));
+        for own in self
+            .stretch
+            .owned
+            .iter()
+            .filter(|own| own.action == Action::Write && run.memory.is_in(&scope, own.range.at.root) != Some(false))
+        {
+            for (thread, log) in self.threads.iter_mut().zip(before) {
+                thread.shared = run.memory.write(
+                    thread.shared,
+                    self.facts.reduce(run.t, own.guard),
+                    own.range,
+                    Content::Copy(log, own.range.at),
+                );
+            }
+        }
+        self.stretch.era = run.unknown(run.session.width);
+        Ok(())
+    }
+
+    /// The caller sees all that outlives the call.
+    pub fn leave(&mut self, run: &Run<'_, 'a>, result: &[Scalar], unwinds: bool) -> Step {
+        let objects = &run.memory.objects;
+        result.iter().for_each(|part| self.publish(run, part.bits));
+        let arguments = objects
+            .hiding()
+            .iter()
+            .copied()
+            .filter(|&root| matches!(objects.kind(root), Some(Kind::Argument { .. })))
+            .collect();
+        let is_dead = |range: &Range| match objects.kind(range.at.root) {
+            Some(Kind::Argument { dead_on_return, dead_on_unwind, .. }) => {
+                if unwinds {
+                    dead_on_unwind
+                } else {
+                    dead_on_return
+                }
+            }
+            kind => matches!(kind, Some(Kind::Stack(_))),
+        };
+        self.show(run, &mut Scope { visible: Rc::new(arguments), through: None }, is_dead)?;
+        self.forgive(run);
+        self.cover(run, None)
+    }
+}

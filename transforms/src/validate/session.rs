@@ -1,0 +1,297 @@
+//! What the attempts at one proof share, and what a single run through both versions keeps.
+
+use std::cell::{Cell, RefCell};
+use std::hash::{BuildHasher, Hash};
+use std::rc::Rc;
+
+use deorder_checker::frontend::llvm::read::Module;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::claims::aliasing::Record;
+use super::claims::labels::Labels;
+use super::code::graph::{Graph, Site};
+use super::code::promises::Library;
+use super::product::template::Template;
+use super::state::memory::{Log, Memory};
+use super::state::objects::{Alloca, Objects, Set};
+use super::state::scalar::Scalar;
+use super::{Obligation, Open, Settings, Side};
+use crate::values::{Answer, Assignment, Solver, Symbol, Term, Terms};
+
+pub const SIDES: [Side; 2] = [Side::Source, Side::Target];
+
+/// Why a run stopped.
+pub enum Halt {
+    Open(Open),
+    /// It has added to the [`Hints`], and must start again.
+    Learned,
+}
+
+pub type Step<T = ()> = Result<T, Halt>;
+
+impl From<Open> for Halt {
+    fn from(open: Open) -> Halt {
+        Halt::Open(open)
+    }
+}
+
+/// What a symbol stands for. Each run gives a thing the same symbol, so the solver's answers carry over.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Name<'a> {
+    Global(&'a str),
+    /// A constant whose address means nothing, by a digest of its contents.
+    Anonymous(u64),
+    Parameter(usize, usize),
+    Stack(Alloca),
+    /// An operation that is not interpreted.
+    Operation(String),
+    /// How far the object of a pointer reaches below it and above it.
+    Below,
+    Above,
+    /// Whether the object of a pointer has been freed by some time.
+    Freed,
+    /// Whether two pointers lead to different objects.
+    Separate,
+    /// What fills a stack object whose life has ended.
+    Ended,
+    /// An unknown of one step of the two versions.
+    Local(u64, u64),
+}
+
+/// The ways to pair the two versions that are tried in turn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Strategy {
+    /// Pair loops after their first test, as rotation needs, and not at their headers.
+    pub rotates: bool,
+    /// Guess more than equalities as invariants.
+    pub relates: bool,
+    /// Run the first round of each loop before the induction starts.
+    pub peels: bool,
+    /// Run a loop that only the source has round by round.
+    pub unrolls: bool,
+    /// Expand even the calls that both versions make.
+    pub expands: bool,
+}
+
+/// The guesses that earlier runs have shown to be needed. A wrong one can only make a proof fail.
+#[derive(Default)]
+pub struct Hints<'a> {
+    /// The calls to expand, each with its callee.
+    pub expanded: FxHashMap<(Side, Site), &'a str>,
+    /// The stack objects that are not private, each with its partner in the other version.
+    pub exposed: FxHashMap<Alloca, Option<Alloca>>,
+    /// The loops that can go round with no event, by their headers.
+    pub silent: FxHashSet<(Side, usize)>,
+    pub templates: FxHashMap<u64, Template>,
+    /// Whether the function writes atomically through a `noalias` parameter, so that none of them hides.
+    pub hands_over: bool,
+    /// What the runs have met, and so which other strategies are worth a try.
+    pub has_loops: bool,
+    pub has_lone_loop: bool,
+    pub has_callees: bool,
+}
+
+/// Conditions that all hold, in order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Facts(pub Rc<Vec<Term>>);
+
+impl Facts {
+    pub fn has(&self, fact: Term) -> bool {
+        self.0.binary_search(&fact).is_ok()
+    }
+
+    /// Whether each part of a condition is one of them.
+    pub fn include(&self, t: &Terms, condition: Term) -> bool {
+        t.conjuncts(condition).into_iter().all(|part| self.has(part))
+    }
+
+    pub fn with(&self, t: &Terms, more: impl IntoIterator<Item = Term>) -> Facts {
+        let mut all: Vec<Term> =
+            more.into_iter().flat_map(|fact| t.conjuncts(fact)).filter(|&it| !self.has(it)).collect();
+        if all.is_empty() {
+            return self.clone();
+        }
+        all.extend(self.0.iter());
+        all.sort();
+        all.dedup();
+        Facts(Rc::new(all))
+    }
+
+    /// The condition without the parts that are among them. It is false if one of its parts is denied.
+    pub fn reduce(&self, t: &Terms, condition: Term) -> Term {
+        let open = t.conjuncts(condition).into_iter().filter(|&part| !self.has(part));
+        t.all(open.map(|part| if self.has(t.not(part)) { Term::FALSE } else { part }))
+    }
+}
+
+pub struct Session<'m, 'a> {
+    pub t: Terms,
+    pub libraries: [Library<'m, 'a>; 2],
+    pub settings: &'m Settings<'m, 'a>,
+    /// Of a pointer.
+    pub width: u32,
+    solver: RefCell<Solver>,
+    symbols: RefCell<FxHashMap<Name<'a>, Symbol>>,
+    locals: RefCell<FxHashSet<Symbol>>,
+    answers: RefCell<FxHashMap<(Facts, Term), bool>>,
+    /// The latest counter-models, which often refute the next goal too.
+    models: RefCell<Vec<Assignment>>,
+}
+
+impl<'m, 'a> Session<'m, 'a> {
+    pub fn new(modules: [&'m Module<'a>; 2], settings: &'m Settings<'m, 'a>) -> Session<'m, 'a> {
+        let mut solver = Solver::new(settings.budget);
+        solver.conflicts = 10_000;
+        Session {
+            t: Terms::default(),
+            libraries: modules.map(|module| Library::new(module, settings.original)),
+            settings,
+            width: modules[0].data_layout().pointer().size as u32 * 8,
+            solver: RefCell::new(solver),
+            symbols: RefCell::default(),
+            locals: RefCell::default(),
+            answers: RefCell::default(),
+            models: RefCell::default(),
+        }
+    }
+
+    pub fn module(&self, side: Side) -> &'m Module<'a> {
+        self.libraries[side as usize].module
+    }
+
+    pub fn symbol(&self, name: Name<'a>) -> Symbol {
+        *self.symbols.borrow_mut().entry(name).or_insert_with(|| self.t.symbol())
+    }
+
+    pub fn apply(&self, name: Name<'a>, arguments: &[Term], width: u32) -> Term {
+        self.t.apply(self.symbol(name), arguments, width)
+    }
+
+    pub fn proves(&self, facts: &Facts, goal: Term) -> bool {
+        let goal = facts.reduce(&self.t, goal);
+        goal == Term::TRUE
+            || *self.answers.borrow_mut().entry((facts.clone(), goal)).or_insert_with(|| self.ask(facts, goal))
+    }
+
+    fn ask(&self, facts: &Facts, goal: Term) -> bool {
+        const MODELS_KEPT: usize = 4;
+        let (t, mut models) = (&self.t, self.models.borrow_mut());
+        if models
+            .iter_mut()
+            .any(|model| !model.holds(t, goal) && facts.0.iter().rev().all(|&fact| model.holds(t, fact)))
+        {
+            return false;
+        }
+        match self.solver.borrow_mut().solve(t, &facts.0, t.not(goal)) {
+            Answer::Unsatisfiable => return true,
+            Answer::Satisfiable(model) => models.insert(0, model),
+            Answer::Unknown => log::debug!("the solver gave up on {}", t.show(goal, 4)),
+        }
+        models.truncate(MODELS_KEPT);
+        false
+    }
+
+    /// Fails if time or room has run out.
+    pub fn check_budget(&self) -> Result<(), Open> {
+        const MOST_TERMS: usize = 1_500_000;
+        match self.settings.budget.spent() {
+            Some(stop) => Err(Open::new(Obligation::Budget, stop.to_string())),
+            None if self.t.count() > MOST_TERMS => Err(Open::new(Obligation::Budget, "the proof grew too large")),
+            None => Ok(()),
+        }
+    }
+}
+
+/// One pass through both versions, under fixed hints.
+pub struct Run<'r, 'a> {
+    pub session: &'r Session<'r, 'a>,
+    pub t: &'r Terms,
+    pub graphs: &'r [Graph<'a>; 2],
+    pub labels: &'r Labels<'r, 'a>,
+    pub hints: &'r RefCell<Hints<'a>>,
+    pub strategy: Strategy,
+    pub memory: Memory<'r>,
+    /// The nodes at which a side stops although nothing is seen, one for each silent loop.
+    pub ticks: FxHashSet<(Side, usize)>,
+    /// The step under way, and how many unknowns it has.
+    pub step: Cell<(u64, u64)>,
+    pub globals: RefCell<FxHashMap<(Side, &'a str), Term>>,
+    /// The name of the global at each address, and the contents of each constant.
+    pub named: RefCell<FxHashMap<(Side, Term), &'a str>>,
+    pub constants: RefCell<FxHashMap<(Side, Term), Log>>,
+    /// The bytes that can be read at a parameter for as long as the function runs.
+    pub lasting: RefCell<FxHashMap<Term, u64>>,
+    /// What the target last chose where the language leaves a choice, by what it chose from, and at which step.
+    pub choices: RefCell<FxHashMap<[Term; 2], (u64, Vec<Scalar>)>>,
+    /// The roots that the source has said to be separate.
+    pub separate: RefCell<FxHashSet<[Term; 2]>>,
+    /// The function that stands for the results of calls that only read, in each state of memory.
+    pub readings: RefCell<FxHashMap<u64, Symbol>>,
+    pub records: RefCell<[Vec<Record>; 2]>,
+    /// The defined functions whose calls were matched, and not expanded.
+    pub assumed: RefCell<FxHashSet<&'a str>>,
+}
+
+impl<'r, 'a> Run<'r, 'a> {
+    pub fn new(
+        session: &'r Session<'r, 'a>,
+        labels: &'r Labels<'r, 'a>,
+        hints: &'r RefCell<Hints<'a>>,
+        strategy: Strategy,
+    ) -> Run<'r, 'a> {
+        let graphs = labels.graphs;
+        let tick = |&(side, header): &(Side, usize)| {
+            (side, graphs[side as usize].after_test(header).filter(|_| strategy.rotates).unwrap_or(header))
+        };
+        Run {
+            session,
+            t: &session.t,
+            graphs,
+            labels,
+            hints,
+            strategy,
+            memory: Memory::new(&session.t, Objects::new(&session.t, &session.locals)),
+            ticks: hints.borrow().silent.iter().map(tick).collect(),
+            step: Cell::new((0, 0)),
+            globals: RefCell::default(),
+            named: RefCell::default(),
+            constants: RefCell::default(),
+            lasting: RefCell::default(),
+            choices: RefCell::default(),
+            separate: RefCell::default(),
+            readings: RefCell::default(),
+            records: RefCell::default(),
+            assumed: RefCell::default(),
+        }
+    }
+
+    pub fn graph(&self, side: Side) -> &'r Graph<'a> {
+        &self.graphs[side as usize]
+    }
+
+    /// A symbol that this run has not used. Its values may point at the objects that are `published`.
+    pub fn fresh(&self, published: &Set) -> Symbol {
+        let (step, count) = self.step.get();
+        self.step.set((step, count + 1));
+        self.fresh_for(count, published)
+    }
+
+    /// As [`Run::fresh`], for something that the step has only one of.
+    pub fn fresh_for(&self, what: impl Hash, published: &Set) -> Symbol {
+        let symbol = self.session.symbol(Name::Local(self.step.get().0, digest(what)));
+        self.memory.objects.bear(symbol, published);
+        symbol
+    }
+
+    pub fn unknown(&self, width: u32) -> Term {
+        self.t.apply(self.fresh(&Set::default()), &[], width)
+    }
+
+    pub fn word(&self, value: u64) -> Term {
+        self.t.constant(value.into(), self.session.width)
+    }
+}
+
+pub fn digest(what: impl Hash) -> u64 {
+    std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default().hash_one(what)
+}

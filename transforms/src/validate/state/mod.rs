@@ -1,0 +1,5 @@
+//! Symbolic values, objects and memory.
+
+pub mod memory;
+pub mod objects;
+pub mod scalar;
