@@ -11,6 +11,7 @@ mod session;
 mod shard;
 mod surroundings;
 mod watch;
+mod whole;
 
 use std::process::ExitCode;
 

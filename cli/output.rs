@@ -54,6 +54,10 @@ pub struct PageFlags {
 }
 
 impl PageFlags {
+    pub fn any(&self) -> bool {
+        self.html.is_some()
+    }
+
     /// Fails now, and not after the search, if the page could not be written.
     pub fn may_save(&self, session: &Session) -> Result<()> {
         self.html.iter().try_for_each(|path| session.may_save(path))

@@ -1,17 +1,20 @@
 //! What `optimize` and `repair` share: costs, the way back to the user's language, and chains of steps.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use deorder_checker::Program;
 use deorder_checker::frontend::{Format, rust};
 use deorder_checker::text::{Error, Result};
+use deorder_checker::{Program, Source};
 use deorder_transforms::optimize::{Costs, Freedom, Step};
 use deorder_transforms::{Rules, rewrite};
 use serde_json::{Value as Json, json};
 
+use crate::compilers::program::{Compiler, ProgramFlags};
 use crate::flags::RuleFlags;
-use crate::render::columns;
+use crate::render::{columns, diff};
 use crate::session::Session;
+use crate::whole::{self, tune::Subject};
 
 #[derive(clap::Args)]
 pub struct SandboxFlags {
@@ -20,12 +23,17 @@ pub struct SandboxFlags {
     pub costs: String,
     /// Write the new program to this file too, in the format of its extension
     #[arg(long, short, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
+    /// A program that uses the file, which is then a library; may be repeated, and each change must hold for all
+    #[arg(long, value_name = "FILE")]
+    pub client: Vec<PathBuf>,
     /// In Rust, also let atomic accesses become plain ones and plain ones atomic, which needs `unsafe`
     #[arg(long)]
     pub allow_unsafe: bool,
     #[command(flatten)]
     pub rules: RuleFlags,
+    #[command(flatten)]
+    pub program: ProgramFlags,
 }
 
 impl SandboxFlags {
@@ -41,6 +49,16 @@ impl SandboxFlags {
         } else {
             Costs::builtin(&self.costs, rules)
         }
+    }
+
+    /// The program of `source`, or `None` if it goes through a compiler.
+    pub fn read(&self, source: &Arc<Source>, compiler: &Compiler<'_>) -> Result<Option<Program>> {
+        if self.client.is_empty() { whole::read(source, compiler) } else { Ok(None) }
+    }
+
+    /// What confirms each change to Rust that deorder reads by itself, if it could come to hang.
+    pub fn second_look<'a>(&'a self, source: &'a Arc<Source>, compiler: &'a Compiler<'a>) -> Option<Subject<'a>> {
+        whole::deserves_second_look(source, compiler).then(|| Subject::new(source, self, compiler).ok())?
     }
 
     pub fn freedom(&self, program: &Program) -> Freedom {
@@ -73,6 +91,15 @@ pub fn is_writable(original: &Program, result: &Program) -> bool {
         (Format::Wm, _) => true,
         (Format::Rust, Some(source)) => rust::edit(source, original, result).is_ok(),
         _ => rewrite::text(original, &[], result).is_ok(),
+    }
+}
+
+/// The new `text` of a program as a report starts with it. For Rust that is a diff.
+pub fn shown(original: &Program, text: &str) -> String {
+    match original.origin.source.as_ref().filter(|_| Format::of_program(original) == Format::Rust) {
+        Some(source) if source.text() == text => String::new(),
+        Some(source) => diff(source.text(), text, [source.name(); 2]) + "\n",
+        None => format!("{}\n\n", text.trim_end()),
     }
 }
 

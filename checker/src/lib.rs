@@ -31,6 +31,10 @@ pub mod frontend;
 #[doc(hidden)]
 pub mod generate;
 #[doc(hidden)]
+pub mod link;
+#[doc(hidden)]
+pub mod machine;
+#[doc(hidden)]
 pub mod model;
 #[doc(hidden)]
 pub mod program;

@@ -3,24 +3,26 @@ use std::path::PathBuf;
 use deorder_checker::frontend::{self, FunctionPair};
 use deorder_checker::program::{Name, Observed};
 use deorder_checker::text::{Error, Result, Span};
-use deorder_checker::{Model, Program, Refinement};
+use deorder_checker::{Model, Program, Refinement, Verdict};
 use deorder_transforms::context::{Finding, Search};
 use deorder_transforms::functions::{self, FunctionFinding};
 use deorder_transforms::suite::Pair;
 use rayon::prelude::*;
 
+use crate::compilers::program::{Compiler, ProgramFlags};
 use crate::flags::{BoundFlags, ConditionFlags};
 use crate::output::{PageFlags, PictureFlags, save_suite};
 use crate::render::verdict::Grade;
 use crate::render::{html, json, picture, verdict};
 use crate::session::{Session, Status};
+use crate::whole;
 
 /// Check that every behaviour of a target is a behaviour of its source
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  deorder init demo\n  sed 's/]rel/]rlx/' demo/program.wm > weaker.wm\n  \
                         deorder check demo/program.wm weaker.wm")]
 pub struct Args {
-    /// The program before the transformation (.wm, .litmus, .rs or .ll), or - for standard input
+    /// The program before the transformation (.wm, .litmus, Rust, C, C++ or LLVM IR), or - for standard input
     source: PathBuf,
     /// The program after it
     target: PathBuf,
@@ -42,6 +44,8 @@ pub struct Args {
     conditions: ConditionFlags,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    program: ProgramFlags,
 }
 
 fn pairing(text: &str) -> Result<(Name, Name), &'static str> {
@@ -54,6 +58,22 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     args.save.iter().try_for_each(|path| session.may_save(path))?;
     let (before, after) = (session.source(&args.source)?, session.source(&args.target)?);
     let title = format!("{} → {}", before.name(), after.name());
+    let compiler = Compiler::new(&args.program, session);
+    let compiled = || {
+        let model = session.model()?;
+        let target_model = session.target_model(args.target_model.as_deref(), None, &model)?;
+        whole::check([&before, &after], [model, target_model], &compiler)
+    };
+    let is_compiled = |source| {
+        Ok::<bool, Error>(whole::is_program(source, &args.program) && whole::read(source, &compiler)?.is_none())
+    };
+    if !args.open && (is_compiled(&before)? || is_compiled(&after)?) {
+        if !args.pair.is_empty() || !args.conditions.requires.is_empty() || args.save.is_some() || args.output.any() {
+            let error = Error::new("these programs go through a compiler, and their report is text or JSON");
+            return Err(error.help("leave out --pair, --requires, --save, and the flags for pictures and pages"));
+        }
+        return whole::unless_stopped(compiled().and_then(|checks| whole::show_checks(&checks, session)), session);
+    }
     if let Some(pairs) = frontend::function_pairs(&before, &after, &session.options.budget)? {
         let model = session.model()?;
         if args.target_model.is_some() || !args.pair.is_empty() {
@@ -84,6 +104,12 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     }
     args.pair_names(&source, &mut target)?;
     let refinement = deorder_checker::check(&source, &model, &target, &target_model, &session.options)?;
+    if refinement.verdict == Verdict::Sound && !refinement.vacuous && whole::deserves_second_look(&after, &compiler) {
+        let checks = compiled().unwrap_or_default();
+        if checks.iter().filter_map(|checked| checked.refinement.reason.as_ref()).any(whole::is_beyond_reading) {
+            return whole::show_checks(&checks, session);
+        }
+    }
     args.output.refinement(&title, &refinement, [before.text(), after.text()], session)
 }
 
@@ -102,6 +128,10 @@ pub struct Output {
 }
 
 impl Output {
+    fn any(&self) -> bool {
+        self.pictures.any() || self.page.any()
+    }
+
     pub fn may_save(&self, session: &Session) -> Result<()> {
         self.pictures.may_save(session).and(self.page.may_save(session))
     }

@@ -7,17 +7,19 @@ use deorder_transforms::rule::RuleKind;
 use deorder_transforms::{Rule, Rules};
 use serde_json::{Value as Json, json};
 
+use crate::compilers::program::Compiler;
 use crate::output::PageFlags;
 use crate::render::html::{self, Html};
 use crate::render::{count, indent, verdict};
 use crate::sandbox::{self, SandboxFlags};
 use crate::session::{Session, Status};
+use crate::whole::{self, tune::Subject};
 
 /// Search for the cheapest program that the rules reach, checking each step
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  deorder init demo\n  deorder optimize demo/program.wm --weaken --costs power")]
 pub struct Args {
-    /// The program (.wm, .litmus or .rs), or - for standard input
+    /// The program (.wm, .litmus, Rust, C or C++), or - for standard input
     file: PathBuf,
     /// A rule to use; may be repeated [default: the model's default rules, apart from those that deorder or join threads]
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
@@ -35,13 +37,31 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
-    let program = session.program(&args.file)?;
+    let (source, compiler) = (session.source(&args.file)?, Compiler::new(&args.sandbox.program, session));
+    let Some(program) = args.sandbox.read(&source, &compiler)? else {
+        if !args.weaken || !args.rule.is_empty() || args.page.any() {
+            let error =
+                Error::new(format!("{} goes through a compiler, so only its orderings can be changed", source.name()));
+            return Err(error.help("give --weaken, and neither --rule nor --html"));
+        }
+        let costs = args.sandbox.prepare(&super::rules::load(session, &args.sandbox.rules.paths)?, session)?;
+        let subject = Subject::new(&source, &args.sandbox, &compiler)?;
+        return whole::unless_stopped(subject.weaken(&session.model()?, &costs), session);
+    };
     let (model, all) = (session.model_for(&program)?, super::rules::load(session, &args.sandbox.rules.paths)?);
     let (costs, rules) = (args.sandbox.prepare(&all, session)?, args.chosen(&all, &model)?);
     args.page.may_save(session)?;
     let writable = |result: &Program| sandbox::is_writable(&program, result);
     let freedom = args.sandbox.freedom(&program);
-    let sandbox = Sandbox { model: &model, costs: &costs, options: &session.options, freedom, writable: &writable };
+    // If the start can hang already, that is no reason against a step.
+    let subject = args
+        .sandbox
+        .second_look(&source, &compiler)
+        .filter(|it| args.weaken && it.confirms(&program, &program, &model));
+    let confirms =
+        &|result: &Program| subject.as_ref().is_none_or(|subject| subject.confirms(&program, result, &model));
+    let sandbox =
+        Sandbox { model: &model, costs: &costs, options: &session.options, freedom, confirms, writable: &writable };
     let found = sandbox.optimize(&program, Means { rules: &rules, programs: args.budget, weaken: args.weaken })?;
     // Only a program that is known to refine the start is handed over.
     let best =
@@ -135,7 +155,7 @@ impl Report<'_> {
     }
 
     fn text(&self) -> String {
-        let mut text = format!("{}\n\n", self.text.trim_end());
+        let mut text = sandbox::shown(self.start, &self.text);
         let numbered: Vec<(usize, &Step)> = (1..).zip(&self.found.steps).collect();
         for run in numbered.chunk_by(|a, b| self.scope(a.1) == self.scope(b.1)) {
             text +=

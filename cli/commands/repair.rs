@@ -2,14 +2,16 @@ use std::path::PathBuf;
 
 use deorder_checker::frontend::{self, wm};
 use deorder_checker::program::{Quantifier, Question};
-use deorder_checker::text::{Result, Span};
+use deorder_checker::text::{Error, Result, Span};
 use deorder_checker::{Program, Source};
 use deorder_transforms::optimize::{Repair, Sandbox, Wish};
 use serde_json::{Value as Json, json};
 
+use crate::compilers::program::Compiler;
 use crate::render::{count, execution, indent, verdict};
 use crate::sandbox::{self, SandboxFlags};
 use crate::session::{Session, Status};
+use crate::whole::{self, tune::Subject};
 
 /// Find the cheapest fences and stronger modes that remove a race or an outcome, or make a target sound
 #[derive(clap::Args)]
@@ -32,8 +34,33 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<Status> {
-    let mut first = session.program(&args.file)?;
-    let mut second = args.target.as_ref().map(|path| session.program(path)).transpose()?;
+    let (file, target) =
+        (session.source(&args.file)?, args.target.as_ref().map(|path| session.source(path)).transpose()?);
+    let (changed, compiler) = (target.as_ref().unwrap_or(&file), Compiler::new(&args.sandbox.program, session));
+    let read = |source| args.sandbox.read(source, &compiler);
+    let (Some(mut first), second @ (None | Some(Some(_)))) = (read(&file)?, target.as_ref().map(read).transpose()?)
+    else {
+        if args.forbid.is_some() || target.is_some() && !args.sandbox.client.is_empty() {
+            let error = Error::new(format!(
+                "{} goes through a compiler, and is repaired until it has no bug or refines one source",
+                changed.name()
+            ));
+            return Err(
+                error.help("put an assertion in the program in place of --forbid, and give --client with one file")
+            );
+        }
+        let (source_model, costs) = (
+            session.model()?,
+            args.sandbox.prepare(&super::rules::load(session, &args.sandbox.rules.paths)?, session)?,
+        );
+        let model = session.target_model(args.target_model.as_deref(), None, &source_model)?;
+        let source = target.as_ref().map(|_| (&file, &source_model));
+        return whole::unless_stopped(
+            Subject::new(changed, &args.sandbox, &compiler)?.repair(source, &model, &costs),
+            session,
+        );
+    };
+    let mut second = second.flatten();
     let original = second.clone().unwrap_or_else(|| first.clone());
     let first_model = session.model_for(&first)?;
     let implied = second.as_mut().and_then(|target| frontend::align(&mut first, target));
@@ -52,9 +79,13 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     };
     let costs = args.sandbox.prepare(&super::rules::load(session, &args.sandbox.rules.paths)?, session)?;
     let writable = |result: &Program| sandbox::is_writable(&original, &as_given(result));
+    let subject = args.sandbox.second_look(changed, &compiler);
+    let confirms =
+        &|result: &Program| subject.as_ref().is_none_or(|it| it.confirms(&original, &as_given(result), &model));
     let freedom = args.sandbox.freedom(program);
-    let repair = Sandbox { model: &model, costs: &costs, options: &session.options, freedom, writable: &writable }
-        .repair(program, wish)?;
+    let repair =
+        Sandbox { model: &model, costs: &costs, options: &session.options, freedom, confirms, writable: &writable }
+            .repair(program, wish)?;
     let steps = match repair {
         Repair::Found(steps) => steps,
         Repair::Impossible => {
@@ -95,7 +126,11 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     };
     let shown = || match steps.as_slice() {
         [] => format!("{summary}\n"),
-        _ => format!("{}\n\n{summary}\n{}", text.trim_end(), indent(&sandbox::listing((1..).zip(&steps), program))),
+        _ => format!(
+            "{}{summary}\n{}",
+            sandbox::shown(&original, &text),
+            indent(&sandbox::listing((1..).zip(&steps), program))
+        ),
     };
     let listed: Json = steps.iter().map(|step| sandbox::step_json(step, program)).collect();
     session.report(shown, || json!({"repaired": true, "summary": summary, "cost_before": before, "cost_after": after, "steps": listed, "program": text}))?;

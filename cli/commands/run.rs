@@ -7,15 +7,16 @@ use deorder_checker::verdict::Evidence;
 use deorder_checker::{Behaviours, Model, Options, Program};
 use rayon::prelude::*;
 
+use crate::compilers::program::{Compiler, ProgramFlags};
 use crate::render::{self, behaviours};
 use crate::session::{Session, Status};
-use crate::{files, output::PictureFlags};
+use crate::{files, output::PictureFlags, whole};
 
 /// List the outcomes of programs, and answer their questions
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  deorder init demo\n  deorder run demo/program.wm --model rc11")]
 pub struct Args {
-    /// Programs (.wm, .litmus or .rs), folders of them, or - for standard input
+    /// Programs (.wm, .litmus, Rust, C, C++ or LLVM IR), folders of them, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Turn off every reduction, so that each consistent (rf, mo) is counted once
@@ -26,6 +27,8 @@ pub struct Args {
     format: Format,
     #[command(flatten)]
     pictures: PictureFlags,
+    #[command(flatten)]
+    program: ProgramFlags,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq, Eq)]
@@ -40,7 +43,13 @@ enum Format {
 /// Files are run this many at a time, so that results appear as they come and are not all held at once.
 const BATCH: usize = 64;
 
-struct Ran {
+enum Ran {
+    Read(Box<Read>),
+    /// One for each entry.
+    Compiled(Vec<whole::Ran>),
+}
+
+struct Read {
     program: Program,
     model: Model,
     behaviours: Behaviours,
@@ -51,9 +60,13 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let paths = files::expand(&args.files, &["wm", "litmus", "rs"])?;
     let mut options = session.options.clone();
     options.all_executions = args.all_executions || args.format == Format::Herd;
+    let compiler = &Compiler::new(&args.program, session);
     if let [path] = paths.as_slice() {
         args.pictures.may_save(session)?;
-        return show(path, &one(path, args, &options, session)?, args, session);
+        return whole::unless_stopped(
+            one(path, args, &options, compiler).and_then(|ran| show(path, &ran, args, session)),
+            session,
+        );
     }
     if args.pictures.any() {
         return Err(Error::new("a picture shows one program, and several are given").help("name one file"));
@@ -63,7 +76,7 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     for batch in paths.chunks(BATCH) {
         let results: Vec<Result<Ran>> = session.parallel(|| {
             let finished = |_: &Result<Ran>| options.budget.finished(1);
-            batch.par_iter().map(|path| one(path, args, &options.serial(), session)).inspect(finished).collect()
+            batch.par_iter().map(|path| one(path, args, &options.serial(), compiler)).inspect(finished).collect()
         })?;
         for (path, result) in batch.iter().zip(results) {
             status = status.max(match result {
@@ -86,17 +99,43 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     Ok(status)
 }
 
-fn one(path: &Path, args: &Args, options: &Options, session: &Session) -> Result<Ran> {
-    let program = session.program(path)?;
+fn one(path: &Path, args: &Args, options: &Options, compiler: &Compiler<'_>) -> Result<Ran> {
+    let (session, source) = (compiler.session, compiler.session.source(path)?);
+    let needs_reading = args.pictures.any() || args.format == Format::Herd;
+    let Some(program) = whole::read(&source, compiler)? else {
+        if needs_reading {
+            let error =
+                Error::new(format!("{} goes through a compiler, and its report is text or JSON", source.name()));
+            return Err(error.help("leave out --format herd, --dot and --svg"));
+        }
+        return whole::run(&source, compiler, options).map(Ran::Compiled);
+    };
     let model = session.model_for(&program)?;
     let behaviours = deorder_checker::run(&program, &model, options)?;
+    if !needs_reading
+        && !behaviours.is_undefined()
+        && behaviours.is_complete()
+        && whole::deserves_second_look(&source, compiler)
+    {
+        let runs = whole::run(&source, compiler, options).unwrap_or_default();
+        if runs.iter().flat_map(whole::Ran::findings).any(whole::is_beyond_reading) {
+            return Ok(Ran::Compiled(runs));
+        }
+    }
     let explained = args.pictures.any() || (args.format == Format::Text && !session.common.json);
     let evidence = if explained { behaviours.evidence(&model, options) } else { None };
-    Ok(Ran { program, model, behaviours, evidence })
+    Ok(Ran::Read(Box::new(Read { program, model, behaviours, evidence })))
 }
 
 fn show(path: &Path, ran: &Ran, args: &Args, session: &Session) -> Result<Status> {
-    let Ran { program, model, behaviours, evidence } = ran;
+    let Read { program, model, behaviours, evidence } = match ran {
+        Ran::Read(read) => &**read,
+        Ran::Compiled(runs) => {
+            return runs.iter().try_fold(Status::Passed, |status, ran| {
+                Ok(status.max(ran.show(args.format == Format::Text, session)?))
+            });
+        }
+    };
     let file = path.to_string_lossy();
     session.stream(|out: &mut dyn Write| -> io::Result<()> {
         match args.format {

@@ -1,3 +1,6 @@
 //! The user's compilers.
 
+pub mod overlay;
+pub mod program;
+mod rustc;
 pub mod tool;

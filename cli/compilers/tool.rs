@@ -58,6 +58,17 @@ pub fn newest(name: &str) -> PathBuf {
 impl Tool {
     /// Runs it on `input`, for no longer than `budget` lasts. Files stand in for pipes, so nothing can block.
     pub fn run(&self, arguments: &[OsString], input: &str, budget: &Budget) -> Result<Printed> {
+        self.run_with(arguments, &[], input, budget)
+    }
+
+    /// As [`Tool::run`], with more variables in its `environment`.
+    pub fn run_with(
+        &self,
+        arguments: &[OsString],
+        environment: &[(&str, OsString)],
+        input: &str,
+        budget: &Budget,
+    ) -> Result<Printed> {
         let name = self.program.display();
         let broken = |error: io::Error| Error::new(format!("cannot run {name}: {error}"));
         let file =
@@ -65,8 +76,13 @@ impl Tool {
         let mut files = [file()?, file()?, file()?];
         files[0].write_all(input.as_bytes()).and_then(|()| files[0].rewind()).map_err(broken)?;
         let stream = |index: usize| files[index].try_clone().map(Stdio::from).map_err(broken);
-        let spawned =
-            Command::new(&self.program).args(arguments).stdin(stream(0)?).stdout(stream(1)?).stderr(stream(2)?).spawn();
+        let spawned = Command::new(&self.program)
+            .args(arguments)
+            .envs(environment.iter().cloned())
+            .stdin(stream(0)?)
+            .stdout(stream(1)?)
+            .stderr(stream(2)?)
+            .spawn();
         let mut child = spawned.map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => Error::new(format!("cannot find the program `{name}`")).help(self.install),
             _ => broken(error).help(self.install),

@@ -3,6 +3,7 @@
 mod behaviours;
 mod observe;
 mod refinement;
+pub mod whole;
 
 pub use behaviours::{Answer, Behaviours, Evidence, Outcome, run};
 pub use observe::as_source;

@@ -95,6 +95,10 @@ impl Costs {
         Ok(Costs(all().map(cost).collect()))
     }
 
+    pub fn price(&self, kind: Kind, mode: Mode) -> u64 {
+        self.0.get(&(kind, mode)).map_or(0, |cost| cost.price)
+    }
+
     /// The sum over the program's statements, each counted once however often it runs.
     pub fn of(&self, program: &Program) -> Cost {
         let mut total = Cost::default();

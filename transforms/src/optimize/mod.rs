@@ -3,8 +3,10 @@
 mod cost;
 mod edit;
 mod graph;
+mod orderings;
 pub mod pipeline;
 mod repair;
+pub mod tune;
 mod weaken;
 
 pub use cost::{Cost, CostFile, Costs};
@@ -22,6 +24,8 @@ pub struct Sandbox<'a> {
     pub costs: &'a Costs,
     pub options: &'a Options,
     pub freedom: Freedom,
+    /// Whether a changed program is free of what [`deorder_checker::check`] does not see, such as a wait that never ends.
+    pub confirms: &'a (dyn Fn(&Program) -> bool + Sync),
     /// Whether a program can be given back to the user, whose language may not say everything.
     pub writable: &'a (dyn Fn(&Program) -> bool + Sync),
 }

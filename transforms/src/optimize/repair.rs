@@ -114,7 +114,7 @@ impl Sandbox<'_> {
                 (reached || behaviours.is_undefined(), behaviours.exploration.stop)
             }
         };
-        Ok(stop.filter(|_| !fails).map_or(Ok(!fails), Err))
+        Ok(stop.filter(|_| !fails).map_or_else(|| Ok(!fails && (self.confirms)(program)), Err))
     }
 
     fn steps(&self, program: &Program, knobs: &[Knob], wanted: &[Setting]) -> Vec<Step> {

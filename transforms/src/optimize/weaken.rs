@@ -35,7 +35,7 @@ pub(super) fn fully(sandbox: &Sandbox<'_>, start: &Program, log: &mut Log) -> Re
         let mut legal = None;
         for (cost, index, setting, program) in candidates {
             let refinement = sandbox.check(&current, &program)?;
-            if refinement.verdict == Verdict::Sound {
+            if refinement.verdict == Verdict::Sound && (sandbox.confirms)(&program) {
                 let description = edit::describe(start, &knobs, &settings, index, setting);
                 let step = Step { rule: None, description, span: knobs[index].span, program, cost };
                 if (sandbox.writable)(&step.program) {

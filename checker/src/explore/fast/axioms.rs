@@ -1,17 +1,17 @@
 //! The acyclicity axioms and the race check, for the newest event of a graph that was consistent without it.
 //!
 //! The other axioms hold by construction: No-Thin-Air by the order of the stack, coherence by
-//! [`Graph::floor`], and Atomicity by [`Graph::taker`].
+//! [`Graph::floor`], and Atomicity by [`Graph::updater`].
 
 use super::graph::{Graph, INIT};
-use super::label::{BARS, DRAINS, LOAD, NA, NT, SC_ACCESS, SC_FENCE, SF, SPECULATIVE, TSO_STORE};
+use super::label::{LOAD, NA, NT, ORDERS_EARLIER, ORDERS_LATER, SC_ACCESS, SC_FENCE, SF, SPECULATIVE, TSO_STORE};
 use super::set::Set;
 
-impl<const N: usize> Graph<'_, N> {
+impl<const N: usize> Graph<N> {
     /// Works out the predecessors of a new event in `ppo` and `psc` that later events cannot change.
     #[inline]
     pub fn order(&mut self, id: usize) {
-        if self.plan.ppo {
+        if self.axioms.ppo {
             self.events[id].ppo = self.ppo_and_rfe(id);
         }
         if self.events[id].is(SC_ACCESS) {
@@ -24,8 +24,8 @@ impl<const N: usize> Graph<'_, N> {
     fn ppo_and_rfe(&self, id: usize) -> Set<N> {
         let event = &self.events[id];
         let mut before = event.po;
-        if !event.is(DRAINS) {
-            let mut ordered = self.members(BARS);
+        if !event.is(ORDERS_EARLIER) {
+            let mut ordered = self.members(ORDERS_LATER);
             if !event.is(LOAD) {
                 ordered |= self.members(SF);
             }
@@ -47,7 +47,8 @@ impl<const N: usize> Graph<'_, N> {
     fn scb(&self, id: usize) -> Set<N> {
         let (event, same_cell) = (&self.events[id], self.same_cell(id));
         let mut before = event.po | event.hb & same_cell;
-        for middle in self.hb_before(event.po - same_cell) - event.po {
+        // A spawn or a join is itself an edge of `hb` between two threads.
+        for middle in (self.hb_before(event.po - same_cell) - event.po) | (event.po & self.thread_edges) {
             before |= self.events[middle].po - self.same_cell(middle);
         }
         before
@@ -70,14 +71,12 @@ impl<const N: usize> Graph<'_, N> {
     pub fn is_consistent(&self) -> bool {
         let id = self.events.len() - 1;
         let event = &self.events[id];
-        // Nothing leads away from the event, so it is on no cycle.
+        // Unless an edge of `mo` or `rb` leads away from the event, it is on no cycle.
         if event.later.is_empty() {
-            return true;
+            let is_undecided = || event.is_access() && self.cells[event.label.cell as usize].undecided;
+            return self.constraints.is_empty() || !is_undecided() || self.blocks_are_acyclic(id);
         }
-        if self.cells[event.label.cell as usize].loose {
-            return self.blocks_are_acyclic(id);
-        }
-        !(self.plan.ppo && self.closes_ppo_cycle(id) || self.plan.psc && self.closes_psc_cycle(id))
+        !(self.axioms.ppo && self.closes_ppo_cycle(id) || self.axioms.psc && self.closes_psc_cycle(id))
     }
 
     /// `sc`'s axiom, External of Ex86, or Coherence-II. Ex86's `ppo` has the internal edges of `mo` and `rb`.

@@ -3,11 +3,14 @@
 //! Events are numbered in the order of their addition, which extends `po ∪ rf`. So the newest event
 //! has no successor in `po`, `rf` or `hb`, and what precedes an event in those relations is fixed
 //! when it is added. Only `mo` and `rb` can lead from a new event to an old one.
+//!
+//! Take `x := 1` as event 0, and then a load of `x` by another thread as event 1. If the load reads the
+//! initial value, it is `rb`-before the store: it joins the store's `earlier`, and has the store in its
+//! `later`. Only then can it close a cycle, and popping it takes just that edge back.
 
-use super::label::{ACQ, Classes, DRAINS, Label, NT, REL, RLX, TRACKED};
-use super::plan::{CellPlan, Plan};
+use super::label::{ACQ, Classes, Label, NT, ORDERS_EARLIER, REL, RLX, TRACKED};
 use super::set::Set;
-use crate::code::Code;
+use super::undecided::Constraint;
 use crate::model::Native;
 use crate::program::Kind;
 
@@ -18,6 +21,16 @@ pub const INIT: Id = Id::MAX;
 /// The [`Entry::choice`] of a `choose` that takes its first value. It is past every [`Id`], so nothing renumbers it.
 pub const FIRST_VALUE: u32 = 1 << Id::BITS;
 
+/// The model, and which of its axioms the program can break at all.
+#[derive(Clone, Copy)]
+pub struct Axioms {
+    pub model: Native,
+    /// Whether `acyclic(ppo ∪ eco)` can fail: `sc`'s axiom, Ex86's External, or Coherence-II.
+    pub ppo: bool,
+    /// Whether `acyclic(psc)` can fail.
+    pub psc: bool,
+}
+
 /// What precedes the next event of a strand.
 #[derive(Clone, Copy)]
 pub struct View<const N: usize> {
@@ -25,7 +38,7 @@ pub struct View<const N: usize> {
     /// In `(po ∪ rf)⁺`, where a `choose` and the first event of a twin count too.
     pub prefix: Set<N>,
     /// In `hb`, whatever the event is.
-    hb: Set<N>,
+    pub hb: Set<N>,
     /// What an acquire fence would add to `hb`.
     acquirable: Set<N>,
     /// What the release fences so far publish.
@@ -44,6 +57,11 @@ impl<const N: usize> View<N> {
         floor: INIT,
     };
 
+    /// The view of a thread that the event `spawn` starts, where `self` is that of its parent just after it.
+    pub fn of_child(&self, spawn: usize) -> View<N> {
+        View { po: Set::EMPTY.with(spawn), prefix: self.prefix, hb: self.hb, ..View::EMPTY }
+    }
+
     pub fn join(&mut self, other: &View<N>) {
         self.po |= other.po;
         self.prefix |= other.prefix;
@@ -52,6 +70,9 @@ impl<const N: usize> View<N> {
         self.released |= other.released;
     }
 }
+
+/// Added to the [`Entry::choice`] of a weak compare-and-swap that fails although it reads what it expects.
+pub const SPURIOUSLY: u32 = 2 * FIRST_VALUE;
 
 /// How an event is added: all that it takes to add it again.
 #[derive(Clone, Copy)]
@@ -77,18 +98,16 @@ pub struct Event<const N: usize> {
     release: Set<N>,
     /// For a write, its predecessors in `mo ∪ rb`. Reads are all there only if an acyclicity axiom needs them.
     pub earlier: Set<N>,
-    /// The older writes that have it in their `earlier`. On a loose cell, what it added to its block's `forced`.
+    /// The older writes that have it in their `earlier`.
     pub later: Set<N>,
-    /// In `ppo ∪ rfe`. On a loose cell, the blocks that it forces before its own.
+    /// In `ppo ∪ rfe`.
     pub ppo: Set<N>,
-    /// For an SC access, the SC accesses in `scb` without `mo` and `rb`. For the head of a loose cell's block, the blocks forced before it.
+    /// For an SC access, the SC accesses in `scb` without `mo` and `rb`.
     pub psc: Set<N>,
     /// The write that no access `hb`-after this one may go behind.
     pub anchor: Id,
     /// For a write, the read-modify-write that read it and wrote.
-    pub taker: Id,
-    /// On a loose cell, the head of the block that it writes in or reads from.
-    pub head: Id,
+    pub updater: Id,
 }
 
 impl<const N: usize> Event<N> {
@@ -115,43 +134,48 @@ pub struct Cell<const N: usize> {
     initial: i64,
     /// The value of `last`.
     pub value: i64,
-    /// The last write in `mo`, unless the cell is loose.
+    /// The last write in `mo`, unless the cell is undecided.
     pub last: Id,
-    /// As [`Event::taker`], for the initial write.
-    taker: Id,
-    pub loose: bool,
+    /// As [`Event::updater`], for the initial write.
+    updater: Id,
+    pub undecided: bool,
 }
 
-pub struct Graph<'a, const N: usize> {
-    pub plan: &'a Plan,
+pub struct Graph<const N: usize> {
+    pub axioms: Axioms,
     pub events: Vec<Event<N>>,
     pub cells: Vec<Cell<N>>,
+    /// For each access of an undecided cell, by its number, what it says of `mo`. It is empty if there is no such cell.
+    pub constraints: Vec<Constraint<N>>,
+    /// The spawns and the joins. Each stands for a release and an acquire in two threads.
+    pub thread_edges: Set<N>,
     // These three may have stale members past the last event.
     pub reads: Set<N>,
     pub writes: Set<N>,
     /// The events that passed over the last of the older writes, or over the first value of a `choose`. No revisit can delete them.
-    pub behind: Set<N>,
+    pub non_maximal: Set<N>,
     members: [Set<N>; TRACKED],
 }
 
-impl<'a, const N: usize> Graph<'a, N> {
-    pub fn new(code: &Code, plan: &'a Plan) -> Self {
-        let cell = |(cell, plan): (&crate::code::Cell, &CellPlan)| Cell {
-            accesses: Set::EMPTY,
-            initial: cell.initial,
-            value: cell.initial,
-            last: INIT,
-            taker: INIT,
-            loose: plan.loose,
-        };
+impl<const N: usize> Graph<N> {
+    pub fn new(axioms: Axioms) -> Self {
         Graph {
-            plan,
+            axioms,
             events: Vec::with_capacity(16),
-            cells: code.memory.cells.iter().zip(&plan.cells).map(cell).collect(),
+            cells: Vec::new(),
+            constraints: Vec::new(),
+            thread_edges: Set::EMPTY,
             reads: Set::EMPTY,
             writes: Set::EMPTY,
-            behind: Set::EMPTY,
+            non_maximal: Set::EMPTY,
             members: [Set::EMPTY; TRACKED],
+        }
+    }
+
+    pub fn add_cell(&mut self, initial: i64, undecided: bool) {
+        self.cells.push(Cell { accesses: Set::EMPTY, initial, value: initial, last: INIT, updater: INIT, undecided });
+        if undecided {
+            self.constraints.resize(Set::<N>::CAPACITY, Constraint::NONE);
         }
     }
 
@@ -174,15 +198,15 @@ impl<'a, const N: usize> Graph<'a, N> {
     }
 
     #[inline]
-    pub fn taker(&self, cell: usize, write: Id) -> Id {
-        self.events.get(write as usize).map_or_else(|| self.cells[cell].taker, |write| write.taker)
+    pub fn updater(&self, cell: usize, write: Id) -> Id {
+        self.events.get(write as usize).map_or_else(|| self.cells[cell].updater, |write| write.updater)
     }
 
     #[inline]
-    fn set_taker(&mut self, cell: usize, write: Id, taker: Id) {
+    fn set_updater(&mut self, cell: usize, write: Id, updater: Id) {
         match self.events.get_mut(write as usize) {
-            Some(write) => write.taker = taker,
-            None => self.cells[cell].taker = taker,
+            Some(write) => write.updater = updater,
+            None => self.cells[cell].updater = updater,
         }
     }
 
@@ -231,8 +255,8 @@ impl<'a, const N: usize> Graph<'a, N> {
         }
         // `po_RC11` leaves out the edges from non-temporal stores, but for these.
         let mut stores = po & self.members(NT);
-        if !stores.is_empty() && (is(DRAINS) || label.writes) {
-            if !is(DRAINS) {
+        if !stores.is_empty() && (is(ORDERS_EARLIER) || label.writes) {
+            if !is(ORDERS_EARLIER) {
                 stores &= self.cells[label.cell as usize].accesses;
             }
             hb |= stores.union_of(|store| self.events[store].hb.with(store));
@@ -250,7 +274,7 @@ impl<'a, const N: usize> Graph<'a, N> {
                 release |= hb.with(id);
             } else if is(RLX) {
                 release |= view.released;
-                if self.plan.model == Native::Rc11 {
+                if self.axioms.model == Native::Rc11 {
                     release |= self.release_sequences(po & self.writes & self.cells[label.cell as usize].accesses);
                 }
             }
@@ -258,7 +282,7 @@ impl<'a, const N: usize> Graph<'a, N> {
         view.prefix.insert(id);
         self.reads.assign(id, label.reads);
         self.writes.assign(id, label.writes);
-        self.behind.assign(id, entry.choice > FIRST_VALUE);
+        self.non_maximal.assign(id, entry.choice > FIRST_VALUE);
         for_each_tracked(label.classes, |class| self.members[class].insert(id));
         self.events.push(Event {
             label,
@@ -273,15 +297,14 @@ impl<'a, const N: usize> Graph<'a, N> {
             ppo: Set::EMPTY,
             psc: Set::EMPTY,
             anchor,
-            taker: INIT,
-            head: INIT,
+            updater: INIT,
         });
         if label.reads | label.writes {
             let cell = label.cell as usize;
             if label.reads & label.writes {
-                self.set_taker(cell, source, id as Id);
+                self.set_updater(cell, source, id as Id);
             }
-            if self.cells[cell].loose {
+            if self.cells[cell].undecided {
                 self.constrain(id, view);
             } else {
                 self.place(id, label, source);
@@ -316,8 +339,8 @@ impl<'a, const N: usize> Graph<'a, N> {
                 (cell.last, cell.value) = (id as Id, label.written);
             }
         } else {
-            self.behind.insert(id);
-            if label.writes || self.plan.ppo || self.plan.psc {
+            self.non_maximal.insert(id);
+            if label.writes || self.axioms.ppo || self.axioms.psc {
                 let mut later = Set::EMPTY;
                 for write in cell.accesses & self.writes {
                     let before = &mut self.events[write].earlier;
@@ -335,12 +358,19 @@ impl<'a, const N: usize> Graph<'a, N> {
         }
     }
 
+    /// The writes of a cell that is not undecided, in `mo`, without the initial one.
+    pub fn modification_order(&self, cell: usize) -> Vec<usize> {
+        let writes = self.cells[cell].accesses & self.writes;
+        let mut order: Vec<usize> = writes.into_iter().collect();
+        order.sort_by_cached_key(|&write| (self.events[write].earlier & writes).into_iter().count());
+        order
+    }
+
     /// Takes back the newest event.
     #[inline]
     pub fn pop(&mut self) {
         let Some(event) = self.events.last() else { return };
-        let (id, label, source, later, head) =
-            (self.events.len() - 1, event.label, event.source(), event.later, event.head);
+        let (id, label, source, later) = (self.events.len() - 1, event.label, event.source(), event.later);
         self.events.truncate(id);
         for_each_tracked(label.classes, |class| self.members[class].remove(id));
         if !(label.reads | label.writes) {
@@ -349,12 +379,10 @@ impl<'a, const N: usize> Graph<'a, N> {
         let cell = label.cell as usize;
         self.cells[cell].accesses.remove(id);
         if label.reads & label.writes {
-            self.set_taker(cell, source, INIT);
+            self.set_updater(cell, source, INIT);
         }
-        if self.cells[cell].loose {
-            if let Some(head) = self.events.get_mut(head as usize) {
-                head.psc -= later;
-            }
+        if self.cells[cell].undecided {
+            self.relax(id);
         } else if self.cells[cell].last as usize == id {
             (self.cells[cell].last, self.cells[cell].value) = (source, self.value(cell, source));
         } else {

@@ -15,7 +15,7 @@ pub const NT: Classes = 1 << 2;
 pub const SC_ACCESS: Classes = 1 << 3;
 pub const SC_FENCE: Classes = 1 << 4;
 /// `R_tso ∪ RMW_tso ∪ F_sc`, which `ppo_asm` puts before all that follows.
-pub const BARS: Classes = 1 << 5;
+pub const ORDERS_LATER: Classes = 1 << 5;
 /// `F_⊒sf`.
 pub const SF: Classes = 1 << 6;
 /// `W_tso`.
@@ -29,10 +29,10 @@ pub const RLX: Classes = 1 << 9;
 pub const ACQ: Classes = 1 << 10;
 pub const REL: Classes = 1 << 11;
 /// `RMW_tso ∪ F_⊒sf`, which `ppo_asm` puts after all that precedes.
-pub const DRAINS: Classes = 1 << 12;
+pub const ORDERS_EARLIER: Classes = 1 << 12;
 
 /// The classes that only `ppo_asm` uses.
-pub const PPO_ONLY: Classes = BARS | SF | TSO_STORE | LOAD;
+pub const PPO_ONLY: Classes = ORDERS_LATER | SF | TSO_STORE | LOAD;
 
 /// An event as a strand performs it.
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +54,7 @@ pub struct Label {
 /// ordered. Under Ex86 nothing synchronizes, and `ppo` is `ppo_asm` of the same events in `asm`.
 pub fn classes(model: Native, kind: Kind, mode: Mode) -> Classes {
     match model {
-        Native::Sc => RLX | ACQ | REL | DRAINS,
+        Native::Sc => RLX | ACQ | REL | ORDERS_EARLIER,
         Native::Tso | Native::Ex86 => match (kind, mode) {
             (Kind::Fence, Mode::Sc | Mode::Mf | Mode::Sf) | (Kind::Write, Mode::Nt) => ppo_classes(kind, mode),
             (Kind::Fence, _) => 0,
@@ -78,13 +78,13 @@ pub fn classes(model: Native, kind: Kind, mode: Mode) -> Classes {
 
 fn ppo_classes(kind: Kind, mode: Mode) -> Classes {
     match (kind, mode) {
-        (Kind::Read, Mode::Tso) => LOAD | BARS,
+        (Kind::Read, Mode::Tso) => LOAD | ORDERS_LATER,
         (Kind::Read, _) => LOAD,
         (Kind::Write, Mode::Tso) => TSO_STORE,
         (Kind::Write, Mode::Nt) => NT,
-        (Kind::Update, Mode::Tso) => BARS | DRAINS,
-        (Kind::Fence, Mode::Sc | Mode::Mf) => BARS | SF | DRAINS,
-        (Kind::Fence, Mode::Sf) => SF | DRAINS,
+        (Kind::Update, Mode::Tso) => ORDERS_LATER | ORDERS_EARLIER,
+        (Kind::Fence, Mode::Sc | Mode::Mf) => ORDERS_LATER | SF | ORDERS_EARLIER,
+        (Kind::Fence, Mode::Sf) => SF | ORDERS_EARLIER,
         _ => 0,
     }
 }

@@ -4,17 +4,45 @@
 //! revisited read is deleted and added again after its write. That keeps the stack in `po ∪ rf`
 //! order, and lets a read-modify-write be one event.
 //!
-//! A node's graph is kept as a *script*: the entries that build it. There is just one [`State`]. It is
+//! A node's graph is kept as a *script*: the entries that build it. There is just one [`Space`]. It is
 //! brought to a script by undoing what it does not share with it and adding the rest.
 
 use std::ops::Range;
 
-use super::findings::Findings;
-use super::graph::{Entry, INIT, Id};
+use super::graph::{Entry, FIRST_VALUE, INIT, Id};
+use super::moves::{Move, Moves};
 use super::set::Set;
-use super::state::{Move, Moves, State};
-use super::{Context, Halt};
+use super::workers::{Control, Halt};
 use crate::text::limits;
+
+/// The number of the move being explored at each node down to some node. A serial search meets paths in their order.
+pub type Path = Vec<u32>;
+
+/// A graph with the program that has run up to it, and what one worker has found so far.
+pub trait Space<const N: usize>: Send {
+    /// The number of events.
+    fn len(&self) -> usize;
+    fn truncate(&mut self, len: usize);
+    /// Adds an event that is known to be consistent.
+    fn replay(&mut self, entry: Entry);
+    /// Adds a new event, unless the graph would be inconsistent or nothing could be learnt below it.
+    fn add(&mut self, entry: Entry, path: impl Fn() -> Path) -> bool;
+    /// The strand whose event comes next. The choice must depend on the graph alone.
+    fn next(&mut self) -> Option<usize>;
+    fn list_moves(&self, strand: usize, revisited: bool, moves: &mut Moves<N>);
+    /// Records a graph that no strand can extend.
+    fn leaf(&mut self, path: impl Fn() -> Path);
+    fn too_many_events(&mut self, path: impl Fn() -> Path);
+    /// Starts on a new branch, which may come before those so far.
+    fn start_branch(&mut self);
+    /// Whether the rest of the branch cannot change the result.
+    fn is_decided(&self) -> bool;
+    /// Counts instructions, as a measure of time.
+    fn work(&mut self) -> &mut usize;
+    fn executions(&self) -> u64;
+    /// Takes in what another worker has found.
+    fn merge(&mut self, other: Self);
+}
 
 /// A part of the search tree: the moves to try at each of the first levels. All but the last are single moves.
 pub type Branch = Vec<Range<u32>>;
@@ -35,9 +63,9 @@ struct Node {
     prefixes: u32,
 }
 
-pub struct Search<'a, const N: usize> {
-    context: &'a Context<'a>,
-    state: State<'a, N>,
+pub struct Search<'a, const N: usize, S> {
+    control: &'a Control<'a>,
+    pub space: S,
     /// How many events of the state agree with the script of the last node.
     valid: usize,
     nodes: Vec<Node>,
@@ -46,40 +74,38 @@ pub struct Search<'a, const N: usize> {
     /// The number after a revisit of each event that it keeps.
     renumbered: Vec<Id>,
     branch: Branch,
-    pub findings: Findings<'a>,
 }
 
-impl<'a, const N: usize> Search<'a, N> {
-    pub fn new(context: &'a Context<'a>) -> Self {
+impl<'a, const N: usize, S: Space<N>> Search<'a, N, S> {
+    pub fn new(control: &'a Control<'a>, space: S) -> Self {
         Search {
-            context,
-            state: State::new(context.task.code, &context.plan),
+            control,
+            space,
             valid: 0,
             nodes: Vec::with_capacity(16),
             moves: Moves { all: Vec::with_capacity(32), prefixes: Vec::new() },
             scripts: Vec::with_capacity(64),
             renumbered: Vec::new(),
             branch: Vec::new(),
-            findings: Findings::new(context),
         }
     }
 
     /// Drops what is left of the last branch, and starts on this one.
     pub fn start(&mut self, branch: Branch) {
-        self.state.truncate(0);
+        self.space.truncate(0);
         self.nodes.clear();
         self.moves.all.clear();
         self.moves.prefixes.clear();
         self.scripts.clear();
-        self.findings.start();
+        self.space.start_branch();
         (self.valid, self.branch) = (0, branch);
         self.visit(0, None);
     }
 
     /// Searches for about `work` instructions. Says whether there is more to do in the branch.
     pub fn run(&mut self, work: usize) -> bool {
-        self.state.strands.work = 0;
-        while !self.findings.decided {
+        *self.space.work() = 0;
+        while !self.space.is_decided() {
             let Some(node) = self.nodes.last_mut() else { break };
             self.valid = self.valid.min(node.shared as usize);
             if node.next == node.end {
@@ -88,7 +114,7 @@ impl<'a, const N: usize> Search<'a, N> {
                 self.nodes.pop();
                 continue;
             }
-            if self.state.strands.work > work / N {
+            if *self.space.work() > work / N {
                 return true;
             }
             let chosen = self.moves.all[node.next as usize];
@@ -96,7 +122,7 @@ impl<'a, const N: usize> Search<'a, N> {
             node.shared = node.len.min(chosen.revisit.into());
             let node = *node;
             self.scripts.truncate((node.script + node.len) as usize);
-            self.state.strands.work += 1;
+            *self.space.work() += 1;
             if chosen.revisit == INIT {
                 if self
                     .add(node.script, Entry { strand: node.strand, revisited: node.revisited, choice: chosen.choice })
@@ -113,19 +139,14 @@ impl<'a, const N: usize> Search<'a, N> {
     /// Brings the state to the script at the top, and adds a new event to both if that is consistent.
     #[inline]
     fn add(&mut self, script: u32, entry: Entry) -> bool {
-        self.state.truncate(self.valid);
+        self.space.truncate(self.valid);
         for &old in &self.scripts[script as usize + self.valid..] {
-            self.state.push(old, false);
+            self.space.replay(old);
         }
-        let consistent = self.state.push(entry, true);
-        self.valid = self.state.len();
+        let consistent = self.space.add(entry, || path(&self.nodes));
+        self.valid = self.space.len();
         if consistent {
             self.scripts.push(entry);
-            if self.findings.wants_race
-                && let Some(other) = self.state.graph.race()
-            {
-                self.findings.race(&self.state, other, path(&self.nodes));
-            }
         }
         consistent
     }
@@ -135,8 +156,10 @@ impl<'a, const N: usize> Search<'a, N> {
         let (old, read, script) = (node.script as usize, chosen.revisit as usize, self.scripts.len());
         self.scripts.extend_from_within(old..old + read);
         self.renumbered.resize(self.renumbered.len().max(node.len as usize), 0);
-        let renumber = |renumbered: &[Id], choice: u32| match choice as usize {
-            write if (read..node.len as usize).contains(&write) => renumbered[write].into(),
+        let renumber = |renumbered: &[Id], choice: u32| match (choice as Id as usize, choice & FIRST_VALUE) {
+            (write, 0) if (read..node.len as usize).contains(&write) => {
+                choice - write as u32 + u32::from(renumbered[write])
+            }
             _ => choice,
         };
         let mut kept = self.moves.prefixes[chosen.prefix as usize] - Set::below(read);
@@ -156,15 +179,15 @@ impl<'a, const N: usize> Search<'a, N> {
     /// Makes a node of the state, or records it if it has no next event.
     #[inline]
     fn visit(&mut self, script: u32, revisited: Option<usize>) {
-        let Some(strand) = revisited.or_else(|| self.state.strands.next()) else {
-            return self.findings.leaf(&mut self.state, || path(&self.nodes));
+        let Some(strand) = revisited.or_else(|| self.space.next()) else {
+            return self.space.leaf(|| path(&self.nodes));
         };
-        let len = self.state.len() as u32;
+        let len = self.space.len() as u32;
         if len as usize >= Set::<N>::CAPACITY.min(limits::EVENTS) {
             return self.overflow();
         }
         let (first, prefixes) = (self.moves.all.len() as u32, self.moves.prefixes.len() as u32);
-        self.state.list_moves(strand, revisited.is_some(), &mut self.moves);
+        self.space.list_moves(strand, revisited.is_some(), &mut self.moves);
         let (next, end) = match self.branch.get(self.nodes.len()) {
             Some(moves) => (first + moves.start, first + moves.end),
             None => (first, self.moves.all.len() as u32),
@@ -176,10 +199,10 @@ impl<'a, const N: usize> Search<'a, N> {
     #[cold]
     fn overflow(&mut self) {
         if Set::<N>::CAPACITY < limits::EVENTS {
-            self.context.halt(Halt::TooNarrow);
-            self.findings.decided = true;
+            self.control.halt(Halt::TooNarrow);
+            self.nodes.clear();
         } else {
-            self.findings.too_many_events(|| path(&self.nodes));
+            self.space.too_many_events(|| path(&self.nodes));
         }
     }
 
@@ -201,7 +224,6 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 }
 
-/// The number of the move being explored at each node. A serial search meets paths in their order.
-fn path(nodes: &[Node]) -> Vec<u32> {
+fn path(nodes: &[Node]) -> Path {
     nodes.iter().map(|node| node.next - node.first - 1).collect()
 }

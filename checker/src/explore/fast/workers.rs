@@ -1,17 +1,85 @@
 //! Runs a search on several threads. A worker that runs dry asks for work, and a busy one splits its branch.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 
-use super::Context;
-use super::findings::Findings;
-use super::search::{Branch, Search};
+use super::search::{Branch, Path, Search, Space};
+use crate::explore::{Options, Stop};
 
 /// The instructions between two looks at the budget and at the other workers: some 100 µs.
 const SLICE: usize = 1 << 12;
 /// The slices for which a search runs alone, so that a small one starts no threads.
 const ALONE: usize = 16;
+
+/// Why all workers stop.
+pub enum Halt {
+    Spent(Stop),
+    /// The rest of the search cannot matter.
+    Answered,
+    /// An execution has more events than a set can hold.
+    TooNarrow,
+}
+
+/// How the workers of one search tell each other to stop.
+pub struct Control<'a> {
+    options: &'a Options,
+    halt: OnceLock<Halt>,
+    /// The least path so far at which a race or a witness has answered the goal. Nothing after it matters.
+    decided: Mutex<Option<Path>>,
+}
+
+impl<'a> Control<'a> {
+    pub fn new(options: &'a Options) -> Self {
+        Control { options, halt: OnceLock::new(), decided: Mutex::new(None) }
+    }
+
+    pub fn halted(&self) -> Option<&Halt> {
+        self.halt.get()
+    }
+
+    pub fn halt(&self, why: Halt) {
+        self.halt.get_or_init(|| why);
+    }
+
+    pub fn is_halted(&self) -> bool {
+        if let Some(stop) = self.options.budget.spent() {
+            self.halt(Halt::Spent(stop));
+        }
+        self.halt.get().is_some()
+    }
+
+    pub fn decided_at(&self, path: &[u32]) {
+        let mut decided = self.decided.lock().unwrap_or_else(PoisonError::into_inner);
+        if decided.as_deref().is_none_or(|other| path < other) {
+            *decided = Some(path.to_vec());
+        }
+    }
+
+    fn is_decided(&self, is_past: impl FnOnce(&[u32]) -> bool) -> bool {
+        self.decided.lock().unwrap_or_else(PoisonError::into_inner).as_deref().is_some_and(is_past)
+    }
+}
+
+/// The earliest thing of its kind, with its path in the search tree.
+pub struct First<T> {
+    pub best: Option<(Path, T)>,
+    /// Whether the current branch has had one, so that its others come later.
+    pub settled: bool,
+}
+
+impl<T> First<T> {
+    pub const NONE: Self = First { best: None, settled: false };
+
+    pub fn offer(&mut self, found: Option<(Path, T)>) {
+        self.best = self.best.take().into_iter().chain(found).min_by(|a, b| a.0.cmp(&b.0));
+        self.settled = true;
+    }
+
+    pub fn value(self) -> Option<T> {
+        self.best.map(|(_, value)| value)
+    }
+}
 
 struct Pool {
     queue: Mutex<Queue>,
@@ -67,51 +135,55 @@ impl Pool {
     }
 }
 
-/// Searches the whole tree, or until the context halts the search.
-pub fn search<'a, const N: usize>(context: &'a Context<'a>) -> Findings<'a> {
-    let jobs = context.task.options.jobs;
-    let mut first = Search::<N>::new(context);
+/// Searches the whole tree, or until `control` halts the search. Each worker has a space of its own, and
+/// the one that comes back has the findings of all.
+pub fn search<const N: usize, S: Space<N>>(control: &Control<'_>, space: impl Fn() -> S + Sync) -> S {
+    let mut first = Search::new(control, space());
     first.start(Branch::new());
     let mut slices = 0;
-    while slice(context, &mut first) {
+    while slice(control, &mut first) {
         slices += 1;
-        if jobs > 1 && slices == ALONE {
-            return share(context, first, jobs);
+        if control.options.jobs > 1 && slices == ALONE {
+            return share(control, first, space);
         }
     }
-    first.findings
+    first.space
 }
 
-fn share<'a, const N: usize>(context: &'a Context<'a>, mut first: Search<'a, N>, jobs: usize) -> Findings<'a> {
+fn share<const N: usize, S: Space<N>>(
+    control: &Control<'_>,
+    mut first: Search<'_, N, S>,
+    space: impl Fn() -> S + Sync,
+) -> S {
     let queue = Mutex::new(Queue { branches: Vec::new(), busy: 1, waiting: 0 });
     let pool = &Pool { queue, changed: Condvar::new(), hungry: AtomicBool::new(false) };
     thread::scope(|scope| {
         let busy = Busy(pool);
-        let helper = || work(context, pool, Search::<N>::new(context));
+        let helper = || work(control, pool, Search::new(control, space()));
         // If the system has no more threads to give, fewer will do.
         let helpers: Vec<_> =
-            (1..jobs).map_while(|_| thread::Builder::new().spawn_scoped(scope, helper).ok()).collect();
-        finish(context, pool, &mut first);
+            (1..control.options.jobs).map_while(|_| thread::Builder::new().spawn_scoped(scope, helper).ok()).collect();
+        finish(control, pool, &mut first);
         drop(busy);
-        let mut findings = work(context, pool, first);
+        let mut space = work(control, pool, first);
         for helper in helpers {
-            findings.merge(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            space.merge(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         }
-        findings
+        space
     })
 }
 
-fn work<'a, const N: usize>(context: &Context<'_>, pool: &Pool, mut search: Search<'a, N>) -> Findings<'a> {
+fn work<const N: usize, S: Space<N>>(control: &Control<'_>, pool: &Pool, mut search: Search<'_, N, S>) -> S {
     while let Some((branch, _busy)) = pool.take() {
         search.start(branch);
-        finish(context, pool, &mut search);
+        finish(control, pool, &mut search);
     }
-    search.findings
+    search.space
 }
 
 /// Searches the rest of a branch, less what it gives away.
-fn finish<const N: usize>(context: &Context<'_>, pool: &Pool, search: &mut Search<'_, N>) {
-    while slice(context, search) {
+fn finish<const N: usize>(control: &Control<'_>, pool: &Pool, search: &mut Search<'_, N, impl Space<N>>) {
+    while slice(control, search) {
         if pool.hungry.load(Relaxed)
             && let Some(branch) = search.split()
         {
@@ -121,9 +193,9 @@ fn finish<const N: usize>(context: &Context<'_>, pool: &Pool, search: &mut Searc
 }
 
 /// Searches for a moment, and says whether to go on with the branch.
-fn slice<const N: usize>(context: &Context<'_>, search: &mut Search<'_, N>) -> bool {
-    let before = search.findings.executions;
+fn slice<const N: usize>(control: &Control<'_>, search: &mut Search<'_, N, impl Space<N>>) -> bool {
+    let before = search.space.executions();
     let more = search.run(SLICE);
-    context.task.options.budget.explored(search.findings.executions - before);
-    more && !context.is_halted() && !context.is_decided(|path| search.is_past(path))
+    control.options.budget.explored(search.space.executions() - before);
+    more && !control.is_halted() && !control.is_decided(|path| search.is_past(path))
 }

@@ -4,6 +4,7 @@
 //! `lock xaddl %eax, (x)` it calls [`Mnemonic::decode`] on `xaddl`, and then [`execute`] with the memory operand and the
 //! register. That asks the machine for one update of 32 bits, and gives it the new flags and the new `rax`.
 
+pub mod inline;
 mod meaning;
 mod mnemonic;
 

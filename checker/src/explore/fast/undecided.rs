@@ -4,11 +4,33 @@
 //! A store and the chain of read-modify-writes that starts from it form a *block*, which is
 //! contiguous in every `mo`; the store is its *head*. Coherence forces some blocks before others,
 //! and the initial block comes first. Every order that extends these constraints fits.
+//!
+//! With `x := 1` and `x := 2` in two threads there are two blocks and no constraint, so one graph stands for
+//! both orders. If the first thread then reads 2, it forces the block of 1 before that of 2. If the second
+//! also read 1, the constraints would form a cycle, and no `mo` would fit.
 
 use super::graph::{Graph, INIT, Id, View};
 use super::set::Set;
 
-impl<const N: usize> Graph<'_, N> {
+/// What one access of an undecided cell says of its `mo`. A block is known by its head.
+#[derive(Clone, Copy)]
+pub struct Constraint<const N: usize> {
+    /// The block that the access writes in or reads from.
+    head: Id,
+    /// The blocks that the access forces before that one.
+    forces: Set<N>,
+    /// Those of them that no older access had forced before it.
+    newly_forced: Set<N>,
+    /// If the access is a head, the blocks that any access forces before its own.
+    predecessors: Set<N>,
+}
+
+impl<const N: usize> Constraint<N> {
+    pub const NONE: Self =
+        Constraint { head: INIT, forces: Set::EMPTY, newly_forced: Set::EMPTY, predecessors: Set::EMPTY };
+}
+
+impl<const N: usize> Graph<N> {
     /// Records what the newest access forces: the writes that it has seen come before its own.
     pub fn constrain(&mut self, id: usize, view: &View<N>) {
         let (label, source) = (self.events[id].label, self.events[id].source());
@@ -17,34 +39,41 @@ impl<const N: usize> Graph<'_, N> {
         if label.reads
             && let Some(write) = self.events.get(source as usize)
         {
-            head = write.head;
+            head = self.constraints[source as usize].head;
             earlier |= write.earlier.with(source as usize);
         }
         let mut forced = Set::EMPTY;
-        for other in seen.into_iter().map(|write| self.events[write].head) {
+        for other in seen.into_iter().map(|write| self.constraints[write].head) {
             if other != head && other != INIT {
                 forced.insert(other as usize);
             }
         }
         if label.reads && !self.can_be_last(id, head) {
-            self.behind.insert(id);
+            self.non_maximal.insert(id);
         }
-        let mut new = forced;
-        if let Some(head) = self.events.get_mut(head as usize) {
-            new -= head.psc;
-            head.psc |= forced;
+        self.constraints[id] = Constraint { head, forces: forced, newly_forced: forced, predecessors: Set::EMPTY };
+        if head != INIT {
+            let known = self.constraints[head as usize].predecessors;
+            self.constraints[head as usize].predecessors |= forced;
+            self.constraints[id].newly_forced -= known;
         }
-        let event = &mut self.events[id];
-        (event.head, event.ppo, event.later) = (head, forced, new);
         if label.writes {
-            event.earlier = earlier;
+            self.events[id].earlier = earlier;
+        }
+    }
+
+    /// Takes back what [`Graph::constrain`] recorded for `id`.
+    pub fn relax(&mut self, id: usize) {
+        let Constraint { head, newly_forced, .. } = self.constraints[id];
+        if head != INIT {
+            self.constraints[head as usize].predecessors -= newly_forced;
         }
     }
 
     /// Whether the older events let the write that the newest one reads, in the block of `head`, be the last.
     fn can_be_last(&self, id: usize, head: Id) -> bool {
         let (cell, source) = (self.events[id].label.cell as usize, self.events[id].source());
-        let is_first_to_follow = self.taker(cell, source) as usize >= id;
+        let is_first_to_follow = self.updater(cell, source) as usize >= id;
         is_first_to_follow
             && match self.events.get(head as usize) {
                 Some(_) => self.last_blocks(self.cells[cell].accesses).has(head as usize),
@@ -54,29 +83,29 @@ impl<const N: usize> Graph<'_, N> {
 
     /// Whether the constraints that the newest access added can be met.
     pub fn blocks_are_acyclic(&self, id: usize) -> bool {
-        let event = &self.events[id];
-        if event.head == INIT {
-            return false;
+        let Constraint { head, newly_forced, .. } = self.constraints[id];
+        if head == INIT {
+            return newly_forced.is_empty();
         }
-        let (mut reached, mut pending) = (event.later, event.later);
+        let (mut reached, mut pending) = (newly_forced, newly_forced);
         while let Some(block) = pending.pop() {
-            pending |= self.events[block].psc - reached;
-            reached |= self.events[block].psc;
+            pending |= self.constraints[block].predecessors - reached;
+            reached |= self.constraints[block].predecessors;
         }
-        !reached.has(event.head as usize)
+        !reached.has(head as usize)
     }
 
     /// The heads of the blocks that can come last, as far as `accesses` of one cell tell, apart from the initial one.
     fn last_blocks(&self, accesses: Set<N>) -> Set<N> {
-        accesses.into_iter().fold(accesses - self.reads, |heads, access| heads - self.events[access].ppo)
+        accesses.into_iter().fold(accesses - self.reads, |heads, access| heads - self.constraints[access].forces)
     }
 
     /// The last write of a block among `accesses`.
     fn tail(&self, cell: usize, head: Id, accesses: Set<N>) -> Id {
         let mut tail = head;
         loop {
-            match self.taker(cell, tail) {
-                taker if taker != INIT && accesses.has(taker as usize) => tail = taker,
+            match self.updater(cell, tail) {
+                updater if updater != INIT && accesses.has(updater as usize) => tail = updater,
                 _ => return tail,
             }
         }
@@ -106,14 +135,16 @@ impl<const N: usize> Graph<'_, N> {
     pub fn fitting_order(&self, cell: usize) -> Vec<usize> {
         let (mut heads, mut blocks) = (self.cells[cell].accesses - self.reads, Vec::new());
         loop {
-            let free = heads.into_iter().fold(heads, |free, head| free - self.events[head].psc);
+            let free = heads.into_iter().fold(heads, |free, head| free - self.constraints[head].predecessors);
             let wanted = free.into_iter().find(|&head| head == self.cells[cell].last as usize);
             let Some(head) = wanted.or(free.greatest()) else { break };
             heads.remove(head);
             blocks.push(head as Id);
         }
         let chain = |head: Id| {
-            std::iter::successors(Some(head), |&write| Some(self.taker(cell, write)).filter(|&taker| taker != INIT))
+            std::iter::successors(Some(head), |&write| {
+                Some(self.updater(cell, write)).filter(|&updater| updater != INIT)
+            })
         };
         blocks.push(INIT);
         blocks.into_iter().rev().flat_map(chain).skip(1).map(usize::from).collect()

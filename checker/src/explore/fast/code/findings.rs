@@ -3,33 +3,14 @@
 //! Of several races, faults or witnesses, the result has the one that a serial search would meet first.
 
 use super::Context;
-use super::graph::INIT;
 use super::state::State;
 use super::witness::witness;
 use crate::code::{Fault, Step};
 use crate::execution::Witness;
+use crate::explore::fast::graph::INIT;
+use crate::explore::fast::workers::First;
 use crate::explore::{Exploration, Goal, Rows, Stop};
 use crate::text::Span;
-
-/// The earliest thing of its kind, with its path in the search tree.
-struct First<T> {
-    best: Option<(Vec<u32>, T)>,
-    /// Whether the current branch has had one, so that its others come later.
-    settled: bool,
-}
-
-impl<T> First<T> {
-    const NONE: Self = First { best: None, settled: false };
-
-    fn offer(&mut self, found: Option<(Vec<u32>, T)>) {
-        self.best = self.best.take().into_iter().chain(found).min_by(|a, b| a.0.cmp(&b.0));
-        self.settled = true;
-    }
-
-    fn value(self) -> Option<T> {
-        self.best.map(|(_, value)| value)
-    }
-}
 
 pub struct Findings<'a> {
     context: &'a Context<'a>,
@@ -85,7 +66,7 @@ impl<'a> Findings<'a> {
 
     fn decide(&mut self, path: &[u32]) {
         self.decided = true;
-        self.context.decided_at(path);
+        self.context.control.decided_at(path);
     }
 
     /// Records a graph that no strand can extend.
@@ -95,12 +76,12 @@ impl<'a> Findings<'a> {
             return self.unfinished(state, &path);
         }
         self.executions += 1;
-        let loose = &self.context.plan.loose_finals;
+        let undecided = &self.context.plan.undecided_finals;
         let restart = |state: &mut State<N>, cell: usize| {
             state.graph.end_with(cell, state.graph.last_block_below(cell, INIT).unwrap_or(INIT));
         };
-        loose.iter().for_each(|&cell| restart(state, cell));
-        // Each loose cell can end with any of its last blocks, whatever the others do.
+        undecided.iter().for_each(|&cell| restart(state, cell));
+        // Each undecided cell can end with any of its last blocks, whatever the others do.
         loop {
             self.finished(state, &path);
             let mut step = |&cell: &usize| {
@@ -111,11 +92,11 @@ impl<'a> Findings<'a> {
                 }
                 next.is_some()
             };
-            if self.decided || !loose.iter().any(&mut step) {
+            if self.decided || !undecided.iter().any(&mut step) {
                 return;
             }
             state.strands.work += 1;
-            if state.strands.work.is_multiple_of(1 << 12) && self.context.is_halted() {
+            if state.strands.work.is_multiple_of(1 << 12) && self.context.control.is_halted() {
                 return;
             }
         }

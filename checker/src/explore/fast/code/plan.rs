@@ -1,22 +1,19 @@
 //! What can be told from the code alone: which axioms can fail, and which reductions are exact.
 
-use super::label::{self, Classes, NA, NT, PPO_ONLY, SC_ACCESS, SC_FENCE};
 use super::symmetry::Symmetry;
 use crate::code::{Address, Code, Final, Op, Term};
+use crate::explore::fast::graph::Axioms;
+use crate::explore::fast::label::{self, Classes, NA, NT, PPO_ONLY, SC_ACCESS, SC_FENCE};
 use crate::explore::{Goal, Task};
 use crate::model::Native;
 use crate::program::{Kind, Mode, Update};
 
 pub struct Plan {
-    pub model: Native,
-    /// Whether `acyclic(ppo ∪ eco)` can fail: `sc`'s axiom, Ex86's External, or Coherence-II.
-    pub ppo: bool,
-    /// Whether `acyclic(psc)` can fail.
-    pub psc: bool,
+    pub axioms: Axioms,
     pub may_race: bool,
     pub cells: Vec<CellPlan>,
-    /// The loose cells whose final values are part of a row.
-    pub loose_finals: Vec<usize>,
+    /// The undecided cells whose final values are part of a row.
+    pub undecided_finals: Vec<usize>,
     pub strands: Vec<StrandPlan>,
     pub symmetry: Symmetry,
     /// The classes that the program's events have, by kind and mode.
@@ -28,7 +25,7 @@ const MODES: usize = 64;
 #[derive(Clone, Copy)]
 pub struct CellPlan {
     /// Whether its modification order is left undecided.
-    pub loose: bool,
+    pub undecided: bool,
     pub may_race: bool,
 }
 
@@ -134,19 +131,19 @@ impl Plan {
         let reduce = !task.options.all_executions;
         let only_coherence = |uses: &Uses| !ppo && all & SC_FENCE == 0 && uses.classes & SC_ACCESS == 0;
         let plan_cell = |uses: &Uses| CellPlan {
-            loose: reduce && uses.storers == Who::Several && only_coherence(uses),
+            undecided: reduce && uses.storers == Who::Several && only_coherence(uses),
             may_race: uses.may_race(),
         };
         let cells: Vec<CellPlan> = cells.iter().map(plan_cell).collect();
-        let (mut loose_finals, mut observed) = (Vec::new(), vec![false; code.registers]);
+        let (mut undecided_finals, mut observed) = (Vec::new(), vec![false; code.registers]);
         for source in &code.finals {
             match *source {
-                Final::Cell(cell) => loose_finals.extend(cells[cell].loose.then_some(cell)),
+                Final::Cell(cell) => undecided_finals.extend(cells[cell].undecided.then_some(cell)),
                 Final::Register(register) => observed[register] = true,
             }
         }
-        loose_finals.sort_unstable();
-        loose_finals.dedup();
+        undecided_finals.sort_unstable();
+        undecided_finals.dedup();
 
         // What is found must be a whole execution, with the very row that was asked for.
         let finding = matches!(task.goal, Goal::Find(_));
@@ -157,12 +154,10 @@ impl Plan {
             }
         }
         Some(Plan {
-            model,
-            ppo,
-            psc: all & (SC_ACCESS | SC_FENCE) != 0,
+            axioms: Axioms { model, ppo, psc: all & (SC_ACCESS | SC_FENCE) != 0 },
             may_race: cells.iter().any(|cell| cell.may_race),
             cells,
-            loose_finals,
+            undecided_finals,
             strands,
             symmetry: if reduce { Symmetry::of(code, !finding && code.filter.is_none()) } else { Symmetry::default() },
             classes,

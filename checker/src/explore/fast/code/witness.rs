@@ -1,8 +1,8 @@
 //! From the explorer's graph to an execution that others can read.
 
-use super::graph::{Graph, INIT};
 use crate::code::Code;
 use crate::execution::{Event, Execution, Pair, Witness};
+use crate::explore::fast::graph::{Graph, INIT};
 use crate::program::{Kind, Mode};
 use crate::text::Span;
 
@@ -49,16 +49,10 @@ pub fn witness<const N: usize>(code: &Code, graph: &Graph<N>, race: Option<Pair>
     }
 
     for (initial, &cell) in cells.iter().enumerate() {
-        let order = if graph.cells[cell].loose { graph.fitting_order(cell) } else { modification_order(graph, cell) };
+        let order =
+            if graph.cells[cell].undecided { graph.fitting_order(cell) } else { graph.modification_order(cell) };
         execution.mo.push([initial].into_iter().chain(order.into_iter().map(|write| index[write])).collect());
     }
     let race = race.map(|(a, b)| (index[a].min(index[b]), index[a].max(index[b])));
     Witness { execution, race, construction: Vec::new() }
-}
-
-fn modification_order<const N: usize>(graph: &Graph<N>, cell: usize) -> Vec<usize> {
-    let writes = graph.cells[cell].accesses & graph.writes;
-    let mut order: Vec<usize> = writes.into_iter().collect();
-    order.sort_by_cached_key(|&write| (graph.events[write].earlier & writes).into_iter().count());
-    order
 }

@@ -1,0 +1,961 @@
+; The C library, pthreads, C11's threads and what C++'s headers call, on top of the machine's builtins.
+;
+; A function here is called whatever its declared type. Arguments that it does not name are ignored, and those that the
+; caller does not pass are 0. Each wait is a spin loop, so that the explorer sees when it can never end. The objects are
+; no larger than glibc's, and start as zeros.
+target datalayout = "e-m:e-i64:64-i128:128-n8:16:32:64-S128"
+
+@deorder.program = constant [8 x i8] c"program\00"
+@deorder.arguments = global [2 x ptr] [ptr @deorder.program, ptr null]
+@__libc_single_threaded = constant i8 0
+@__dso_handle = constant i8 0
+@stdout = constant i64 1
+@stderr = constant i64 2
+@deorder.errno = thread_local global i32 0
+
+define ptr @__errno_location() { ret ptr @deorder.errno }
+define i32 @deorder.nothing() { ret i32 0 }
+
+; These order nothing, and may return at once. Static destructors do not run, since other threads may still be running.
+
+@sched_yield = alias i8, ptr @deorder.nothing
+@pthread_yield = alias i8, ptr @deorder.nothing
+@thrd_yield = alias i8, ptr @deorder.nothing
+@sleep = alias i8, ptr @deorder.nothing
+@usleep = alias i8, ptr @deorder.nothing
+@nanosleep = alias i8, ptr @deorder.nothing
+@clock_nanosleep = alias i8, ptr @deorder.nothing
+@thrd_sleep = alias i8, ptr @deorder.nothing
+@fflush = alias i8, ptr @deorder.nothing
+@setbuf = alias i8, ptr @deorder.nothing
+@setvbuf = alias i8, ptr @deorder.nothing
+@srand = alias i8, ptr @deorder.nothing
+@atexit = alias i8, ptr @deorder.nothing
+@__cxa_atexit = alias i8, ptr @deorder.nothing
+@getenv = alias i8, ptr @deorder.nothing
+@pthread_detach = alias i8, ptr @deorder.nothing
+@thrd_detach = alias i8, ptr @deorder.nothing
+@pthread_attr_init = alias i8, ptr @deorder.nothing
+@pthread_attr_destroy = alias i8, ptr @deorder.nothing
+@pthread_attr_setdetachstate = alias i8, ptr @deorder.nothing
+@pthread_attr_setstacksize = alias i8, ptr @deorder.nothing
+@pthread_setname_np = alias i8, ptr @deorder.nothing
+@pthread_mutexattr_destroy = alias i8, ptr @deorder.nothing
+@pthread_condattr_init = alias i8, ptr @deorder.nothing
+@pthread_condattr_destroy = alias i8, ptr @deorder.nothing
+@pthread_condattr_setclock = alias i8, ptr @deorder.nothing
+@pthread_cond_destroy = alias i8, ptr @deorder.nothing
+@cnd_destroy = alias i8, ptr @deorder.nothing
+@pthread_rwlock_destroy = alias i8, ptr @deorder.nothing
+@pthread_spin_destroy = alias i8, ptr @deorder.nothing
+@pthread_key_delete = alias i8, ptr @deorder.nothing
+@tss_delete = alias i8, ptr @deorder.nothing
+@sem_destroy = alias i8, ptr @deorder.nothing
+@_ZNSt8ios_base4InitC1Ev = alias i8, ptr @deorder.nothing
+@_ZNSt8ios_base4InitD1Ev = alias i8, ptr @deorder.nothing
+@_ZNSt6thread6_StateD2Ev = alias i8, ptr @deorder.nothing
+@_ZNSt18condition_variableD1Ev = alias i8, ptr @deorder.nothing
+
+; ---- The end of the process, and the conventions of the software verification competition
+
+define void @exit(i32 %status) {
+  call void @deorder.exit(i32 %status)
+  unreachable
+}
+
+@_exit = alias i8, ptr @exit
+@_Exit = alias i8, ptr @exit
+@quick_exit = alias i8, ptr @exit
+@"std::process::exit" = alias i8, ptr @exit
+
+define void @abort() {
+  call void @deorder.fail()
+  unreachable
+}
+
+@__VERIFIER_error = alias i8, ptr @abort
+@reach_error = alias i8, ptr @abort
+@__cxa_pure_virtual = alias i8, ptr @abort
+
+define void @__VERIFIER_assume(i32 %condition) {
+  call void @deorder.assume(i32 %condition)
+  ret void
+}
+
+define i32 @__VERIFIER_nondet_bool() {
+  %choice = call i32 @deorder.choose(i32 2)
+  ret i32 %choice
+}
+
+; ---- Memory. Every block is aligned to a megabyte, and no allocation fails.
+
+define ptr @malloc(i64 %size) {
+  %block = call ptr @deorder.allocate(i64 %size)
+  ret ptr %block
+}
+
+@_Znwm = alias i8, ptr @malloc
+@_Znam = alias i8, ptr @malloc
+@_ZnwmRKSt9nothrow_t = alias i8, ptr @malloc
+@_ZnamRKSt9nothrow_t = alias i8, ptr @malloc
+@_ZnwmSt11align_val_t = alias i8, ptr @malloc
+@_ZnamSt11align_val_t = alias i8, ptr @malloc
+
+define void @free(ptr %block) {
+  call void @deorder.free(ptr %block)
+  ret void
+}
+
+@_ZdlPv = alias i8, ptr @free
+@_ZdaPv = alias i8, ptr @free
+@_ZdlPvm = alias i8, ptr @free
+@_ZdaPvm = alias i8, ptr @free
+@_ZdlPvSt11align_val_t = alias i8, ptr @free
+@_ZdaPvSt11align_val_t = alias i8, ptr @free
+@_ZdlPvmSt11align_val_t = alias i8, ptr @free
+@_ZdaPvmSt11align_val_t = alias i8, ptr @free
+
+define ptr @aligned_alloc(i64 %alignment, i64 %size) {
+  %block = call ptr @deorder.allocate(i64 %size)
+  ret ptr %block
+}
+@memalign = alias i8, ptr @aligned_alloc
+
+define i32 @posix_memalign(ptr %out, i64 %alignment, i64 %size) {
+  %block = call ptr @deorder.allocate(i64 %size)
+  store ptr %block, ptr %out
+  ret i32 0
+}
+
+define ptr @calloc(i64 %count, i64 %each) {
+  %size = mul i64 %count, %each
+  %block = call ptr @deorder.allocate(i64 %size)
+  call void @deorder.fill(ptr %block, i8 0, i64 %size)
+  ret ptr %block
+}
+
+define ptr @realloc(ptr %old, i64 %size) {
+  %had = call i64 @deorder.size_of(ptr %old)
+  %kept = call i64 @llvm.umin.i64(i64 %had, i64 %size)
+  %block = call ptr @deorder.allocate(i64 %size)
+  call void @deorder.copy(ptr %block, ptr %old, i64 %kept)
+  call void @deorder.free(ptr %old)
+  ret ptr %block
+}
+
+define ptr @memmove(ptr %to, ptr %from, i64 %size) {
+  call void @deorder.copy(ptr %to, ptr %from, i64 %size)
+  ret ptr %to
+}
+@memcpy = alias i8, ptr @memmove
+
+define ptr @memset(ptr %to, i32 %byte, i64 %size) {
+  call void @deorder.fill(ptr %to, i32 %byte, i64 %size)
+  ret ptr %to
+}
+
+; Compares up to %size bytes, and if they are %text only up to the first 0.
+define i32 @deorder.compare(ptr %a, ptr %b, i64 %size, i1 %text) {
+entry:
+  br label %test
+test:
+  %i = phi i64 [0, %entry], [%next, %compare]
+  %done = icmp eq i64 %i, %size
+  br i1 %done, label %end, label %compare
+compare:
+  %in_a = getelementptr i8, ptr %a, i64 %i
+  %in_b = getelementptr i8, ptr %b, i64 %i
+  %x = load i8, ptr %in_a
+  %y = load i8, ptr %in_b
+  %order = call i32 @llvm.ucmp.i32.i8(i8 %x, i8 %y)
+  %differ = icmp ne i8 %x, %y
+  %is_zero = icmp eq i8 %x, 0
+  %ends = and i1 %is_zero, %text
+  %stops = or i1 %differ, %ends
+  %next = add i64 %i, 1
+  br i1 %stops, label %end, label %test
+end:
+  %result = phi i32 [0, %test], [%order, %compare]
+  ret i32 %result
+}
+
+define i32 @memcmp(ptr %a, ptr %b, i64 %size) {
+  %order = call i32 @deorder.compare(ptr %a, ptr %b, i64 %size, i1 false)
+  ret i32 %order
+}
+@bcmp = alias i8, ptr @memcmp
+
+define i32 @strncmp(ptr %a, ptr %b, i64 %size) {
+  %order = call i32 @deorder.compare(ptr %a, ptr %b, i64 %size, i1 true)
+  ret i32 %order
+}
+
+define i32 @strcmp(ptr %a, ptr %b) {
+  %order = call i32 @deorder.compare(ptr %a, ptr %b, i64 -1, i1 true)
+  ret i32 %order
+}
+
+define i64 @strlen(ptr %text) {
+entry:
+  br label %test
+test:
+  %i = phi i64 [0, %entry], [%next, %test]
+  %at = getelementptr i8, ptr %text, i64 %i
+  %byte = load i8, ptr %at
+  %ends = icmp eq i8 %byte, 0
+  %next = add i64 %i, 1
+  br i1 %ends, label %end, label %test
+end:
+  ret i64 %i
+}
+
+define ptr @strcpy(ptr %to, ptr %from) {
+  %length = call i64 @strlen(ptr %from)
+  %size = add i64 %length, 1
+  call void @deorder.copy(ptr %to, ptr %from, i64 %size)
+  ret ptr %to
+}
+
+define i32 @abs(i32 %number) {
+  %result = call i32 @llvm.abs.i32(i32 %number, i1 false)
+  ret i32 %result
+}
+
+; Rust's hash maps ask for their seeds here.
+define i64 @getrandom(ptr %to, i64 %size) {
+  call void @deorder.fill(ptr %to, i8 0, i64 %size)
+  ret i64 %size
+}
+
+; ---- Output. Each thread has its own, and all streams are one.
+
+@deorder.text = constant [3 x i8] c"%s\00"
+@deorder.line = constant [4 x i8] c"%s\0A\00"
+@deorder.character = constant [3 x i8] c"%c\00"
+@deorder.int = constant [3 x i8] c"%d\00"
+@deorder.long = constant [4 x i8] c"%ld\00"
+@deorder.unsigned = constant [4 x i8] c"%lu\00"
+@deorder.double = constant [3 x i8] c"%g\00"
+@_ZSt4cout = constant i8 0
+
+@_ZSt4cerr = alias i8, ptr @_ZSt4cout
+@_ZSt4clog = alias i8, ptr @_ZSt4cout
+
+define i32 @puts(i64 %value) {
+  call i32 (ptr, ...) @printf(ptr @deorder.line, i64 %value)
+  ret i32 0
+}
+
+define i32 @fputs(i64 %value) {
+  call i32 (ptr, ...) @printf(ptr @deorder.text, i64 %value)
+  ret i32 0
+}
+
+define i32 @putchar(i64 %value) {
+  call i32 (ptr, ...) @printf(ptr @deorder.character, i64 %value)
+  ret i32 0
+}
+
+@fputc = alias i8, ptr @putchar
+@putc = alias i8, ptr @putchar
+
+define ptr @_ZNSolsEi(ptr %stream, i64 %value) {
+  call i32 (ptr, ...) @printf(ptr @deorder.int, i64 %value)
+  ret ptr %stream
+}
+
+define ptr @_ZNSolsEl(ptr %stream, i64 %value) {
+  call i32 (ptr, ...) @printf(ptr @deorder.long, i64 %value)
+  ret ptr %stream
+}
+
+@_ZNSolsEx = alias i8, ptr @_ZNSolsEl
+
+define ptr @_ZNSolsEm(ptr %stream, i64 %value) {
+  call i32 (ptr, ...) @printf(ptr @deorder.unsigned, i64 %value)
+  ret ptr %stream
+}
+
+@_ZNSolsEj = alias i8, ptr @_ZNSolsEm
+@_ZNSolsEy = alias i8, ptr @_ZNSolsEm
+@_ZNSolsEt = alias i8, ptr @_ZNSolsEm
+@_ZNSolsEb = alias i8, ptr @_ZNSolsEm
+
+define ptr @_ZNSolsEd(ptr %stream, i64 %value) {
+  call i32 (ptr, ...) @printf(ptr @deorder.double, i64 %value)
+  ret ptr %stream
+}
+
+define ptr @_ZStlsISt11char_traitsIcEERSt13basic_ostreamIcT_ES5_PKc(ptr %stream, i64 %value) {
+  call i32 (ptr, ...) @printf(ptr @deorder.text, i64 %value)
+  ret ptr %stream
+}
+
+define ptr @_ZStlsISt11char_traitsIcEERSt13basic_ostreamIcT_ES5_c(ptr %stream, i64 %value) {
+  call i32 (ptr, ...) @printf(ptr @deorder.character, i64 %value)
+  ret ptr %stream
+}
+
+define ptr @_ZSt16__ostream_insertIcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_PKS3_l(ptr %stream, ptr %text, i64 %size) {
+  call void @deorder.print(ptr %text, i64 %size)
+  ret ptr %stream
+}
+
+define ptr @_ZSt4endlIcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_(ptr %stream) {
+  call i32 @putchar(i64 10)
+  ret ptr %stream
+}
+
+define ptr @_ZNSolsEPFRSoS_E(ptr %stream, ptr %manipulator) {
+  %same = call ptr %manipulator(ptr %stream)
+  ret ptr %same
+}
+
+; ---- Time. Each thread has a clock in seconds, which stands still until one of its waits times out.
+
+@deorder.clock = thread_local global i64 0
+
+define i32 @clock_gettime(i32 %clock, ptr %out) {
+  %seconds = load i64, ptr @deorder.clock
+  %time = insertvalue {i64, i64} zeroinitializer, i64 %seconds, 0
+  store {i64, i64} %time, ptr %out
+  ret i32 0
+}
+
+define i64 @_ZNSt6chrono3_V212steady_clock3nowEv() {
+  %seconds = load i64, ptr @deorder.clock
+  %nanoseconds = mul i64 %seconds, 1000000000
+  ret i64 %nanoseconds
+}
+@_ZNSt6chrono3_V212system_clock3nowEv = alias i8, ptr @_ZNSt6chrono3_V212steady_clock3nowEv
+
+; ---- Threads
+
+define i32 @pthread_create(ptr %out, ptr %attributes, ptr %function, ptr %argument) {
+  %handle = call i64 @deorder.spawn(ptr %function, ptr %argument)
+  store i64 %handle, ptr %out
+  ret i32 0
+}
+
+define i32 @thrd_create(ptr %out, ptr %function, ptr %argument) {
+  %status = call i32 @pthread_create(ptr %out, ptr null, ptr %function, ptr %argument)
+  ret i32 %status
+}
+
+define i32 @pthread_join(i64 %handle, ptr %out) {
+  call void @deorder.join(i64 %handle)
+  %is_wanted = icmp ne ptr %out, null
+  br i1 %is_wanted, label %give, label %end
+give:
+  %result = call i64 @deorder.result_of(i64 %handle)
+  store i64 %result, ptr %out
+  br label %end
+end:
+  ret i32 0
+}
+
+define i32 @thrd_join(i64 %handle, ptr %out) {
+  call void @deorder.join(i64 %handle)
+  %is_wanted = icmp ne ptr %out, null
+  br i1 %is_wanted, label %give, label %end
+give:
+  %result = call i32 @deorder.result_of(i64 %handle)
+  store i32 %result, ptr %out
+  br label %end
+end:
+  ret i32 0
+}
+
+define void @pthread_exit(ptr %result) {
+  call void @deorder.end_thread(ptr %result)
+  unreachable
+}
+@thrd_exit = alias i8, ptr @pthread_exit
+
+define i64 @pthread_self() {
+  %handle = call i64 @deorder.handle()
+  ret i64 %handle
+}
+@thrd_current = alias i8, ptr @pthread_self
+
+define i32 @pthread_equal(i64 %a, i64 %b) {
+  %same = icmp eq i64 %a, %b
+  %result = zext i1 %same to i32
+  ret i32 %result
+}
+@thrd_equal = alias i8, ptr @pthread_equal
+
+; std::thread. Its state has a deleting destructor and `_M_run` as its second and third virtual functions.
+define void @_ZNSt6thread15_M_start_threadESt10unique_ptrINS_6_StateESt14default_deleteIS1_EEPFvvE(ptr %thread, ptr %owner) {
+  %state = load ptr, ptr %owner
+  store ptr null, ptr %owner
+  call i32 @pthread_create(ptr %thread, ptr null, ptr @deorder.run_state, ptr %state)
+  ret void
+}
+
+define void @deorder.run_state(ptr %state) {
+  %table = load ptr, ptr %state
+  %functions = load [3 x ptr], ptr %table
+  %run = extractvalue [3 x ptr] %functions, 2
+  call void %run(ptr %state)
+  %delete = extractvalue [3 x ptr] %functions, 1
+  call void %delete(ptr %state)
+  ret void
+}
+
+define void @_ZNSt6thread4joinEv(ptr %thread) {
+  %handle = load i64, ptr %thread
+  call void @deorder.join(i64 %handle)
+  store i64 0, ptr %thread
+  ret void
+}
+
+define void @_ZNSt6thread6detachEv(ptr %thread) {
+  store i64 0, ptr %thread
+  ret void
+}
+
+; ---- Thread-locals. Their destructors form a list of {next, function, object}.
+
+@deorder.destructors = thread_local global ptr null
+
+define i32 @__cxa_thread_atexit(ptr %function, ptr %object) {
+  %node = call ptr @deorder.allocate(i64 24)
+  %next = load ptr, ptr @deorder.destructors
+  %with_next = insertvalue [3 x ptr] undef, ptr %next, 0
+  %with_function = insertvalue [3 x ptr] %with_next, ptr %function, 1
+  %fields = insertvalue [3 x ptr] %with_function, ptr %object, 2
+  store [3 x ptr] %fields, ptr %node
+  store ptr %node, ptr @deorder.destructors
+  call void @deorder.at_thread_end(ptr @deorder.destroy_thread_locals)
+  ret i32 0
+}
+@__cxa_thread_atexit_impl = alias i8, ptr @__cxa_thread_atexit
+
+define ptr @deorder.destroy_thread_locals(ptr %result) {
+entry:
+  br label %test
+test:
+  %node = load ptr, ptr @deorder.destructors
+  %is_last = icmp eq ptr %node, null
+  br i1 %is_last, label %end, label %destroy
+destroy:
+  %fields = load [3 x ptr], ptr %node
+  %next = extractvalue [3 x ptr] %fields, 0
+  %function = extractvalue [3 x ptr] %fields, 1
+  %object = extractvalue [3 x ptr] %fields, 2
+  store ptr %next, ptr @deorder.destructors
+  call void %function(ptr %object)
+  br label %test
+end:
+  ret ptr %result
+}
+
+@deorder.keys = global i32 0
+@deorder.key_destructors = global [128 x ptr] zeroinitializer
+@deorder.key_values = thread_local global [128 x ptr] zeroinitializer
+
+define i32 @pthread_key_create(ptr %out, ptr %destructor) {
+  %earlier = atomicrmw add ptr @deorder.keys, i32 1 monotonic
+  %key = add i32 %earlier, 1
+  %slot = getelementptr ptr, ptr @deorder.key_destructors, i32 %key
+  store ptr %destructor, ptr %slot
+  store i32 %key, ptr %out
+  ret i32 0
+}
+@tss_create = alias i8, ptr @pthread_key_create
+
+define ptr @pthread_getspecific(i32 %key) {
+  %slot = getelementptr ptr, ptr @deorder.key_values, i32 %key
+  %value = load ptr, ptr %slot
+  ret ptr %value
+}
+@tss_get = alias i8, ptr @pthread_getspecific
+
+define i32 @pthread_setspecific(i32 %key, ptr %value) {
+  %slot = getelementptr ptr, ptr @deorder.key_values, i32 %key
+  store ptr %value, ptr %slot
+  call i32 @__cxa_thread_atexit(ptr @deorder.destroy_key, i32 %key)
+  ret i32 0
+}
+@tss_set = alias i8, ptr @pthread_setspecific
+
+define void @deorder.destroy_key(i32 %key) {
+  %slot = getelementptr ptr, ptr @deorder.key_values, i32 %key
+  %value = load ptr, ptr %slot
+  %own = getelementptr ptr, ptr @deorder.key_destructors, i32 %key
+  %destructor = load ptr, ptr %own
+  %has_value = icmp ne ptr %value, null
+  %has_destructor = icmp ne ptr %destructor, null
+  %has_both = and i1 %has_value, %has_destructor
+  br i1 %has_both, label %destroy, label %end
+destroy:
+  store ptr null, ptr %slot
+  call void %destructor(ptr %value)
+  br label %end
+end:
+  ret void
+}
+
+; ---- Mutexes: the holder at 0, how often it has locked again at 4, and at 16 the kind. That is 1 if it is
+; recursive, and -1 once it is destroyed.
+
+define i32 @pthread_mutexattr_init(ptr %attributes) {
+  store i32 0, ptr %attributes
+  ret i32 0
+}
+
+define i32 @pthread_mutexattr_settype(ptr %attributes, i32 %kind) {
+  store i32 %kind, ptr %attributes
+  ret i32 0
+}
+
+define i32 @deorder.set_kind(ptr %mutex, i32 %kind) {
+  store i64 0, ptr %mutex
+  %at = getelementptr i8, ptr %mutex, i64 16
+  store i32 %kind, ptr %at
+  ret i32 0
+}
+
+define i32 @pthread_mutex_init(ptr %mutex, ptr %attributes) {
+  %is_default = icmp eq ptr %attributes, null
+  %from = select i1 %is_default, ptr @deorder.zero, ptr %attributes
+  %kind = load i32, ptr %from
+  %status = call i32 @deorder.set_kind(ptr %mutex, i32 %kind)
+  ret i32 %status
+}
+@deorder.zero = constant i32 0
+
+define i32 @mtx_init(ptr %mutex, i32 %type) {
+  %kind = and i32 %type, 1
+  %status = call i32 @deorder.set_kind(ptr %mutex, i32 %kind)
+  ret i32 %status
+}
+
+define i32 @pthread_mutex_destroy(ptr %mutex) {
+  %status = call i32 @deorder.set_kind(ptr %mutex, i32 -1)
+  ret i32 %status
+}
+@mtx_destroy = alias i8, ptr @pthread_mutex_destroy
+
+; If the mutex is recursive and the thread holds it, adds %change to its depth unless that would go below 0.
+define i1 @deorder.nest(ptr %mutex, i32 %change) {
+  %kind_at = getelementptr i8, ptr %mutex, i64 16
+  %kind = load i32, ptr %kind_at
+  switch i32 %kind, label %no [i32 1, label %recursive  i32 -1, label %destroyed]
+destroyed:
+  call void @deorder.misuse()
+  unreachable
+recursive:
+  %holds = call i1 @deorder.holds(ptr %mutex)
+  br i1 %holds, label %held, label %no
+held:
+  %depth_at = getelementptr i8, ptr %mutex, i64 4
+  %depth = load i32, ptr %depth_at
+  %new = add i32 %depth, %change
+  %is_outermost = icmp slt i32 %new, 0
+  br i1 %is_outermost, label %no, label %nested
+nested:
+  store i32 %new, ptr %depth_at
+  ret i1 true
+no:
+  ret i1 false
+}
+
+define i32 @pthread_mutex_lock(ptr %mutex) {
+  %is_nested = call i1 @deorder.nest(ptr %mutex, i32 1)
+  br i1 %is_nested, label %end, label %lock
+lock:
+  call void @deorder.lock(ptr %mutex)
+  br label %end
+end:
+  ret i32 0
+}
+@mtx_lock = alias i8, ptr @pthread_mutex_lock
+
+define i32 @pthread_mutex_unlock(ptr %mutex) {
+  %is_nested = call i1 @deorder.nest(ptr %mutex, i32 -1)
+  br i1 %is_nested, label %end, label %unlock
+unlock:
+  call void @deorder.unlock(ptr %mutex)
+  br label %end
+end:
+  ret i32 0
+}
+@mtx_unlock = alias i8, ptr @pthread_mutex_unlock
+
+define i32 @pthread_mutex_trylock(ptr %mutex) {
+  %is_nested = call i1 @deorder.nest(ptr %mutex, i32 1)
+  br i1 %is_nested, label %nested, label %try
+nested:
+  ret i32 0
+try:
+  %status = call i32 @pthread_spin_trylock(ptr %mutex)
+  ret i32 %status
+}
+
+define i32 @mtx_trylock(ptr %mutex) {
+  %status = call i32 @pthread_mutex_trylock(ptr %mutex)
+  %busy = lshr i32 %status, 4
+  ret i32 %busy
+}
+
+define i32 @pthread_spin_init(ptr %lock) {
+  store i32 0, ptr %lock
+  ret i32 0
+}
+
+define i32 @pthread_spin_lock(ptr %lock) {
+  call void @deorder.lock(ptr %lock)
+  ret i32 0
+}
+
+define i32 @pthread_spin_unlock(ptr %lock) {
+  call void @deorder.unlock(ptr %lock)
+  ret i32 0
+}
+
+define i32 @pthread_spin_trylock(ptr %lock) {
+  %took = call i1 @deorder.try_lock(ptr %lock)
+  %status = select i1 %took, i32 0, i32 16 ; EBUSY
+  ret i32 %status
+}
+
+; ---- Condition variables: a bit for each thread that waits. They order nothing by themselves.
+
+define i32 @pthread_cond_init(ptr %condition) {
+  store i64 0, ptr %condition
+  ret i32 0
+}
+
+@cnd_init = alias i8, ptr @pthread_cond_init
+@_ZNSt18condition_variableC1Ev = alias i8, ptr @pthread_cond_init
+@pthread_rwlock_init = alias i8, ptr @pthread_cond_init
+
+; Gives whether it ended without a signal. A %timed wait never hangs.
+define i1 @deorder.wait(ptr %condition, ptr %mutex, i1 %timed) {
+  %is_early = call i1 @deorder.wakes_early()
+  br i1 %is_early, label %early, label %register
+early:
+  call void @deorder.unlock(ptr %mutex)
+  br label %end
+register:
+  %handle = call i64 @deorder.handle()
+  %bit = shl i64 1, %handle
+  atomicrmw or ptr %condition, i64 %bit monotonic
+  call void @deorder.unlock(ptr %mutex)
+  br label %sleep
+sleep:
+  %waiters = load atomic i64, ptr %condition monotonic, align 8
+  %own = and i64 %waiters, %bit
+  %is_woken = icmp eq i64 %own, 0
+  br i1 %is_woken, label %end, label %unwoken
+unwoken:
+  br i1 %timed, label %gives_up, label %sleep
+gives_up:
+  call void @deorder.assume(i32 0)
+  unreachable
+end:
+  call void @deorder.lock(ptr %mutex)
+  ret i1 %is_early
+}
+
+define i32 @pthread_cond_wait(ptr %condition, ptr %mutex) {
+  call i1 @deorder.wait(ptr %condition, ptr %mutex, i1 false)
+  ret i32 0
+}
+@cnd_wait = alias i8, ptr @pthread_cond_wait
+
+define void @_ZNSt18condition_variable4waitERSt11unique_lockISt5mutexE(ptr %condition, ptr %guard) {
+  %mutex = load ptr, ptr %guard
+  call i1 @deorder.wait(ptr %condition, ptr %mutex, i1 false)
+  ret void
+}
+
+define i32 @pthread_cond_timedwait(ptr %condition, ptr %mutex) {
+  %timed_out = call i1 @deorder.wait(ptr %condition, ptr %mutex, i1 true)
+  %now = load i64, ptr @deorder.clock
+  %later = select i1 %timed_out, i64 100000000, i64 %now
+  store i64 %later, ptr @deorder.clock
+  %status = select i1 %timed_out, i32 110, i32 0 ; ETIMEDOUT
+  ret i32 %status
+}
+@pthread_cond_clockwait = alias i8, ptr @pthread_cond_timedwait
+
+; Wakes any one of the waiters.
+define i32 @pthread_cond_signal(ptr %condition) {
+entry:
+  br label %look
+look:
+  %waiters = load atomic i64, ptr %condition monotonic, align 8
+  %count = call i64 @llvm.ctpop.i64(i64 %waiters)
+  %is_empty = icmp eq i64 %count, 0
+  br i1 %is_empty, label %end, label %choose
+choose:
+  %chosen = call i64 @deorder.choose(i64 %count)
+  br label %skip
+skip:
+  %rest = phi i64 [%waiters, %choose], [%higher, %skip]
+  %skipped = phi i64 [0, %choose], [%next, %skip]
+  %less = sub i64 %rest, 1
+  %higher = and i64 %rest, %less
+  %next = add i64 %skipped, 1
+  %is_found = icmp eq i64 %skipped, %chosen
+  br i1 %is_found, label %wake, label %skip
+wake:
+  %bit = xor i64 %rest, %higher
+  %others = xor i64 %waiters, %bit
+  %exchange = cmpxchg ptr %condition, i64 %waiters, i64 %others monotonic monotonic
+  %woke = extractvalue {i64, i1} %exchange, 1
+  call void @deorder.assume(i1 %woke)
+  br label %end
+end:
+  ret i32 0
+}
+
+@cnd_signal = alias i8, ptr @pthread_cond_signal
+@_ZNSt18condition_variable10notify_oneEv = alias i8, ptr @pthread_cond_signal
+
+define i32 @pthread_cond_broadcast(ptr %condition) {
+  atomicrmw xchg ptr %condition, i64 0 monotonic
+  ret i32 0
+}
+
+@cnd_broadcast = alias i8, ptr @pthread_cond_broadcast
+@_ZNSt18condition_variable10notify_allEv = alias i8, ptr @pthread_cond_broadcast
+
+; ---- Read-write locks and semaphores
+
+; Adds %change to a count that is from %least to %most. If it is not, it waits, or with %tries says so.
+define i1 @deorder.acquire(ptr %count, i32 %least, i32 %most, i32 %change, i1 %tries) {
+entry:
+  br label %look
+look:
+  %seen = load atomic i32, ptr %count monotonic, align 4
+  %above = icmp sge i32 %seen, %least
+  %below = icmp sle i32 %seen, %most
+  %is_free = and i1 %above, %below
+  br i1 %is_free, label %take, label %busy
+busy:
+  br i1 %tries, label %end, label %look
+take:
+  %new = add i32 %seen, %change
+  %exchange = cmpxchg ptr %count, i32 %seen, i32 %new acquire monotonic
+  %took = extractvalue {i32, i1} %exchange, 1
+  br i1 %took, label %end, label %look
+end:
+  ret i1 %is_free
+}
+
+; A read-write lock has the number of its readers at 0, or -1 while a writer holds it, and at 4 whether one does.
+define i32 @deorder.lock_shared(ptr %lock, i1 %tries) {
+  %took = call i1 @deorder.acquire(ptr %lock, i32 0, i32 1000, i32 1, i1 %tries)
+  %status = select i1 %took, i32 0, i32 16
+  ret i32 %status
+}
+
+define i32 @deorder.lock_exclusive(ptr %lock, i1 %tries) {
+  %took = call i1 @deorder.acquire(ptr %lock, i32 0, i32 0, i32 -1, i1 %tries)
+  br i1 %took, label %held, label %busy
+held:
+  %at = getelementptr i8, ptr %lock, i64 4
+  store i32 1, ptr %at
+  ret i32 0
+busy:
+  ret i32 16
+}
+
+define i32 @pthread_rwlock_rdlock(ptr %lock) {
+  %status = call i32 @deorder.lock_shared(ptr %lock, i1 false)
+  ret i32 %status
+}
+
+define i32 @pthread_rwlock_tryrdlock(ptr %lock) {
+  %status = call i32 @deorder.lock_shared(ptr %lock, i1 true)
+  ret i32 %status
+}
+
+define i32 @pthread_rwlock_wrlock(ptr %lock) {
+  %status = call i32 @deorder.lock_exclusive(ptr %lock, i1 false)
+  ret i32 %status
+}
+
+define i32 @pthread_rwlock_trywrlock(ptr %lock) {
+  %status = call i32 @deorder.lock_exclusive(ptr %lock, i1 true)
+  ret i32 %status
+}
+
+define i32 @pthread_rwlock_unlock(ptr %lock) {
+  %at = getelementptr i8, ptr %lock, i64 4
+  %writers = load i32, ptr %at
+  %is_reader = icmp eq i32 %writers, 0
+  br i1 %is_reader, label %reader, label %writer
+reader:
+  atomicrmw sub ptr %lock, i32 1 release
+  ret i32 0
+writer:
+  store i32 0, ptr %at
+  store atomic i32 0, ptr %lock release, align 4
+  ret i32 0
+}
+
+define i32 @sem_init(ptr %semaphore, i32 %is_shared, i32 %count) {
+  store i32 %count, ptr %semaphore
+  ret i32 0
+}
+
+define i32 @sem_wait(ptr %semaphore) {
+  call i1 @deorder.acquire(ptr %semaphore, i32 1, i32 2147483647, i32 -1, i1 false)
+  ret i32 0
+}
+
+define i32 @sem_trywait(ptr %semaphore) {
+  %took = call i1 @deorder.acquire(ptr %semaphore, i32 1, i32 2147483647, i32 -1, i1 true)
+  store i32 11, ptr @deorder.errno ; EAGAIN
+  %status = select i1 %took, i32 0, i32 -1
+  ret i32 %status
+}
+
+define i32 @sem_post(ptr %semaphore) {
+  atomicrmw add ptr %semaphore, i32 1 release
+  ret i32 0
+}
+
+; ---- Barriers: the arrivals so far at 0, the rounds that are over at 4, and at 8 how many must arrive.
+
+define i32 @pthread_barrier_init(ptr %barrier, ptr %attributes, i32 %count) {
+  store i64 0, ptr %barrier
+  %at = getelementptr i8, ptr %barrier, i64 8
+  store i32 %count, ptr %at
+  ret i32 0
+}
+
+define i32 @pthread_barrier_destroy(ptr %barrier) {
+  %status = call i32 @pthread_barrier_init(ptr %barrier, ptr null, i32 0)
+  ret i32 %status
+}
+
+define i32 @pthread_barrier_wait(ptr %barrier) {
+  %rounds = getelementptr i8, ptr %barrier, i64 4
+  %count_at = getelementptr i8, ptr %barrier, i64 8
+  %count = load i32, ptr %count_at
+  %is_unusable = icmp eq i32 %count, 0
+  br i1 %is_unusable, label %misuse, label %arrive
+misuse:
+  call void @deorder.misuse()
+  unreachable
+arrive:
+  %earlier = atomicrmw add ptr %barrier, i32 1 acq_rel
+  %round = udiv i32 %earlier, %count
+  %arrived = add i32 %earlier, 1
+  %next = udiv i32 %arrived, %count
+  %is_last = icmp ne i32 %next, %round
+  br i1 %is_last, label %open, label %wait
+open:
+  store atomic i32 %next, ptr %rounds release, align 4
+  ret i32 -1 ; PTHREAD_BARRIER_SERIAL_THREAD
+wait:
+  %over = load atomic i32, ptr %rounds acquire, align 4
+  %is_open = icmp ugt i32 %over, %round
+  br i1 %is_open, label %end, label %wait
+end:
+  ret i32 0
+}
+
+; ---- Doing something once: 0 before, 1 meanwhile and 2 after.
+
+define i32 @pthread_once(ptr %state, ptr %function) {
+entry:
+  br label %try
+try:
+  %exchange = cmpxchg ptr %state, i32 0, i32 1 acquire acquire
+  %seen = extractvalue {i32, i1} %exchange, 0
+  switch i32 %seen, label %try [i32 0, label %run  i32 2, label %end]
+run:
+  call void %function()
+  store atomic i32 2, ptr %state release, align 4
+  br label %end
+end:
+  ret i32 0
+}
+@call_once = alias i8, ptr @pthread_once
+
+@_ZSt15__once_callable = thread_local global ptr null
+@_ZSt11__once_call = thread_local global ptr null
+
+define void @__once_proxy() {
+  %function = load ptr, ptr @_ZSt11__once_call
+  call void %function()
+  ret void
+}
+
+; The guard of a C++ static has at 0 the byte that the compiler tests, and a mutex at 4.
+define i32 @__cxa_guard_acquire(ptr %guard) {
+  %mutex = getelementptr i8, ptr %guard, i64 4
+  call void @deorder.lock(ptr %mutex)
+  %state = load atomic i8, ptr %guard monotonic, align 1
+  %is_done = icmp ne i8 %state, 0
+  br i1 %is_done, label %done, label %first
+done:
+  call void @deorder.unlock(ptr %mutex)
+  ret i32 0
+first:
+  ret i32 1
+}
+
+define void @__cxa_guard_release(ptr %guard) {
+  store atomic i8 1, ptr %guard release, align 1
+  %mutex = getelementptr i8, ptr %guard, i64 4
+  call void @deorder.unlock(ptr %mutex)
+  ret void
+}
+
+; ---- Linux's futexes. A wait ends when the word has changed, so a missing wake-up goes unnoticed.
+
+define i64 @syscall(i64 %number, ptr %word, i32 %operation, i32 %expected) {
+  %is_futex = icmp eq i64 %number, 202
+  br i1 %is_futex, label %futex, label %other
+futex:
+  %command = and i32 %operation, 127
+  switch i32 %command, label %other [i32 0, label %wait  i32 9, label %wait  i32 1, label %end  i32 10, label %end]
+wait:
+  %seen = load atomic i32, ptr %word monotonic, align 4
+  %is_same = icmp eq i32 %seen, %expected
+  br i1 %is_same, label %wait, label %end
+other:
+  call void @"syscall, other than for a futex"()
+  unreachable
+end:
+  ret i64 0
+}
+declare void @"syscall, other than for a futex"()
+
+; ---- The machine's builtins, and intrinsics
+
+declare ptr @deorder.allocate(i64)
+declare void @deorder.free(ptr)
+declare i64 @deorder.size_of(ptr)
+declare void @deorder.copy(ptr, ptr, i64)
+declare void @deorder.fill(ptr, i32, i64)
+declare i64 @deorder.spawn(ptr, ptr)
+declare void @deorder.join(i64)
+declare i64 @deorder.result_of(i64)
+declare i64 @deorder.handle()
+declare void @deorder.at_thread_end(ptr)
+declare void @deorder.end_thread(ptr)
+declare void @deorder.exit(i32)
+declare void @deorder.lock(ptr)
+declare i1 @deorder.try_lock(ptr)
+declare void @deorder.unlock(ptr)
+declare i1 @deorder.holds(ptr)
+declare i64 @deorder.choose(i64)
+declare i1 @deorder.wakes_early()
+declare void @deorder.assume(i32)
+declare void @deorder.fail()
+declare void @deorder.misuse()
+declare void @deorder.print(ptr, i64)
+declare i32 @printf(ptr, ...)
+declare i32 @llvm.abs.i32(i32, i1)
+declare i64 @llvm.ctpop.i64(i64)
+declare i32 @llvm.ucmp.i32.i8(i8, i8)
+declare i64 @llvm.umin.i64(i64, i64)

@@ -1,0 +1,152 @@
+//! Which definition a name stands for.
+
+use std::sync::Arc;
+
+use super::Linker;
+use super::function::Body;
+use crate::frontend::llvm::demangled;
+use crate::frontend::llvm::read::{Linkage, Module, SymbolKind};
+use crate::machine::{Address, Builtin, Function, Global, Op, Operand, Storage};
+use crate::text::{Error, Result, Span};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Program,
+    Runtime,
+    Library,
+}
+
+#[derive(Clone)]
+pub struct Unit<'a> {
+    pub module: Arc<Module<'a>>,
+    pub role: Role,
+}
+
+/// A symbol of one module. If no module defines the name, it is a declaration.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Definition<'a> {
+    pub unit: usize,
+    pub name: &'a str,
+}
+
+/// Where a symbol is.
+#[derive(Clone, Copy)]
+pub enum Location {
+    At(u64),
+    /// At this index among the thread-locals.
+    PerThread(u32),
+}
+
+/// The path that a symbol of Rust stands for, with its crate.
+fn rust_path(name: &str) -> Option<String> {
+    (name.starts_with("_R") || name.starts_with("_ZN") && name.contains("17h")).then(|| demangled(name))
+}
+
+/// What the source calls a symbol.
+pub fn source_name(name: &str) -> String {
+    let path = demangled(name);
+    match path.split_once("::").filter(|_| rust_path(name).is_some()) {
+        Some((first, rest)) if !first.starts_with('<') && !["std", "core", "alloc"].contains(&first) => rest.to_owned(),
+        _ => path,
+    }
+}
+
+impl<'a> Linker<'a> {
+    /// The definition that `name` stands for in a module.
+    ///
+    /// The program's own definitions come first. The run-time library comes before inline functions of headers and
+    /// before the standard library. A symbol that is named as a Rust path replaces the library's function of that path.
+    pub fn resolve(&self, unit: usize, name: &'a str) -> Definition<'a> {
+        let name = self.units[unit].module.resolve(name);
+        let find = |name: &str, suits: &dyn Fn(Role, Linkage) -> bool| {
+            self.units.iter().enumerate().find_map(|(unit, Unit { module, role })| {
+                let (&name, symbol) = module.symbols.get_key_value(name)?;
+                let is_defined = symbol.kind == SymbolKind::Defined
+                    || symbol.kind == SymbolKind::Variable
+                        && module.variable(name).is_ok_and(|it| it.is_some_and(|it| it.initializer.is_some()));
+                (is_defined && suits(*role, symbol.linkage)).then(|| Definition { unit, name: module.resolve(name) })
+            })
+        };
+        let (own, Unit { module, role }) = (Definition { unit, name }, &self.units[unit]);
+        let is_local = module.symbols.get(name).is_some_and(|symbol| symbol.linkage == Linkage::Local);
+        let exported = |role, linkage| role != Role::Library && linkage == Linkage::Exported;
+        if is_local && *role != Role::Library {
+            return own;
+        }
+        find(name, &exported)
+            .or_else(|| find(&rust_path(name)?, &exported))
+            .or_else(|| find(name, &|role, linkage| role == Role::Library || linkage == Linkage::Discardable))
+            .unwrap_or(own)
+    }
+
+    /// Where `name` of a module is. Its contents are lowered later.
+    pub fn locate(&mut self, unit: usize, name: &'a str) -> Result<Location> {
+        let definition = self.resolve(unit, name);
+        let module = self.units[definition.unit].module.clone();
+        let variable = module.variable(definition.name)?;
+        let is_thread_local = variable.as_ref().is_some_and(|variable| variable.thread_local);
+        let image = &mut self.image;
+        let found = *self.defined.entry(definition).or_insert_with(|| {
+            if module.is_declared(definition.name, "extern_weak") {
+                return 0;
+            }
+            self.pending.push(definition);
+            let name = source_name(definition.name);
+            if variable.is_none() {
+                image.functions.push(Function { name, ..Function::default() });
+                return Address::of(Address::FUNCTIONS, image.functions.len() - 1);
+            }
+            let list = if is_thread_local { &mut image.thread_locals } else { &mut image.globals };
+            list.push(Global { name, storage: Storage::Missing, bytes: Vec::new() });
+            if is_thread_local { list.len() as u64 - 1 } else { Address::of(Address::GLOBALS, list.len() - 1) }
+        });
+        Ok(if is_thread_local { Location::PerThread(found as u32) } else { Location::At(found) })
+    }
+
+    pub fn define(&mut self, definition: Definition<'a>) -> Result<()> {
+        let (Unit { module, role }, found) = (self.units[definition.unit].clone(), self.defined[&definition]);
+        if let Some(variable) = module.variable(definition.name)? {
+            return self.define_variable(definition.unit, &variable, found);
+        }
+        let number = Address::split(found).1;
+        let function = module.function(definition.name)?;
+        let fails = module.effects(definition.name).noreturn && (function.is_none() || role == Role::Library);
+        let mut body = Body::new(self, definition.unit);
+        match function {
+            _ if fails => body.emit(Op::Builtin(Builtin::Fail), &[]),
+            Some(function) => body.lower(&function),
+            None => body.refuse(format!("a call of `{}`, which nothing defines", source_name(definition.name))),
+        }
+        body.finish(number)
+    }
+
+    /// Makes the function with which the first thread starts. It calls the constructors and the entry.
+    pub fn start(&mut self, entry: Option<&str>) -> Result<()> {
+        let first = self.units[0].module.clone();
+        let is_entry = |name: &&&str| entry.map_or(**name == "main", |entry| source_name(name) == entry);
+        // The harness of Rust's tests has a `main` of its own.
+        let is_harness = |name: &&&str| first.source.slice(first.symbols[**name].span).contains("test_main_static");
+        let Some(&main) = first.defined.iter().filter(is_entry).find(|name| !is_harness(name)) else {
+            let message = format!("the program has no function `{}`", entry.unwrap_or("main"));
+            return Err(Error::new(message).help("write a `main` that starts the threads"));
+        };
+        if entry.is_some() && first.function(main)?.is_some_and(|function| !function.parameters.is_empty()) {
+            return Err(Error::at(first.source, Span::NONE, "the entry must take no arguments and return no `Result`"));
+        }
+        let runtime = self.units.iter().position(|unit| unit.role == Role::Runtime).unwrap_or(0);
+        let mut called = self.constructors()?;
+        called.push(self.locate(0, main)?);
+        let arguments = self.locate(runtime, "deorder.arguments")?;
+        self.image.entry = self.image.functions.len();
+        self.image.functions.push(Function::default());
+        let (number, mut body) = (self.image.entry, Body::new(self, 0));
+        for function in called {
+            let passed = [body.number(1), body.address(arguments), Operand::ZERO];
+            body.pass(&passed);
+            let function = body.address(function);
+            body.emit(Op::Call, &[function]);
+        }
+        body.end_process_with_result();
+        body.finish(number)
+    }
+}

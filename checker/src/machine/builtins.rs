@@ -1,0 +1,172 @@
+//! What the machine does for the run-time library.
+
+use super::interpret::Run;
+use super::memory::{NO_OBJECT, byte_mask};
+use super::thread::Printed;
+use super::undefined::{Flow, Undefined};
+use super::{Action, Address, Atomic, Builtin, Step, Storage, Word};
+use crate::program::Mode;
+
+impl Run<'_, '_> {
+    /// The passed word at `index`, which must be defined.
+    pub(super) fn argument(&self, index: usize) -> Flow<u64> {
+        match self.machine.passed.get(index).copied().unwrap_or_default() {
+            Word { bits, undefined: 0 } => Ok(bits),
+            _ => Err(Undefined::Uninitialized.into()),
+        }
+    }
+
+    /// Runs `builtin`, and says why the thread stops if it does.
+    pub(super) fn builtin(&mut self, builtin: Builtin) -> Flow<Option<Step>> {
+        let first = if builtin == Builtin::EndThread { 0 } else { self.argument(0)? };
+        let handle = u64::from(self.id) + 1;
+        let mutex = |action, mode| Ok(Some(Step::Atomic(Atomic { action, address: first, bytes: 4, mode })));
+        let mut result = 0;
+        match builtin {
+            Builtin::Allocate => {
+                self.thread.effects += 1;
+                result = self.machine.memory.allocate(self.point(), first, Storage::Heap, 0, NO_OBJECT)?;
+            }
+            Builtin::Free if first != 0 => {
+                self.thread.effects += 1;
+                self.block_at(first)?;
+                self.end_lifetime(first)?;
+            }
+            Builtin::SizeOf if first != 0 => result = self.block_at(first)?,
+            Builtin::Copy => self.copy(first, self.argument(1)?, self.argument(2)?)?,
+            Builtin::Fill => {
+                let word = Word::from((self.argument(1)? & 0xff) * (u64::MAX / 0xff));
+                self.write_words(first, self.argument(2)?, |_| word)?;
+            }
+            Builtin::Revive => self.revive(first)?,
+            Builtin::Retire => self.end_lifetime(first)?,
+            Builtin::Spawn => {
+                let argument = self.machine.passed.get(1).map_or(0, |word| word.bits);
+                return Ok(Some(Step::Spawn { function: self.function_at(first)?, argument }));
+            }
+            Builtin::Join => return Ok(Some(Step::Join(self.thread_of(first)?))),
+            Builtin::ResultOf => {
+                let joined = self.thread_of(first)?;
+                result = self.machine.threads[usize::from(joined)].result;
+                self.machine.change(joined).distinct = true;
+            }
+            Builtin::Handle => (result, self.thread.distinct) = (handle, true),
+            Builtin::AtThreadEnd => self.thread.at_end = first,
+            Builtin::EndThread => return self.end_thread(),
+            Builtin::Exit => return Ok(Some(Step::Exited(first as u8))),
+            Builtin::Lock => return mutex(Action::Lock, Mode::Acq),
+            Builtin::TryLock => {
+                return mutex(
+                    Action::Exchange { expected: 0, new: handle, failure: Mode::Rlx, weak: false },
+                    Mode::Acq,
+                );
+            }
+            Builtin::Unlock if self.holds(first)? => return mutex(Action::Unlock, Mode::Rel),
+            Builtin::Holds => result = self.holds(first)?.into(),
+            Builtin::Choose if first > 1 => return Ok(Some(Step::Choose(first.min(256) as u32))),
+            Builtin::WakesEarly if !self.thread.woke_early => return Ok(Some(Step::Choose(2))),
+            Builtin::Assume if first == 0 => return Ok(Some(Step::Assumed)),
+            Builtin::Fail => return Ok(Some(Step::Failed)),
+            Builtin::Misuse | Builtin::Unlock => return Err(Undefined::Misuse.into()),
+            Builtin::Print => {
+                let text = self.bytes(first, self.argument(1)?, false)?;
+                self.print(&text);
+            }
+            Builtin::PrintFormatted => {
+                let text = self.formatted()?;
+                self.print(&text);
+                result = text.len() as u64;
+            }
+            Builtin::Free | Builtin::SizeOf | Builtin::Choose | Builtin::WakesEarly | Builtin::Assume => {}
+        }
+        self.machine.passed.clear();
+        self.machine.passed.push(result.into());
+        Ok(None)
+    }
+
+    /// While a thread holds a mutex, its lock is the last write in `mo`. So this needs no event.
+    fn holds(&self, mutex: u64) -> Flow<bool> {
+        let at = self.machine.memory.locate(mutex, 4, true)?.1;
+        Ok(self.machine.memory.get(at, 4) == (u64::from(self.id) + 1).into())
+    }
+
+    /// The other thread that `handle` stands for.
+    fn thread_of(&self, handle: u64) -> Flow<u8> {
+        let thread = handle.wrapping_sub(1);
+        let exists = self.machine.threads.get(thread as usize).is_some_and(|other| other.step != Step::NotStarted);
+        if exists && thread != self.id.into() { Ok(thread as u8) } else { Err(Undefined::Misuse.into()) }
+    }
+
+    /// The size of the live block of the heap that starts at `address`.
+    fn block_at(&self, address: u64) -> Flow<u64> {
+        match self.machine.memory.object(address) {
+            Some(object) if object.storage == Storage::Heap && Address::split(address).2 == 0 => {
+                if object.alive {
+                    Ok(object.size.into())
+                } else {
+                    Err(Undefined::DoubleFree(address).into())
+                }
+            }
+            _ => Err(Undefined::BadFree(address).into()),
+        }
+    }
+
+    /// Starts the lifetime of a variable again, with undefined contents.
+    fn revive(&mut self, address: u64) -> Flow {
+        let Some(&object) = self.machine.memory.object(address).filter(|object| !object.alive) else { return Ok(()) };
+        self.machine.memory.set_state(address, true, object.shared);
+        self.write_words(address, object.size.into(), |_| Word { bits: 0, undefined: u64::MAX })
+    }
+
+    fn copy(&mut self, to: u64, from: u64, size: u64) -> Flow {
+        if size == 0 {
+            return Ok(());
+        }
+        let (point, memory) = (self.point(), &mut self.machine.memory);
+        let at = memory.access(self.order, point, from, size, false)?.1;
+        // The two may overlap.
+        let mut words = std::mem::take(&mut self.machine.passed);
+        words.clear();
+        words.extend((0..size as u32).step_by(8).map(|offset| memory.get(at + offset, 8)));
+        let written = self.write_words(to, size, |index| words[index]);
+        self.machine.passed = words;
+        written
+    }
+
+    /// Writes `size` bytes at `to`, eight at a time.
+    fn write_words(&mut self, to: u64, size: u64, word: impl Fn(usize) -> Word) -> Flow {
+        if size == 0 {
+            return Ok(());
+        }
+        let (point, memory) = (self.point(), &mut self.machine.memory);
+        let (object, at) = memory.access(self.order, point, to, size, true)?;
+        for (index, offset) in (0..size).step_by(8).enumerate() {
+            let (len, Word { bits, undefined }) = ((size - offset).min(8) as u8, word(index));
+            let value = Word { bits: bits & byte_mask(len), undefined: undefined & byte_mask(len) };
+            memory.store_at(self.id, &object, to + offset, at + offset as u32, len, value);
+        }
+        self.thread.instructions += (size / 8) as u32;
+        Ok(())
+    }
+
+    /// Reads `most` bytes, or fewer if it is a C `string` that ends sooner.
+    pub(super) fn bytes(&mut self, address: u64, most: u64, string: bool) -> Flow<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for offset in 0..most {
+            match self.machine.memory.load(self.order, self.point(), address.wrapping_add(offset), 1)? {
+                Word { undefined: 1.., .. } => return Err(Undefined::Uninitialized.into()),
+                Word { bits: 0, .. } if string => break,
+                byte => bytes.push(byte.bits as u8),
+            }
+        }
+        Ok(bytes)
+    }
+
+    fn print(&mut self, text: &[u8]) {
+        let machine = &mut *self.machine;
+        let start = machine.text.len() as u32;
+        machine.text.extend_from_slice(text);
+        machine.printed.push(Printed { previous: self.thread.printed, text: (start, machine.text.len() as u32) });
+        (self.thread.printed, self.thread.distinct) = (machine.printed.len() as u32, true);
+    }
+}

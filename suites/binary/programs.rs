@@ -1,0 +1,141 @@
+//! Whole programs in C, C++, Rust and LLVM IR.
+
+mod random;
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::Value as Json;
+
+use crate::support::{ROOT, Scratch, deorder, skipped};
+
+const CLANG: [&str; 2] = ["--clang", "clang-19"];
+
+fn has_clang(test: &str) -> bool {
+    let found = Command::new(CLANG[1]).arg("--version").output().is_ok();
+    if !found {
+        skipped(test, CLANG[1]);
+    }
+    found
+}
+
+/// Holds that the run of an entry is complete, and has just the finding that its name starts with.
+fn has_the_bug_of_its_name(entry: &str, run: &Json) {
+    let kinds: Vec<String> =
+        run["findings"].as_array().unwrap().iter().map(|it| it["kind"].as_str().unwrap().replace('-', "_")).collect();
+    match &kinds[..] {
+        [] => assert!(entry.starts_with("fine_") && run["executions"] != 0, "{entry}: {run}"),
+        [kind] => assert!(entry.starts_with(kind), "{entry}: {run}"),
+        _ => panic!("{entry}: {run}"),
+    }
+    assert_eq!(run["complete"], true, "{entry}");
+}
+
+#[test]
+fn each_entry_in_c_and_cpp_has_the_bug_of_its_name() {
+    if !has_clang("C and C++ programs") {
+        return;
+    }
+    let mut files = vec!["memory.c", "waits.c", "library.cpp"];
+    files.extend(cfg!(target_arch = "x86_64").then_some("assembly.c"));
+    for path in files.into_iter().map(|file| format!("suites/programs/{file}")) {
+        let text = fs::read_to_string(format!("{ROOT}/{path}")).unwrap();
+        for entry in text.lines().filter_map(|line| Some(line.strip_prefix("void ")?.split_once('(')?.0)) {
+            let ran = deorder(&[&["run", &path, "--json", "--entry", entry], &CLANG[..]].concat());
+            has_the_bug_of_its_name(entry, &ran.expect(0, &[]).json()[0]);
+        }
+    }
+}
+
+#[test]
+fn each_rust_test_has_the_bug_of_its_name() {
+    let runs = deorder(&["run", "suites/programs/library.rs", "--json"]).expect(0, &[]).json();
+    assert_eq!(runs.len(), 7);
+    for run in &runs {
+        has_the_bug_of_its_name(run["file"].as_str().unwrap().split_once('(').unwrap().1, run);
+    }
+}
+
+#[test]
+fn rust_means_the_same_with_and_without_rustc() {
+    for file in ["message-passing", "spinlock", "store-buffering", "stream-plain"] {
+        let path = format!("examples/rust/{file}.rs");
+        let [read, compiled] =
+            [&[][..], &["--compile"]].map(|more| deorder(&[&["run", &path, "--json"], more].concat()).expect(0, &[]).json().remove(0));
+        let panics = read["outcomes"].as_array().unwrap().iter().any(|outcome| outcome["panicked"] == 1);
+        let fails = compiled["findings"].as_array().unwrap().iter().any(|finding| finding["kind"] == "assertion");
+        assert_eq!((&read["undefined"], panics), (&compiled["undefined"], fails), "{file}");
+    }
+}
+
+const LOCK: &str = "use std::sync::atomic::{AtomicBool, Ordering};
+static TAKEN: AtomicBool = AtomicBool::new(false);
+static mut TOTAL: u32 = 0;
+fn add() {
+    while TAKEN.swap(true, Ordering::SeqCst) {
+        println!(\"busy\");
+    }
+    unsafe { TOTAL += 1 };
+    TAKEN.store(false, Ordering::SeqCst);
+}
+fn main() {
+    let other = std::thread::spawn(add);
+    add();
+    other.join().unwrap();
+}
+";
+
+#[test]
+fn an_ordering_changes_for_all_its_callers_by_either_route() {
+    let scratch = Scratch::new();
+    scratch.file("strong.rs", LOCK);
+    scratch.file("weak.rs", LOCK.replace("SeqCst", "Relaxed"));
+    let edits = ["+    while TAKEN.swap(true, Ordering::Acquire) {", "+    TAKEN.store(false, Ordering::Release);"];
+    for route in [&["--budget", "1"][..], &["--compile"]] {
+        scratch.deorder(&[&["optimize", "strong.rs", "--weaken", "--costs", "power"], route].concat()).expect(0, &edits);
+    }
+    scratch.deorder(&["repair", "weak.rs", "--compile"]).expect(0, &edits);
+    scratch.deorder(&["repair", "weak.rs"]).expect(0, &["by 2 changes"]);
+    scratch.deorder(&["check", "strong.rs", "weak.rs"]).expect(1, &["data race"]);
+    assert_eq!(fs::read_to_string(scratch.path("strong.rs")).unwrap(), LOCK);
+}
+
+#[test]
+fn a_step_must_hold_for_every_client_and_must_not_let_a_wait_hang() {
+    if !has_clang("tuning C") {
+        return;
+    }
+    let scratch = Scratch::new();
+    scratch.file(
+        "flags.c",
+        "#include <stdatomic.h>\nstatic atomic_int _flags[2];\n\
+         void set(int i) { atomic_store(&_flags[i], 1); }\n\
+         int get(int i) { return atomic_load(&_flags[i]); }\n\
+         void never_called(void) { atomic_store(&_flags[0], 2); }\n\
+         void by_operator(void) { static atomic_int _n; _n = 1; }\n",
+    );
+    let client = |name: &str, other: &str, own: &str| {
+        let text = format!(
+            "#include <pthread.h>\n#include <stdatomic.h>\nvoid set(int), by_operator(void); int get(int);\natomic_int _done;\n\
+             void *other(void *unused) {{ {other} return 0; }}\n\
+             int main(void) {{ pthread_t t; pthread_create(&t, 0, other, 0); {own} pthread_join(t, 0); }}\n"
+        );
+        scratch.file(name, text);
+    };
+    client("easy.c", "set(0);", "get(0); by_operator();");
+    // If neither thread sees the other's flag, nobody ends the wait.
+    client("waits.c", "set(0); if (get(1)) _done = 1;", "set(1); if (!get(0)) while (!_done);");
+    let tune = |more: &[&str]| scratch.deorder(&[&["optimize", "flags.c", "--weaken", "--client", "easy.c"], more, &CLANG].concat());
+    tune(&[]).expect(0, &["in 1 step", "memory_order_relaxed", "no execution runs it: line 5", "to change: line 6"]);
+    tune(&["--client", "waits.c"]).expect(0, &["in 0 steps"]);
+}
+
+#[test]
+fn what_cannot_be_run_is_an_error() {
+    let scratch = Scratch::new();
+    scratch.file("calls.ll", "declare i32 @rand()\ndefine i32 @main() {\n  %n = call i32 @rand()\n  ret i32 %n\n}\n");
+    scratch.deorder(&["run", "calls.ll"]).expect(2, &["calls.ll:3", "`rand`, which nothing defines"]);
+    scratch.deorder(&["run", "calls.ll", "--model", "power"]).expect(2, &["cannot be run under power"]);
+    scratch.file("main.c", "int main(void) {}");
+    scratch.deorder(&["run", "main.c", "--clang", "no-such-clang"]).expect(2, &["cannot find the program"]);
+}

@@ -1,0 +1,82 @@
+// Rust's library. Each test has the one bug that its name gives. Those that start with `fine_` have none.
+use std::cell::{Cell, RefCell};
+use std::collections::{HashMap, VecDeque};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicPtr};
+use std::sync::{Arc, Barrier, Condvar, Mutex, OnceLock, RwLock, mpsc};
+use std::thread;
+
+#[test]
+fn fine_channels() {
+    let (to, from) = mpsc::channel();
+    for number in 1..=2 {
+        let to = to.clone();
+        thread::spawn(move || to.send(Box::new(number)).unwrap());
+    }
+    drop(to);
+    assert_eq!(from.iter().map(|number| *number).sum::<i32>(), 3);
+    let (to, from) = mpsc::sync_channel(0);
+    thread::spawn(move || to.send(String::from("met")).unwrap());
+    assert_eq!(from.recv().unwrap(), "met");
+}
+
+#[test]
+fn hang_on_a_channel() {
+    let (_to, from) = mpsc::channel::<u8>();
+    from.recv().unwrap();
+}
+
+#[test]
+fn fine_condition() {
+    let shared = Arc::new((Mutex::new(VecDeque::new()), Condvar::new()));
+    let theirs = shared.clone();
+    thread::spawn(move || {
+        theirs.0.lock().unwrap().push_back(5);
+        theirs.1.notify_all();
+    });
+    let queue = shared.1.wait_while(shared.0.lock().unwrap(), |queue| queue.is_empty()).unwrap();
+    println!("got {:?} and {:>4.1}", queue, 0.25);
+}
+
+#[test]
+fn fine_collections_and_thread_locals() {
+    thread_local!(static NAMES: RefCell<Vec<String>> = RefCell::default());
+    let (map, once, barrier) = (RwLock::new(HashMap::new()), OnceLock::new(), Barrier::new(2));
+    let work = |key: u128| {
+        NAMES.with_borrow_mut(|names| names.push(format!("{key}")));
+        map.write().unwrap().insert(key << 70, *once.get_or_init(|| 9));
+        barrier.wait();
+        assert_eq!(NAMES.with_borrow(Vec::len), 1);
+    };
+    thread::scope(|scope| {
+        scope.spawn(|| work(1));
+        work(2);
+    });
+    assert_eq!(map.into_inner().unwrap().values().sum::<i32>(), 18);
+}
+
+#[test]
+fn fine_park() {
+    static OPEN: AtomicBool = AtomicBool::new(false);
+    let sleeper = thread::spawn(|| {
+        while !OPEN.load(Acquire) {
+            thread::park();
+        }
+    });
+    OPEN.store(true, Release);
+    sleeper.thread().unpark();
+    sleeper.join().unwrap();
+}
+
+#[test]
+fn data_race_on_a_box() {
+    static SLOT: AtomicPtr<Cell<u32>> = AtomicPtr::new(std::ptr::null_mut());
+    thread::spawn(|| SLOT.store(Box::into_raw(Box::new(Cell::new(1))), Relaxed));
+    assert!(unsafe { SLOT.load(Acquire).as_ref() }.is_none_or(|cell| cell.get() == 1));
+}
+
+#[test]
+fn assertion_by_an_index() {
+    let numbers = vec![1, 2];
+    assert!(numbers[numbers.len()] > 0);
+}

@@ -1,0 +1,80 @@
+// Each entry has one bug of memory, which its name gives. Those that start with `fine_` have none.
+#include <assert.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+static _Atomic(int *) slot;
+static atomic_int flag, other;
+static int seen;
+
+static void beside(void *(*first)(void *), void *argument, void (*second)(void)) {
+  pthread_t thread;
+  pthread_create(&thread, NULL, first, argument);
+  second();
+  pthread_join(thread, NULL);
+}
+
+static void *take_and_free(void *unused) { free(atomic_load(&slot)); return NULL; }
+static void publish(void) { int *block = malloc(sizeof *block); *block = 1; atomic_store(&slot, block); }
+static void wait_and_use(void) { while (!atomic_load(&flag)); seen = *atomic_load(&slot); }
+static void *free_and_tell(void *unused) { take_and_free(NULL); atomic_store(&flag, 1); return NULL; }
+static void wait_and_free(void) { while (!atomic_load(&flag)); take_and_free(NULL); }
+static void lend(void) { int local = 1; atomic_store(&slot, &local); }
+
+void use_after_free(void) { publish(); beside(free_and_tell, NULL, wait_and_use); }
+void double_free(void) { publish(); beside(free_and_tell, NULL, wait_and_free); }
+void dead_frame(void) { lend(); seen = *atomic_load(&slot); }
+void uninitialized(void) { int *block = malloc(sizeof *block); seen = *block; }
+void out_of_bounds(void) { publish(); seen = atomic_load(&slot)[1]; }
+void bad_free(void) { publish(); free((char *)atomic_load(&slot) + 1); }
+
+// Only an iteration that finds the flag down reads `seen`, and the write comes only once the loop has ended.
+static int copy;
+static void poll_and_peek(void) {
+  while (!atomic_load_explicit(&flag, memory_order_relaxed)) assert(seen < 2);
+  atomic_store_explicit(&other, 1, memory_order_relaxed);
+}
+static void *raise_and_write(void *unused) {
+  atomic_store_explicit(&flag, 1, memory_order_relaxed);
+  if (atomic_load_explicit(&other, memory_order_relaxed)) seen = 1;
+  return NULL;
+}
+void data_race(void) { beside(raise_and_write, NULL, poll_and_peek); }
+
+// The two threads are alike, and the program tells them apart by reading between its joins.
+static void *first_writes(void *unused) { if (atomic_fetch_add(&flag, 1) == 0) seen = 1; return NULL; }
+void data_race_between_joins(void) {
+  pthread_t twins[2];
+  for (int i = 0; i < 2; i++) pthread_create(&twins[i], NULL, first_writes, NULL);
+  pthread_join(twins[0], NULL);
+  copy = seen;
+  pthread_join(twins[1], NULL);
+}
+
+struct padded { char tag; long value; unsigned low : 3, high : 5; };
+static struct padded made(void) { struct padded own; own.tag = 1; own.value = 2; own.low = 5; return own; }
+void fine_to_copy_padding(void) { struct padded a = made(), b = a; assert(b.tag + b.value + b.low == 8); }
+
+// A release fence publishes what came before it, whatever else is written to the block afterwards.
+static void *fence_then_publish(void *unused) {
+  int *block = malloc(2 * sizeof *block);
+  block[0] = 7;
+  atomic_thread_fence(memory_order_release);
+  block[1] = 8;
+  atomic_store_explicit(&slot, block, memory_order_relaxed);
+  return NULL;
+}
+static void read_first(void) { int *block = atomic_load(&slot); assert(!block || *block == 7); }
+void fine_to_publish_by_fence(void) { beside(fence_then_publish, NULL, read_first); }
+
+static void *bump(void *counter) { atomic_fetch_add((atomic_int *)counter, 1); return NULL; }
+static void bump_flag(void) { bump(&flag); }
+void fine_to_reset_an_atomic(void) {
+  for (int round = 0; round < 2; round++) {
+    memset(&flag, 0, sizeof flag);
+    beside(bump, &flag, bump_flag);
+    assert(flag == 2);
+  }
+}

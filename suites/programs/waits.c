@@ -1,0 +1,77 @@
+// Each entry has the one bug that its name gives. Those that start with `fine_` have none.
+#include <assert.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdatomic.h>
+#include <stdio.h>
+
+static pthread_mutex_t a = PTHREAD_MUTEX_INITIALIZER, b = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
+static pthread_rwlock_t shared = PTHREAD_RWLOCK_INITIALIZER;
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+static pthread_barrier_t barrier;
+static sem_t tokens;
+static atomic_int taken, left, right;
+static int ready, total;
+static _Thread_local int own;
+
+static void *call(void *function) { ((void (*)(void))function)(); return NULL; }
+static void both(void (*first)(void), void (*second)(void)) {
+  pthread_t threads[2];
+  pthread_create(&threads[0], NULL, call, first);
+  pthread_create(&threads[1], NULL, call, second);
+  for (int i = 0; i < 2; i++) pthread_join(threads[i], NULL);
+}
+
+static void nest(pthread_mutex_t *outer, pthread_mutex_t *inner) {
+  pthread_mutex_lock(outer);
+  pthread_mutex_lock(inner);
+  pthread_mutex_unlock(inner);
+  pthread_mutex_unlock(outer);
+}
+static void a_then_b(void) { nest(&a, &b); }
+static void b_then_a(void) { nest(&b, &a); }
+void deadlock(void) { both(a_then_b, b_then_a); }
+void misuse(void) { pthread_mutex_unlock(&a); }
+
+static void announce(void) { pthread_mutex_lock(&a); ready = 1; pthread_cond_signal(&changed); pthread_mutex_unlock(&a); }
+static void wait_blindly(void) { pthread_mutex_lock(&a); pthread_cond_wait(&changed, &a); pthread_mutex_unlock(&a); }
+static void wait_once(void) { pthread_mutex_lock(&a); if (!ready) pthread_cond_wait(&changed, &a); assert(ready); pthread_mutex_unlock(&a); }
+static void wait_well(void) { pthread_mutex_lock(&a); while (!ready) pthread_cond_wait(&changed, &a); pthread_mutex_unlock(&a); }
+void hang_on_a_lost_signal(void) { both(announce, wait_blindly); }
+void assertion_after_a_spurious_wakeup(void) { both(announce, wait_once); }
+void fine_condition(void) { both(wait_well, announce); }
+
+static void left_yields(void) { left = 1; while (right); left = 0; }
+static void right_yields(void) { right = 1; while (left); right = 0; }
+void hang_in_two_spins(void) { both(left_yields, right_yields); }
+
+static void poll(void) {
+  for (int seen = 0; !seen; puts("polled")) { pthread_mutex_lock(&a); seen = ready; pthread_mutex_unlock(&a); }
+}
+void fine_polling_under_a_lock(void) { both(poll, announce); }
+
+static void add_by_swap(void) { while (atomic_exchange(&taken, 1)); total++; taken = 0; }
+static void add_by_weak_cas(void) { int free = 0; while (!atomic_compare_exchange_weak(&taken, &free, 1)) free = 0; total++; taken = 0; }
+void fine_spin_locks(void) { both(add_by_swap, add_by_weak_cas); assert(total == 2); }
+
+static void write_shared(void) { pthread_rwlock_wrlock(&shared); total++; pthread_rwlock_unlock(&shared); }
+static void write_as_reader(void) { pthread_rwlock_rdlock(&shared); total++; pthread_rwlock_unlock(&shared); }
+void fine_writer_and_reader(void) { both(write_shared, write_as_reader); assert(total == 2); }
+void data_race_of_readers(void) { both(write_as_reader, write_as_reader); }
+
+static void add(void) { total++; }
+static void meet(void) {
+  pthread_once(&once, add);
+  assert(++own == 1 && total == 1);
+  if (pthread_barrier_wait(&barrier)) total++;
+  sem_wait(&tokens);
+  ready++;
+  sem_post(&tokens);
+}
+void fine_once_barrier_and_semaphore(void) {
+  pthread_barrier_init(&barrier, NULL, 2);
+  sem_init(&tokens, 0, 1);
+  both(meet, meet);
+  assert(total == 2 && ready == 2);
+}
