@@ -3,9 +3,10 @@
 //! A pair goes through these steps until one decides it:
 //!
 //! 1. the small and regular contexts, which refute most of what is unsound at little cost;
-//! 2. the prover;
-//! 3. the rest of the class;
-//! 4. the `templates`, which are contexts outside the class.
+//! 2. the prover, and the contexts that are a little larger, in whichever order is quicker;
+//! 3. the contexts that `steer` builds from the walk at which the proof failed;
+//! 4. the rest of the class;
+//! 5. the `templates`, which are contexts outside the class.
 //!
 //! Each pair gets the first counterexample in the order of the steps, of its own problems and of the layouts. So its finding
 //! hangs neither on the other pairs nor on the number of threads.
@@ -22,15 +23,18 @@ use super::concrete::Context;
 use super::confirm::{Case, Trial};
 use super::fragment::shape::Shape;
 use super::fragment::{Pair, Problems};
-use super::layout::{Level, SMALL};
+use super::layout::{Cost, Level, SMALL};
 use super::setting::Setting;
 use super::simplify::simplify;
 use super::solver::CONSTRUCTED;
 use super::sweep::{Member, Report, Sweep, Wanted};
-use super::{Contexts, Counterexample, Coverage, Finding, Values, proof, templates};
+use super::{Contexts, Counterexample, Coverage, Finding, Values, proof, steer, templates};
 
 /// The most statements of a target whose runs are sure to be few.
 const SHORT: usize = 4;
+
+/// So many pairs share the contexts of middling cost well enough that these come before the prover.
+const MANY: usize = 64;
 
 /// One pair, and how its search stands.
 struct Job<'a> {
@@ -53,14 +57,23 @@ pub fn search(setting: &Setting<'_>, pairs: &[[&Program; 2]]) -> Vec<Result<Find
     let mut prepared: Vec<Result<Job<'_>>> = pairs.par_iter().map(|&programs| Job::new(programs, setting)).collect();
     let mut jobs: Vec<&mut Job<'_>> = prepared.iter_mut().flatten().collect();
     let room = jobs.iter().flat_map(|job| &job.problems.open).map(|problem| problem.shape.room).max();
-    let (cheap, mut rest): (Vec<Level>, Vec<Level>) = Level::all(room.unwrap_or(0)).partition(|level| level.is_cheap());
-    rest.sort_by_key(|level| level.events + level.irregularities);
-    setting.search.options.budget.plan((2 * cheap.len() + rest.len()) as u64);
-    cheap.iter().for_each(|&level| sweep(setting, &mut jobs, level, Wanted::Any));
-    jobs.par_iter_mut().with_max_len(1).filter(|job| job.found.is_none()).for_each(|job| job.ask_prover(setting));
-    rest.iter().for_each(|&level| sweep(setting, &mut jobs, level, Wanted::Any));
+    let mut levels: Vec<Level> = Level::all(room.unwrap_or(0)).collect();
+    levels.sort_by_key(|level| (level.cost(), level.events + level.irregularities));
+    let of = |cost: Cost| levels.iter().copied().filter(move |level| level.cost() == cost);
+    setting.search.options.budget.plan((levels.len() + of(Cost::Low).count()) as u64);
+    let ask_prover = |jobs: &mut [&mut Job<'_>]| {
+        jobs.par_iter_mut().with_max_len(1).filter(|job| job.found.is_none()).for_each(|job| job.ask_prover(setting));
+    };
+    of(Cost::Low).for_each(|level| sweep(setting, &mut jobs, level, Wanted::Any));
+    if jobs.iter().filter(|job| job.wants(Wanted::Any)).count() < MANY {
+        ask_prover(&mut jobs);
+    }
+    of(Cost::Middle).for_each(|level| sweep(setting, &mut jobs, level, Wanted::Any));
+    ask_prover(&mut jobs);
+    jobs.par_iter_mut().with_max_len(1).filter(|job| job.wants(Wanted::Any)).for_each(|job| job.follow_walk(setting));
+    of(Cost::High).for_each(|level| sweep(setting, &mut jobs, level, Wanted::Any));
     jobs.par_iter_mut().filter(|job| job.wants(Wanted::Any)).for_each(|job| job.try_templates(setting));
-    cheap.iter().for_each(|&level| sweep(setting, &mut jobs, level, Wanted::Outcome));
+    of(Cost::Low).for_each(|level| sweep(setting, &mut jobs, level, Wanted::Outcome));
     prepared.into_par_iter().with_max_len(1).map(|job| Ok(job?.finding(setting))).collect()
 }
 
@@ -125,6 +138,21 @@ impl<'a> Job<'a> {
         {
             log::debug!("no proof: {open}");
         }
+    }
+
+    /// These contexts are no part of what a verdict covers, so one that cannot be decided is passed over.
+    fn follow_walk(&mut self, setting: &Setting<'_>) {
+        let Some(walk) = self.proof.as_ref().and_then(|proof| proof.as_ref().err()?.walk()) else { return };
+        let unfocused =
+            (0..self.problems.open.len()).filter(|&problem| self.problems.open[problem].shape.focus.is_none());
+        let confirmed = unfocused.take(steer::MOST_PROBLEMS).find_map(|problem| {
+            let case = self.case(problem, setting);
+            let reports =
+                Sweep::new(setting, vec![((0, problem), case)], Wanted::Any).outside(&steer::layouts(walk, &case));
+            reports.into_iter().find(|report| matches!(report.trial, Trial::Confirmed(..)))
+        });
+        log::debug!("the walk gives {} counterexample", if confirmed.is_some() { "a" } else { "no" });
+        confirmed.into_iter().for_each(|Report { member, trial, .. }| self.note(member.1, trial));
     }
 
     /// Whether such a counterexample would be better than what it has.

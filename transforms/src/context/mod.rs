@@ -11,7 +11,8 @@
 //! 5. `confirm` makes such a suspect `concrete`, `write` gives two closed programs, and plain `check` decides.
 //! 6. `simplify` drops and weakens what it can, which leaves message passing.
 //!
-//! `batch` and `sweep` drive these steps for fragments, and `whole` uses them to choose whole programs.
+//! `batch` and `sweep` drive these steps for fragments, and `whole` uses them to choose whole programs. `steer` and
+//! `templates` add contexts from outside the class.
 
 mod batch;
 mod concrete;
@@ -30,6 +31,7 @@ mod setting;
 mod shrink;
 mod simplify;
 mod solver;
+mod steer;
 mod sweep;
 mod symbolic;
 mod templates;

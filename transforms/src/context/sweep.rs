@@ -94,13 +94,23 @@ impl<'a> Sweep<'a> {
         let (class, mut number) = (self.setting.class(self.shape, false), 0);
         class.layouts(level, &mut |layout| {
             number += 1;
-            number / RUN % stripes != stripe || self.search(layout, level, number)
+            number / RUN % stripes != stripe || self.search(layout, level, number, u64::MAX)
         });
         self.reports
     }
 
-    /// Searches each execution of a layout, and says whether to go on.
-    fn search(&mut self, layout: &Layout, level: Level, number: usize) -> bool {
+    /// Searches layouts from outside the class. Their executions may be very many, so only the first are looked at.
+    pub fn outside(mut self, layouts: &[Layout]) -> Vec<Report> {
+        const MOST_EXECUTIONS: u64 = 5000;
+        _ = layouts.iter().enumerate().all(|(number, layout)| {
+            let level = Level { events: layout.items.len(), irregularities: 0 };
+            self.search(layout, level, number, MOST_EXECUTIONS)
+        });
+        self.reports
+    }
+
+    /// Searches up to `most` executions of a layout, and says whether to go on.
+    fn search(&mut self, layout: &Layout, level: Level, number: usize, most: u64) -> bool {
         let budget = &self.setting.search.options.budget;
         let mut admitted = self.solver.admitted(self.shape, layout, self.open);
         if self.wanted == Wanted::Outcome {
@@ -112,7 +122,7 @@ impl<'a> Sweep<'a> {
             Executions::new(self.shape, layout, self.setting.coherent).of_target(&mut |execution| {
                 self.examine(layout, level, number, execution, admitted);
                 count += 1;
-                self.open != Set::NONE && budget.spent().is_none()
+                self.open != Set::NONE && count < most && budget.spent().is_none()
             });
             budget.explored(count);
         }

@@ -52,6 +52,21 @@ impl Class<'_> {
         }
     }
 
+    /// Visits `layout`, and then the same with one access off its ring. Each comes without and with the writes that the target
+    /// needs to read.
+    pub fn around(&self, layout: Layout, visit: Visit<'_>) {
+        let (class, mut choices) = (Class { threads: usize::MAX, ..*self }, vec![Vec::new(), self.needed_writes()]);
+        choices.dedup();
+        let mut generator =
+            Generator { class: &class, layout, extra_writes: Vec::new(), off_ring: false, visit, going: true };
+        for off_ring in [false, true] {
+            for extra_writes in choices.clone() {
+                (generator.off_ring, generator.extra_writes) = (off_ring, extra_writes);
+                generator.finish(false);
+            }
+        }
+    }
+
     /// The location of each write that the target reads and that cannot be an initial one, sorted.
     fn needed_writes(&self) -> Vec<usize> {
         let Shape { target, origins, outside, .. } = self.shape;

@@ -110,6 +110,14 @@ pub struct Level {
     pub irregularities: usize,
 }
 
+/// How long a level takes to search, roughly: for one shape, a millisecond, tens of them, or more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cost {
+    Low,
+    Middle,
+    High,
+}
+
 impl std::fmt::Display for Level {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{} events and {} irregularities", self.events, self.irregularities)
@@ -124,9 +132,12 @@ impl Level {
         (0..=room).flat_map(of_size).filter(move |level| level.fits(room))
     }
 
-    /// Whether it is one of the levels that are searched before a proof is sought.
-    pub fn is_cheap(self) -> bool {
-        self.events <= 3 && self.irregularities <= 1 || (self.events, self.irregularities) == (4, 0)
+    pub fn cost(self) -> Cost {
+        match (self.events, self.irregularities) {
+            (..=3, ..=1) | (4, 0) => Cost::Low,
+            (..=3, 2) | (..=5, ..=1) => Cost::Middle,
+            _ => Cost::High,
+        }
     }
 
     /// Whether problems of this shape are searched at this level.
