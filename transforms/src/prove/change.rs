@@ -35,6 +35,8 @@ pub struct Change {
     pub whole: Window,
     pub gaps: Vec<Gap>,
     pub shape: Shape,
+    /// Whether the target's events are all that its code makes, with none put there for the proof.
+    pub is_exact: bool,
 }
 
 /// What is known of the code that the runs come from. It decides how far a proof may rest on the source having no race.
@@ -96,9 +98,20 @@ impl Change {
             return Err(Open::code("a run of statements stands beside a `par` or a private location"));
         }
         let direct = self.by_windows(steps).and_then(|proof| Ok(proof.and(steps.no_thin_air(self)?)));
-        direct.or_else(|open| match self.permutation() {
-            Some(order) if !matches!(open, Open::Stopped(_)) => self.by_swaps(steps, &order).map_err(|_| open),
-            _ => Err(open),
+        let is_alone = self.gaps.is_empty() && self.is_exact && self.shape != Shape::Carrying;
+        let by_races = || {
+            let without_races = || {
+                steps.window_without_races(&self.whole).and_then(|proof| Some(proof.and(steps.no_thin_air(self).ok()?)))
+            };
+            (self.shape == Shape::Straight)
+                .then(|| steps.always_races(&self.whole.source))
+                .flatten()
+                .or_else(without_races)
+        };
+        let by_swaps = || self.by_swaps(steps, &self.permutation()?).ok();
+        direct.or_else(|open| match open {
+            Open::Stopped(_) => Err(open),
+            _ => is_alone.then(by_races).flatten().or_else(by_swaps).ok_or(open),
         })
     }
 
@@ -118,7 +131,7 @@ impl Change {
         let mut proof = Proof::default();
         for window in windows.into_iter().filter(|window| !window.is_excluded_by(steps.conditions)) {
             let [first, second] = [0, 1].map(|index| window.source.events[index].label);
-            let swapped = Change { whole: window, gaps: Vec::new(), shape: Shape::Branching };
+            let swapped = Change { whole: window, gaps: Vec::new(), shape: Shape::Branching, is_exact: true };
             let result = steps
                 .window(&swapped.whole)
                 .and_then(|own| if alone { Ok(own.and(steps.no_thin_air(&swapped)?)) } else { Ok(own) });

@@ -78,6 +78,7 @@ pub struct Prover {
     model: Model,
     conditions: Conditions,
     automata: OnceLock<Result<Automata, String>>,
+    up_to_first_race: OnceLock<Option<Automata>>,
     memory: Memory,
 }
 
@@ -87,6 +88,7 @@ impl Prover {
             model: model.clone(),
             conditions: Conditions::of(conditions),
             automata: OnceLock::new(),
+            up_to_first_race: OnceLock::new(),
             memory: Memory::default(),
         }
     }
@@ -152,7 +154,7 @@ impl Prover {
         if !whole.is_well_formed() {
             return Err(Open::code("the accesses of the two do not correspond"));
         }
-        let change = Change { whole, gaps: Vec::new(), shape: Shape::Branching };
+        let change = Change { whole, gaps: Vec::new(), shape: Shape::Branching, is_exact: true };
         let events: Vec<(Kind, Mode)> = source.iter().chain(target).map(|access| (access.0, access.1)).collect();
         self.with_steps(&events, budget, |steps| change.prove(steps))
     }
@@ -171,8 +173,10 @@ impl Prover {
         // Other occurrences of the fragment are part of the context.
         let known = self.model.kinds().iter().chain(events).copied().flat_map(Label::all_of);
         let readers: Vec<Label> = known.filter(|label| label.reads()).collect();
+        let up_to_first_race = self.up_to_first_race.get_or_init(|| automata.up_to_first_race()).as_ref();
         let steps = |conditions: Conditions| Steps {
             automata,
+            up_to_first_race,
             memory: &self.memory,
             conditions,
             readers: readers.clone(),

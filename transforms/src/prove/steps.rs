@@ -16,10 +16,13 @@ use super::window::Window;
 use super::{Open, Proof};
 
 /// The result for each window that has been asked for. A proof that ran out of time leaves none.
-pub type Memory = Mutex<FxHashMap<(Window, Conditions), Arc<OnceLock<Result<Proof, Open>>>>>;
+pub type Memory = Mutex<FxHashMap<(Window, Conditions, bool), Arc<OnceLock<Result<Proof, Open>>>>>;
 
+#[derive(Clone)]
 pub struct Steps<'a> {
     pub automata: &'a Automata,
+    /// See [`Automata::up_to_first_race`].
+    pub up_to_first_race: Option<&'a Automata>,
     pub memory: &'a Memory,
     pub conditions: Conditions,
     /// The loads that a context can have.
@@ -43,7 +46,7 @@ impl Steps<'_> {
     /// Proves a window for races, and for every axiom but those on thin air.
     pub fn window(&self, window: &Window) -> Result<Proof, Open> {
         let (window, numbers) = window.canonical();
-        let key = (window, self.conditions);
+        let key = (window, self.conditions, self.automata.is_race_free);
         let memory = || self.memory.lock().expect("no thread panics while it holds the proofs");
         let slot = memory().entry(key.clone()).or_default().clone();
         let result = slot.get_or_init(|| self.prove(&key.0)).clone();
@@ -69,6 +72,39 @@ impl Steps<'_> {
         let reasons =
             used.into_iter().chain(races).map(|(relation, used)| duties.reason(relation, &used, &change, &is_changed));
         Ok(Proof::of_step(replaces, reasons.collect()))
+    }
+
+    /// Proves a window whose target is one access that always races, as all of a fragment. No event is then added to complete
+    /// the target's execution, so every event that has a successor in `po | rf` comes before the first race.
+    pub fn window_without_races(&self, window: &Window) -> Option<Proof> {
+        let (automata, [only]) = (self.up_to_first_race?, window.target.events.as_slice()) else { return None };
+        let theory = &automata.theory;
+        let label = theory.index_of(only.label);
+        let mut stores = (0..theory.labels.len()).filter(|&other| theory.labels[other].writes);
+        stores.all(|other| theory.races().any(|(_, conflict)| conflict.between(label, other, false))).then_some(())?;
+        let remark = format!(
+            "Unless the source has a race, the target's {} is ordered with all that it reads or that reads it.",
+            only.label
+        );
+        Some(Steps { automata, ..self.clone() }.window(window).ok()?.and(Proof::remark([remark])))
+    }
+
+    /// A proof from the source's two first events racing with each other, whatever else the program does.
+    pub fn always_races(&self, source: &Block) -> Option<Proof> {
+        let (theory, first) = (&self.automata.theory, source.events.first_chunk::<2>()?);
+        let [a, b] = first.map(|event| theory.index_of(event.label));
+        let is_internal = source.precedes(0, 1);
+        let (order, _) = theory.races().find(|(_, conflict)| conflict.between(a, b, is_internal))?;
+        (theory.forbids_thin_air && first[0].location.may_equal(first[1].location)).then_some(())?;
+        let pair = source.part(&[0, 1]);
+        let schema = Window { source: pair.clone(), target: pair, images: vec![Some(0), Some(1)], private: 0 }
+            .canonical()
+            .0
+            .schema(theory, self.conditions);
+        let is_ordered =
+            self.automata.may_relate(order, &schema, 0, 1) || self.automata.may_relate(order, &schema, 1, 0);
+        let (name, [first, second]) = (&theory.relations[order].name, first.map(|event| event.label));
+        (!is_ordered).then(|| Proof::remark([format!("{name}: the source's {first} and {second} race with each other, so the source is undefined wherever it runs.")]))
     }
 
     /// Proves the axioms on thin air for a whole change.

@@ -82,6 +82,11 @@ impl Theory {
         Ok(Theory { labels, relations, stated, forbids_thin_air: shortcuts.no_thin_air })
     }
 
+    /// The index of the relation `po`, which is irreflexive.
+    pub fn program_order(&self) -> usize {
+        self.stated + 1
+    }
+
     pub fn index(&self, label: Label) -> Option<usize> {
         self.labels.iter().position(|&known| known == label)
     }

@@ -5,8 +5,8 @@
 use deorder_checker::model::dag::{Id, Op};
 
 use super::probe::{Matrix, Table, is_test};
-use super::regex::{Direction, Regex};
-use super::translate::{Translator, Unsupported};
+use super::regex::{Com, Direction, Edges, Regex};
+use super::translate::{Translator, Unsupported, between};
 use crate::prove::label::{Labels, has};
 
 /// Which pairs of accesses to one location race unless they are ordered. Both matrices are symmetric.
@@ -14,12 +14,21 @@ use crate::prove::label::{Labels, has};
 pub struct Conflict {
     internal: Matrix,
     external: Matrix,
+    /// The node that orders them, if it is a single one.
+    order: Option<Id>,
 }
 
 impl Conflict {
     /// The labels that conflict with this one, where program order relates the two or where it does not.
     pub fn of(&self, label: usize, internal: bool) -> Labels {
         if internal { self.internal[label] } else { self.external[label] }
+    }
+
+    /// The node that orders conflicting accesses, and more walks that it holds where there is no race: a write comes before
+    /// each conflicting access that reads from it, directly or through updates.
+    pub fn ordered_by_rf(&self) -> Option<(Id, Regex)> {
+        let always: Matrix = self.internal.iter().zip(&self.external).map(|(a, b)| a & b).collect();
+        Some((self.order?, between(&always, &Regex::Step(Edges::of(Com::Rf)).plus())))
     }
 
     pub fn between(&self, first: usize, second: usize, internal: bool) -> bool {
@@ -59,7 +68,8 @@ pub fn read(translator: &mut Translator<'_>, id: Id) -> Result<(Conflict, Regex)
         return Err(NOT_A_RACE.to_owned());
     }
     let orders: Result<Vec<Regex>, Unsupported> = forward.iter().map(|&order| translator.regex(order)).collect();
-    Ok((Conflict { internal: along, external: symmetric(&[Direction::External]) }, Regex::union(orders?)))
+    let order = if let [only] = forward[..] { Some(only) } else { None };
+    Ok((Conflict { internal: along, external: symmetric(&[Direction::External]), order }, Regex::union(orders?)))
 }
 
 fn parts(translator: &mut Translator<'_>, id: Id) -> Result<Parts, Unsupported> {

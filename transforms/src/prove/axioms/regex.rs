@@ -3,6 +3,8 @@
 use std::ops::BitOr;
 use std::sync::Arc;
 
+use deorder_checker::model::dag::Id;
+
 use crate::prove::label::Labels;
 
 /// The three relations between accesses to one location.
@@ -89,6 +91,11 @@ impl Edges {
         self.0 & other.0 == other.0
     }
 
+    /// Whether there is an edge, and each is `po` or `rf`.
+    pub fn is_causal(self) -> bool {
+        self != Edges::NONE && (Edges::PO | Edges::of(Com::Rf)).contains(self)
+    }
+
     pub fn without(self, other: Edges) -> Edges {
         Edges(self.0 & !other.0)
     }
@@ -103,7 +110,8 @@ pub enum Regex {
     Step(Edges),
     Sequence(Arc<[Regex]>),
     Union(Arc<[Regex]>),
-    Plus(Arc<Regex>),
+    /// With the node of the cat model that it is, if it is one.
+    Plus(Arc<Regex>, Option<Id>),
     /// `r & loc`. It has no other of its kind inside.
     SameLocation(Arc<Regex>),
     /// A relation that the cat file has a name for.
@@ -136,7 +144,7 @@ impl Regex {
     }
 
     pub fn plus(self) -> Regex {
-        self.inside(Regex::Plus)
+        self.inside(|inner| Regex::Plus(inner, None))
     }
 
     pub fn optional(self) -> Regex {
@@ -149,14 +157,13 @@ impl Regex {
             && match self {
                 Regex::Test(_) | Regex::Step(_) => true,
                 Regex::Sequence(parts) | Regex::Union(parts) => parts.iter().all(|part| part.all(visit)),
-                Regex::Plus(inner) | Regex::SameLocation(inner) | Regex::Named(_, inner) => inner.all(visit),
+                Regex::Plus(inner, _) | Regex::SameLocation(inner) | Regex::Named(_, inner) => inner.all(visit),
             }
     }
 
     /// Whether each of its walks is a path in `po | rf`.
     pub fn is_causal(&self) -> bool {
-        let causal = Edges::PO | Edges::of(Com::Rf);
-        self.all(&mut |part| !matches!(part, Regex::Step(edges) if !causal.contains(*edges)))
+        self.all(&mut |part| !matches!(part, Regex::Step(edges) if !edges.is_causal()))
     }
 
     /// The labels at which it has a walk of no steps.
@@ -166,7 +173,7 @@ impl Regex {
             Regex::Step(_) => 0,
             Regex::Sequence(parts) => parts.iter().fold(Labels::MAX, |labels, part| labels & part.reflexive_at()),
             Regex::Union(parts) => parts.iter().fold(0, |labels, part| labels | part.reflexive_at()),
-            Regex::Plus(inner) | Regex::SameLocation(inner) | Regex::Named(_, inner) => inner.reflexive_at(),
+            Regex::Plus(inner, _) | Regex::SameLocation(inner) | Regex::Named(_, inner) => inner.reflexive_at(),
         }
     }
 }

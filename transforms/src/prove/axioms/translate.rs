@@ -123,7 +123,7 @@ impl<'a> Translator<'a> {
             }
             Op::Sequence(..) | Op::Plus(_) if !filter.is_trivial() => self.filtered_path(id, filter)?,
             Op::Sequence(a, b) => Regex::sequence([self.named(a, filter)?, self.named(b, filter)?]),
-            Op::Plus(a) => self.named(a, filter)?.plus(),
+            Op::Plus(a) => self.named(a, filter)?.inside(|inner| Regex::Plus(inner, Some(id))),
             Op::Base(base) => return Err(format!("`{}`", base.name())),
             Op::Inverse(_) => return Err("an inverse".to_owned()),
             Op::Complement(_) => return Err("the complement of a path".to_owned()),
@@ -202,7 +202,7 @@ fn zip(first: &Matrix, second: &Matrix, op: impl Fn(Labels, Labels) -> Labels) -
 
 /// The walks of `path` whose ends `matrix` relates: one `[A]; path; [B]` for each distinct row. `A` has every label that
 /// is related to all of `B`, so that a stronger label passes every test that a weaker one does.
-fn between(matrix: &Matrix, path: &Regex) -> Regex {
+pub fn between(matrix: &Matrix, path: &Regex) -> Regex {
     let is_first = |&(label, row): &(usize, &Labels)| *row != 0 && !matrix[..label].contains(row);
     let rectangle = |(_, &to): (usize, &Labels)| {
         let from = matrix.iter().enumerate().map(|(label, row)| Labels::from(row & to == to) << label).sum();

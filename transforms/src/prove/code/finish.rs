@@ -199,6 +199,7 @@ impl<'a> Pursuit<'a> {
         Ok(Change {
             whole,
             gaps: source.runs.iter().zip(&self.target.runs).map(gap).collect(),
+            is_exact: self.target.events.iter().all(|made| !made.is_virtual),
             shape: if carries { Shape::Carrying } else { setting.shape },
         })
     }

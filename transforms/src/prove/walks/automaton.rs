@@ -5,6 +5,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use deorder_checker::model::dag::Id;
+
 use super::schema::Location;
 use crate::prove::axioms::{Com, Edge, Edges, Regex};
 use crate::prove::label::{Labels, has};
@@ -35,6 +37,8 @@ pub struct Before {
 enum Move {
     Test(Labels, usize),
     At(Location, usize),
+    /// The next edge must be `po` or `rf`.
+    HasSuccessor(usize),
     Enter(State),
 }
 
@@ -46,6 +50,8 @@ pub struct Automaton {
     labels: usize,
     /// How many locations are told apart from all others.
     named: usize,
+    /// More walks for the closures with these nodes, which hold if the event where they end has a successor in `po | rf`.
+    known: Vec<(Id, Regex)>,
     /// [`Automaton::after`], by state, label and location.
     followers: Vec<OnceLock<Box<[State]>>>,
 }
@@ -62,11 +68,11 @@ struct Scope {
 
 impl Automaton {
     /// The states of each of `parts` come after those of the part before it.
-    pub fn new(parts: &[&Regex], labels: usize, named: usize) -> Automaton {
+    pub fn new(parts: &[&Regex], labels: usize, named: usize, known: Vec<(Id, Regex)>) -> Automaton {
         let end =
             |next: usize| Before { edges: Edges::NONE, is_shortcut: false, is_bracketed: false, name: None, next };
         let (states, junctions) = (vec![end(0), end(1)], vec![Vec::new(), Vec::new()]);
-        let mut automaton = Automaton { states, junctions, labels, named, followers: Vec::new() };
+        let mut automaton = Automaton { states, junctions, labels, named, known, followers: Vec::new() };
         let last = parts.iter().fold(0, |from, part| automaton.add(part, from, &Scope::default()));
         automaton.junctions[last].push(Move::Enter(ACCEPT));
         let size = automaton.states.len() * labels * Location::count(named);
@@ -77,22 +83,24 @@ impl Automaton {
     pub fn after(&self, state: State, label: usize, location: Location) -> &[State] {
         let index = (state * self.labels + label) * Location::count(self.named) + location.index();
         self.followers[index].get_or_init(|| {
-            let (mut seen, mut found) = (vec![false; self.junctions.len()], Vec::new());
-            let mut waiting = vec![self.states[state].next];
-            while let Some(junction) = waiting.pop() {
-                if std::mem::replace(&mut seen[junction], true) {
+            let (mut seen, mut found) = (vec![[false; 2]; self.junctions.len()], Vec::new());
+            let mut waiting = vec![(self.states[state].next, false)];
+            while let Some((junction, only_causal)) = waiting.pop() {
+                if std::mem::replace(&mut seen[junction][usize::from(only_causal)], true) {
                     continue;
                 }
                 for step in &self.junctions[junction] {
                     match *step {
-                        Move::Test(labels, next) if has(labels, label) => waiting.push(next),
-                        Move::At(wanted, next) if wanted == location => waiting.push(next),
-                        Move::Enter(state) => found.push(state),
+                        Move::Test(labels, next) if has(labels, label) => waiting.push((next, only_causal)),
+                        Move::At(wanted, next) if wanted == location => waiting.push((next, only_causal)),
+                        Move::HasSuccessor(next) => waiting.push((next, true)),
+                        Move::Enter(state) if !only_causal || self.states[state].edges.is_causal() => found.push(state),
                         _ => {}
                     }
                 }
             }
             found.sort_unstable();
+            found.dedup();
             found.into()
         })
     }
@@ -139,9 +147,14 @@ impl Automaton {
                 let ends = parts.iter().map(|part| self.add(part, from, scope)).collect();
                 self.joined(ends)
             }
-            Regex::Plus(inner) => {
+            Regex::Plus(inner, node) => {
                 let head = self.joined(vec![from]);
-                let tail = self.add(inner, head, scope);
+                let mut ends = vec![self.add(inner, head, scope)];
+                for (_, more) in self.known.clone().iter().filter(|(known, _)| Some(*known) == *node) {
+                    let end = self.add(more, head, &Scope { is_shortcut: true, name: None, ..scope.clone() });
+                    ends.push(self.moved(end, Move::HasSuccessor));
+                }
+                let tail = self.joined(ends);
                 self.junctions[tail].push(Move::Test(Labels::MAX, head));
                 self.joined(vec![tail])
             }

@@ -118,12 +118,12 @@ impl<'a> Duties<'a> {
             // A cycle of several steps is read from an event that the target keeps, if one of the steps ends at such.
             let repeats_at = if group.iter().any(|class| changed.contains(class)) { &changed } else { &all };
             let goal = Goal::Cycle { ends: &group, repeats_at: if is_acyclic { repeats_at } else { &[] } };
-            let mut walks = Walks {
+            let walks = Walks {
                 automaton: &automaton,
                 theories: [theory, &self.target.theory],
                 starts: &group,
                 goal: &goal,
-                narrows: self.has_one_model(),
+                has_mirror: self.has_one_model(),
             };
             loop {
                 let mut tried = Attempts::new(self.schema, &mut self.followers, &attempts);
@@ -131,10 +131,8 @@ impl<'a> Duties<'a> {
                     used.extend(attempts.iter().map(|attempt| self.kinds[attempt.follower].0));
                     break;
                 };
-                if walks.narrows && tried.follow(&word, &goal) {
-                    walks.narrows = false;
-                } else if word.start != word.end() {
-                    groups.extend(self.split(&group, &word).map(|part| (part, attempts.clone())));
+                if word.start != word.end() {
+                    groups.extend(self.split(&group, &word).into_iter().map(|part| (part, attempts.clone())));
                     break;
                 } else {
                     let another = self.another_way(relation, &word, &goal).filter(|_| attempts.len() < MOST_ATTEMPTS);
@@ -147,17 +145,25 @@ impl<'a> Duties<'a> {
         Ok(used)
     }
 
-    /// Two groups, of which one has the start of `word` and the other its end.
-    fn split(&self, group: &[usize], word: &Word) -> [Vec<usize>; 2] {
+    /// Smaller groups, none of which has both the start and the end of `word`. The last is searched first.
+    fn split(&self, group: &[usize], word: &Word) -> Vec<Vec<usize>> {
         let event = |class: usize| self.schema.classes[class].event;
         let (start, end) = (event(word.start), event(word.end()));
-        let is_like_start = |&class: &usize| match () {
-            () if start.location != end.location => event(class).location == start.location,
-            () if start.label.kind != end.label.kind => event(class).label.kind == start.label.kind,
-            () => class == word.start,
+        if start.location != end.location {
+            // A cycle is easiest to close away from the fragment's locations.
+            let mut group = group.to_vec();
+            group.sort_by_key(|&class| std::cmp::Reverse(event(class).location));
+            return group.chunk_by(|&a, &b| event(a).location == event(b).location).map(<[usize]>::to_vec).collect();
+        }
+        let is_like_start = |&class: &usize| {
+            if start.label.kind == end.label.kind {
+                class == word.start
+            } else {
+                event(class).label.kind == start.label.kind
+            }
         };
         let (like, unlike) = group.iter().copied().partition(is_like_start);
-        [unlike, like]
+        vec![unlike, like]
     }
 
     /// A way in which the target does forbid the closed walk `word` of the source's `relation`.
@@ -166,6 +172,13 @@ impl<'a> Duties<'a> {
             (0..self.target.theory.relations.len()).filter(|&index| self.counts(self.target, index)).collect();
         relations.sort_by_key(|&index| !(self.has_one_model() && index == relation));
         let events = self.schema.blocks[self.schema.classes[word.start].block].events.len();
+        let follower = self.follower(self.target.theory.program_order(), Rounds::Once);
+        let passing = Attempt { follower, begin: Begin::Passing(self.followers[follower].first_of(ACCEPT + 1)) };
+        if self.schema.classes[word.start].own.is_none()
+            && Attempts::new(self.schema, &mut self.followers, &[passing]).follow(word, goal)
+        {
+            return Some(passing);
+        }
         for rounds in [Rounds::Once, Rounds::Twice] {
             for &index in &relations {
                 let follower = self.follower(index, rounds);

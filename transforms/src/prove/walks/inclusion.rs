@@ -42,6 +42,9 @@ pub enum Begin {
     AtEvent(usize),
     /// In the middle of its automaton. A closed walk must bring it back there, one round later.
     Midway(Configuration),
+    /// On a `po` step that it never finishes. A walk that only runs along program order is not closed, even if the target
+    /// has none of its events.
+    Passing(Configuration),
 }
 
 /// One way in which the target tries to follow: which of the [`Follower`]s, and from where.
@@ -100,7 +103,7 @@ impl<'a, 'b> Attempts<'a, 'b> {
         match begin {
             Begin::AtImage => class.image,
             Begin::AtEvent(event) => (event < self.schema.blocks[class.block].events.len()).then_some(event),
-            Begin::Midway(_) => None,
+            Begin::Midway(_) | Begin::Passing(_) => None,
         }
     }
 
@@ -109,7 +112,7 @@ impl<'a, 'b> Attempts<'a, 'b> {
         let start = |Attempt { follower, begin }: Attempt| {
             let mut set = FixedBitSet::with_capacity(self.followers[follower].size());
             match (begin, self.event(begin, class)) {
-                (Begin::Midway(configuration), _) => set.insert(configuration),
+                (Begin::Midway(configuration) | Begin::Passing(configuration), _) => set.insert(configuration),
                 (_, Some(event)) => set.union_with(self.followers[follower].stopped((START, block, event))),
                 (_, None) => {}
             }
@@ -144,6 +147,7 @@ impl<'a, 'b> Attempts<'a, 'b> {
             let goal = match begin {
                 // The automaton has its expression twice, and the two copies have their configurations in the same order.
                 Begin::Midway(first) => Some(first + (follower.size() - follower.first_of(ACCEPT + 1)) / 2),
+                Begin::Passing(first) => Some(first),
                 _ => self.event(begin, class).map(|event| follower.accepted_at(event)),
             };
             goal.is_some_and(|goal| own.contains(goal))
@@ -232,9 +236,8 @@ pub struct Walks<'a> {
     pub theories: [&'a Theory; 2],
     pub starts: &'a [usize],
     pub goal: &'a Goal<'a>,
-    /// Whether to forget all else wherever the target is level with the source at an event of the context. That keeps the
-    /// search small and may fail a word wrongly. It needs the first attempt to have the source's own automaton.
-    pub narrows: bool,
+    /// Whether the first attempt has the source's own automaton.
+    pub has_mirror: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -260,11 +263,20 @@ struct Search<'a, 'b, 'c> {
     antichains: Vec<Vec<usize>>,
     /// The keys from which a level target has been led through the context.
     led: FixedBitSet,
+    /// Whether to forget all else wherever the target is level with the source at an event of the context. That keeps the
+    /// search small, and may fail a word that the target does follow.
+    narrows: bool,
+    /// Whether it has done so.
+    has_failed_wrongly: bool,
 }
 
 impl Walks<'_> {
     /// A word that the attempts do not follow to the goal, if there is one.
     pub fn unfollowed(&self, attempts: &mut Attempts<'_, '_>, budget: &Budget) -> Result<Option<Word>, Stop> {
+        self.search(attempts, budget, self.has_mirror)
+    }
+
+    fn search(&self, attempts: &mut Attempts<'_, '_>, budget: &Budget, narrows: bool) -> Result<Option<Word>, Stop> {
         let (schema, used) =
             (attempts.schema, attempts.attempts.iter().map(|attempt| &attempts.followers[attempt.follower]));
         let mut tests: Vec<Labels> = used.flat_map(|follower| follower.automaton.tests()).collect();
@@ -277,6 +289,8 @@ impl Walks<'_> {
             led: FixedBitSet::with_capacity(self.automaton.states.len() * schema.classes.len()),
             attempts,
             nodes: Vec::new(),
+            narrows,
+            has_failed_wrongly: false,
         };
         for &class in self.starts {
             let set = search.attempts.start(class);
@@ -292,8 +306,9 @@ impl Walks<'_> {
                 let full = || is_full.then(|| Stop::Other(format!("the proof passed its limit of {MOST_NODES} steps")));
                 budget.spent().or_else(full).map_or(Ok(()), Err)?;
             }
-            if let Some(letter) = search.expand(index) {
-                return Ok(Some(search.word(index, letter)));
+            if let Some(word) = search.expand(index) {
+                log::trace!("a word of {} letters fails after {index} nodes", word.letters.len());
+                return Ok(Some(word));
             }
             index += 1;
         }
@@ -303,13 +318,13 @@ impl Walks<'_> {
             search.attempts.sets.len(),
             self.starts.len()
         );
-        Ok(None)
+        if search.has_failed_wrongly { self.search(attempts, budget, false) } else { Ok(None) }
     }
 }
 
 impl Search<'_, '_, '_> {
-    /// Takes each letter from a node. Returns one with which the source ends a walk that the target has not followed.
-    fn expand(&mut self, index: usize) -> Option<Letter> {
+    /// Takes each letter from a node. Returns a word that one of them ends, and that the target does not follow.
+    fn expand(&mut self, index: usize) -> Option<Word> {
         let Node { state, class: from, set, is_subsumed, is_level, .. } = self.nodes[index];
         if is_subsumed {
             return None;
@@ -321,7 +336,7 @@ impl Search<'_, '_, '_> {
             if stays_level && has_been_led {
                 continue;
             }
-            let mirror = if self.walks.narrows { self.attempts.mirror(state, class) } else { None };
+            let mirror = if self.narrows { self.attempts.mirror(state, class) } else { None };
             let set = mirror.filter(|_| stays_level).unwrap_or_else(|| self.attempts.step(set, letter));
             let mirror = mirror.filter(|&mirror| self.attempts.is_subset(mirror, set));
             let (set, is_level) = (mirror.unwrap_or(set), mirror.is_some());
@@ -329,7 +344,11 @@ impl Search<'_, '_, '_> {
                 if state != ACCEPT {
                     self.enter(Node { state, class, set, from: Some((index, letter)), is_subsumed: false, is_level });
                 } else if !self.attempts.meets(self.walks.goal, set, class) {
-                    return Some(letter);
+                    let word = self.word(index, letter);
+                    if !self.narrows || !self.attempts.follow(&word, self.walks.goal) {
+                        return Some(word);
+                    }
+                    self.has_failed_wrongly = true;
                 }
             }
         }

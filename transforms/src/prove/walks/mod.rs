@@ -19,14 +19,16 @@ pub use inclusion::Word;
 use rustc_hash::FxHashMap;
 
 use self::automaton::{ACCEPT, Automaton, START};
-use self::schema::Location;
+use self::schema::{Location, Schema};
 use super::axioms::{Com, Edges, Theory, Use};
 use super::label::Label;
 
 /// A model's axioms, with the automata that have been built for them.
 #[derive(Debug)]
 pub struct Automata {
-    pub theory: Theory,
+    pub theory: Arc<Theory>,
+    /// Whether the target's execution is known to have no race but for those of one last event.
+    pub is_race_free: bool,
     built: Mutex<FxHashMap<(usize, usize, Rounds), Arc<Automaton>>>,
 }
 
@@ -40,7 +42,17 @@ enum Rounds {
 
 impl Automata {
     pub fn new(theory: Theory) -> Automata {
-        Automata { theory, built: Mutex::default() }
+        Automata { theory: Arc::new(theory), is_race_free: false, built: Mutex::default() }
+    }
+
+    /// The same axioms, for an execution of the target up to its first race. There are none for a model in which a race may
+    /// have no first event.
+    pub fn up_to_first_race(&self) -> Option<Automata> {
+        let theory = self.theory.clone();
+        let applies = theory.forbids_thin_air
+            && theory.races().next().is_some()
+            && theory.races().all(|(order, _)| theory.relations[order].regex.is_causal());
+        applies.then(|| Automata { theory, is_race_free: true, built: Mutex::default() })
     }
 
     fn of(&self, relation: usize, named: usize, rounds: Rounds) -> Arc<Automaton> {
@@ -48,10 +60,35 @@ impl Automata {
             let own = &self.theory.relations[relation];
             let round = if matches!(own.role, Use::Acyclic) { own.regex.clone().plus() } else { own.regex.clone() };
             let parts = if rounds == Rounds::Once { vec![&own.regex] } else { vec![&round, &round] };
-            Arc::new(Automaton::new(&parts, self.theory.labels.len(), named))
+            let known =
+                self.theory.races().filter(|_| self.is_race_free).filter_map(|(_, conflict)| conflict.ordered_by_rf());
+            Arc::new(Automaton::new(&parts, self.theory.labels.len(), named, known.collect()))
         };
         let mut built = self.built.lock().expect("no thread panics while it builds an automaton");
         built.entry((relation, named, rounds)).or_insert_with(build).clone()
+    }
+
+    /// Whether some walk of the relation leads from one class to another, through the fragment's own events alone.
+    pub fn may_relate(&self, relation: usize, schema: &Schema, from: usize, to: usize) -> bool {
+        let automaton = self.of(relation, schema.named, Rounds::Once);
+        let (mut arrivals, mut done) = (vec![(START, from)], 0);
+        while let Some(&(state, class)) = arrivals.get(done) {
+            let event = schema.classes[class].event;
+            for &next in automaton.after(state, self.theory.index_of(event.label), event.location) {
+                if (next, class) == (ACCEPT, to) {
+                    return true;
+                }
+                let letters =
+                    schema.letters(class).iter().filter(|letter| automaton.states[next].edges.meets(letter.edge));
+                for letter in letters.filter(|letter| schema.classes[letter.to].own.is_some()) {
+                    if !arrivals.contains(&(next, letter.to)) {
+                        arrivals.push((next, letter.to));
+                    }
+                }
+            }
+            done += 1;
+        }
+        false
     }
 
     /// Whether a walk of the relation can end with an `rf` edge into an event with this label.

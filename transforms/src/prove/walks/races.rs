@@ -108,20 +108,18 @@ impl Duties<'_> {
         }
         let automaton = self.source.of(races.source.0, self.schema.named, Rounds::Once);
         for (event, wanted, starts) in groups {
-            let (goal, narrows) = (Goal::Path(&wanted), self.has_one_model());
-            let mut walks = Walks {
+            let (goal, has_mirror) = (Goal::Path(&wanted), self.has_one_model());
+            let walks = Walks {
                 automaton: &automaton,
                 theories: [&self.source.theory, &self.target.theory],
                 starts: &starts,
                 goal: &goal,
-                narrows,
+                has_mirror,
             };
             let attempt = Attempt { follower, begin: Begin::AtEvent(event) };
             let mut tried = Attempts::new(self.schema, &mut self.followers, &[attempt]);
-            while let Some(word) = walks.unfollowed(&mut tried, self.budget).map_err(Failure::Stopped)? {
-                if !std::mem::take(&mut walks.narrows) || !tried.follow(&word, &goal) {
-                    return Err(Failure::Walk(races.source.0, word));
-                }
+            if let Some(word) = walks.unfollowed(&mut tried, self.budget).map_err(Failure::Stopped)? {
+                return Err(Failure::Walk(races.source.0, word));
             }
         }
         Ok(())
