@@ -1,5 +1,6 @@
 //! The tests of the public and the shared interfaces, one module for each area.
 
 mod contexts;
+mod proofs;
 mod readers;
 mod rules;
