@@ -25,7 +25,7 @@ pub fn titled(execution: &Execution, event: usize) -> String {
 pub fn place(origin: &Origin, span: Span) -> String {
     const LONGEST: usize = 160;
     let (Some(source), Some(line)) = (&origin.source, origin.line(span)) else { return String::new() };
-    let text = source.slice(span).lines().next().unwrap_or("").trim();
+    let text = source.slice(span).lines().next().unwrap_or("").trim().replace('\t', " ");
     let shown: String = text.chars().take(LONGEST).filter(|c| !c.is_control()).collect();
     let more = if text.chars().nth(LONGEST).is_some() { "…" } else { "" };
     let debug = origin.debug_line(span).map(|place| format!(" ({place})")).unwrap_or_default();

@@ -1,5 +1,6 @@
 //! Tests that run the binary, one module for each area.
 
+mod backend;
 mod commands;
 mod contexts;
 mod docs;

@@ -31,8 +31,8 @@ pub struct Flags {
     #[arg(long, value_name = "COMMAND", requires = "target", allow_hyphen_values = true)]
     pub cc: Option<String>,
     /// Another compiler, or more flags, for one thread: 1=gcc, '0=-march=armv8.3-a'; it may be given several times
-    #[arg(long = "thread", value_name = "N=COMMAND", requires = "target", value_parser = numbered)]
-    threads: Vec<(usize, String)>,
+    #[arg(long = "thread-cc", value_name = "N=COMMAND", requires = "target", value_parser = numbered)]
+    thread_cc: Vec<(usize, String)>,
     /// The model of the assembly [default: the target's]
     #[arg(long, value_name = "NAME|FILE.cat", requires = "target")]
     target_model: Option<String>,
@@ -68,8 +68,9 @@ fn compilers(
     let usual = if is_rust { request.rustc } else { request.clang.unwrap_or(Path::new("clang")) };
     let usual = Compiler::new(PathBuf::from(usual)).with(flags.cc.as_deref().unwrap_or(""));
     let mut chosen = vec![usual.clone(); threads];
-    for (thread, command) in &flags.threads {
-        let missing = || Error::new(format!("--thread names thread {thread}, and the last is {}", threads.max(1) - 1));
+    for (thread, command) in &flags.thread_cc {
+        let missing =
+            || Error::new(format!("--thread-cc names thread {thread}, and the last is {}", threads.max(1) - 1));
         *chosen.get_mut(*thread).ok_or_else(missing)? = usual.with(command);
     }
     let mut distinct: Vec<Compiler> = Vec::new();

@@ -11,9 +11,9 @@ use crate::text::Result;
 /// Tidies the casts of a program that has its locations, and gives it names that `.wm` can spell.
 pub(super) fn finish(program: &mut Program, arch: Arch) -> Result<Renaming> {
     let (pointers, values) = (Pointers::of(program)?, range::range(program));
-    if arch == Arch::AArch64 {
-        compare_swap::check(program, &pointers)?;
-    }
     wrapping::simplify(program, &pointers, values);
+    if arch == Arch::AArch64 {
+        compare_swap::loosen(program, &pointers);
+    }
     Ok(rename::legalize(program))
 }

@@ -105,12 +105,15 @@ impl<'a> Translation<'a> {
         while self.cursor.take().text != "(" {}
         let mut parameters = BTreeMap::new();
         while !self.cursor.eat(")") {
-            let (base, is_wide) = self.specifiers()?;
+            let (start, (base, is_wide)) = (self.cursor.span(), self.specifiers()?);
+            let is_volatile = self.cursor.source.slice(self.cursor.since(start)).contains("volatile");
             self.cursor.stars(base);
             if self.cursor.peek().class == Class::Word {
                 let name = self.cursor.take().text;
                 let is_array = self.state.locations.get(name).is_some_and(|declared| declared.length.is_some());
-                parameters.insert(name, if is_array { name.to_owned() } else { format!("(&{name})") });
+                let address = if is_array { name.to_owned() } else { format!("(&{name})") };
+                let volatile = format!("((volatile __typeof__(*{address}) *){address})");
+                parameters.insert(name, if is_volatile { volatile } else { address });
                 self.wide.extend(is_wide.then(|| name.into()));
             }
             while !self.cursor.at(")") && self.cursor.take().text != "," {}

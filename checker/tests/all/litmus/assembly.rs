@@ -185,6 +185,7 @@ fn dependencies_lead_through_atomics_as_in_arms_model() {
     for (first, expected) in [
         ("LDR W5,[X1]; EOR W3,W5,W5; CAS W3,W9,[X2]; LDR W7,[X2]", [false, true, false, true]),
         ("MOV W5,#1; CAS W5,W9,[X1]; LDR W7,[X1]", [false, true, false, true]),
+        ("MOV W5,#1; CAS W5,W9,[X1]; MOV W7,W5", [false, true, false, true]),
         ("LDADD W9,W5,[X1]; LDR W7,[X1]", [false, false, false, true]),
         ("SWP W9,W5,[X1]; LDR W7,[X1]", [true; 4]),
     ] {
@@ -217,8 +218,6 @@ fn what_is_not_modelled_is_an_error_at_its_line() {
         ("STR W0,[X1]; LDRB W0,[X1]", "`x` has 8 bits here, and 32 elsewhere"),
         ("STR W0,[X1,#4]", "at byte 4 of `x`"),
         ("STR X1,[X2]; LDR X3,[X2]; STR W0,[X3]; STRH W0,[X1]", "mixed-size"),
-        ("CAS W3,W4,[X1]; EOR W5,W3,W3; LDR W0,[X2,W5,SXTW]", "depends on the result of a `CAS`"),
-        ("CAS W3,W4,[X1]; STR W3,[X2]; LDAR W0,[X2]", "depends on the result of a `CAS`"),
         ("DMB NSH", "barrier option"),
         ("ADCS X0,X0,X1; B.GT L; L:", "needs a flag that is not modelled"),
         ("LDR W0,[X1]; ADCS X0,X0,X0; L: B.GT L", "needs a flag that is not modelled"),

@@ -120,6 +120,9 @@ fn a_load_barrier_does_not_wait_for_an_atomic_that_returns_nothing() {
 
 #[test]
 fn an_exclusive_pair_updates_both_halves_at_once() {
+    let swap = "LDXP X6,X7,[X4]; STXP W3,X0,X0,[X4]";
+    let state = "int64_t x[2]; 0:X4=x; 1:X4=x; 0:X0=1; 1:X0=2";
+    assert!(!holds(&test("AArch64", state, &[swap, swap], "exists 0:X3=0 /\\ 1:X3=0 /\\ x[0]=1 /\\ x[1]=2")));
     let add = "L: LDXP X0,X1,[X4]; ADD X0,X0,#1; ADD X1,X1,#2; STXP W3,X0,X1,[X4]; CBNZ W3,L";
     assert_eq!(
         outcomes(&test("AArch64", "int64_t x[2]; 0:X4=x; 1:X4=x", &[add, add], "locations [x]")),

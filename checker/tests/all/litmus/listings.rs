@@ -47,6 +47,16 @@ fn a_byte_is_alone_in_the_word_that_is_updated_for_it() {
 }
 
 #[test]
+fn main_starts_threads_and_waits_for_them() {
+    let text = "add: ldr w1, [x0]\n add w1, w1, #1\n str w1, [x0]\n ret\n\
+                main: sub sp, sp, #16\n adrp x19, x\n add x19, x19, :lo12:x\n mov w8, #4\n str w8, [x19]\n\
+                mov x0, sp\n adr x2, add\n mov x3, x19\n bl pthread_create\n\
+                ldr x0, [sp]\n mov x1, xzr\n bl pthread_join\n\
+                ldr w0, [x19]\n cbnz w0, 1f\n mov x0, sp\n adr x2, add\n mov x3, x19\n bl pthread_create\n bl abort\n1: ret";
+    gives(text, "exit_status=5 x=5");
+}
+
+#[test]
 fn what_is_not_modelled_is_an_error_at_its_line() {
     for (text, expected) in [
         ("P0: movl $1, %eax\n call puts@PLT\n ret", "t.s:2:2: this calls `puts`"),
@@ -54,7 +64,7 @@ fn what_is_not_modelled_is_an_error_at_its_line() {
         ("P0: movl %fs:x@tpoff, %eax\n ret", "no integer register"),
         ("P0: adrp x0, :gottprel:x\n ret", "the relocation `gottprel`"),
         (".intel_syntax noprefix\nP0: mfence\n ret", "the directive `.intel_syntax`"),
-        ("main: movl $1, %eax\n ret", "no function `P0`"),
+        ("f: movl $1, %eax\n ret", "no function `P0`"),
         ("P0: ldr w1, [x0]\n br x1", "`br` is not supported"),
         ("P0: movl i(%rip), %eax\n movl $1, -16(%rsp,%rax,4)\n ret", "on the stack"),
         (&format!("P0: lw a1, i\n lla a0, .LANCHOR0\n add a0, a0, a1\n sw a1, 0(a0)\n ret\n{DATA}"), "section anchor"),

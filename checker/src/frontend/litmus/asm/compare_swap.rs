@@ -1,22 +1,17 @@
 //! Where AArch64's `CAS` orders less than our compare-and-swap does.
 //!
 //! A `CAS` that succeeds may take its result from the register that it compared, so a load that depends on
-//! that result need not wait for it. Here it would wait, which could hide an outcome.
+//! that result need not wait for it. In a thread that may have such a load, the result comes from either.
 
 use std::collections::BTreeSet;
 
 use super::super::pointers::Pointers;
-use crate::program::{Expr, Kind, Mode, Name, Program, Stmt, StmtKind, Update, walk};
-use crate::text::Result;
+use super::machine::picked;
+use crate::program::{BinaryOp, Dependence, Expr, Kind, Mode, Name, Program, Stmt, StmtKind, Update, walk, walk_mut};
 
-/// Refuses a read whose address may come from the result of a `CAS`, and one that may acquire such a value.
-pub(in super::super) fn check(program: &Program, pointers: &Pointers) -> Result<()> {
-    let mut has_cas = false;
-    program.walk(|stmt| has_cas |= is_relaxed_cas(stmt));
-    if !has_cas {
-        return Ok(());
-    }
-    for (index, thread) in program.threads.iter().enumerate() {
+/// Loosens each `CAS` of a thread in which a read's address may come from a result, or a read may acquire such a value.
+pub fn loosen(program: &mut Program, pointers: &Pointers) {
+    for (index, thread) in program.threads.iter_mut().enumerate() {
         let (mut flow, mut has_loop) = (Flow::default(), false);
         walk(&thread.body, &mut |stmt| has_loop |= matches!(stmt.kind, StmtKind::While { .. }));
         // The second pass sees what a loop carries round.
@@ -25,13 +20,30 @@ pub(in super::super) fn check(program: &Program, pointers: &Pointers) -> Result<
                 flow.follow(stmt, stmt.address().map(|address| pointers.targets(index, address)).unwrap_or_default())
             });
         }
-        if let Some(stmt) = flow.dependent {
-            let error =
-                program.origin.error(stmt.span, "a read that depends on the result of a `CAS` is not supported");
-            return Err(error.help("Arm's model gives `CAS` dependencies of its own; use `LDXR` and `STXR`, or `CASA`"));
+        if flow.has_dependent_read {
+            walk_mut(&mut thread.body, &mut with_either_result);
         }
     }
-    Ok(())
+}
+
+fn with_either_result(stmt: &mut Stmt) {
+    let (span, is_relaxed, mut swap) = (stmt.span, is_relaxed_cas(stmt), stmt.clone());
+    let StmtKind::Update { register: Some(result), update: Update::Cas { expected, .. }, .. } = &mut swap.kind else {
+        return;
+    };
+    if !is_relaxed {
+        return;
+    }
+    let (compared, choice, result) = (Expr::register("%compared"), Expr::register("%choice"), result.clone());
+    let assign = |register: Name, value| Stmt::new(StmtKind::Assign { register, value }, span);
+    let when = |condition, then| Stmt::new(StmtKind::If { condition, then, otherwise: Vec::new() }, span);
+    let hold = assign("%compared".into(), std::mem::replace(expected, compared.clone()));
+    let succeeded = Expr::binary(BinaryOp::Eq, Expr::Register(result.clone()), compared.clone());
+    let choose =
+        Stmt::new(StmtKind::Choose { register: "%choice".into(), values: vec![Expr::Int(1), Expr::Int(0)] }, span);
+    let from_register = assign(result.clone(), picked(compared, Expr::Register(result)));
+    let either = when(Dependence::Independent.of(succeeded), vec![choose, when(choice, vec![from_register])]);
+    stmt.kind = StmtKind::Block { label: "%cas".into(), body: vec![hold, swap, either] };
 }
 
 /// One that acquires orders every later read anyway.
@@ -44,7 +56,7 @@ struct Flow<'a> {
     /// The registers that may depend on the result, and the locations of the stores that may.
     registers: BTreeSet<&'a Name>,
     locations: BTreeSet<Name>,
-    dependent: Option<&'a Stmt>,
+    has_dependent_read: bool,
 }
 
 impl<'a> Flow<'a> {
@@ -57,7 +69,7 @@ impl<'a> Flow<'a> {
         let (forwarded, acquires) =
             (!self.locations.is_disjoint(&targets), matches!(mode, Some(Mode::A | Mode::AL | Mode::Q)));
         if reads && (stmt.address().is_some_and(depends) || (forwarded && acquires)) {
-            self.dependent.get_or_insert(stmt);
+            self.has_dependent_read = true;
         }
         let result = if reads { forwarded || is_relaxed_cas(stmt) } else { operands };
         if operands && matches!(kind, Some(Kind::Write | Kind::Update)) {

@@ -73,6 +73,8 @@ pub struct Object {
     pub name: Name,
     pub offset: i64,
     pub size: i64,
+    /// Whether it is known to be one integer that fits in a register.
+    pub is_integer: bool,
 }
 
 #[derive(Default)]

@@ -8,6 +8,9 @@ use crate::text::Span;
 /// What is assigned to a flag that an instruction sets in a way that is not modelled. Nothing may come to depend on it.
 pub const UNKNOWN_FLAG: &str = "%unknown";
 
+/// What a call reads if it uses a library's function in a way that is not modelled.
+pub const UNSUPPORTED_CALL: &str = "%unsupported";
+
 #[derive(Clone)]
 pub enum Item {
     /// One that has no block inside it.

@@ -68,6 +68,11 @@ impl Values for Exprs {
     }
 }
 
+/// `value`, with a pick dependency on `condition`.
+pub fn picked(value: Expr, condition: Expr) -> Expr {
+    Expr::binary(BinaryOp::Add, value, Exprs.with(BinaryOp::BitAnd, Dependence::Picked.of(condition), 0))
+}
+
 pub struct Machine<'a> {
     source: &'a Arc<Source>,
     pub image: &'a mut Image,
@@ -220,8 +225,7 @@ impl<'a> Machine<'a> {
         self.when(Dependence::Independent.of(condition.clone()), |machine| {
             machine.emit(StmtKind::Assign { register: value.clone(), value: then });
         });
-        let nothing = Expr::binary(BinaryOp::BitAnd, Dependence::Picked.of(condition), Expr::Int(0));
-        self.write(target, Expr::binary(BinaryOp::Add, Expr::Register(value), nothing));
+        self.write(target, picked(Expr::Register(value), condition));
     }
 
     /// The number of zeros above the highest bit that is set in the low `bits` of `value`, by halving.

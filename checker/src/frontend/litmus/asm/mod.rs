@@ -9,6 +9,7 @@ pub(super) mod constant;
 pub(super) mod image;
 mod item;
 mod layout;
+pub(super) mod library;
 mod machine;
 mod passes;
 mod power;
@@ -34,12 +35,12 @@ use thread::Walk;
 pub(super) fn function(
     cursor: &mut Cursor<'_>,
     image: &mut Image,
-    entry: usize,
-    span: Span,
+    (entry, span): (usize, Span),
+    role: library::Role,
     layout: &mut Layout,
 ) -> Result<Thread> {
     let mut machine = Machine::new(cursor.source, image, span);
-    Walk::new(&mut machine, cursor).function(cursor, vec![entry], 0)?;
+    Walk::new(&mut machine, cursor, role).thread(cursor, vec![entry])?;
     let Machine { items, mut sizes, .. } = machine;
     let (source, arch, initial) = (cursor.source, cursor.arch, Registers::new());
     let body = Passes { source, arch, image, sizes: &mut sizes, initial, observable: None }.run(items)?;

@@ -2,6 +2,7 @@
 
 use super::image::{Constant, Image};
 use super::layout::Layout;
+use super::library::Role;
 use super::machine::Machine;
 use super::passes::{Passes, Registers};
 use super::thread::Walk;
@@ -82,7 +83,7 @@ fn column(
 ) -> Result<Thread> {
     let (source, arch, all) = (cursor.source, cursor.arch, (0..=image.instructions.len()).collect());
     let mut machine = Machine::new(source, image, span);
-    Walk::new(&mut machine, cursor).function(cursor, all, 0)?;
+    Walk::new(&mut machine, cursor, Role::Peer).thread(cursor, all)?;
     let Machine { items, mut sizes, narrow, .. } = machine;
     let (initial, observable) = (initial(state, index), Some(narrow.keys().cloned().collect()));
     let mut body = Passes { source, arch, image, sizes: &mut sizes, initial, observable }.run(items)?;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::image::Image;
+use super::library::{Library, Role};
 use super::machine::{Machine, Next, Target};
 use super::{arm, power, riscv, x86};
 use crate::frontend::litmus::cursor::Cursor;
@@ -14,16 +15,21 @@ use crate::text::{Result, Span};
 /// How many calls may be under way, and how many items a thread may come to.
 const DEPTH: usize = 16;
 const ITEMS: usize = 100_000;
+/// The label after a function's last instruction.
+const END: &str = "%end";
 
 pub struct Walk<'m, 'a> {
     machine: &'m mut Machine<'a>,
     /// The first label of each instruction that a branch may lead to.
     labels: BTreeMap<usize, (Name, Span)>,
     calls: usize,
+    role: Role,
+    /// How many calls have started a thread.
+    started: usize,
 }
 
 impl<'m, 'a> Walk<'m, 'a> {
-    pub fn new(machine: &'m mut Machine<'a>, cursor: &mut Cursor<'_>) -> Walk<'m, 'a> {
+    pub fn new(machine: &'m mut Machine<'a>, cursor: &mut Cursor<'_>, role: Role) -> Walk<'m, 'a> {
         let mut labels = BTreeMap::new();
         for (name, index, span) in &machine.image.labels {
             let is_number = name.starts_with(|first: char| first.is_ascii_digit());
@@ -37,15 +43,25 @@ impl<'m, 'a> Walk<'m, 'a> {
                 labels.entry(target).or_insert((format!("%at{target}").into(), instruction.span));
             }
         }
-        Walk { machine, labels, calls: 0 }
+        Walk { machine, labels, calls: 0, role, started: 0 }
+    }
+
+    /// Lowers a whole thread, which starts at the first of `starts`.
+    pub fn thread(mut self, cursor: &mut Cursor<'_>, starts: Vec<usize>) -> Result<()> {
+        let (arch, span) = (cursor.arch, self.machine.span);
+        Library { machine: self.machine, arch }.enter(&self.role, END.into());
+        self.function(cursor, starts, 0)?;
+        self.machine.span = span;
+        Library { machine: self.machine, arch }.leave(&self.role, self.started);
+        Ok(())
     }
 
     /// Lowers the instructions at `starts` and all that they lead to. The first is where the function is entered.
-    pub fn function(&mut self, cursor: &mut Cursor<'_>, starts: Vec<usize>, depth: usize) -> Result<()> {
+    fn function(&mut self, cursor: &mut Cursor<'_>, starts: Vec<usize>, depth: usize) -> Result<()> {
         let call = self.calls;
         self.calls += 1;
         let own = |name: &str| -> Name { if call == 0 { name.into() } else { format!("{name}%{call}").into() } };
-        let (end, span) = (own("%end"), self.machine.span);
+        let (end, span) = (own(END), self.machine.span);
         let (mut next, mut done) = (starts.first().copied(), BTreeSet::new());
         let mut pending: BTreeSet<usize> = starts.into_iter().collect();
         if let (Arch::Power, Some(entry), true) = (cursor.arch, next, cursor.is_listing) {
@@ -69,6 +85,11 @@ impl<'m, 'a> Walk<'m, 'a> {
             }
             let (condition, target) = match self.instruction(cursor, index)? {
                 Next::Onward => (None, None),
+                Next::Call(Target::External(name))
+                    if (Library { machine: self.machine, arch: cursor.arch }).fails(&name) =>
+                {
+                    (None, Some(END.into()))
+                }
                 Next::Call(target) => self.call(cursor, target, depth).map(|()| (None, None))?,
                 Next::Return(condition) => (condition, Some(end.clone())),
                 Next::Jump(condition, Target::Instruction(to)) => {
@@ -114,6 +135,12 @@ impl<'m, 'a> Walk<'m, 'a> {
                 return Err(error.help("recursion is not supported"));
             }
             Target::External(name) if cursor.arch == Arch::AArch64 && arm::outline_atomic(&name, self.machine) => {
+                return Ok(());
+            }
+            Target::External(name)
+                if matches!(self.role, Role::Main)
+                    && (Library { machine: self.machine, arch: cursor.arch }).call(&name, &mut self.started) =>
+            {
                 return Ok(());
             }
             Target::External(name) => {

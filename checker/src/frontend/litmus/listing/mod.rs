@@ -1,47 +1,30 @@
-//! Assembly as a compiler prints it. The functions `P0`, `P1` and so on are the threads, and the variables are the locations.
+//! Assembly as a compiler prints it. The functions `P0`, `P1` and so on are the threads, or else `main` and
+//! those that it starts. The variables are the locations.
 //!
 //! For `void P1(void) { P1_r0 = flag; }`, [`unit`] finds the label `P1` and the variables `flag` and `P1_r0`. The
 //! instructions from that label on are read as a litmus test's are. [`results`] makes `P1_r0` the register that is
 //! observed as `1:r0`, and [`variables`] makes `flag` a location with the value that its directives give.
 
 mod lexer;
+mod link;
 mod results;
+mod started;
 mod unit;
 mod variables;
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use self::unit::Unit;
+pub use self::link::Link;
+use self::link::Linked;
 pub use self::variables::Types;
-use super::asm::{self, Layout};
-use super::cursor::Cursor;
-use super::header::{Arch, looks_like};
-use super::state::State;
-use super::{finish, harness};
+use super::asm::library::{ARGUMENTS, ENDED, FUNCTIONS, STATUS};
+use super::harness;
+use super::header::looks_like;
 use crate::program::{Expr, Name, Names, Observed, Program, Resolved};
-use crate::text::{Error, Result, Source, Span, limits};
+use crate::text::{Result, Source, Span};
 
-/// How a text is made up of the output of one compiler or of several.
-pub struct Link {
-    pub arch: Arch,
-    /// Where each compiler's output is. Their variables of one name are one location.
-    pub units: Vec<Range<usize>>,
-    /// The unit that each of the first threads is taken from. Any other comes from the first.
-    pub unit_of_thread: Vec<usize>,
-    pub types: Types,
-}
-
-impl Link {
-    fn of_one(source: &Arc<Source>, types: Types) -> Result<Link> {
-        let arch = lexer::likeliest_arch(source.text()).ok_or_else(|| {
-            let error =
-                Error::at(source, Span::new(0, 0), "this is no assembly of x86-64, AArch64, ARM, Power or RISC-V");
-            error.help("give what `cc -S` prints")
-        })?;
-        Ok(Link { arch, units: std::iter::once(0..source.text().len()).collect(), unit_of_thread: Vec::new(), types })
-    }
-}
+/// The key under which a program with a `main` observes what that returns.
+pub const EXIT_STATUS: &str = "exit_status";
 
 /// Reads one compiler's output. It observes its results and its variables, all taken as signed.
 pub fn program(source: &Arc<Source>) -> Result<Program> {
@@ -92,54 +75,49 @@ pub(in crate::frontend) fn align(source: &Program, target: &mut Program) {
     }
 }
 
-fn read(source: &Arc<Source>, link: &Link) -> Result<Program> {
-    let types = &link.types;
-    if let Some(at) = source.text().find("\"rv32") {
-        return Err(Error::at(source, Span::new(at, at + 5), "RISC-V with 32-bit registers is not supported")
-            .help("compile for riscv64"));
+/// An integer in a variable, and the key under which it is to be observed.
+pub struct Part {
+    pub key: Name,
+    pub variable: Name,
+    pub offset: u64,
+    pub bits: u8,
+}
+
+/// Reads a program with a `main`. It observes [`EXIT_STATUS`], and those of `parts` that a compiler must keep as they are.
+pub fn whole(source: &Arc<Source>, link: &Link, parts: &[Part]) -> Result<Program> {
+    let variables: Vec<Name> = parts.iter().map(|part| part.variable.clone()).collect();
+    let Linked { mut program, state, renaming, comparable } = link::read(source, link, &variables)?;
+    let mut observed = vec![Observed { name: renaming.location(&STATUS.into()), ..Observed::new(EXIT_STATUS.into()) }];
+    for part in parts.iter().filter(|part| comparable.contains(&part.variable)) {
+        let (declared, name) = (&state.locations[&part.variable], renaming.location(&part.variable));
+        if declared.ty.width().is_none_or(|width| width.bits != part.bits) {
+            let message = format!("mixed-size accesses are not supported: `{}` is accessed at another size", part.key);
+            return Err(program.origin.error(declared.span, message).help("give the fields of a structure one size"));
+        }
+        let index = part.offset as usize / usize::from(part.bits / 8) * declared.stride.unwrap_or(1);
+        let name = if declared.length.is_some() { format!("{name}[{index}]").into() } else { name };
+        observed.push(Observed { name, ..Observed::new(part.key.clone()) });
     }
-    let unit = |range: &Range<usize>| {
-        Unit::read(Cursor::of_listing(source, lexer::tokens(source, range.clone(), link.arch)?, link.arch))
-    };
-    let mut units = link.units.iter().map(unit).collect::<Result<Vec<Unit>>>()?;
-    let (mut program, mut layout, mut observed) = (Program::default(), Layout::default(), Vec::new());
-    program.origin.source = Some(source.clone());
-    for index in 0..=limits::THREADS {
-        let Unit { cursor, image, .. } = &mut units[link.unit_of_thread.get(index).copied().unwrap_or(0)];
-        // A compiler may make one function another name for a second that has the same code.
-        let entry = image.symbols.get(&*format!("P{index}")).and_then(|address| image.instruction_at(address));
-        let Some(&(_, entry, span)) = image.labels.iter().find(|(_, index, _)| Some(*index) == entry) else { break };
-        let mut thread = asm::function(cursor, image, entry, span, &mut layout)?;
-        observed.extend(results::to_registers(&mut thread, index, image, &layout, types));
-        program.threads.push(thread);
-    }
-    if program.threads.is_empty() {
-        let error = Error::at(source, Span::new(0, 0), "there is no function `P0`");
-        return Err(error.help("the threads are the functions P0, P1 and so on, which take no arguments"));
-    }
-    results::check(&program)?;
-    program.origin.model = link.arch.model(&program);
-    let mut state = variables::state(&program, &units, &layout, types)?;
-    state.start(&mut program, [])?;
-    layout.apply(&mut program, &mut state)?;
-    let renaming = finish::finish(&mut program, link.arch)?;
-    observed.extend(cells(&state, |name| renaming.location(name)));
     program.observe = Some(observed);
     Ok(program)
 }
 
-/// Each element of each variable, by its index.
-fn cells(state: &State, spelt: impl Fn(&Name) -> Name) -> Vec<Observed> {
-    let mut observed = Vec::new();
-    for (name, declared) in &state.locations {
-        let (name, stride) = (spelt(name), declared.stride.unwrap_or(1));
-        let element = |index: usize| -> Name { format!("{name}[{index}]").into() };
+/// The program, observing its results and each element of each variable.
+fn read(source: &Arc<Source>, link: &Link) -> Result<Program> {
+    let Linked { mut program, state, renaming, .. } = link::read(source, link, &[])?;
+    let observed = program.observe.get_or_insert_default();
+    for (name, declared) in
+        state.locations.iter().filter(|(name, _)| ![FUNCTIONS, ARGUMENTS, ENDED].contains(&&***name))
+    {
+        let (spelt, stride) = (renaming.location(name), declared.stride.unwrap_or(1));
+        let element = |index: usize| -> Name { format!("{spelt}[{index}]").into() };
         match declared.length {
-            None => observed.push(Observed::new(name.clone())),
+            None if **name == *STATUS => observed.push(Observed { name: spelt, ..Observed::new(EXIT_STATUS.into()) }),
+            None => observed.push(Observed::new(spelt)),
             Some(length) => observed.extend(
                 (0..length).map(|index| Observed { name: element(index * stride), ..Observed::new(element(index)) }),
             ),
         }
     }
-    observed
+    Ok(program)
 }

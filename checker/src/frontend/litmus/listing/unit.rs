@@ -3,7 +3,7 @@
 //! A first pass gives each label an address. Symbols that are `.set` and the values of data may name later labels,
 //! so they are worked out afterwards.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::lexer::unquoted;
 use crate::frontend::litmus::asm::constant::Constants;
@@ -12,10 +12,10 @@ use crate::frontend::litmus::cursor::Cursor;
 use crate::frontend::litmus::header::Arch;
 use crate::frontend::litmus::lexer::{Class, Token};
 use crate::program::Name;
-use crate::text::Result;
+use crate::text::{Result, Span};
 
 /// The directives that change neither code nor data.
-const IGNORED: &str = ".file .loc .globl .global .local .weak .hidden .protected .internal .type .ident .addrsig \
+const IGNORED: &str = ".file .loc .local .weak .hidden .protected .internal .type .ident .addrsig \
     .addrsig_sym .arch .arch_extension .cpu .fpu .eabi_attribute .attribute .option .syntax .fnstart .fnend .cantunwind \
     .save .vsave .pad .setfp .movsp .personality .handlerdata .machine .abiversion .localentry .gnu_attribute .ltorg \
     .thumb_func .att_syntax .prefalign";
@@ -37,6 +37,8 @@ pub struct Unit<'a> {
     pub image: Image,
     /// What each section of data holds: by offset, the size in bytes and the value. The rest is 0.
     pub data: BTreeMap<Name, BTreeMap<i64, (i64, Result<Constant>)>>,
+    /// The symbols that other files can see. A compiler is free to drop or to shrink any other variable.
+    pub exported: BTreeSet<Name>,
 }
 
 /// An expression that is put off: where its tokens are, and its own address.
@@ -64,8 +66,10 @@ struct Reader<'a> {
 impl<'a> Unit<'a> {
     pub fn read(cursor: Cursor<'a>) -> Result<Unit<'a>> {
         let (earlier, pending, sizes, symbol_sizes, sets, values) = Default::default();
-        let (unit, section) =
-            (Unit { cursor, image: Image::default(), data: BTreeMap::new() }, Section::Text(".text".into()));
+        let (unit, section) = (
+            Unit { cursor, image: Image::default(), data: BTreeMap::new(), exported: BTreeSet::new() },
+            Section::Text(".text".into()),
+        );
         let mut reader = Reader {
             unit,
             section,
@@ -84,6 +88,16 @@ impl<'a> Unit<'a> {
         }
         reader.label_instruction()?;
         reader.finish()
+    }
+
+    /// The instruction at `address`, and its label. A compiler may make a function another name for one with the same code.
+    pub fn entry(&self, address: &Constant) -> Option<(usize, Span)> {
+        let entry = self.image.instruction_at(address)?;
+        self.image.labels.iter().rfind(|(_, index, _)| *index == entry).map(|&(_, _, span)| (entry, span))
+    }
+
+    pub fn function(&self, name: &str) -> Option<(usize, Span)> {
+        self.entry(self.image.symbols.get(name)?)
     }
 
     fn value(&mut self, Deferred { position, here }: Deferred) -> Result<Constant> {
@@ -216,6 +230,7 @@ impl<'a> Reader<'a> {
                 self.enter(&name, &flags)?;
             }
             ".popsection" | ".previous" => self.section = self.earlier.pop().unwrap_or(Section::Other),
+            ".globl" | ".global" => _ = self.unit.exported.insert(cursor.peek().text.into()),
             ".thumb" | ".arm" | ".code" => self.is_thumb = name == ".thumb" || cursor.at("16"),
             ".set" | ".equ" | ".size" | ".comm" | ".lcomm" => {
                 let symbol = cursor.peek();
@@ -323,11 +338,16 @@ impl<'a> Reader<'a> {
             .symbols
             .iter()
             .filter(|(_, at)| at.base.as_ref() == Some(section) && (0..end).contains(&at.offset));
-        let starts: std::collections::BTreeSet<i64> = own.clone().map(|(_, at)| at.offset).collect();
+        let starts: BTreeSet<i64> = own.clone().map(|(_, at)| at.offset).collect();
         let object = |(name, at): (&Name, &Constant)| {
             let (given, next) =
                 (self.symbol_sizes.get(name).copied(), starts.range(at.offset + 1..).next().unwrap_or(&end));
-            let object = Object { name: name.clone(), offset: at.offset, size: given.unwrap_or(next - at.offset) };
+            let object = Object {
+                name: name.clone(),
+                offset: at.offset,
+                size: given.unwrap_or(next - at.offset),
+                is_integer: false,
+            };
             ((given.is_none(), object.size, name.starts_with(".L")), object)
         };
         let mut candidates: Vec<_> = own.map(object).filter(|(_, object)| object.size > 0).collect();

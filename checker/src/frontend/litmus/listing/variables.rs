@@ -52,10 +52,11 @@ impl Contents {
     }
 }
 
-/// The state in which `program` starts. A variable that no unit defines is one cell that holds 0.
-pub fn state(program: &Program, units: &[Unit<'_>], layout: &Layout, types: &Types) -> Result<State> {
+/// The state in which `program` starts, `also` with variables that it may not use.
+/// A variable that no unit defines is one cell that holds 0.
+pub fn state(program: &Program, units: &[Unit<'_>], layout: &Layout, types: &Types, also: &[Name]) -> Result<State> {
     let (mut used, mut seen, mut sketch) = (BTreeMap::new(), BTreeSet::new(), program.clone());
-    let mut pending: Vec<Name> = Names::of(program).locations.into_keys().collect();
+    let mut pending: Vec<Name> = Names::of(program).locations.into_keys().chain(also.iter().cloned()).collect();
     while let Some(name) = pending.pop() {
         let Some(contents) = seen.insert(name.clone()).then(|| contents(units, &name)).transpose()?.flatten() else {
             continue;

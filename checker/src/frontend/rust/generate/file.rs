@@ -10,7 +10,9 @@ use super::super::syntax::isolated;
 use super::super::tidy::is_hidden;
 use super::expr::{Operands, typed};
 use super::stmt::{Cell, Dialect, INSTRUCTIONS, OLD, Writer, inexpressible};
-use crate::program::{Expr, Mode, Name, Names, Program, Resolved, Stmt, StmtKind, UnaryOp, Update, UpdateOp, walk};
+use crate::program::{
+    Expr, Mode, Name, Names, Program, Resolved, Stmt, StmtKind, UnaryOp, Update, UpdateOp, Width, walk,
+};
 use crate::text::{Error, Result, Span};
 
 /// What no variable or static can be called, even with `r#`.
@@ -34,7 +36,7 @@ pub fn write(program: &Program) -> Result<String> {
                 .error(Span::NONE, "Rust cannot express `filter`")
                 .help("remove it, or convert to another format"));
         }
-        let mut writer = Writer::new(program, File::of(program)?);
+        let mut writer = Writer::new(program, File::of(program, None)?);
         let mut threads = Vec::new();
         for (index, thread) in program.threads.iter().enumerate() {
             writer.dialect.thread = index;
@@ -101,7 +103,7 @@ fn fits(value: &Expr, scalar: Scalar) -> bool {
 }
 
 /// The narrower type that all of these accesses to one location agree with, or else `i64`.
-fn narrowest(accesses: &[&Stmt], initial: &[Expr]) -> Scalar {
+fn narrowest(accesses: &[&Stmt], initial: &[Expr], otherwise: Option<Width>) -> Scalar {
     let widths = accesses.iter().find_map(|stmt| match &stmt.kind {
         StmtKind::Update { update: Update::Fetch { width, .. }, .. } => width.filter(|width| width.bits < 64),
         _ => None,
@@ -119,11 +121,12 @@ fn narrowest(accesses: &[&Stmt], initial: &[Expr]) -> Scalar {
     let holds = |scalar: &Scalar| {
         accesses.iter().all(|stmt| agrees(*scalar, stmt)) && initial.iter().all(|value| fits(value, *scalar))
     };
-    widths.and_then(Scalar::of_width).filter(holds).unwrap_or(Scalar::I64)
+    widths.or(otherwise).and_then(Scalar::of_width).filter(holds).unwrap_or(Scalar::I64)
 }
 
 impl<'a> File<'a> {
-    pub fn of(program: &'a Program) -> Result<File<'a>> {
+    /// A location that no update gives a width has the `preferred` one, if that holds all its values.
+    pub fn of(program: &'a Program, preferred: Option<Width>) -> Result<File<'a>> {
         let names = Names::of(program);
         let observed = program.observed(&names).into_iter().map(|entry| {
             Ok(match program.resolve(&names, &entry.name, entry.span)? {
@@ -142,7 +145,10 @@ impl<'a> File<'a> {
             let atomic = accesses.iter().any(|stmt| stmt.event().is_some_and(|(_, mode)| mode != Mode::Na));
             (
                 name.clone(),
-                (narrowest(&accesses, program.declared(name).map_or(&[], |location| &location.values)), atomic),
+                (
+                    narrowest(&accesses, program.declared(name).map_or(&[], |location| &location.values), preferred),
+                    atomic,
+                ),
             )
         });
         Ok(File { program, types: types.collect(), names, observed, thread: 0 })

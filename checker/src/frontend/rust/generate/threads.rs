@@ -37,7 +37,7 @@ pub fn threads(program: &Program, types: &mut BTreeMap<Name, Width>) -> Result<S
             let width = *types.entry(name.clone()).or_insert(otherwise.width);
             Scalar::of_width(Width { bits: width.bits.max(8), ..width }).unwrap_or(otherwise)
         };
-        let mut locations = File::of(&program)?.types;
+        let mut locations = File::of(&program, Some(Scalar::I32.width))?.types;
         for (name, (own, _)) in &mut locations {
             *own = scalar(name, if *own == Scalar::I64 { usual } else { *own });
         }
@@ -53,7 +53,7 @@ pub fn threads(program: &Program, types: &mut BTreeMap<Name, Width>) -> Result<S
                 }
             });
         }
-        let (mut file, mut functions, mut used) = (File::of(&program)?, Vec::new(), Vec::new());
+        let (mut file, mut functions, mut used) = (File::of(&program, None)?, Vec::new(), Vec::new());
         file.types = locations;
         program.filter.iter().for_each(|filter| used.extend(filter.registers()));
         let mut writer = Writer::new(&program, file);

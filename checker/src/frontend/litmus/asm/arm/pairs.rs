@@ -5,15 +5,15 @@
 use super::Arm;
 use super::memory::ordered;
 use crate::frontend::flags::Values;
-use crate::frontend::litmus::asm::machine::{Exprs, Next};
+use crate::frontend::litmus::asm::machine::{Exprs, Next, picked};
 use crate::frontend::litmus::header::Arch;
 use crate::frontend::litmus::pointers::offset;
 use crate::frontend::litmus::registers::{Register, extend};
 use crate::program::{Access, BinaryOp, Dependence, Expr, Mode, StmtKind};
 use crate::text::Result;
 
-/// What the last exclusive load of a pair found in its second half.
-const SECOND_HALF: &str = "%second_half";
+/// What the last exclusive load of a pair found in each half.
+const FOUND: [&str; 2] = ["%first_half", "%second_half"];
 
 #[derive(Clone, Copy)]
 pub enum Pair {
@@ -131,7 +131,7 @@ impl Arm<'_, '_, '_> {
             self.machine.hold(value)
         });
         if exclusive {
-            self.machine.set(SECOND_HALF, values[1].clone());
+            FOUND.into_iter().zip(values.clone()).for_each(|(name, value)| self.machine.set(name, value));
         }
         values
     }
@@ -140,8 +140,7 @@ impl Arm<'_, '_, '_> {
         let old = self.load_both(halves, mode.read_part(), true);
         let [low, high] = [0, 1].map(|half| halves.are_equal(old[half].clone(), expected[half].clone()));
         let same = self.machine.hold(Expr::binary(BinaryOp::BitAnd, low, high));
-        let nothing = Exprs.with(BinaryOp::BitAnd, Dependence::Picked.of(same.clone()), 0);
-        let values = new.clone().map(|register| Expr::binary(BinaryOp::Add, register.whole(), nothing.clone()));
+        let values = new.clone().map(|register| picked(register.whole(), same.clone()));
         self.machine.when(Dependence::Independent.of(same), |machine| {
             halves.store_exclusively(machine, mode.write_part(), values);
             // An atomic that acquires and releases is before all that follows it.
@@ -193,11 +192,13 @@ impl Halves {
     }
 
     /// A thread has one reservation, which the first half takes. The second is stored if it still holds what was loaded.
-    fn store_exclusively(&self, machine: &mut super::Machine<'_>, mode: Mode, [low, high]: [Expr; 2]) {
+    /// Each store waits for the load of the other half too, which makes the two updates one.
+    fn store_exclusively(&self, machine: &mut super::Machine<'_>, mode: Mode, values: [Expr; 2]) {
+        let [low, high] = [0, 1].map(|half| picked(values[half].clone(), Expr::register(FOUND[1 - half])));
         let exclusive = |half: usize, mode| Access { address: self.addresses[half].clone(), mode, exclusive: true };
         machine.store(exclusive(0, mode), low, self.bits);
         let again = machine.load(None, exclusive(1, Mode::Plain), self.bits);
-        machine.emit(StmtKind::Assume(Dependence::Independent.of(self.are_equal(again, Expr::register(SECOND_HALF)))));
+        machine.emit(StmtKind::Assume(Dependence::Independent.of(self.are_equal(again, Expr::register(FOUND[1])))));
         machine.store(exclusive(1, mode), high, self.bits);
     }
 }

@@ -6,9 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::frontend::litmus::asm::image::{Constant, Image};
-use crate::frontend::litmus::asm::item::{Item, UNKNOWN_FLAG, labels};
+use crate::frontend::litmus::asm::item::{Item, UNKNOWN_FLAG, UNSUPPORTED_CALL, labels};
 use crate::frontend::litmus::registers::extend;
-use crate::program::{BinaryOp, Expr, Name, Stmt, StmtKind, UnaryOp, Width};
+use crate::program::{Access, BinaryOp, Expr, Name, Stmt, StmtKind, UnaryOp, Width};
 
 /// The base of the addresses on the thread's stack.
 pub const STACK: &str = "%stack";
@@ -50,7 +50,7 @@ struct Propagation<'a> {
 
 /// The items that can run, with each constant in place. An access to the stack then has the address [`STACK`] plus a number.
 pub fn propagate(items: &[Item], mut registers: Registers, image: &Image, sizes: &mut BTreeMap<u32, u8>) -> Vec<Item> {
-    registers.insert(UNKNOWN_FLAG.into(), None);
+    registers.extend([UNKNOWN_FLAG, UNSUPPORTED_CALL].map(|marker| (marker.into(), None)));
     let (mut this, labels) = (Propagation { image, sizes }, labels(items));
     let mut entries = BTreeMap::from([(0, Known { registers, slots: BTreeMap::new() })]);
     // The items from `start` up to the next label.
@@ -223,8 +223,26 @@ impl Propagation<'_> {
         if let (Some(offset), Some(address)) = (self.slot(stmt, known), folded.expressions_mut().into_iter().next()) {
             *address = Constant::address(STACK).plus(offset).expr();
         }
-        let narrowed = self.narrowed(&folded);
-        out.extend([folded].into_iter().chain(narrowed).map(Item::Stmt));
+        let adjustment = self.widened(&mut folded).or_else(|| self.narrowed(&folded));
+        out.extend([folded].into_iter().chain(adjustment).map(Item::Stmt));
+    }
+
+    /// A compiler loads only the part of an integer that it needs. That becomes a load of the whole, since each store is
+    /// one. Gives the statement that takes the part.
+    fn widened(&mut self, stmt: &mut Stmt) -> Option<Stmt> {
+        let StmtKind::Load { register, access: Access { address, exclusive: false, .. } } = &mut stmt.kind else {
+            return None;
+        };
+        let (name, offset) = address.static_cell()?;
+        let whole = self.image.variable(name).filter(|object| object.is_integer)?;
+        let bits = self.sizes.get_mut(&stmt.span.start)?;
+        if i64::from(*bits / 8) >= whole.size || !(0..=whole.size - i64::from(*bits / 8)).contains(&offset) {
+            return None;
+        }
+        let part = Expr::binary(BinaryOp::UShr, Expr::Register(register.clone()), Expr::Int(8 * offset));
+        let value = extend(part, std::mem::replace(bits, 8 * whole.size as u8), false);
+        *address = Expr::Address(whole.name.clone());
+        Some(Stmt::new(StmtKind::Assign { register: register.clone(), value }, stmt.span))
     }
 
     /// A machine without atomics on bytes updates the aligned word around one. The variable is taken to be alone in that

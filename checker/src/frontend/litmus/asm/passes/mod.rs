@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub use constants::Registers;
 
 use super::image::{Constant, Image};
-use super::item::{Item, UNKNOWN_FLAG};
+use super::item::{Item, UNKNOWN_FLAG, UNSUPPORTED_CALL};
 use crate::frontend::litmus::header::Arch;
 use crate::frontend::x86::Refusal;
 use crate::program::{Mode, Name, Stmt, StmtKind, Update};
@@ -40,6 +40,7 @@ impl Passes<'_> {
         let mut items = self.resolved(&items)?;
         let needed = liveness::needed(&items, &self.observable.take().unwrap_or_default());
         self.refuse(&items, &needed, UNKNOWN_FLAG, Refusal::UnknownFlag.message(), "compare just before the test")?;
+        self.refuse(&items, &needed, UNSUPPORTED_CALL, "a thread's result is not supported", "pass NULL for it")?;
         // A register may end up with an address that has no meaning here, as long as nothing uses it.
         self.refuse(
             &items,
