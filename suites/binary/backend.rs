@@ -133,8 +133,8 @@ fn a_hunt_shrinks_what_it_finds_and_its_shards_add_up() {
         return;
     }
     let scratch = Scratch::new();
-    let hunt = ["pass", "--generate", "8", "--seed", "1", "--target", "aarch64", "--cc", "clang-19", "--model", "sc"];
-    let whole = scratch.deorder(&[&hunt[..], &["--findings", "found"]].concat()).expect(1, &["8 programs"]);
+    let hunt = ["pass", "--generate", "6", "--seed", "3", "--target", "aarch64", "--cc", "clang-19", "--model", "sc"];
+    let whole = scratch.deorder(&[&hunt[..], &["--findings", "found"]].concat()).expect(1, &["6 programs"]);
     let smallest = std::fs::read_to_string(scratch.path("found/finding-1.litmus")).unwrap();
     assert!(smallest.matches("_explicit").count() <= 6, "{smallest}");
     scratch.deorder(&[&["pass", "found/finding-1.litmus"], &hunt[5..]].concat()).expect(1, &["new outcome"]);

@@ -1,6 +1,7 @@
 //! From executions to answers: what a program can do, and whether one program refines another.
 
 mod behaviours;
+pub mod compiled;
 mod observe;
 mod refinement;
 pub mod whole;

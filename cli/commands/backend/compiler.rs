@@ -1,7 +1,7 @@
 //! One compiler with its flags, and how it is asked for assembly.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use deorder_checker::explore::Budget;
 use deorder_checker::text::{Error, Result};
@@ -23,6 +23,15 @@ pub enum Kind {
 pub struct Compiler {
     program: PathBuf,
     flags: Vec<OsString>,
+}
+
+/// What a compiler is given.
+#[derive(Clone, Copy)]
+pub enum Input<'a> {
+    /// What deorder has written.
+    Text(&'a str),
+    /// The user's own file.
+    File(&'a Path),
 }
 
 impl Compiler {
@@ -62,10 +71,10 @@ impl Compiler {
         Tool { program, install, advice: COMPILER_ADVICE }
     }
 
-    /// The assembly of `text`. Our flags come first, then `shared` ones, then the compiler's own, so that the later win.
+    /// The assembly of `input`. Our flags come first, then `shared` ones, then the compiler's own, so that the later win.
     pub fn assembly(
         &self,
-        text: &str,
+        input: Input<'_>,
         target: &Target,
         level: &str,
         shared: &[OsString],
@@ -85,7 +94,7 @@ impl Compiler {
                 target.for_rustc()
             ),
         };
-        if self.kind() != Kind::Rustc {
+        if matches!(input, Input::Text(_)) && self.kind() != Kind::Rustc {
             // herd7's arithmetic wraps, and its tests keep pointers in integers.
             ours += " -std=c11 -fwrapv -w -Wno-int-conversion -Wno-incompatible-pointer-types -x c";
         }
@@ -94,7 +103,12 @@ impl Compiler {
             (self.kind() == Kind::Rustc).then(|| ["--out-dir".into(), folder.path().into()]).into_iter().flatten(),
         );
         arguments.extend(shared.iter().chain(&self.flags).cloned());
-        arguments.push("-".into());
+        // A compiler would take a name that starts with `-` for an option, and one with `@` for a list of them.
+        let (file, text) = match input {
+            Input::Text(text) => (PathBuf::from("-"), text),
+            Input::File(path) => (Path::new(".").join(path), ""),
+        };
+        arguments.push(file.into());
         let printed = self.tool(target).run(&arguments, text, budget)?;
         Ok(String::from_utf8_lossy(&printed.output).into_owned())
     }

@@ -5,21 +5,26 @@ mod target;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use deorder_checker::frontend::litmus::listing::{self, Link, Types};
 use deorder_checker::frontend::{Format, litmus, rust};
-use deorder_checker::text::{Error, Result};
-use deorder_checker::{Program, Source};
+use deorder_checker::text::{Error, Result, limits};
+use deorder_checker::verdict::compiled;
+use deorder_checker::{Model, Program, Refinement, Source};
 
-use self::compiler::{Compiler, Kind};
+use self::compiler::{Compiler, Input, Kind};
 pub use self::target::Target;
 use super::check::Output;
+use crate::compilers::program::{self, ProgramFlags};
 use crate::render::{json, verdict};
 use crate::session::{Session, Status};
 
 /// The model that compilers compile from. RC11 forbids load buffering, which no compiler prevents, and the letter of
 /// the standard asks more of SC accesses than the usual mappings give.
 const SOURCE_MODEL: &str = "c20";
+/// The nearest to that under which a program with calls and a heap can be run.
+const WHOLE_SOURCE_MODEL: &str = "rc20";
 
 #[derive(clap::Args, Clone, Debug)]
 #[group(id = "backend")]
@@ -58,6 +63,10 @@ pub struct Request<'a> {
     pub output: &'a Output,
 }
 
+fn no_such_thread(thread: usize, threads: usize) -> Error {
+    Error::new(format!("--thread-cc names thread {thread}, and the last is {}", threads.max(1) - 1))
+}
+
 /// The compilers, each once, and which of them has each thread.
 fn compilers(
     flags: &Flags,
@@ -69,9 +78,7 @@ fn compilers(
     let usual = Compiler::new(PathBuf::from(usual)).with(flags.cc.as_deref().unwrap_or(""));
     let mut chosen = vec![usual.clone(); threads];
     for (thread, command) in &flags.thread_cc {
-        let missing =
-            || Error::new(format!("--thread-cc names thread {thread}, and the last is {}", threads.max(1) - 1));
-        *chosen.get_mut(*thread).ok_or_else(missing)? = usual.with(command);
+        *chosen.get_mut(*thread).ok_or_else(|| no_such_thread(*thread, threads))? = usual.with(command);
     }
     let mut distinct: Vec<Compiler> = Vec::new();
     let mut index = |compiler: Compiler| {
@@ -94,31 +101,104 @@ fn text_for(kind: Kind, program: &Program, types: &mut Types) -> Result<String> 
     }
 }
 
-pub fn run(target: &Target, flags: &Flags, request: &Request<'_>, session: &Session) -> Result<Status> {
-    let (file, budget) = (session.source(request.file)?, &session.options.budget);
-    let program = deorder_checker::read(&file)?;
-    let model = session.model_named(session.common.model.as_deref().unwrap_or(SOURCE_MODEL))?;
-    model.accepts(&program)?;
-    let is_rust = Format::of(&file) != Format::Litmus;
-    let (compilers, unit_of_thread) = compilers(flags, request, is_rust, program.threads.len())?;
-    let mut link = Link { arch: target.arch, units: Vec::new(), unit_of_thread, types: listing::types_of(&program)? };
-    let mut assembly = String::new();
-    for compiler in &compilers {
-        let text = text_for(compiler.kind(), &program, &mut link.types)?;
-        request.save[0].filter(|_| assembly.is_empty()).map(|path| session.save(path, &text)).transpose()?;
-        let start = assembly.len();
-        assembly += &compiler.assembly(&text, target, request.level, request.arguments, budget)?;
-        link.units.push(start..assembly.len());
+/// One run of the command.
+struct Job<'a> {
+    target: &'a Target,
+    flags: &'a Flags,
+    request: &'a Request<'a>,
+    session: &'a Session,
+    file: Arc<Source>,
+}
+
+impl Job<'_> {
+    /// The output of all compilers, one after the other. `assembly` runs one of them.
+    fn compile(
+        &self,
+        (compilers, unit_of_thread): (Vec<Compiler>, Vec<usize>),
+        mut types: Types,
+        mut assembly: impl FnMut(&Compiler, &mut Types) -> Result<String>,
+    ) -> Result<(Arc<Source>, Link)> {
+        let (mut text, mut units, saved) = (String::new(), Vec::new(), self.request.save[1]);
+        for compiler in &compilers {
+            let start = text.len();
+            text += &assembly(compiler, &mut types)?;
+            units.push(start..text.len());
+        }
+        saved.map(|path| self.session.save(path, &text)).transpose()?;
+        let name = saved.map_or_else(|| format!("<{}>", self.title()), |path| path.display().to_string());
+        Ok((Source::new(name, text), Link { arch: self.target.arch, units, unit_of_thread, types }))
     }
-    request.save[1].map(|path| session.save(path, &assembly)).transpose()?;
-    let described = || format!("<{} for {}>", file.name(), target.triple());
-    let assembly = Source::new(request.save[1].map_or_else(described, |path| path.display().to_string()), assembly);
-    let compiled = listing::compiled_from(&program, &assembly, &link)?;
-    let target_model = session.target_model(flags.target_model.as_deref(), compiled.origin.model, &model)?;
-    let refinement = deorder_checker::check(&program, &model, &compiled, &target_model, &session.options)?;
-    let title = format!("{} for {}", file.name(), target.triple());
-    let options = &session.options;
+
+    fn assembly(&self, compiler: &Compiler, input: Input<'_>) -> Result<String> {
+        compiler.assembly(input, self.target, self.request.level, self.request.arguments, &self.session.options.budget)
+    }
+
+    fn title(&self) -> String {
+        format!("{} for {}", self.file.name(), self.target.triple())
+    }
+
+    fn model(&self, usual: &str) -> Result<Model> {
+        self.session.model_named(self.session.common.model.as_deref().unwrap_or(usual))
+    }
+
+    fn target_model(&self, compiled: &Program, of_source: &Model) -> Result<Model> {
+        self.session.target_model(self.flags.target_model.as_deref(), compiled.origin.model, of_source)
+    }
+
+    /// Checks a program that deorder reads by itself, and writes out again with a function for each thread.
+    fn threads(&self) -> Result<(Refinement, Arc<Source>)> {
+        let (program, model) = (deorder_checker::read(&self.file)?, self.model(SOURCE_MODEL)?);
+        model.accepts(&program)?;
+        let is_rust = Format::of(&self.file) != Format::Litmus;
+        let (compilers, mut save) =
+            (compilers(self.flags, self.request, is_rust, program.threads.len())?, self.request.save[0]);
+        let (assembly, link) = self.compile(compilers, listing::types_of(&program)?, |compiler, types| {
+            let text = text_for(compiler.kind(), &program, types)?;
+            save.take().map(|path| self.session.save(path, &text)).transpose()?;
+            self.assembly(compiler, Input::Text(&text))
+        })?;
+        let compiled = listing::compiled_from(&program, &assembly, &link)?;
+        let target_model = self.target_model(&compiled, &model)?;
+        Ok((deorder_checker::check(&program, &model, &compiled, &target_model, &self.session.options)?, assembly))
+    }
+
+    /// Checks a C program, which is compiled as it is. Its `main` is thread 0, and the others follow in the order of their calls.
+    fn whole(&self) -> Result<(Refinement, Arc<Source>)> {
+        let Request { file, clang, arguments, save, .. } = *self.request;
+        let flags = ProgramFlags { clang: clang.map(Path::to_owned), ..ProgramFlags::default() };
+        // The source is run for this machine, so only what the preprocessor needs is passed on.
+        let is_for_preprocessor =
+            |word: &&OsString| ["-D", "-U", "-I"].iter().any(|it| word.to_string_lossy().starts_with(it));
+        let flags =
+            ProgramFlags { arguments: arguments.iter().filter(is_for_preprocessor).cloned().collect(), ..flags };
+        let linked = program::Compiler::new(&flags, self.session).link(&self.file, &[], None)?;
+        save[0].map(|path| self.session.save(path, self.file.text())).transpose()?;
+        let compilers = compilers(self.flags, self.request, false, limits::THREADS + 1)?;
+        let (assembly, link) =
+            self.compile(compilers, Types::new(), |compiler, _| self.assembly(compiler, Input::File(file)))?;
+        let model = self.model(WHOLE_SOURCE_MODEL)?;
+        let target_model = |compiled: &Program| match self
+            .flags
+            .thread_cc
+            .iter()
+            .find(|(thread, _)| *thread >= compiled.threads.len())
+        {
+            Some(&(thread, _)) => Err(no_such_thread(thread, compiled.threads.len())),
+            None => self.target_model(compiled, &model),
+        };
+        Ok((
+            compiled::check((&linked[0].image, &model), (&assembly, link), target_model, &self.session.options)?,
+            assembly,
+        ))
+    }
+}
+
+pub fn run(target: &Target, flags: &Flags, request: &Request<'_>, session: &Session) -> Result<Status> {
+    let (job, options) =
+        (Job { target, flags, request, session, file: session.source(request.file)? }, &session.options);
+    let is_c = program::language(&job.file).is_some() && Format::of(&job.file) != Format::Rust;
+    let (refinement, assembly) = if is_c { job.whole()? } else { job.threads()? };
     session.report(|| verdict::refinement(&refinement, options), || json::refinement(&refinement, options))?;
-    request.output.save(&title, &refinement, [file.text(), assembly.text()], session)?;
+    request.output.save(&job.title(), &refinement, [job.file.text(), assembly.text()], session)?;
     Ok(refinement.verdict.into())
 }
