@@ -11,7 +11,7 @@ use deorder_transforms::context::{Bounds, Condition};
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
-    /// The memory model: a name that `deorder models` lists, or a cat file [default: rc11ex86, or a litmus file's architecture]
+    /// The memory model: a name that `deorder models` lists, or a cat file [default: rc11ex86; llvm for `pass` and for functions in IR, C and C++; a litmus file's architecture]
     #[arg(long, short, global = true, value_name = "NAME|FILE.cat")]
     pub model: Option<String>,
     /// Print one JSON object a line

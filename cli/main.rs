@@ -4,6 +4,7 @@ mod commands;
 mod compilers;
 mod files;
 mod flags;
+mod functions;
 mod output;
 mod render;
 mod sandbox;
@@ -39,6 +40,9 @@ Exit status: 0 sound or passed, 1 unsound or failed, 2 bad input or usage, 3 inc
 const STACK_BYTES: usize = 64 << 20;
 
 fn main() -> ExitCode {
+    if let Some(status) = compilers::cargo::wrap() {
+        return status;
+    }
     let cli = Cli::parse();
     let work = move || {
         Session::start(cli.common).and_then(|session| cli.command.run(&session)).unwrap_or_else(|error| {

@@ -2,6 +2,7 @@
 
 use std::io::{IsTerminal, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use deorder_checker::explore::{Budget, Stop};
@@ -11,6 +12,7 @@ const TICK: Duration = Duration::from_millis(50);
 /// A command that ends sooner shows no progress.
 const QUIET: Duration = Duration::from_millis(600);
 
+static FUNCTIONS: [AtomicU64; 2] = [AtomicU64::new(0), AtomicU64::new(0)];
 static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
 
 /// Stops `budget` at Ctrl-C or past `memory` bytes, and shows its progress on a terminal. A second Ctrl-C ends the process.
@@ -38,7 +40,22 @@ pub fn start(budget: &Budget, memory: u64) {
     });
 }
 
+/// Counts functions that are to be checked, and functions that are done. From the first, progress is shown as a bar.
+pub fn count_functions(planned: usize, done: usize) {
+    FUNCTIONS[0].fetch_add(planned as u64, Relaxed);
+    FUNCTIONS[1].fetch_add(done as u64, Relaxed);
+}
+
 fn show(budget: &Budget, elapsed: Duration) {
+    let [planned, done] = FUNCTIONS.each_ref().map(|count| count.load(Relaxed));
+    if planned > 0 {
+        let bar = PROGRESS.get_or_init(ProgressBar::no_length);
+        let style =
+            ProgressStyle::with_template("{bar:30} {pos} of {len} functions, {elapsed} (Ctrl-C shows what is known)");
+        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        bar.set_length(planned);
+        return bar.set_position(done);
+    }
     let units = match budget.progress() {
         (0, _, 0) => return,
         (executions, _, 0) => format!("{} executions", HumanCount(executions)),

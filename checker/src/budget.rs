@@ -56,6 +56,11 @@ impl Budget {
         Budget { deadline: deadlines.min(), shared: self.shared.clone() }
     }
 
+    /// The time until it is spent.
+    pub fn left(&self) -> Duration {
+        self.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// Stops every search that shares this budget.
     pub fn stop(&self, reason: Stop) {
         self.shared.stop.get_or_init(|| reason);

@@ -1,18 +1,21 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use deorder_checker::frontend::{self, FunctionPair};
+use deorder_checker::frontend::{self, Format};
 use deorder_checker::program::{Name, Observed};
 use deorder_checker::text::{Error, Result, Span};
-use deorder_checker::{Model, Program, Refinement, Verdict};
+use deorder_checker::{Model, Program, Refinement, Source, Verdict};
 use deorder_transforms::context::{Finding, Search};
 use deorder_transforms::functions::{self, FunctionFinding};
 use deorder_transforms::suite::Pair;
 use rayon::prelude::*;
 
 use crate::compilers::program::{Compiler, ProgramFlags};
+use crate::compilers::unit::{Language, Unit};
+use crate::compilers::{CompilerFlags, tool};
 use crate::flags::{BoundFlags, ConditionFlags};
+use crate::functions::{FunctionFlags, Report};
 use crate::output::{PageFlags, PictureFlags, save_suite};
-use crate::render::verdict::Grade;
 use crate::render::{html, json, picture, verdict};
 use crate::session::{Session, Status};
 use crate::whole;
@@ -46,6 +49,8 @@ pub struct Args {
     output: Output,
     #[command(flatten)]
     program: ProgramFlags,
+    #[command(flatten)]
+    functions: FunctionFlags,
 }
 
 fn pairing(text: &str) -> Result<(Name, Name), &'static str> {
@@ -67,23 +72,23 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let is_compiled = |source| {
         Ok::<bool, Error>(whole::is_program(source, &args.program) && whole::read(source, &compiler)?.is_none())
     };
-    if !args.open && (is_compiled(&before)? || is_compiled(&after)?) {
+    if !args.open && !args.functions.are_given() && (is_compiled(&before)? || is_compiled(&after)?) {
         if !args.pair.is_empty() || !args.conditions.requires.is_empty() || args.save.is_some() || args.output.any() {
             let error = Error::new("these programs go through a compiler, and their report is text or JSON");
             return Err(error.help("leave out --pair, --requires, --save, and the flags for pictures and pages"));
         }
         return whole::unless_stopped(compiled().and_then(|checks| whole::show_checks(&checks, session)), session);
     }
-    if let Some(pairs) = frontend::function_pairs(&before, &after, &session.options.budget)? {
-        let model = session.model()?;
-        if args.target_model.is_some() || !args.pair.is_empty() {
-            let error = Error::new("these files hold functions, which are paired by name and checked under one model");
-            return Err(error.help("leave out --target-model and --pair"));
-        }
-        let findings = functions(&pairs, &args.search(&model, &model, session), session)?;
-        let status = args.output.functions(&title, &findings, session)?;
-        args.keep(findings.iter().map(|function| (&function.name, &function.finding)), session)?;
+    let mut report = Report::new(&args.functions, session)?;
+    if let Some(findings) = args.functions(&before, &after, session)? {
+        report.add(after.name(), findings)?;
+        let status = report.finish(&title, &args.output)?;
+        args.keep(report.rows.iter().map(|row| (&row.function.name, &row.function.finding)), session)?;
         return Ok(status);
+    }
+    if args.functions.are_given() {
+        let error = Error::new("the options for functions are given, and these files hold programs");
+        return Err(error.help("leave out --function, --bodies-only, --baseline, --save-baseline and --sarif"));
     }
     let (mut source, mut target) = (frontend::read(&before)?, frontend::read(&after)?);
     let model = session.model_for(&source)?;
@@ -113,9 +118,12 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     args.output.refinement(&title, &refinement, [before.text(), after.text()], session)
 }
 
-/// Checks each pair of functions, several at a time.
-pub fn functions(pairs: &[FunctionPair], search: &Search<'_>, session: &Session) -> Result<Vec<FunctionFinding>> {
-    session.parallel(|| pairs.par_iter().map(|pair| functions::check(pair, search)).collect())
+/// The IR of a C or C++ file, with its name kept out of the code, where `__FILE__` would put it.
+fn compiled(file: &Path, flags: &CompilerFlags, session: &Session) -> Result<Arc<Source>> {
+    let mut unit = Unit::alone(file, Language::C);
+    unit.arguments.push(format!("-fmacro-prefix-map={}=file", file.display()).into());
+    let clang = flags.clang.clone().unwrap_or_else(|| tool::newest("clang"));
+    Source::decode(format!("<{} as IR>", unit.title), unit.clang(clang, "2", flags, &session.options.budget)?.output)
 }
 
 /// The files that a check can write besides its report.
@@ -124,7 +132,7 @@ pub struct Output {
     #[command(flatten)]
     pictures: PictureFlags,
     #[command(flatten)]
-    page: PageFlags,
+    pub page: PageFlags,
 }
 
 impl Output {
@@ -136,7 +144,7 @@ impl Output {
         self.pictures.may_save(session).and(self.page.may_save(session))
     }
 
-    fn draw(&self, refinement: Option<&Refinement>, session: &Session) -> Result<()> {
+    pub fn draw(&self, refinement: Option<&Refinement>, session: &Session) -> Result<()> {
         let draw = |shown: &Refinement| picture::of_refinement(shown, shown.why_forbidden(&session.options).as_ref());
         self.pictures.save(|| refinement.map(draw).unwrap_or_default(), session)
     }
@@ -161,33 +169,44 @@ impl Output {
         self.page.save(title, || html::finding(finding, options), session)?;
         Ok(finding.verdict.into())
     }
-
-    /// Reports one verdict for each function, and then a summary. The pictures show the first that is unsound.
-    pub fn functions(&self, title: &str, findings: &[FunctionFinding], session: &Session) -> Result<Status> {
-        let options = &session.options;
-        let accepted =
-            |own: &FunctionFinding| FunctionFinding { finding: session.accepted(own.finding.clone()), ..own.clone() };
-        let findings = &findings.iter().map(accepted).collect::<Vec<FunctionFinding>>();
-        for function in findings {
-            session.report(|| verdict::function(function, options), || json::function(function, options))?;
-        }
-        let verdicts = findings.iter().map(|function| function.finding.verdict);
-        let tally = verdict::tally(findings.iter().map(|function| Grade::of(&function.finding)), "function");
-        if !session.common.json {
-            session.print(&tally)?;
-        }
-        let first = findings.iter().find_map(|function| function.finding.counterexample.as_ref());
-        self.draw(first.map(|example| &example.refinement), session)?;
-        let entry = |FunctionFinding { name, finding, notes, .. }: &FunctionFinding| {
-            let body = notes.iter().map(|note| html::paragraph(note)).collect();
-            html::entry(Grade::of(finding), Grade::of(finding).words(), name, &(html::finding(finding, options) + body))
-        };
-        self.page.save(title, || html::paragraph(&tally) + findings.iter().map(entry).collect(), session)?;
-        Ok(verdicts.map(Status::from).max().unwrap_or_default())
-    }
 }
 
 impl Args {
+    /// The verdict on each function, if the two files hold functions and no closed programs.
+    fn functions(
+        &self,
+        before: &Arc<Source>,
+        after: &Arc<Source>,
+        session: &Session,
+    ) -> Result<Option<Vec<FunctionFinding>>> {
+        let as_ir = |file: &Path, source: &Arc<Source>| match Language::of(file) {
+            Some(Language::C) => compiled(file, &self.program.compilers, session).map(Some),
+            _ => Ok((Format::of(source) == Format::Llvm).then(|| source.clone())),
+        };
+        let modules = as_ir(&self.source, before)?.zip(as_ir(&self.target, after)?);
+        let pairs = modules
+            .is_none()
+            .then(|| frontend::function_pairs(before, after, &session.options.budget))
+            .transpose()?
+            .flatten();
+        if (modules.is_some() || pairs.is_some()) && (self.target_model.is_some() || !self.pair.is_empty()) {
+            let error = Error::new("these files hold functions, which are paired by name and checked under one model");
+            return Err(error.help("leave out --target-model and --pair"));
+        }
+        if let Some((before, after)) = &modules {
+            let model = session.model_of_functions()?;
+            return self
+                .functions
+                .check([before, after], None, &self.search(&model, &model, session), session)
+                .map(Some);
+        }
+        let Some(mut pairs) = pairs else { return Ok(None) };
+        pairs.retain(|pair| self.functions.wants(&pair.name));
+        let model = session.model()?;
+        let search = self.search(&model, &model, session);
+        session.parallel(|| Some(pairs.par_iter().map(|pair| functions::check(pair, &search)).collect()))
+    }
+
     fn search<'a>(&'a self, source_model: &'a Model, target_model: &'a Model, session: &'a Session) -> Search<'a> {
         Search {
             source_model,

@@ -11,6 +11,7 @@ use deorder_checker::machine::Image;
 use deorder_checker::text::{Error, Result};
 use deorder_transforms::optimize::tune::Language;
 
+use super::CompilerFlags;
 use super::overlay::Overlay;
 use super::rustc::Rustc;
 use super::tool::{self, COMPILER_ADVICE, INSTALL_CLANG, Tool};
@@ -31,15 +32,8 @@ pub struct ProgramFlags {
     /// Let Rust use the library of this package and its dependencies, which cargo then builds
     #[arg(long, value_name = "Cargo.toml")]
     pub manifest_path: Option<PathBuf>,
-    /// The C and C++ compiler [default: clang, or the newest clang-N]
-    #[arg(long, value_name = "PROGRAM")]
-    pub clang: Option<PathBuf>,
-    /// The Rust compiler [default: rustc]
-    #[arg(long, value_name = "PROGRAM")]
-    pub rustc: Option<PathBuf>,
-    /// More arguments for the compiler
-    #[arg(last = true, value_name = "ARGUMENT")]
-    pub arguments: Vec<OsString>,
+    #[command(flatten)]
+    pub compilers: CompilerFlags,
 }
 
 /// A program with one of its entries.
@@ -150,8 +144,8 @@ impl<'a> Compiler<'a> {
         if let Some(overlay) = overlay {
             arguments.extend(["-Xclang".into(), "-remap-file".into(), "-Xclang".into(), overlay.for_clang()]);
         }
-        arguments.extend(self.flags.arguments.iter().cloned().chain([as_argument(Path::new(source.name()))]));
-        let program = self.flags.clang.clone().unwrap_or_else(|| tool::newest("clang"));
+        arguments.extend(self.flags.compilers.arguments.iter().cloned().chain([as_argument(Path::new(source.name()))]));
+        let program = self.flags.compilers.clang.clone().unwrap_or_else(|| tool::newest("clang"));
         let printed = Tool { program, install: INSTALL_CLANG, advice: COMPILER_ADVICE }.run(
             &arguments,
             "",

@@ -70,11 +70,7 @@ impl<'a> Rustc<'a> {
     }
 
     pub fn tool(&self) -> Tool {
-        Tool {
-            program: self.flags.rustc.clone().unwrap_or_else(|| "rustc".into()),
-            install: INSTALL_RUSTC,
-            advice: COMPILER_ADVICE,
-        }
+        Tool { program: self.flags.compilers.rustc.clone(), install: INSTALL_RUSTC, advice: COMPILER_ADVICE }
     }
 
     fn run(&self, arguments: impl IntoIterator<Item = OsString>) -> Result<Vec<u8>> {
@@ -174,7 +170,7 @@ impl<'a> Rustc<'a> {
             }
         }
         arguments.extend([joined("--out-dir=", out.path(), ""), joined("-Ldependency=", out.path(), "")]);
-        arguments.extend(self.flags.arguments.iter().cloned());
+        arguments.extend(self.flags.compilers.arguments.iter().cloned());
         let has_edition = arguments.iter().any(|given| given.to_string_lossy().starts_with("--edition"));
         let compile = |arguments: &[OsString], file: &Path, name: &str, kind: &[&str]| {
             let file = as_argument(&seen(file)?);

@@ -24,6 +24,18 @@ pub struct Tool {
     pub advice: &'static str,
 }
 
+/// Where a program runs, and with which more variables. By default that is as deorder does.
+#[derive(Clone, Debug, Default)]
+pub struct Setting {
+    pub folder: Option<PathBuf>,
+    pub environment: Vec<(OsString, OsString)>,
+}
+
+/// `program` as it can be found from any folder.
+pub fn anchored(program: &Path) -> PathBuf {
+    std::path::absolute(program).ok().filter(|_| program.components().count() > 1).unwrap_or_else(|| program.to_owned())
+}
+
 /// What a program that succeeded has printed.
 pub struct Printed {
     pub output: Vec<u8>,
@@ -69,6 +81,11 @@ impl Tool {
         input: &str,
         budget: &Budget,
     ) -> Result<Printed> {
+        let environment = environment.iter().map(|(name, value)| (name.into(), value.clone())).collect();
+        self.run_in(&Setting { folder: None, environment }, arguments, input, budget)
+    }
+
+    pub fn run_in(&self, setting: &Setting, arguments: &[OsString], input: &str, budget: &Budget) -> Result<Printed> {
         let name = self.program.display();
         let broken = |error: io::Error| Error::new(format!("cannot run {name}: {error}"));
         let file =
@@ -76,13 +93,16 @@ impl Tool {
         let mut files = [file()?, file()?, file()?];
         files[0].write_all(input.as_bytes()).and_then(|()| files[0].rewind()).map_err(broken)?;
         let stream = |index: usize| files[index].try_clone().map(Stdio::from).map_err(broken);
-        let spawned = Command::new(&self.program)
-            .args(arguments)
-            .envs(environment.iter().cloned())
-            .stdin(stream(0)?)
-            .stdout(stream(1)?)
-            .stderr(stream(2)?)
-            .spawn();
+        let mut command = Command::new(anchored(&self.program));
+        command.args(arguments).envs(setting.environment.iter().cloned());
+        match &setting.folder {
+            Some(folder) if !folder.is_dir() => {
+                return Err(Error::new(format!("there is no folder {}", folder.display())));
+            }
+            Some(folder) => _ = command.current_dir(folder),
+            None => {}
+        }
+        let spawned = command.stdin(stream(0)?).stdout(stream(1)?).stderr(stream(2)?).spawn();
         let mut child = spawned.map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => Error::new(format!("cannot find the program `{name}`")).help(self.install),
             _ => broken(error).help(self.install),

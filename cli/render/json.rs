@@ -100,6 +100,9 @@ pub fn counterexample(example: &Counterexample, options: &Options) -> Json {
 pub fn function(function: &FunctionFinding, options: &Options) -> Json {
     let mut object = finding(&function.finding, options);
     object["function"] = json!(function.name);
+    object["demangled"] = json!(deorder_checker::frontend::llvm::demangled(&function.name));
+    object["cause"] = json!(function.cause.map(|cause| cause.name()));
+    object["lines"] = function.lines.iter().map(|it| json!({"file": it.file, "line": it.line})).collect();
     object["unchanged"] = json!(function.unchanged);
     object["case"] = json!(Some(&function.case).filter(|case| !case.is_empty()));
     object["notes"] = json!(function.notes);

@@ -3,6 +3,7 @@
 use deorder_checker::explain::Forbidden;
 use deorder_checker::explore::Stop;
 use deorder_checker::frontend::Format;
+use deorder_checker::frontend::llvm::demangled;
 use deorder_checker::program::Origin;
 use deorder_checker::verdict::{Reason, Side};
 use deorder_checker::{Options, Refinement, Verdict};
@@ -136,10 +137,14 @@ pub fn function(function: &FunctionFinding, options: &Options) -> String {
     let found = if function.unchanged { "sound, unchanged\n".to_owned() } else { finding(&function.finding, options) };
     let (headline, rest) = found.split_once('\n').unwrap_or((&found, ""));
     let case = Some(format!("when {}", function.case)).filter(|_| !function.case.is_empty());
-    let notes: String = case.iter().chain(&function.notes).map(|note| format!("note: {note}\n")).collect();
+    let lines: Vec<String> = function.lines.iter().map(ToString::to_string).collect();
+    let place = Some(format!("at {}", lines.join(", inlined at ")))
+        .filter(|_| !lines.is_empty() && function.finding.counterexample.is_some());
+    let notes: String =
+        function.notes.iter().chain(&case).chain(&place).map(|note| format!("note: {note}\n")).collect();
     format!(
         "{}: {headline}\n{}{}",
-        function.name,
+        demangled(&function.name),
         indent(&(notes + rest)),
         if function.finding.counterexample.is_some() { "\n" } else { "" }
     )

@@ -39,7 +39,7 @@ pub fn read(source: &Arc<Source>, compiler: &Compiler<'_>) -> Result<Option<Prog
         || flags.entry.is_some()
         || flags.manifest_path.is_some()
         || !flags.with.is_empty()
-        || !flags.arguments.is_empty();
+        || !flags.compilers.arguments.is_empty();
     match language(source) {
         Some(Language::Rust) if !asks => {
             match frontend::read(source) {

@@ -1,6 +1,7 @@
 //! `check` on LLVM IR, and `pass`.
 
 mod generated;
+mod projects;
 
 use std::process::Command;
 
@@ -34,8 +35,8 @@ fn version<'t>(name: &str, text: &'t str, signature: &mut &'t str) -> String {
     if body.is_empty() { globals } else { format!("{globals}define {heading}\n{body}}}\n") }
 }
 
-#[test]
-fn pairs_get_the_verdicts_of_the_language_reference() {
+/// The heading of each case of pairs.txt, and its row when all are checked with these options.
+fn check_pairs(options: &[&str]) -> Vec<(Vec<&'static str>, Value)> {
     let mut cases = include_str!("llvm/pairs.txt").split("\n== ");
     let mut modules = [cases.next().unwrap(); 2].map(str::to_owned);
     let mut expected = Vec::new();
@@ -49,16 +50,32 @@ fn pairs_get_the_verdicts_of_the_language_reference() {
     }
     let scratch = Scratch::new();
     let [before, after] = [0, 1].map(|side| scratch.file(&format!("{side}.ll"), &modules[side]));
-    let rows = deorder(&["check", &before, &after, "--json"]).expect(1, &[]).json();
-    let wrong = expected.iter().filter_map(|heading| {
-        let row = rows.iter().find(|row| row["function"] == heading[1]).unwrap_or(&Value::Null);
-        let said = format!("{} {} {}", row["summary"].as_str().unwrap_or(""), row["case"], row["notes"]);
-        let right = row["verdict"] == heading[0]
-            && heading.get(2).is_none_or(|&words| said.contains(words) || row[words] == true);
-        (!right).then(|| format!("{heading:?}: {said}\n"))
-    });
+    let rows = deorder(&[&["check", &before, &after, "--json"], options].concat()).expect(1, &[]).json();
+    let row = |name: &str| rows.iter().find(|row| row["function"] == name).cloned().unwrap_or_default();
+    expected.into_iter().map(|heading| (heading.clone(), row(heading[1]))).collect()
+}
+
+#[test]
+fn the_enumeration_gives_the_verdicts_of_the_language_reference() {
+    let wrong =
+        check_pairs(&["--model", "rc11ex86", "--function-timeout", "3s"]).into_iter().filter_map(|(heading, row)| {
+            let said = format!("{} {} {}", row["summary"].as_str().unwrap_or(""), row["case"], row["notes"]);
+            let right = row["verdict"] == heading[0]
+                && heading.get(2).is_none_or(|&words| said.contains(words) || row[words] == true);
+            (!right).then(|| format!("{heading:?}: {said}\n"))
+        });
     let wrong: String = wrong.collect();
     assert!(wrong.is_empty(), "{wrong}");
+}
+
+#[test]
+fn the_prover_and_the_refuter_contradict_no_verdict_of_the_language_reference() {
+    let mut rows = check_pairs(&["--function-timeout", "3s"]);
+    rows.retain(|(heading, _)| heading[0] != "inconclusive");
+    let open = rows.iter().filter(|(_, row)| row["verdict"] == "inconclusive").count();
+    assert!(open * 5 <= rows.len(), "{open} of {} are inconclusive", rows.len());
+    rows.retain(|(heading, row)| row["verdict"] != heading[0] && row["verdict"] != "inconclusive");
+    assert!(rows.is_empty(), "{:?}", rows.iter().map(|(heading, _)| heading).collect::<Vec<_>>());
 }
 
 #[test]
@@ -77,7 +94,7 @@ fn a_counterexample_points_at_the_ir_and_replays() {
 #[test]
 fn llvm_14_is_blamed_and_llvm_19_is_not() {
     if installed("llvm_14_is_blamed_and_llvm_19_is_not", &["opt-14", "opt-19"]) {
-        let pass = |opt| deorder(&["pass", "examples/llvm/before.ll", "-O2", "--opt", opt, "--json"]);
+        let pass = |opt| deorder(&["pass", "examples/llvm/before.ll", "-O2", "--opt", opt, "--bodies-only", "--json"]);
         let found = ["peek unsound instcombine", "give_up unsound instcombine", "publish sound", "acquire sound"];
         assert_eq!(summary(&pass("opt-14").expect(1, &[])), found);
         assert_eq!(
@@ -111,14 +128,15 @@ fn an_opt_without_a_suffix_gets_the_clang_of_its_version() {
         let found = Command::new("sh").args(["-c", "command -v opt-14"]).output().unwrap();
         std::os::unix::fs::symlink(Ran::from(found).stdout.trim(), scratch.path("opt")).unwrap();
         let file = scratch.file("set.c", "void set(_Atomic int *x) { *x = 1; }");
-        deorder(&["pass", &file, "--opt", &scratch.path("opt")]).expect(0, &["1 function: 1 sound"]);
+        deorder(&["pass", &file, "--opt", &scratch.path("opt"), "--bodies-only"]).expect(0, &["1 function: 1 sound"]);
     }
 }
 
 #[test]
 fn rustc_runs_its_own_passes() {
     if installed("rustc_runs_its_own_passes", &["rustc"]) {
-        let ran = deorder(&["pass", "examples/llvm/publish.rs", "--function", "publish", "--json"]).expect(0, &[]);
+        let ran = deorder(&["pass", "examples/llvm/publish.rs", "--function", "publish", "--bodies-only", "--json"])
+            .expect(0, &[]);
         assert_eq!(summary(&ran), ["publish sound"]);
         assert_eq!(ran.json()[0]["unchanged"], false);
         deorder(&["pass", "examples/llvm/publish.rs", "--function", "publsh"]).expect(2, &["did you mean `publish`?"]);

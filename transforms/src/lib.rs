@@ -33,6 +33,8 @@ pub mod optimize;
 #[doc(hidden)]
 pub mod prove;
 #[doc(hidden)]
+pub mod refute;
+#[doc(hidden)]
 pub mod rewrite;
 #[doc(hidden)]
 pub mod rule;

@@ -1,153 +1,141 @@
-//! The IR of a file before the passes, and after all or some of them.
+//! The IR of a unit before the passes, and after all or some of them.
 
+use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use deorder_checker::Source;
-use deorder_checker::frontend::Format;
+use deorder_checker::explore::Budget;
 use deorder_checker::text::{Error, Result};
+use deorder_transforms::functions::{Pipeline, Step};
 
-use super::Args;
-use crate::compilers::tool::{self, COMPILER_ADVICE, INSTALL_CLANG, INSTALL_OPT, INSTALL_RUSTC, Printed, Tool};
+use super::{Args, log};
+use crate::compilers::tool::{self, INSTALL_OPT, Printed, Tool};
+use crate::compilers::unit::{Language, Unit, words};
 use crate::session::Session;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Language {
-    Ir,
-    C,
-    Rust,
-}
+/// A limit that no pipeline reaches. The next number turns LLVM's log of steps off.
+const ALL: usize = i32::MAX as usize - 1;
+/// The bytes of intermediate modules that are kept for the next function.
+const KEPT_BYTES: usize = 128 << 20;
 
 pub struct Compiler<'a> {
     args: &'a Args,
-    session: &'a Session,
+    unit: &'a Unit,
+    budget: &'a Budget,
+    /// The unit's own text.
+    text: Arc<Source>,
     /// There is none if rustc runs the passes. Its LLVM is often newer than any `opt` at hand.
     opt: Option<Tool>,
     pub before: Arc<Source>,
-}
-
-fn words<const N: usize>(words: [&str; N]) -> Vec<OsString> {
-    words.map(OsString::from).to_vec()
+    steps: OnceLock<Result<Vec<Step>>>,
+    /// The modules after so many steps, the latest first.
+    kept: Mutex<VecDeque<(usize, Arc<Source>)>>,
 }
 
 impl<'a> Compiler<'a> {
-    /// Reads the file, and compiles it to IR that no pass has touched.
-    pub fn start(args: &'a Args, session: &'a Session) -> Result<Compiler<'a>> {
-        let before = session.source(args.file())?;
-        let extension = args.file().extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase);
-        let language = match (extension.as_deref(), Format::of(&before)) {
-            (Some("c" | "cc" | "cpp" | "cxx"), _) => Language::C,
-            (Some("rs"), _) => Language::Rust,
-            (_, Format::Llvm) => Language::Ir,
-            _ => {
-                let error = Error::new(format!("{} is not LLVM IR, C or Rust", before.name()));
-                return Err(error.help("give a file whose name ends in .ll, .c, .cpp or .rs"));
-            }
-        };
-        if language == Language::Ir && !args.compiler_arguments.is_empty() {
+    /// Compiles a unit, whose file holds `text`, to IR that no pass has touched.
+    pub fn start(args: &'a Args, unit: &'a Unit, text: Arc<Source>, session: &'a Session) -> Result<Compiler<'a>> {
+        if unit.language == Language::Ir && !args.compilers.arguments.is_empty() {
             let error = Error::new("the arguments after `--` are for clang or rustc, and LLVM IR needs neither");
             return Err(error.help("give arguments to opt with --opt-arg"));
         }
-        let needs_opt = language != Language::Rust || args.opt.is_some() || !args.opt_arguments.is_empty();
+        let needs_opt = unit.language != Language::Rust || args.opt.is_some() || !args.opt_arguments.is_empty();
         let program = || args.opt.clone().unwrap_or_else(|| tool::newest("opt"));
-        let advice = match language {
+        let advice = match unit.language {
             Language::Rust => "if this opt is older than rustc's LLVM, leave out --opt, and rustc runs the passes",
             _ => "`opt --print-passes` lists the passes; an opt reads no IR of a later LLVM",
         };
         let opt = needs_opt.then(|| Tool { program: program(), install: INSTALL_OPT, advice });
-        let mut compiler = Compiler { args, session, opt, before };
-        let printed = match language {
+        let (budget, steps, kept) = (&session.options.budget, OnceLock::new(), Mutex::default());
+        let mut compiler = Compiler { args, unit, budget, before: text.clone(), text, opt, steps, kept };
+        let printed = match unit.language {
             Language::Ir => return Ok(compiler),
-            Language::C => compiler.clang()?,
-            Language::Rust => compiler.rustc(words(["-Cno-prepopulate-passes"]))?,
+            Language::C => unit.clang(compiler.clang(), compiler.level(), &args.compilers, budget)?,
+            Language::Rust => compiler.rustc(words(["-Cno-prepopulate-passes"]), budget)?,
         };
-        compiler.before = compiler.named(printed.output, args.save_before.as_deref(), "before")?;
+        compiler.before = compiler.named(printed.output, args.save_before.as_deref(), "before the passes")?;
         Ok(compiler)
     }
 
-    /// The IR after the pipeline, or after just its first `limit` steps, and what LLVM has logged.
-    pub fn optimize(&self, limit: Option<usize>) -> Result<(Arc<Source>, String)> {
-        let limit = limit.map(|limit| format!("-opt-bisect-limit={limit}"));
-        let printed = if let Some(opt) = &self.opt {
-            let mut arguments = words(["-S", &format!("-passes={}", self.args.pipeline())]);
+    /// The IR after the whole pipeline.
+    pub fn optimized(&self) -> Result<Arc<Source>> {
+        self.named(self.optimize(None, self.budget)?.output, self.args.save_after.as_deref(), "after the passes")
+    }
+
+    /// Runs the pipeline, or just its first `limit` steps.
+    fn optimize(&self, limit: Option<usize>, budget: &Budget) -> Result<Printed> {
+        let (limit, pipeline) =
+            (limit.map(|limit| format!("-opt-bisect-limit={limit}")), self.args.pipeline(self.level()));
+        if let Some(opt) = &self.opt {
+            let mut arguments = words(["-S", &format!("-passes={pipeline}")]);
             arguments.extend(self.args.opt_arguments.iter().cloned().chain(limit.map(OsString::from)));
-            opt.run(&arguments, self.before.text(), &self.session.options.budget)?
-        } else {
-            let mut arguments = match self.args.standard_level() {
-                Some(_) => Vec::new(),
-                None => words(["-Cno-prepopulate-passes", &format!("-Cpasses={}", self.args.pipeline())]),
-            };
-            arguments.extend(limit.map(|limit| format!("-Cllvm-args={limit}").into()));
-            self.rustc(arguments)?
+            return opt.run(&arguments, self.before.text(), budget);
+        }
+        let mut arguments = match self.args.own_passes() {
+            None => Vec::new(),
+            Some(passes) => words(["-Cno-prepopulate-passes", &format!("-Cpasses={passes}")]),
         };
-        Ok((self.named(printed.output, self.args.save_after.as_deref(), "after")?, printed.log))
+        arguments.extend(limit.map(|limit| format!("-Cllvm-args={limit}").into()));
+        self.rustc(arguments, budget)
     }
 
     /// The names that `opt` has for its passes, or none if there is no telling.
-    pub fn pass_names(&self) -> Vec<String> {
-        let listed = self
-            .opt
-            .as_ref()
-            .and_then(|opt| opt.run(&words(["--print-passes"]), "", &self.session.options.budget).ok());
+    fn pass_names(&self) -> Vec<String> {
+        let listed = self.opt.as_ref().and_then(|opt| opt.run(&words(["--print-passes"]), "", self.budget).ok());
         let text = listed.map(|printed| String::from_utf8_lossy(&printed.output).into_owned()).unwrap_or_default();
         text.lines().filter_map(|line| line.strip_prefix("  ")?.split('<').next()).map(str::to_owned).collect()
     }
 
     fn named(&self, text: Vec<u8>, saved: Option<&Path>, when: &str) -> Result<Arc<Source>> {
-        let described = || format!("<{} {when} the passes>", self.args.file().display());
-        Source::decode(saved.map_or_else(described, |path| path.display().to_string()), text)
+        Source::decode(
+            saved.map_or_else(|| format!("<{} {when}>", self.unit.title), |path| path.display().to_string()),
+            text,
+        )
     }
 
     /// The level that the front end prepares for.
-    fn level(&self) -> &str {
-        self.args.standard_level().unwrap_or("2")
+    pub fn level(&self) -> &str {
+        self.args.named_level().or(self.unit.level.as_deref()).unwrap_or("2")
     }
 
-    /// Runs a compiler on the file, with the user's arguments after ours so that they win.
-    fn compile(&self, tool: &Tool, mut arguments: Vec<OsString>) -> Result<Printed> {
-        let file = self.args.file();
-        // A compiler would take a name that starts with `-` for an option, and one with `@` for a list of them.
-        let plain = !file.to_string_lossy().starts_with(['-', '@']);
-        arguments.extend(self.args.compiler_arguments.iter().cloned());
-        arguments.push(if plain { file.into() } else { Path::new(".").join(file).into() });
-        tool.run(&arguments, "", &self.session.options.budget)
-    }
-
-    fn clang(&self) -> Result<Printed> {
+    /// The clang that the user names, or else one whose IR `opt` reads, which it does not if that is of a later LLVM.
+    fn clang(&self) -> PathBuf {
         let beside = |opt: &Tool| -> Option<PathBuf> {
             let version = opt.program.file_name()?.to_str()?.strip_prefix("opt")?;
             Some(opt.program.with_file_name(format!("clang{version}"))).filter(|clang| tool::exists(clang))
         };
-        // An opt reads no IR of a later LLVM.
         let of_its_version = |opt: &Tool| -> Option<PathBuf> {
-            let printed = opt.run(&words(["--version"]), "", &self.session.options.budget).ok()?;
+            let printed = opt.run(&words(["--version"]), "", self.budget).ok()?;
             let text = String::from_utf8_lossy(&printed.output);
             let (major, _) = text.split_once("LLVM version ")?.1.split_once('.')?;
             Some(PathBuf::from(format!("clang-{}", major.parse::<u32>().ok()?))).filter(|clang| tool::exists(clang))
         };
         let suited = || self.opt.as_ref().and_then(|opt| beside(opt).or_else(|| of_its_version(opt)));
-        let program = self.args.clang.clone().or_else(suited).unwrap_or_else(|| tool::newest("clang"));
-        let mut arguments = words(["-S", "-emit-llvm", "-o", "-", "-gline-tables-only", "-fno-discard-value-names"]);
-        arguments.extend(words([&format!("-O{}", self.level()), "-Xclang", "-disable-llvm-passes"]));
-        self.compile(&Tool { program, install: INSTALL_CLANG, advice: COMPILER_ADVICE }, arguments)
+        self.args.compilers.clang.clone().or_else(suited).unwrap_or_else(|| tool::newest("clang"))
     }
 
-    fn rustc(&self, mut arguments: Vec<OsString>) -> Result<Printed> {
-        // rustc leaves its intermediate files in the output folder, which must not be the user's.
-        let folder =
-            tempfile::tempdir().map_err(|error| Error::new(format!("cannot make a temporary folder: {error}")))?;
-        arguments.extend(words(["--emit=llvm-ir=-", "-Cdebuginfo=line-tables-only", "-Ccodegen-units=1"]));
-        arguments.extend([format!("-Copt-level={}", self.level()).into(), "--out-dir".into(), folder.path().into()]);
-        // rustc refuses to be told these twice.
-        for (option, value) in [("--edition", "2021"), ("--crate-type", "lib"), ("--crate-name", "input")] {
-            if !self.args.compiler_arguments.iter().any(|given| given.to_string_lossy().starts_with(option)) {
-                arguments.extend(words([option, value]));
-            }
+    fn rustc(&self, arguments: Vec<OsString>, budget: &Budget) -> Result<Printed> {
+        self.unit.rustc(self.text.text(), arguments, self.level(), &self.args.compilers, budget)
+    }
+}
+
+impl Pipeline for Compiler<'_> {
+    fn steps(&self) -> Result<&[Step]> {
+        let listed = || Ok(log::steps(&self.optimize(Some(ALL), self.budget)?.log, &self.pass_names()));
+        self.steps.get_or_init(listed).as_deref().map_err(Error::clone)
+    }
+
+    fn after(&self, steps: usize, budget: &Budget) -> Result<Arc<Source>> {
+        let kept = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, module)) = kept().iter().find(|known| known.0 == steps) {
+            return Ok(module.clone());
         }
-        self.compile(
-            &Tool { program: self.args.rustc.clone(), install: INSTALL_RUSTC, advice: COMPILER_ADVICE },
-            arguments,
-        )
+        let module = self.named(self.optimize(Some(steps), budget)?.output, None, &format!("after step {steps}"))?;
+        let mut kept = kept();
+        kept.truncate(KEPT_BYTES / self.before.text().len().max(1));
+        kept.push_front((steps, module.clone()));
+        Ok(module)
     }
 }

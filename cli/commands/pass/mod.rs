@@ -1,29 +1,35 @@
-//! Runs a compiler's passes on a file, and checks what they did.
+//! Runs a compiler's passes on a file or a project, and checks what they did.
 
-mod blame;
 mod compiler;
+mod log;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use deorder_checker::Verdict;
-use deorder_checker::frontend::llvm;
-use deorder_checker::text::{Error, Result, did_you_mean};
+use deorder_checker::Source;
+use deorder_checker::frontend::Format;
+use deorder_checker::text::{Error, Result};
 use deorder_transforms::context::Search;
+use deorder_transforms::functions::FunctionFinding;
+use serde_json::json;
 
 use self::compiler::Compiler;
 use super::{backend, check, hunt};
+use crate::compilers::unit::{Language, Unit};
+use crate::compilers::{CompilerFlags, cargo, database};
 use crate::flags::{BoundFlags, ConditionFlags};
+use crate::functions::{FunctionFlags, Report};
 use crate::session::{Session, Status};
 
-/// Run LLVM's passes on a file, check each function in all contexts, and name the pass that breaks one
+/// Run LLVM's passes on a file or a project, check each function in all contexts, and name the pass that breaks one
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  echo 'void set(_Atomic int *x) { *x = 1; *x = 2; }' > set.c\n  deorder pass set.c -O2\n\n\
+    after_help = "Example:\n  echo 'void set(_Atomic int *x) { *x = 1; *x = 2; }' > set.c\n  deorder pass set.c -O2 --bodies-only\n\n\
     With LLVM installed, `--opt opt-19 --passes instcombine` checks one pass on a .ll or .c file."
 )]
 pub struct Args {
-    /// LLVM IR (.ll, or - for standard input), C, C++ or Rust
+    /// LLVM IR (.ll, or - for standard input), C, C++, Rust, a Cargo.toml or a compile_commands.json
     #[arg(required_unless_present = "generate")]
     file: Option<PathBuf>,
     /// A pass or a pipeline, as `opt -passes` takes it: instcombine, 'sroa,gvn', 'default<O3>' [default: default<O2>]
@@ -36,24 +42,18 @@ pub struct Args {
         allow_hyphen_values = true
     )]
     passes: Option<String>,
-    /// The standard pipeline of this level
+    /// The standard pipeline of this level [default: the project's own, or else 2]
     #[arg(short = 'O', value_name = "LEVEL", value_parser = LEVELS, conflicts_with = "passes")]
     level: Option<String>,
-    /// Check only this function; it may be given several times
-    #[arg(long = "function", value_name = "NAME")]
-    functions: Vec<String>,
     /// LLVM's optimizer [default: opt, or else the newest opt-N on the PATH; for Rust, the LLVM inside rustc]
     #[arg(long, value_name = "PROGRAM")]
     opt: Option<PathBuf>,
     /// One more argument for opt, such as --opt-arg=-load-pass-plugin=./MyPass.so
     #[arg(long = "opt-arg", value_name = "ARGUMENT", allow_hyphen_values = true)]
     opt_arguments: Vec<OsString>,
-    /// The compiler for C and C++ [default: the clang that goes with opt]
-    #[arg(long, value_name = "PROGRAM")]
-    clang: Option<PathBuf>,
-    /// The compiler for Rust
-    #[arg(long, value_name = "PROGRAM", default_value = "rustc")]
-    rustc: PathBuf,
+    /// One more argument for `cargo build`, such as --cargo-arg=--all-features
+    #[arg(long = "cargo-arg", value_name = "ARGUMENT", allow_hyphen_values = true)]
+    cargo_arguments: Vec<OsString>,
     /// Write the IR that goes into the passes
     #[arg(long, value_name = "FILE")]
     save_before: Option<PathBuf>,
@@ -70,9 +70,10 @@ pub struct Args {
     backend: backend::Flags,
     #[command(flatten)]
     hunt: hunt::Flags,
-    /// More arguments for clang or rustc
-    #[arg(last = true, value_name = "COMPILER ARGUMENTS")]
-    compiler_arguments: Vec<OsString>,
+    #[command(flatten)]
+    compilers: CompilerFlags,
+    #[command(flatten)]
+    functions: FunctionFlags,
 }
 
 const LEVELS: [&str; 6] = ["0", "1", "2", "3", "s", "z"];
@@ -82,18 +83,20 @@ impl Args {
         self.file.as_deref().expect("only --generate takes no file")
     }
 
-    /// The level, if the pipeline is a standard one.
-    fn standard_level(&self) -> Option<&str> {
-        let Some(passes) = &self.passes else { return Some(self.level.as_deref().unwrap_or("2")) };
+    /// The level that the user names, with `-O` or as a standard pipeline.
+    fn named_level(&self) -> Option<&str> {
+        let Some(passes) = &self.passes else { return self.level.as_deref() };
         let bare = passes.strip_prefix("default<").and_then(|rest| rest.strip_suffix('>')).unwrap_or(passes);
         bare.trim_start_matches('-').strip_prefix('O').filter(|level| LEVELS.contains(level))
     }
 
-    fn pipeline(&self) -> String {
-        match self.standard_level() {
-            Some(level) => format!("default<O{level}>"),
-            None => self.passes.clone().unwrap_or_default(),
-        }
+    /// The pipeline, unless it is a standard one.
+    fn own_passes(&self) -> Option<&str> {
+        self.passes.as_deref().filter(|_| self.named_level().is_none())
+    }
+
+    fn pipeline(&self, level: &str) -> String {
+        self.own_passes().map_or(format!("default<O{level}>"), str::to_owned)
     }
 }
 
@@ -103,38 +106,85 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     if let Some(count) = args.hunt.generate {
         return hunt::run(count, &args.hunt, &args.backend, session);
     }
-    if let Some(target) = &args.backend.target {
-        let request = backend::Request {
-            file: args.file(),
-            level: args.level.as_deref().unwrap_or("2"),
-            clang: args.clang.as_deref(),
-            rustc: &args.rustc,
-            arguments: &args.compiler_arguments,
-            save: [args.save_before.as_deref(), args.save_after.as_deref()],
-            output: &args.output,
-        };
-        return backend::run(target, &args.backend, &request, session);
-    }
-    let model = session.model()?;
-    let search = Search {
-        source_model: &model,
-        target_model: &model,
-        bounds: args.bounds.into(),
-        conditions: &args.conditions.requires,
-        options: &session.options,
-    };
-    let compiled = Compiler::start(args, session).and_then(|compiler| Ok((compiler.optimize(None)?.0, compiler)));
-    let (after, compiler) = match (compiled, session.options.budget.spent()) {
-        (Err(_), Some(stop)) => {
-            let summary = format!("inconclusive: while the compiler ran, {stop}");
-            let object =
-                || serde_json::json!({"verdict": "inconclusive", "vacuous": false, "reason": null, "summary": summary});
-            return session.report(|| format!("{summary}\n"), object).map(|()| Status::Inconclusive);
+    let status = match &args.backend.target {
+        None => middle_end(args, session),
+        Some(target) => {
+            let request = backend::Request {
+                file: args.file(),
+                level: args.level.as_deref().unwrap_or("2"),
+                clang: args.compilers.clang.as_deref(),
+                rustc: &args.compilers.rustc,
+                arguments: &args.compilers.arguments,
+                save: [args.save_before.as_deref(), args.save_after.as_deref()],
+                output: &args.output,
+            };
+            backend::run(target, &args.backend, &request, session)
         }
-        (compiled, _) => compiled?,
     };
-    let before = &compiler.before;
-    for (path, source) in [(&args.save_before, before), (&args.save_after, &after)] {
+    let (Err(_), Some(stop)) = (&status, session.options.budget.spent()) else { return status };
+    let summary = format!("inconclusive: while the compiler ran, {stop}");
+    let object =
+        || json!({"verdict": "inconclusive", "proved": false, "vacuous": false, "reason": null, "summary": summary});
+    session.report(|| format!("{summary}\n"), object).map(|()| Status::Inconclusive)
+}
+
+fn middle_end(args: &Args, session: &Session) -> Result<Status> {
+    let (mut report, title) = (Report::new(&args.functions, session)?, args.file().display().to_string());
+    match args.file().extension().and_then(|extension| extension.to_str()) {
+        Some("toml" | "json") => project(args, &mut report, session)?,
+        _ => report.add(&title, findings(args, args.file(), session)?)?,
+    }
+    report.finish(&format!("{title} through {}", args.own_passes().unwrap_or("the standard passes")), &args.output)
+}
+
+/// The verdict on each function of one file.
+fn findings(args: &Args, file: &Path, session: &Session) -> Result<Vec<FunctionFinding>> {
+    let text = session.source(file)?;
+    let language =
+        Language::of(file).or((Format::of(&text) == Format::Llvm).then_some(Language::Ir)).ok_or_else(|| {
+            Error::new(format!("{} is not LLVM IR, C or Rust", text.name()))
+                .help("give a file whose name ends in .ll, .c, .cpp or .rs, a Cargo.toml or a compile_commands.json")
+        })?;
+    check_unit(args, &Unit::alone(file, language), text, false, session)
+}
+
+/// Checks each unit of a project. One that does not compile is reported, and the others are still checked.
+fn project(args: &Args, report: &mut Report<'_>, session: &Session) -> Result<()> {
+    if args.save_before.is_some() || args.save_after.is_some() {
+        return Err(Error::new("--save-before and --save-after keep the IR of one file, and a project has several"));
+    }
+    let text = session.source(args.file())?;
+    let (units, _build) = match args.file().extension().is_some_and(|extension| extension == "toml") {
+        true => cargo::units(args.file(), &args.cargo_arguments, &args.compilers, &session.options.budget)
+            .map(|it| (it.0, Some(it.1)))?,
+        false => (database::units(args.file(), &text)?, None),
+    };
+    report.is_project = true;
+    for unit in &units {
+        match check_unit(args, unit, Source::new(&unit.title, ""), true, session) {
+            Ok(findings) => report.add(&unit.title, findings)?,
+            Err(error) => report.fail(&unit.title, &error)?,
+        }
+    }
+    Ok(())
+}
+
+fn check_unit(
+    args: &Args,
+    unit: &Unit,
+    text: Arc<Source>,
+    may_be_empty: bool,
+    session: &Session,
+) -> Result<Vec<FunctionFinding>> {
+    let model = session.model_of_functions()?;
+    let (bounds, conditions) = (args.bounds.into(), &args.conditions.requires);
+    let search = Search { source_model: &model, target_model: &model, bounds, conditions, options: &session.options };
+    let compiler = Compiler::start(args, unit, text, session)?;
+    let (before, after) = (&compiler.before, &compiler.optimized()?);
+    if may_be_empty && !before.text().contains("\ndefine ") {
+        return Ok(Vec::new());
+    }
+    for (path, source) in [(&args.save_before, before), (&args.save_after, after)] {
         path.iter().try_for_each(|path| session.save(path, source.text()))?;
     }
     if before.text().lines().any(|line| line.starts_with("attributes #") && line.contains(" optnone ")) {
@@ -142,23 +192,5 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
             "note: passes leave `optnone` functions alone; give clang `-O2 -Xclang -disable-llvm-passes`, not `-O0`",
         );
     }
-    let wanted = |name: &str| args.functions.is_empty() || args.functions.iter().any(|chosen| chosen == name);
-    let pairs = llvm::chosen_pairs(before, &after, &wanted, &session.options.budget)?;
-    if let Some(missing) = args.functions.iter().find(|&chosen| pairs.iter().all(|pair| pair.name != *chosen)) {
-        let known =
-            llvm::chosen_pairs(before, &after, &|_| true, &session.options.budget)?.into_iter().map(|pair| pair.name);
-        let error = Error::new(format!("{} has no function `{missing}` that stands by itself", args.file().display()));
-        return Err(error.help(did_you_mean(missing, known)));
-    }
-    let mut findings = check::functions(&pairs, &search, session)?;
-    let mut blame = blame::Blame::new(&compiler, &search, session);
-    for function in findings.iter_mut().filter(|function| function.finding.verdict == Verdict::Unsound) {
-        let (pass, note) = match blame.first_guilty(&function.name) {
-            Ok(found) => found,
-            Err(error) => (None, format!("the guilty pass is not known: {error}")),
-        };
-        function.pass = pass;
-        function.notes.insert(0, note);
-    }
-    args.output.functions(&format!("{} through {}", args.file().display(), args.pipeline()), &findings, session)
+    args.functions.check([before, after], Some(&compiler), &search, session)
 }

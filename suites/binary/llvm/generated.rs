@@ -102,7 +102,7 @@ fn verdicts(opt: &str, seeds: std::ops::Range<u64>) -> BTreeMap<String, usize> {
     let (scratch, mut counts) = (Scratch::new(), BTreeMap::new());
     for batch in seeds.map(function).collect::<Vec<String>>().chunks(BATCH) {
         let file = scratch.file("generated.c", format!("int d, e, x, y;\n{}", batch.concat()));
-        let ran = deorder(&["pass", &file, "-O2", "--opt", opt, "--json", "--jobs", "1"]);
+        let ran = deorder(&["pass", &file, "-O2", "--opt", opt, "--bodies-only", "--json", "--jobs", "1"]);
         let rows = ran.json();
         assert_eq!(rows.len(), batch.len(), "{}", ran.stderr);
         for (row, text) in rows.iter().zip(batch) {

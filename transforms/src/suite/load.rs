@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use deorder_checker::code::Code;
-use deorder_checker::frontend::{self, wm};
+use deorder_checker::frontend::{self, Format, wm};
 use deorder_checker::program::{Expr, Kind};
 use deorder_checker::text::{Error, Result, did_you_mean};
 use deorder_checker::{Model, Program, Source, Verdict};
 
 use super::spec::{CaseSpec, SuiteFile, VerdictSpec};
-use super::{Case, Check, Expected, Surroundings, run};
+use super::{Case, Check, Expected, Functions, Surroundings, run};
 use crate::context::Bounds;
 use crate::rule::{Event, Rule, Rules};
 use crate::yaml::{self, Document, Node, OneOrMany};
@@ -99,7 +99,13 @@ impl Loader<'_> {
             .transpose()?;
         let functions = match (&spec.source, &spec.target) {
             (Some(_), Some(_)) => {
-                frontend::function_pairs(&self.text("source")?, &self.text("target")?, &self.surroundings.budget())?
+                let files = [self.text("source")?, self.text("target")?];
+                if files.iter().all(|file| Format::of(file) == Format::Llvm) {
+                    frontend::llvm::Modules::new(&files[0], &files[1])?;
+                    Some(Functions::Llvm(files))
+                } else {
+                    frontend::function_pairs(&files[0], &files[1], &self.surroundings.budget())?.map(Functions::Rust)
+                }
             }
             _ => None,
         };
@@ -128,9 +134,9 @@ impl Loader<'_> {
             program.as_ref().map_or(Ok(()), fits).map_err(|error| self.inside(key, &error))?;
         }
         let check = match (functions, first, target, rule) {
-            (Some(pairs), ..) => {
+            (Some(functions), ..) => {
                 self.refuse(&["vacuous"], "functions")?;
-                Check::Functions { pairs, expected: self.expected(None)? }
+                Check::Functions { functions, expected: self.expected(None)? }
             }
             (_, Some(source), Some(target), _) => {
                 let open = spec.open == Some(true);

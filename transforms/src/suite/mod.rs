@@ -73,7 +73,7 @@ enum Check {
         expected: Expected,
     },
     Functions {
-        pairs: Vec<FunctionPair>,
+        functions: Functions,
         expected: Expected,
     },
     /// Without an expected verdict, the rule should apply nowhere.
@@ -176,4 +176,11 @@ pub fn of_counterexamples(counterexamples: Vec<Kept<'_>>, named: impl Fn(&str) -
         rules: None,
         cases: counterexamples.into_iter().map(case).collect(),
     })
+}
+
+/// The functions of two files.
+#[derive(Clone, Debug)]
+enum Functions {
+    Rust(Vec<FunctionPair>),
+    Llvm([Arc<Source>; 2]),
 }

@@ -8,8 +8,9 @@ use deorder_checker::text::{Result, Span};
 use deorder_checker::verdict::{Reason, as_source};
 use deorder_checker::{Model, Options, Program, Refinement, Verdict};
 
-use super::{Case, CaseResult, Check, Expected, Pair, Standing};
+use super::{Case, CaseResult, Check, Expected, Functions, Pair, Standing};
 use crate::context::{Finding, Search};
+use crate::functions::llvm::Plan;
 use crate::rule::{Event, Rule, cell_name};
 use crate::table::TableKind;
 use crate::{functions, table, verify};
@@ -80,9 +81,13 @@ impl Trial<'_> {
                 self.found(&finding, expected);
                 Ok(())
             }
-            Check::Functions { pairs, expected } => {
-                let findings = pairs.iter().map(|pair| functions::check(pair, &self.search()).finding);
-                match findings.reduce(Finding::and) {
+            Check::Functions { functions, expected } => {
+                let search = self.search();
+                let findings = match functions {
+                    Functions::Rust(pairs) => pairs.iter().map(|pair| functions::check(pair, &search)).collect(),
+                    Functions::Llvm([before, after]) => functions::llvm::check(before, after, &Plan::new(&search))?,
+                };
+                match findings.into_iter().map(|function| function.finding).reduce(Finding::and) {
                     Some(worst) => self.found(&worst, expected),
                     None => self.faults.push("the files have no function".to_owned()),
                 }

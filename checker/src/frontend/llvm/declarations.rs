@@ -117,6 +117,11 @@ fn difference<'a>(modules: [&Module<'a>; 2], changes: &Changes<'a>, name: &'a st
         let needed = old.kind == SymbolKind::Variable && old.linkage == Linkage::Exported && !is_external(before);
         return needed.then(|| found(before, &format!("is not defined in {}", after.source.name())))?;
     };
+    // A function that has been merged with an equal one is compared with that.
+    if old.kind == SymbolKind::Defined && after.resolve(name) != name && old.linkage == new.linkage && !old.interposable
+    {
+        return None;
+    }
     let keywords = [before.keywords(old), after.keywords(new)];
     let [was, is] = keywords.each_ref().map(|keywords| {
         let binding = keywords.iter().filter_map(|&(word, next)| match word {

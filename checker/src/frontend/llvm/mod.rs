@@ -1,4 +1,5 @@
-//! Textual LLVM IR. Each function that a pass changed becomes pairs of fragments; docs/llvm.md says what they mean.
+//! Textual LLVM IR: typed functions, what differs between two modules, and small functions as pairs of fragments.
+//! docs/llvm.md says what they mean.
 
 mod cases;
 mod declarations;
@@ -39,82 +40,118 @@ pub fn program(source: &Arc<Source>) -> Result<Program> {
         .help("compare two modules with `deorder check before.ll after.ll`, or use `deorder pass`"))
 }
 
-/// The `wanted` functions of `before`, each with what it takes to compare it with its namesake in `after`.
-/// Those that `budget` does not last for are unsupported.
+/// A module before a transformation and after it.
+pub struct Modules<'a> {
+    pub before: Module<'a>,
+    pub after: Module<'a>,
+    changes: Changes<'a>,
+    declarations: Declarations<'a>,
+}
+
+impl<'a> Modules<'a> {
+    pub fn new(before: &'a Arc<Source>, after: &'a Arc<Source>) -> Result<Modules<'a>> {
+        let (before, after) = (Module::index(before)?, Module::index(after)?);
+        if before.defined.is_empty() {
+            let error = Error::at(before.source, Span::NONE, "the module defines no function");
+            return Err(error.help("a compiler leaves out functions that are neither exported nor used"));
+        }
+        let before = before.with_layout_of(&after);
+        let after = after.with_layout_of(&before);
+        let changes = Changes::between(&before, &after);
+        let declarations = Declarations::compare([&before, &after], &changes);
+        Ok(Modules { before, after, changes, declarations })
+    }
+
+    /// How far a function differs, with all that it mentions.
+    pub fn change(&self, name: &'a str) -> Change {
+        if self.before.layout == self.after.layout { self.changes.of(name) } else { Change::Changed }
+    }
+
+    /// The two versions of a function, as far as the modules have them.
+    pub fn versions(&self, name: &'a str) -> Result<[Option<Arc<Function<'a>>>; 2]> {
+        Ok([self.before.function(name)?, self.after.function(self.after.resolve(name))?])
+    }
+
+    /// Whether a function gets a verdict of its own. Otherwise it counts as a part of its callers, since the pass has
+    /// deleted it, or has seen all its calls and may have fitted it to them.
+    pub fn stands_alone(&self, name: &str) -> Result<bool> {
+        let Some((&name, symbol)) = self.before.symbols.get_key_value(name) else { return Ok(false) };
+        if self.change(name) == Change::None {
+            return Ok(true);
+        }
+        let is_inner = symbol.linkage == Linkage::Local && self.changes.is_only_called(name);
+        Ok(match self.versions(name)? {
+            [Some(old), Some(new)] => {
+                !is_inner || signature(&old) == signature(&new) && !may_be_specialized(&old, &new)
+            }
+            _ => symbol.linkage == Linkage::Exported,
+        })
+    }
+
+    /// Why a function cannot be called sound, whatever its code does.
+    pub fn doubt(&self, name: &str) -> Option<Error> {
+        self.declarations.doubt(name)
+    }
+
+    /// An entry for each variable that differs and that other modules can name, and for changed `module asm`.
+    pub fn symbols(&self) -> Vec<FunctionPair> {
+        self.declarations.entries([&self.before, &self.after])
+    }
+
+    /// Why the two versions of a function cannot be compared at all, if that is so.
+    pub fn mismatch(&self, name: &'a str) -> Result<Option<Error>> {
+        Ok(match self.versions(name)? {
+            [Some(old), Some(new)] => (signature(&old) != signature(&new))
+                .then(|| self.after.error(new.span, "the function's type has changed")),
+            [old, _] => {
+                let span = old.map_or(Span::NONE, |old| old.span);
+                Some(self.before.error(span, format!("{} does not define this function", self.after.source.name())))
+            }
+        })
+    }
+
+    /// A function as pairs of fragments, one for each way in which its pointers may coincide.
+    pub fn pair(&self, name: &'a str, budget: &Budget) -> Result<FunctionPair> {
+        let change = self.change(name);
+        let lowered = match (change != Change::None).then(|| self.mismatch(name)).transpose()? {
+            None => Ok(entry(name, Work::Unchanged)),
+            Some(Some(reason)) => Err(Failure::Unsupported(reason)),
+            Some(None) => {
+                let [old, new] = self.versions(name)?.map(|version| version.expect("both modules define it"));
+                cases::of(Versions { modules: [&self.before, &self.after], functions: [&old, &new], budget })
+            }
+        };
+        let mut pair = match lowered {
+            Ok(pair) => pair,
+            Err(Failure::Unsupported(reason)) => entry(name, Work::Unsupported(reason)),
+            Err(Failure::Malformed(error)) => return Err(error),
+        };
+        if change == Change::Annotated && matches!(&pair.work, Work::Cases(cases) if cases.is_empty()) {
+            pair = entry(name, Work::Unchanged);
+        }
+        Ok(FunctionPair { doubt: self.doubt(name).or(pair.doubt), ..pair })
+    }
+}
+
+/// The `wanted` functions of `before` that stand alone, each as [`Modules::pair`] gives it, and then the other symbols.
 pub fn chosen_pairs(
     before: &Arc<Source>,
     after: &Arc<Source>,
     wanted: &dyn Fn(&str) -> bool,
     budget: &Budget,
 ) -> Result<Vec<FunctionPair>> {
-    let (mut before, mut after) = (Module::index(before)?, Module::index(after)?);
-    if before.defined.is_empty() {
-        let error = Error::at(before.source, Span::NONE, "the module defines no function");
-        return Err(error.help("a compiler leaves out functions that are neither exported nor used"));
+    let (modules, mut pairs) = (Modules::new(before, after)?, Vec::new());
+    for &name in modules.before.defined.iter().filter(|name| wanted(name)) {
+        if modules.stands_alone(name)? {
+            pairs.push(modules.pair(name, budget)?);
+        }
     }
-    // `opt` fills in a missing layout from the triple, and has worked with that one.
-    before.layout = before.layout.or(after.layout.clone());
-    after.layout = after.layout.or(before.layout.clone());
-    let (modules, changes) = ([&before, &after], Changes::between(&before, &after));
-    let declarations = Declarations::compare(modules, &changes);
-    let mut pairs = Vec::new();
-    for &name in before.defined.iter().filter(|name| wanted(name)) {
-        let is_inner = before.symbols[name].linkage == Linkage::Local && changes.is_only_called(name);
-        let compared = || compare(modules, name, is_inner, budget);
-        let mut pair = match if before.layout == after.layout { changes.of(name) } else { Change::Changed } {
-            Change::None => entry(name, Work::Unchanged),
-            // Its attributes may rest on what its callers pass, and they are held to them.
-            Change::Annotated if is_inner => entry(name, Work::Unchanged),
-            Change::Annotated => match compared() {
-                Ok(Some(pair)) if matches!(&pair.work, Work::Cases(cases) if !cases.is_empty()) => pair,
-                Ok(_) => entry(name, Work::Unchanged),
-                Err(Failure::Unsupported(reason)) if budget.spent().is_some() => entry(name, Work::Unsupported(reason)),
-                Err(Failure::Unsupported(reason) | Failure::Malformed(reason)) => FunctionPair {
-                    notes: vec![format!("the attributes that it has gained are not checked: {reason}")],
-                    ..entry(name, Work::Unchanged)
-                },
-            },
-            Change::Changed => match compared() {
-                Ok(None) => continue,
-                Ok(Some(pair)) => pair,
-                Err(Failure::Unsupported(reason)) => entry(name, Work::Unsupported(reason)),
-                Err(Failure::Malformed(error)) => return Err(error),
-            },
-        };
-        pair.doubt = declarations.doubt(name).or(pair.doubt);
-        pairs.push(pair);
-    }
-    pairs.extend(declarations.entries(modules).into_iter().filter(|entry| wanted(&entry.name)));
+    pairs.extend(modules.symbols().into_iter().filter(|entry| wanted(&entry.name)));
     Ok(pairs)
 }
 
 fn entry(name: &str, work: Work) -> FunctionPair {
     FunctionPair { name: name.replace(char::is_control, "?"), work, doubt: None, notes: Vec::new() }
-}
-
-/// What it takes to compare a function that changed, or nothing if it counts only as a part of its callers.
-/// It `is_inner` if the module has all its calls.
-fn compare<'a>(
-    modules: [&Module<'a>; 2],
-    name: &'a str,
-    is_inner: bool,
-    budget: &Budget,
-) -> Result<Option<FunctionPair>, Failure> {
-    let [before, after] = modules;
-    let Some(old) = before.function(name)? else { return Ok(None) };
-    let Some(new) = after.function(name)? else {
-        let missing = before.error(old.span, format!("{} does not define this function", after.source.name()));
-        let exported = before.symbols[name].linkage == Linkage::Exported;
-        return if exported { Err(Failure::Unsupported(missing)) } else { Ok(None) };
-    };
-    let same_type = signature(&old) == signature(&new);
-    if is_inner && (!same_type || may_be_specialized(&old, &new)) {
-        return Ok(None);
-    }
-    if !same_type {
-        return Err(Failure::Unsupported(after.error(new.span, "the function's type has changed")));
-    }
-    cases::of(Versions { modules, functions: [&old, &new], budget }).map(Some)
 }
 
 fn signature(function: &Function<'_>) -> impl PartialEq + use<> {

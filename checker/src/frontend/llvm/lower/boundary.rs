@@ -47,7 +47,8 @@ impl<'a> Lowering<'_, 'a> {
             }
             arguments.push(value);
         }
-        let function = self.module.function(source.name)?.ok_or_else(|| self.ill_typed())?;
+        let function =
+            self.module.function(self.versions.functions[self.side as usize].name)?.ok_or_else(|| self.ill_typed())?;
         self.push_frame(function, arguments)
     }
 

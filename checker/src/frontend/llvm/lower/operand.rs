@@ -97,7 +97,7 @@ impl<'a> Lowering<'_, 'a> {
             }
             Op::Offset { element, base, indices, flags } => {
                 let base = self.scalar(base)?;
-                let address = self.offset(element, base, indices)?;
+                let address = self.offset(element, base, indices, *flags)?;
                 self.bases.extend((flags.inbounds && address.term != base.term).then_some((address.term, base.term)));
                 vec![address]
             }
@@ -170,7 +170,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     /// `getelementptr`.
-    fn offset(&mut self, mut element: &Type, base: Scalar, indices: &[Typed<'a>]) -> Flow<Scalar> {
+    fn offset(&mut self, mut element: &Type, base: Scalar, indices: &[Typed<'a>], flags: Flags) -> Flow<Scalar> {
         let (mut address, mut operands) = (base.term, vec![base]);
         for (position, index) in indices.iter().enumerate() {
             let index = self.scalar(index)?;
@@ -187,7 +187,9 @@ impl<'a> Lowering<'_, 'a> {
                 return Err(self.unsupported(format!("an offset of {} bytes or more", SPACING / 4)));
             }
             address = self.terms.binary(BinaryOp::Add, address, step);
-            operands.push(index);
+            // With `nuw` a step counts as unsigned, so one that goes back wraps round.
+            let wraps = if flags.nuw { self.terms.binary(BinaryOp::Lt, step, Term::ZERO) } else { Term::ZERO };
+            operands.push(self.terms.poisoned(index, wraps));
         }
         Ok(self.terms.derived(base.bits, address, &operands))
     }

@@ -10,7 +10,7 @@ use super::module::{Module, SymbolKind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Change {
     None,
-    /// It has only gained attributes of the kinds that passes infer.
+    /// It differs only in attributes.
     Annotated,
     Changed,
 }
@@ -31,17 +31,23 @@ impl<'a> Changes<'a> {
     pub fn between(before: &Module<'a>, after: &Module<'a>) -> Changes<'a> {
         let (mut changes, mut pending) = (Changes::default(), Vec::new());
         let mut distillers = [before, after].map(Distiller::new);
-        let symbols = before.symbols.iter().map(|(&name, old)| {
-            let new = after.symbols.get(name);
-            let declared = new.is_some_and(|new| [old.kind, new.kind] == [SymbolKind::Declared; 2]);
-            (!declared).then_some((Token::Global(name), old.span, new.map(|new| new.span)))
-        });
+        // LLVM gives its intrinsics their attributes, whatever a module says.
+        let symbols =
+            before.symbols.iter().filter(|(name, old)| old.kind != SymbolKind::Declared || !name.starts_with("llvm."));
+        let symbols =
+            symbols.map(|(&name, old)| (Token::Global(name), old.span, after.symbols.get(name).map(|new| new.span)));
+        let is_declared = |item: Token<'a>| {
+            let declares =
+                |module: &Module<'a>, name| module.symbols.get(name).is_some_and(|it| it.kind == SymbolKind::Declared);
+            matches!(item, Token::Global(name) if declares(before, name) && declares(after, name))
+        };
         let types = before.types.iter().map(|(&name, &old)| (Token::Local(name), old, after.types.get(name).copied()));
-        for (item, old, new) in symbols.flatten().chain(types) {
+        for (item, old, new) in symbols.chain(types) {
             let (old, new) = (distillers[0].essence(old), new.map(|new| distillers[1].essence(new)));
             match new.filter(|new| new.pieces == old.pieces && new.claims.is_subset(&old.claims)) {
-                Some(new) if new.inferred.is_subset(&old.inferred) => {}
+                Some(new) if new.inferred.is_subset(&old.inferred) && new.others == old.others => {}
                 Some(_) => pending.push((item, Change::Annotated)),
+                None if is_declared(item) => pending.push((item, Change::Annotated)),
                 None => {
                     changes.rewritten.insert(item);
                     pending.push((item, Change::Changed));

@@ -9,23 +9,21 @@ use super::metadata::Node;
 use super::module::Module;
 use crate::text::Span;
 
-/// Metadata that makes a value poison or behaviour undefined if it is untrue.
+/// Metadata that says nothing of what the code does. Any other kind may be a promise.
 #[rustfmt::skip]
-const CLAIMS: [&str; 9] = [
-    "range", "nonnull", "noundef", "dereferenceable", "dereferenceable_or_null", "invariant.load", "tbaa", "alias.scope",
-    "noalias",
-];
-/// Attributes that passes infer for most functions, and that lowering holds the code to.
+const REMARKS: [&str; 9] =
+    ["dbg", "prof", "srcloc", "llvm.loop", "annotation", "unpredictable", "nosanitize", "DIAssignID", "heapallocsite"];
+/// Promises that passes infer for most functions, and that they may drop.
 #[rustfmt::skip]
-const INFERRED: [&str; 15] = [
+const INFERRED: [&str; 21] = [
     "noundef", "nonnull", "returned", "nocapture", "captures", "readonly", "readnone", "writeonly", "memory", "argmemonly",
-    "inaccessiblememonly", "inaccessiblemem_or_argmemonly", "nosync", "nounwind", "noreturn",
+    "inaccessiblememonly", "inaccessiblemem_or_argmemonly", "nosync", "nounwind", "noreturn", "tail", "nofree", "norecurse",
+    "willreturn", "mustprogress", "initializes",
 ];
-/// Words that a pass may add or drop, and that nothing here looks into.
+/// Words that a pass may add or drop, and that are no promise about what the code does.
 #[rustfmt::skip]
-const INERT: [&str; 11] = [
-    "tail", "notail", "fastcc", "dso_local", "unnamed_addr", "local_unnamed_addr", "nofree", "norecurse", "willreturn",
-    "mustprogress", "initializes",
+const INERT: [&str; 10] = [
+    "notail", "fastcc", "dso_local", "unnamed_addr", "local_unnamed_addr", "cold", "hot", "inlinehint", "noinline", "alwaysinline",
 ];
 
 #[derive(PartialEq)]
@@ -43,12 +41,19 @@ pub struct Essence<'a> {
     pub pieces: Vec<Piece<'a>>,
     pub claims: Promises<'a>,
     pub inferred: Promises<'a>,
+    /// The other tokens of its attribute groups, each with the number of pieces before it.
+    pub others: Vec<(usize, Token<'a>)>,
 }
 
 pub struct Distiller<'m, 'a> {
     module: &'m Module<'a>,
     /// Metadata is numbered afresh in each module, so nodes are known by their content.
     digests: FxHashMap<Node, u64>,
+}
+
+/// Whether `!word` is a kind of metadata that may be a promise, rather than a remark or the name of a node.
+fn is_claim(word: &str) -> bool {
+    word.starts_with(char::is_alphabetic) && !REMARKS.contains(&word)
 }
 
 fn digest(parts: impl IntoIterator<Item = impl Hash>) -> u64 {
@@ -74,7 +79,7 @@ impl<'m, 'a> Distiller<'m, 'a> {
         while let Some(token) = lexer.next() {
             match (token, lexer.token) {
                 (Token::Meta("nontemporal"), _) => kept.push(token),
-                (Token::Meta(kind), Token::Meta(_)) if CLAIMS.contains(&kind) => {
+                (Token::Meta(kind), Token::Meta(_)) if is_claim(kind) => {
                     let list = module.attachment(&mut lexer);
                     let content = module.digest_with(list, &mut self.digests, 0);
                     // Two scopes with the same content are still two.
@@ -88,7 +93,17 @@ impl<'m, 'a> Distiller<'m, 'a> {
                 (Token::Hash(name), _) => {
                     let Some(mut group) = module.attribute_group(name) else { continue };
                     while let Some(token) = group.next() {
-                        essence.infer(kept.len(), token, &group);
+                        match token {
+                            Token::Word(word) if INFERRED.contains(&word) || INERT.contains(&word) => {
+                                essence.infer(kept.len(), token, &group);
+                                if group.token == Token::Mark('(') {
+                                    group.skip_group();
+                                }
+                            }
+                            Token::Mark('}') => {}
+                            // An attribute that is not known may mean anything, whether it is added or dropped.
+                            _ => essence.others.push((kept.len(), token)),
+                        }
                     }
                 }
                 (Token::Meta(_), _) | (Token::Mark(','), Token::Meta(_)) => {}

@@ -167,6 +167,16 @@ impl<'a> Module<'a> {
         self.chain(location, "inlinedAt").filter_map(place).collect()
     }
 
+    /// The [source lines](Module::source_lines) of the instruction at `span`, or else of the function around it.
+    pub fn lines_at(&self, span: Span) -> Vec<SourceLine> {
+        let around = self.defined.iter().find(|&name| self.symbols[name].span.range().contains(&(span.start as usize)));
+        let Some(function) = around.and_then(|name| self.function(name).ok()?) else { return Vec::new() };
+        let own = function.instructions().find(|instruction| instruction.span.start == span.start);
+        let of_function = function.metadata.iter().filter(|attached| attached.0 == "dbg").map(|attached| attached.1);
+        let nodes = own.and_then(|instruction| instruction.attached.debug).into_iter().chain(of_function);
+        nodes.map(|node| self.source_lines(node)).find(|lines| !lines.is_empty()).unwrap_or_default()
+    }
+
     /// The `file:line` of a `!DILocation`. For inlined code it is that of the outermost call.
     pub fn debug_line(&self, location: Node) -> Option<String> {
         self.source_lines(location).last().map(SourceLine::to_string)

@@ -179,6 +179,12 @@ impl<'a> Module<'a> {
             .is_none_or(|triple| ["x86", "i386", "i586", "i686", "amd64"].iter().any(|it| triple.starts_with(it)))
     }
 
+    /// This module, with the data layout of `other` if it states none. `opt` fills in a missing one from the triple.
+    #[must_use]
+    pub fn with_layout_of(self, other: &Module<'_>) -> Module<'a> {
+        Module { layout: self.layout.or_else(|| other.layout.clone()), ..self }
+    }
+
     /// Its data layout, or LLVM's default if it states none.
     pub fn data_layout(&self) -> &Layout {
         static DEFAULT: LazyLock<Layout> = LazyLock::new(Layout::default);

@@ -1,22 +1,43 @@
 //! Checks the two versions of a function in all contexts.
 
+mod cause;
+mod enumeration;
+pub mod llvm;
+mod steps;
+
 use deorder_checker::Verdict;
+use deorder_checker::frontend::llvm::read::SourceLine;
 use deorder_checker::frontend::{FunctionPair, Work};
 use deorder_checker::text::Error;
 
+pub use self::cause::Cause;
+pub use self::steps::{Pipeline, Step};
 use crate::context::{Finding, Search};
 
 /// The verdict on one function.
 #[derive(Clone, Debug)]
 pub struct FunctionFinding {
+    /// Its symbol.
     pub name: String,
     pub finding: Finding,
-    /// The label of the case that decided an unsound or inconclusive verdict.
+    /// The inputs, or the label of the case, that an unsound or inconclusive verdict is about.
     pub case: String,
     pub unchanged: bool,
     pub notes: Vec<String>,
-    /// The first pass of a pipeline after which it is unsound, if that was looked for.
+    /// The pass of a pipeline that makes it unsound, or at which its proof stops, if that is known.
     pub pass: Option<String>,
+    /// Why it is not proved, if that is known.
+    pub cause: Option<Cause>,
+    /// Where in the program the verdict points, and then each call that this place was inlined into.
+    pub lines: Vec<SourceLine>,
+}
+
+impl FunctionFinding {
+    pub fn new(name: &str, finding: Finding) -> FunctionFinding {
+        let (case, notes, lines) = Default::default();
+        let name = name.replace(char::is_control, "?");
+        FunctionFinding { name, finding, case, unchanged: false, notes, pass: None, cause: None, lines }
+    }
 }
 
 /// Checks each case of `pair`, up to the first that is unsound. What cannot be checked is inconclusive.
@@ -49,11 +70,9 @@ pub fn check(pair: &FunctionPair, search: &Search<'_>) -> FunctionFinding {
     }
     let unchanged = matches!(pair.work, Work::Unchanged) && finding.verdict == Verdict::Sound;
     FunctionFinding {
-        name: pair.name.clone(),
-        finding,
         case: label.to_owned(),
         unchanged,
         notes: pair.notes.clone(),
-        pass: None,
+        ..FunctionFinding::new(&pair.name, finding)
     }
 }

@@ -1,0 +1,236 @@
+//! Decides the verdict on each function of two LLVM modules.
+//!
+//! A function that has changed goes to the prover, which compares its two ends or, given the compiler, one stretch of
+//! the pipeline at a time. If that leaves a gap, the refuter looks for a counterexample, and bisection for its pass.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use deorder_checker::explore::{Budget, Stop};
+use deorder_checker::frontend::llvm::read::Module;
+use deorder_checker::frontend::llvm::read::changes::Change;
+use deorder_checker::frontend::llvm::{Modules, demangled};
+use deorder_checker::text::{Error, Result};
+use deorder_checker::{Model, Source, Verdict};
+use rayon::prelude::*;
+
+use super::enumeration::{self, Code};
+use super::steps::{END, Gap, Pipeline, Prover, Stretch};
+use super::{Cause, FunctionFinding};
+use crate::context::{Finding, Search};
+use crate::refute::refute;
+use crate::validate::Obligation;
+
+/// The model of functions in LLVM IR, C and C++, unless the user names another.
+pub const DEFAULT_MODEL: &str = "llvm";
+pub const DEFAULT_TIME: Duration = Duration::from_secs(20);
+
+/// What to check, and how.
+#[derive(Clone, Copy)]
+pub struct Plan<'p> {
+    pub search: &'p Search<'p>,
+    /// The functions to check, by their symbols.
+    pub wanted: &'p (dyn Fn(&str) -> bool + Sync),
+    /// Whether to leave out the attributes that a function has gained itself.
+    pub bodies_only: bool,
+    /// The time for one function's proof. Its counterexample gets as much again, and so does the search for its pass.
+    pub time: Duration,
+    pub pipeline: Option<&'p dyn Pipeline>,
+    /// It is told how many more functions there are to do, and how many more are done.
+    pub progress: &'p (dyn Fn(usize, usize) + Sync),
+}
+
+impl<'p> Plan<'p> {
+    /// Every function, in the default time, with no compiler to ask.
+    pub fn new(search: &'p Search<'p>) -> Plan<'p> {
+        Plan { search, wanted: &|_| true, bodies_only: false, time: DEFAULT_TIME, pipeline: None, progress: &|_, _| {} }
+    }
+}
+
+/// The verdict on each wanted function that stands by itself, in the order of `before`, and then on each symbol that differs.
+pub fn check(before: &Arc<Source>, after: &Arc<Source>, plan: &Plan<'_>) -> Result<Vec<FunctionFinding>> {
+    if plan.search.source_model.name() != plan.search.target_model.name() {
+        return Err(Error::new("functions are checked under one model, and two are given"));
+    }
+    let modules = Modules::new(before, after)?;
+    let mut names = Vec::new();
+    for &name in modules.before.defined.iter().filter(|name| (plan.wanted)(name)) {
+        names.extend(modules.stands_alone(name)?.then_some(name));
+    }
+    (plan.progress)(names.len(), 0);
+    // A callee that has a verdict of its own answers for its attributes there.
+    let bodies_only =
+        |name: &str, is_callee: bool| plan.bodies_only || is_callee && modules.stands_alone(name).unwrap_or(false);
+    let (ends, llvm) = ([&modules.before, &modules.after], Model::builtin(DEFAULT_MODEL)?);
+    let prover = |model| Prover {
+        ends,
+        pipeline: plan.pipeline,
+        model,
+        bodies_only: &bodies_only,
+        attempts: Default::default(),
+    };
+    let judge =
+        Judge { modules: &modules, plan, prover: prover(plan.search.source_model), of_attributes: prover(&llvm) };
+    // Proofs are quick, so they all come before the first search, in case time runs out.
+    let proofs: Vec<_> =
+        names.par_iter().with_max_len(1).map(|name| judge.prove(name).inspect(|_| (plan.progress)(0, 1))).collect();
+    let decide = |(name, proof): (&&str, Result<FunctionFinding, Gap>)| {
+        let name = modules.before.symbols.get_key_value(*name).map_or("", |it| it.0);
+        let mut found = proof.or_else(|gap| judge.decide(name, &gap).inspect(|_| (plan.progress)(0, 1)))?;
+        if let Some(doubt) = modules.doubt(name).filter(|_| found.finding.verdict == Verdict::Sound) {
+            (found.finding, found.unchanged) = (Finding::unknown(&doubt), false);
+        }
+        if found.lines.is_empty() {
+            found.lines = modules.before.lines_at(modules.before.symbols[name].span);
+        }
+        Ok(found)
+    };
+    let mut findings =
+        names.par_iter().zip(proofs).with_max_len(1).map(decide).collect::<Result<Vec<FunctionFinding>>>()?;
+    findings
+        .extend(modules.symbols().iter().filter(|it| (plan.wanted)(&it.name)).map(|it| super::check(it, plan.search)));
+    Ok(findings)
+}
+
+struct Judge<'j, 'a> {
+    modules: &'j Modules<'a>,
+    plan: &'j Plan<'j>,
+    prover: Prover<'j, 'a>,
+    /// Attributes mean what LLVM says they mean, whatever the model.
+    of_attributes: Prover<'j, 'a>,
+}
+
+impl<'a> Judge<'_, 'a> {
+    fn budget(&self) -> Budget {
+        self.plan.search.options.budget.within(self.plan.time)
+    }
+
+    fn prove(&self, name: &'a str) -> Result<FunctionFinding, Gap> {
+        let change = self.modules.change(name);
+        if let Some(Ok(Some(reason))) = (change != Change::None).then(|| self.modules.mismatch(name)) {
+            return Ok(FunctionFinding::new(name, Finding::unknown(&reason)));
+        }
+        match change {
+            Change::None => {}
+            Change::Annotated => self.of_attributes.prove(name, true, &self.budget())?,
+            Change::Changed => self.prover.prove(name, true, &self.budget())?,
+        }
+        Ok(FunctionFinding { unchanged: change != Change::Changed, ..FunctionFinding::new(name, Finding::proved()) })
+    }
+
+    /// The verdict on a function whose proof has stopped at `gap`.
+    fn decide(&self, name: &'a str, gap: &Gap) -> Result<FunctionFinding> {
+        let mut found = self.search(self.modules, name, gap, self.budget())?;
+        if found.finding.verdict == Verdict::Unsound {
+            self.blame(name, gap, &mut found);
+            return Ok(found);
+        }
+        // A later pass may hide from the search what one has broken.
+        let step = self.prover.step(gap.stretch).map(|it| it.1.pass.clone());
+        if step.is_some()
+            && let Some(mut refuted) = self.refuted(&gap.function, gap.stretch, gap, self.budget())
+        {
+            refuted.notes.insert(
+                0,
+                format!("the programs are {} just before and after the guilty pass", demangled(&gap.function)),
+            );
+            self.name_pass(gap.stretch, &mut refuted);
+            return Ok(FunctionFinding { name: found.name, ..refuted });
+        }
+        Ok(FunctionFinding { pass: step, cause: Some(Cause::Open(gap.obligation)), lines: gap.lines.clone(), ..found })
+    }
+
+    /// What the two searches make of a function. The verdict is `sound` only if the enumeration can be trusted with it.
+    fn search<'b>(&self, modules: &Modules<'b>, name: &'b str, gap: &Gap, budget: Budget) -> Result<FunctionFinding> {
+        let mut options = self.plan.search.options.clone();
+        let ends = [&modules.before, &modules.after];
+        let is_enumerated = gap.obligation == Obligation::Model && !self.prover.model.racy_loads_are_undef();
+        let (code, open) = (Code::of(ends, name), self.describe(name, gap));
+        // Where the enumeration is the only way to `sound`, it has all the time that there is.
+        let mut enumerated =
+            is_enumerated.then(|| enumeration::check(modules, name, &code, &open, self.plan.search)).transpose()?;
+        if let Some(found) = enumerated.take_if(|found| found.finding.verdict == Verdict::Unsound) {
+            return Ok(found);
+        }
+        options.budget = if is_enumerated { self.budget() } else { budget };
+        let search = Search { options: &options, ..*self.plan.search };
+        let is_covered = enumerated.as_ref().is_some_and(|found| found.finding.verdict == Verdict::Sound);
+        if let Some(refutation) = refute(ends, name, self.plan.bodies_only, is_covered, &search) {
+            return Ok(FunctionFinding {
+                case: refutation.case,
+                notes: refutation.notes,
+                cause: Some(Cause::Refuted(refutation.difference)),
+                lines: ends[refutation.place.0 as usize].lines_at(refutation.place.1),
+                ..FunctionFinding::new(name, refutation.finding)
+            });
+        }
+        let may_be_sound = matches!(gap.obligation, Obligation::Events | Obligation::Model) && !code.needs_proof();
+        if !is_enumerated && (may_be_sound || code.has_assembly()) {
+            options.budget = self.budget();
+            let found =
+                enumeration::check(modules, name, &code, &open, &Search { options: &options, ..*self.plan.search })?;
+            enumerated = Some(found).filter(|found| match found.finding.verdict {
+                Verdict::Sound => may_be_sound,
+                verdict => verdict == Verdict::Unsound && code.has_assembly(),
+            });
+        }
+        Ok(enumerated.unwrap_or_else(|| {
+            let stop = self.plan.search.options.budget.spent().unwrap_or_else(|| Stop::Other(open.clone()));
+            FunctionFinding::new(name, Finding::stopped(stop))
+        }))
+    }
+
+    /// The gap in the proof of the function `name`, as a clause that can follow "because".
+    fn describe(&self, name: &str, gap: &Gap) -> String {
+        let pass = self.prover.step(gap.stretch).map(|(_, step)| format!(" at {}", step.pass)).unwrap_or_default();
+        let callee = Some(format!(" in its callee {}", demangled(&gap.function))).filter(|_| gap.function != name);
+        let advice = if gap.obligation == Obligation::Budget { " (--function-timeout gives it more time)" } else { "" };
+        match gap.obligation {
+            Obligation::Model => gap.reason.clone(),
+            _ => format!("the proof stops{pass}{}: {}{advice}", callee.unwrap_or_default(), gap.reason),
+        }
+    }
+
+    /// A counterexample to what a stretch of the pipeline does to a function.
+    fn refuted(&self, name: &str, stretch: Stretch, gap: &Gap, budget: Budget) -> Option<FunctionFinding> {
+        let search = |[_, source, target]: [&Module<'_>; 3]| {
+            let modules = Modules::new(source.source, target.source).ok()?;
+            let (&name, _) = modules.before.symbols.get_key_value(name)?;
+            let is_suspect = modules.change(name) != Change::None && modules.stands_alone(name).ok()?;
+            is_suspect.then(|| self.search(&modules, name, gap, budget.clone()).ok())?
+        };
+        self.prover
+            .with_modules(stretch, &budget, search)
+            .ok()?
+            .filter(|found| found.finding.verdict == Verdict::Unsound)
+    }
+
+    /// Finds the first step after which a function is unsound. That is most often the one at which its proof stopped.
+    fn blame(&self, name: &str, gap: &Gap, found: &mut FunctionFinding) {
+        const PROBES: u32 = 8;
+        let (budget, mut stretch) = (self.budget(), (0, END));
+        let is_unsound = |to: usize| self.refuted(name, (0, to), gap, budget.within(self.plan.time / PROBES)).is_some();
+        if self.prover.step(gap.stretch).is_some() {
+            stretch =
+                if gap.stretch.1 == END || is_unsound(gap.stretch.1) { gap.stretch } else { (gap.stretch.1, END) };
+        }
+        while let Some(middle) = self.prover.middle(name, stretch).filter(|_| budget.spent().is_none()) {
+            stretch = if is_unsound(middle) { (stretch.0, middle) } else { (middle, stretch.1) };
+        }
+        self.name_pass(stretch, found);
+    }
+
+    fn name_pass(&self, stretch: Stretch, found: &mut FunctionFinding) {
+        let Some(pipeline) = self.plan.pipeline else { return };
+        let note = match (self.prover.step(stretch), pipeline.steps()) {
+            (Some((number, step)), Ok(all)) => {
+                found.pass = Some(step.pass.clone());
+                format!("the first guilty pass is {}, step {number} of {} in the pipeline", step.pass, all.len())
+            }
+            (_, Ok([])) => "the guilty pass is one that LLVM always runs, so it cannot be singled out".to_owned(),
+            (_, Ok(_)) => "the guilty pass is not known: time ran out".to_owned(),
+            (_, Err(error)) => format!("the guilty pass is not known: {error}"),
+        };
+        found.notes.insert(0, note);
+    }
+}

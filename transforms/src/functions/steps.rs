@@ -1,0 +1,168 @@
+//! Proves a function one stretch of a pipeline at a time, where its two ends are too far apart.
+//!
+//! The modules of a pipeline are numbered: 0 goes in, and `n` is what the first `n` steps make of it. Refinement is
+//! transitive, so a stretch that cannot be proved is cut in two. What is left in the end is a single step, and so a pass.
+//! The proof is right whatever modules stand in between, so nothing hangs on the compiler stopping where it is told to.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use deorder_checker::explore::Budget;
+use deorder_checker::frontend::llvm::read::{Module, SourceLine};
+use deorder_checker::text::{Error, Result};
+use deorder_checker::{Model, Source};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::validate::{self, Obligation, Open, Settings, Side};
+
+/// One run of one pass.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub pass: String,
+    /// The functions that it runs on. There are none if it runs on the whole module, or on a loop of an unnamed function.
+    pub functions: Vec<String>,
+    pub is_of_loop: bool,
+}
+
+/// A compiler that can stop after any step.
+pub trait Pipeline: Sync {
+    fn steps(&self) -> Result<&[Step]>;
+
+    /// The module after so many steps, which are neither none nor all.
+    fn after(&self, steps: usize, budget: &Budget) -> Result<Arc<Source>>;
+}
+
+/// The modules from one number to another. The last of all is [`END`], however many steps there are.
+pub type Stretch = (usize, usize);
+
+pub const END: usize = usize::MAX;
+
+/// Where a proof stopped.
+#[derive(Clone, Debug)]
+pub struct Gap {
+    /// It may be a callee of the function that was to be proved.
+    pub function: String,
+    pub stretch: Stretch,
+    pub obligation: Obligation,
+    /// The reason, with its place.
+    pub reason: String,
+    pub lines: Vec<SourceLine>,
+}
+
+/// The callees that a function's proof takes to be right, or where it stops.
+type Attempt = Result<Vec<String>, Gap>;
+
+pub struct Prover<'p, 'a> {
+    pub ends: [&'p Module<'a>; 2],
+    pub pipeline: Option<&'p dyn Pipeline>,
+    pub model: &'p Model,
+    /// Whether a function's own new attributes are left out, when it is the one to be proved and when it is a callee.
+    pub bodies_only: &'p (dyn Fn(&str, bool) -> bool + Sync),
+    pub attempts: Mutex<FxHashMap<(String, Stretch, bool), Attempt>>,
+}
+
+impl<'a> Prover<'_, 'a> {
+    /// Proves `function` with all that it calls. Unless `in_steps`, only the two ends are compared.
+    pub fn prove(&self, function: &str, in_steps: bool, budget: &Budget) -> Result<(), Gap> {
+        // Each goal takes the others for granted, so recursion needs no care.
+        let (mut goals, mut seen) = (vec![(function.to_owned(), (0, END))], FxHashSet::default());
+        while let Some((name, stretch)) = goals.pop() {
+            if !seen.insert((name.clone(), stretch)) {
+                continue;
+            }
+            match self.attempt(&name, stretch, (self.bodies_only)(&name, name != function), budget) {
+                Ok(callees) => goals.extend(callees.into_iter().map(|callee| (callee, stretch))),
+                Err(gap) => {
+                    let may_cut = in_steps && gap.obligation != Obligation::Model && budget.spent().is_none();
+                    let middle = may_cut.then(|| self.middle(&name, stretch)).flatten().ok_or(gap)?;
+                    goals.extend([(name.clone(), (middle, stretch.1)), (name, (stretch.0, middle))]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Where to cut a stretch: after the middle one of the steps that may change `function`, or around the only one.
+    pub fn middle(&self, function: &str, (from, to): Stretch) -> Option<usize> {
+        let steps = self.pipeline?.steps().ok()?;
+        let to = to.min(steps.len());
+        let is_named = |step: &Step| step.functions.iter().any(|name| name == function);
+        // The steps that do not say which function they run on follow one that does.
+        let mut is_near = true;
+        let own = (1..=to).filter(|&number| {
+            let step = &steps[number - 1];
+            is_near = if step.functions.is_empty() { is_near || !step.is_of_loop } else { is_named(step) };
+            is_near && number > from
+        });
+        let own: Vec<usize> = own.collect();
+        let cuts = match own[..] {
+            [] => [from + (to - from) / 2; 2],
+            [only] => [only - 1, only],
+            _ => [own[(own.len() - 1) / 2]; 2],
+        };
+        cuts.into_iter().find(|&cut| from < cut && cut < to)
+    }
+
+    /// The step that a stretch consists of, with its number, if it is just one.
+    pub fn step(&self, (from, to): Stretch) -> Option<(usize, &Step)> {
+        let steps = self.pipeline?.steps().ok()?;
+        steps.get(from).filter(|_| to.min(steps.len()) == from + 1).map(|step| (from + 1, step))
+    }
+
+    /// Gives `work` the first module of the pipeline, and the two of a stretch.
+    pub fn with_modules<T>(
+        &self,
+        stretch: Stretch,
+        budget: &Budget,
+        work: impl for<'b> FnOnce([&Module<'b>; 3]) -> T,
+    ) -> Result<T> {
+        let Some(pipeline) = self.pipeline.filter(|_| stretch != (0, END)) else {
+            return Ok(work([self.ends[0], self.ends[0], self.ends[1]]));
+        };
+        let text = |number: usize| match number {
+            0 => Ok(self.ends[0].source.clone()),
+            END => Ok(self.ends[1].source.clone()),
+            _ => pipeline.after(number, budget),
+        };
+        let sources = [text(0)?, text(stretch.0)?, text(stretch.1)?];
+        let index = |index: usize| Module::index(&sources[index]).map(|module| module.with_layout_of(self.ends[1]));
+        Ok(work([&index(0)?, &index(1)?, &index(2)?]))
+    }
+
+    fn attempt(&self, function: &str, stretch: Stretch, bodies_only: bool, budget: &Budget) -> Attempt {
+        let (key, attempts) = ((function.to_owned(), stretch, bodies_only), || {
+            self.attempts.lock().unwrap_or_else(PoisonError::into_inner)
+        });
+        if let Some(known) = attempts().get(&key) {
+            return known.clone();
+        }
+        let gap = |obligation, reason, lines| Gap { function: function.to_owned(), stretch, obligation, reason, lines };
+        // A long stretch must leave time for its parts.
+        let is_last = self.pipeline.is_none() || stretch != (0, END) && self.middle(function, stretch).is_none();
+        let share = if is_last { budget.clone() } else { budget.within(budget.left() / SHARE) };
+        let attempt = self.with_modules(stretch, budget, |[original, source, target]| {
+            let settings = Settings { model: self.model, original, bodies_only, budget: &share };
+            validate::prove(source, target, function, &settings).map(|proof| proof.assumed).map_err(|open| {
+                let (reason, lines) = located(&open, [source, target]);
+                gap(open.obligation, reason, lines)
+            })
+        });
+        let attempt = attempt.unwrap_or_else(|error| Err(gap(Obligation::Budget, error.to_string(), Vec::new())));
+        if budget.spent().is_none() {
+            attempts().insert(key, attempt.clone());
+        }
+        attempt
+    }
+}
+
+/// The part of the time that is left which goes to a stretch that can still be cut.
+const SHARE: u32 = 8;
+
+/// The reason of an open step with its place, which is in the program that was compiled if that is known.
+fn located(open: &Open, modules: [&Module<'_>; 2]) -> (String, Vec<SourceLine>) {
+    let places = || open.spans.iter().map(|&(side, span)| (modules[usize::from(side == Side::Target)], span));
+    match (places().map(|(module, span)| module.lines_at(span)).find(|lines| !lines.is_empty()), places().next()) {
+        (Some(lines), _) => (format!("{}: {open}", lines[0]), lines),
+        (_, Some((module, span))) => (Error::at(module.source, span, &open.reason).to_string(), Vec::new()),
+        _ => (open.reason.clone(), Vec::new()),
+    }
+}

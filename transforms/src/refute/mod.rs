@@ -1,0 +1,192 @@
+//! Looks for a counterexample to a change of an LLVM function, however large the function is.
+//!
+//! A counterexample needs one path and a few locations, so nothing here is symbolic:
+//!
+//! 1. `hunt` runs both versions on the concrete inputs of a `scenario`, and varies those to reach all of the code.
+//! 2. `suspects` holds the two runs side by side. Each difference names the few cells that a context would need.
+//! 3. `slice` makes those cells shared, and runs each version for every value that a read of one may give. All other
+//!    memory stays as the scenario has it, since the context will not touch it.
+//! 4. `fragment` writes each version's runs as a tree of branches, and the context search does the rest.
+//!
+//! Take `d = 5; rel(&f); while (!acq(&g)) {} return d;`, which has become `...; return 5;`. The runs differ in that
+//! only the source reads `d` after the acquire, so the slice shares `d`, `f` and `g`. Its source is
+//!
+//! ```text
+//! [d]na := 5; [f]rel := 1; _r2 := [g]acq; assume(_r2 == 1); _r3 := [d]na
+//! if _r3 == 5 { result := 5 } else if _r3 == 0 { result := 0 } else { _undefined := 1 / 0 }
+//! ```
+//!
+//! The source's tree must leave out nothing that the function can do in the context, so where a run meets a value or
+//! an instruction that is not followed, it faults. Plain `check` accepts no source that can fault. The target's tree
+//! may leave out anything, so it blocks there. Hence what is unknown on one path hides no bug on another.
+
+mod access;
+mod calls;
+mod compute;
+mod floats;
+mod fragment;
+mod hunt;
+mod intrinsics;
+mod legend;
+mod lenient;
+mod machine;
+mod memory;
+mod outputs;
+mod promises;
+mod run;
+mod scalar;
+mod scenario;
+mod sharing;
+mod slice;
+mod suspects;
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use deorder_checker::frontend::llvm::read::ir::{Function, Op, Operand};
+use deorder_checker::frontend::llvm::read::{Linkage, Module, SymbolKind};
+use deorder_checker::text::Span;
+use deorder_checker::verdict::Side;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::fragment::Fragments;
+use self::hunt::Hunt;
+pub use self::suspects::Difference;
+use crate::context::{Bounds, Finding, Search};
+
+/// Scenarios in the first round of the hunt and in each later one. The suspects of a round are tried before the next.
+const ROUNDS: [usize; 3] = [40, 400, 2500];
+
+/// The events of the contexts in each pass over the slices. Most counterexamples are small, and a search that finds none
+/// takes far longer with each event more.
+const CONTEXTS: [usize; 4] = [2, 3, 4, 8];
+/// The slices of a round that get their second pass before the next round.
+const LIKELY: usize = 6;
+
+/// One function in its two versions.
+struct Subject<'m, 'a> {
+    modules: [&'m Module<'a>; 2],
+    name: &'a str,
+    original: Arc<Function<'a>>,
+    /// Whether the attributes that the function has gained are left out.
+    bodies_only: bool,
+    racy_loads_are_undef: bool,
+    hidden: RefCell<FxHashMap<&'a str, bool>>,
+}
+
+/// A counterexample, and what it takes to read it.
+pub struct Refutation {
+    pub finding: Finding,
+    pub difference: Difference,
+    /// The inputs that the programs take for granted.
+    pub case: String,
+    pub notes: Vec<String>,
+    /// The instruction that the versions differ at.
+    pub place: (Side, Span),
+}
+
+/// A counterexample to the change of the function `name` from the first module to the second, if one is found.
+/// If another search has `covered` the contexts, this looks only for what shows with none.
+pub fn refute<'a>(
+    modules: [&Module<'a>; 2],
+    name: &'a str,
+    bodies_only: bool,
+    covered: bool,
+    search: &Search<'_>,
+) -> Option<Refutation> {
+    let original = modules[0].function(name).ok()??;
+    let racy_loads_are_undef = search.source_model.racy_loads_are_undef();
+    let subject = Subject { modules, name, original, bodies_only, racy_loads_are_undef, hidden: RefCell::default() };
+    let (budget, mut hunt) = (&search.options.budget, Hunt::new(&subject));
+    let (mut seen, mut slices) = (FxHashSet::default(), Vec::new());
+    for &scenarios in &ROUNDS[..if covered { 1 } else { ROUNDS.len() }] {
+        let known = slices.len();
+        for (suspect, scenario) in hunt.round(scenarios, budget) {
+            if budget.spent().is_some() || covered && suspect.difference > Difference::Outcome {
+                continue;
+            }
+            let fragments = fragment::of(&subject, &suspect, scenario, search.target_model);
+            let Some(fragments) =
+                fragments.filter(|it| it.programs[0] != it.programs[1] && seen.insert(it.programs.clone()))
+            else {
+                continue;
+            };
+            if let found @ Some(_) = attempt(&fragments, CONTEXTS[0], search) {
+                return found;
+            }
+            slices.push(fragments);
+        }
+        if let found @ Some(_) = slices[known..].iter().take(LIKELY).find_map(|it| attempt(it, CONTEXTS[1], search)) {
+            return found;
+        }
+    }
+    CONTEXTS[1..].iter().find_map(|&events| slices.iter().find_map(|fragments| attempt(fragments, events, search)))
+}
+
+/// Searches the contexts of a slice that have up to so many events, within the user's bounds and a part of the time.
+fn attempt(fragments: &Fragments, events: usize, search: &Search<'_>) -> Option<Refutation> {
+    const SHARE: u32 = 4;
+    let budget = &search.options.budget;
+    if budget.spent().is_some() || fragments.searched.replace(events.max(fragments.searched.get())) >= events {
+        return None;
+    }
+    let mut options = search.options.clone();
+    options.budget = budget.within(budget.left() / SHARE);
+    // The bound counts up to four of the fragment's own events.
+    let bounds = Bounds { events: search.bounds.events.min(events + fragments.events.clamp(2, 4)), ..search.bounds };
+    let [source, target] = &fragments.programs;
+    log::debug!("trying a slice in contexts of {bounds}:\n{source}{target}");
+    let search = Search { bounds, options: &options, ..*search };
+    let example = if (fragments.difference, fragments.place.0) == (Difference::Load, Side::Source) {
+        let suspect = search.fragments(&lenient::relaxed(source), target).ok()?.counterexample?;
+        lenient::confirmed(&suspect, &fragments.followed, &search)?
+    } else {
+        *search.fragments(source, target).ok()?.counterexample?
+    };
+    let Fragments { difference, case, notes, place, .. } = fragments.clone();
+    Some(Refutation { finding: Finding::refuted(example), difference, case, notes, place })
+}
+
+impl<'m, 'a> Subject<'m, 'a> {
+    fn module(&self, side: Side) -> &'m Module<'a> {
+        self.modules[side as usize]
+    }
+
+    fn is_x86(&self) -> bool {
+        self.modules[0].is_x86()
+    }
+
+    /// Whether `module` has the code that a call to `name` runs.
+    fn has_body(&self, module: &Module<'a>, name: &str) -> bool {
+        module.symbols.get(name).is_some_and(|symbol| symbol.kind == SymbolKind::Defined && !symbol.interposable)
+    }
+
+    /// Whether no context can choose what a variable holds: it is internal, and either nothing writes it or the pass
+    /// has removed or remade it, knowing all its uses.
+    fn hides(&self, name: &'a str) -> bool {
+        let is_local =
+            |module: &&Module| module.symbols.get(name).is_some_and(|symbol| symbol.linkage == Linkage::Local);
+        let [old, new] = self.modules.map(|module| module.variable(name).ok()?.map(|it| (it.constant, it.ty.clone())));
+        let is_only_loaded = || {
+            let mut functions = self.users(name).filter_map(|user| self.modules[0].function(user).ok()?);
+            functions.all(|function| {
+                let others = function.instructions().filter(|instruction| !matches!(instruction.op, Op::Load { .. }));
+                let mut operands = others.flat_map(|instruction| instruction.op.operands());
+                operands.all(|operand| match operand.value {
+                    Operand::Global(other) => other != name,
+                    _ => !matches!(operand.value, Operand::Expression(_)),
+                })
+            })
+        };
+        let hides =
+            || self.modules.iter().any(is_local) && (old != new || self.modules[0].confines(name) && is_only_loaded());
+        *self.hidden.borrow_mut().entry(name).or_insert_with(hides)
+    }
+
+    /// The functions of the first module whose text mentions a symbol, or one whose name starts alike.
+    fn users(&self, name: &str) -> impl Iterator<Item = &'a str> {
+        let (module, mentions) = (self.modules[0], [format!("@{name}"), format!("@\"{name}")]);
+        let text = move |user: &str| module.source.slice(module.symbols[user].span);
+        module.defined.iter().copied().filter(move |user| mentions.iter().any(|mention| text(user).contains(mention)))
+    }
+}
