@@ -5,6 +5,7 @@ use deorder_checker::program::{Mode, UpdateOp, Width};
 /// The atomic locations, the plain ones and the lock.
 pub const ATOMIC: [&str; 3] = ["x", "y", "z"];
 pub const PLAIN: [&str; 2] = ["d", "e"];
+pub const WIDE: &str = "y";
 pub const LOCK: &str = "m";
 
 pub const INT: Width = Width { bits: 32, signed: true };
@@ -12,7 +13,7 @@ pub const INT: Width = Width { bits: 32, signed: true };
 #[derive(Clone, Debug, PartialEq)]
 pub struct Case {
     pub threads: Vec<Vec<Step>>,
-    /// The type of the atomic locations.
+    /// The type of the atomic locations. If it has 128 bits it is only that of [`WIDE`], and the others are `int`s.
     pub width: Width,
 }
 

@@ -20,11 +20,13 @@ struct Draw {
     value: i64,
     /// If set, every access has this order, with fences to make up for it if it is weak.
     order: Option<Mode>,
+    /// Whether a location has 128 bits. Then no value is negative, so only its low half ever changes.
+    is_wide: bool,
 }
 
 impl Draw {
     fn new(seed: u64) -> Draw {
-        Draw { rng: Rng::with_seed(seed), value: 0, order: None }
+        Draw { rng: Rng::with_seed(seed), value: 0, order: None, is_wide: false }
     }
 
     fn one_in(&mut self, count: u8) -> bool {
@@ -45,7 +47,8 @@ impl Draw {
     }
 
     fn width(&mut self) -> Width {
-        Width { bits: self.pick(&[8, 16, 32, 32, 32, 64]), signed: self.rng.bool() }
+        let bits = if self.is_wide { 128 } else { self.pick(&[8, 16, 32, 32, 32, 64]) };
+        Width { bits, signed: self.rng.bool() }
     }
 
     /// An update or a compare-exchange. One that need not `write` mostly leaves the value as it is.
@@ -60,6 +63,8 @@ impl Draw {
             [(Xchg, value), (Xchg, 0), (Add, value), (Sub, value), (Or, value), (Xor, value), (And, 0), (Or, -1)];
         let (op, operand) =
             if writes || self.one_in(2) { self.pick(&changes) } else { self.pick(&[(Add, 0), (Or, 0), (And, -1)]) };
+        let is_negative = op == Sub || operand < 0;
+        let (op, operand) = if is_negative && self.is_wide { (Or, value) } else { (op, operand) };
         Step::Update { at, order, op, operand, kept }
     }
 
@@ -144,8 +149,8 @@ impl Draw {
 }
 
 /// A test of two or three threads.
-pub fn test(seed: u64) -> Case {
-    let mut draw = Draw::new(seed);
+pub fn test(seed: u64, is_wide: bool) -> Case {
+    let mut draw = Draw { is_wide, ..Draw::new(seed) };
     draw.order = draw.pick(&[None, None, Some(Mode::Sc), Some(Mode::Rlx)]);
     let size = if draw.one_in(6) { ATOMIC.len() } else { 2 };
     Case { threads: if draw.one_in(6) { draw.handover() } else { draw.ring(size) }, width: draw.width() }

@@ -24,7 +24,7 @@ use crate::session::{Session, Status};
 use crate::shard::{self, ShardFlags};
 
 /// How long one program may take.
-const TIME_LIMIT: &str = "--timeout=20s";
+const TIME_LIMIT: &str = "--timeout=60s";
 
 #[derive(clap::Args, Clone, Debug)]
 #[group(id = "hunt")]
@@ -38,6 +38,9 @@ pub struct Flags {
     /// Generate Rust for rustc, and not C
     #[arg(long, requires = "generate")]
     rust: bool,
+    /// Give one location of each test 128 bits
+    #[arg(long, requires_all = ["generate", "target"])]
+    wide: bool,
     #[command(flatten)]
     shard: ShardFlags,
     #[command(flatten)]
@@ -48,6 +51,7 @@ pub struct Flags {
 pub struct HuntJob {
     seed: u64,
     language: Language,
+    wide: bool,
     /// What follows `deorder pass FILE`.
     arguments: Vec<String>,
 }
@@ -103,7 +107,8 @@ impl HuntJob {
             });
         }
         let seed = digest(&format!("{} {number}", self.seed));
-        let mut case = if self.language == Language::Litmus { generate::test(seed) } else { generate::function(seed) };
+        let mut case =
+            if self.language == Language::Litmus { generate::test(seed, self.wide) } else { generate::function(seed) };
         let mut answer = self.check(&case)?;
         let mut cause = String::new();
         if answer.standing == Standing::Unsound {
@@ -128,7 +133,7 @@ impl HuntJob {
 /// The flags that are about the hunt, and so are not passed on: those with a value, and those without.
 const OWN: [&[&str]; 2] = [
     &["--generate", "--seed", "--shard", "--shard-file", "--findings", "--timeout", "--jobs", "-j"],
-    &["--rust", "--json", "--force", "--verbose", "-v"],
+    &["--rust", "--wide", "--json", "--force", "--verbose", "-v"],
 ];
 
 /// What the command line says of how each program is compiled and checked.
@@ -159,7 +164,7 @@ pub fn run(count: u32, flags: &Flags, backend: &backend::Flags, session: &Sessio
     if language == Language::Litmus && flags.rust && backend.cc.is_none() {
         arguments.insert(0, "--cc=rustc".to_owned());
     }
-    let job = HuntJob { seed: flags.seed, language, arguments };
+    let job = HuntJob { seed: flags.seed, language, wide: flags.wide, arguments };
     // A compiler that is missing or a flag that is wrong would fail for every program.
     let nothing = Case { threads: vec![Vec::new(); 2], width: INT };
     if let Answer { standing: Standing::Refused, summary, .. } = job.check(&nothing)? {

@@ -3,7 +3,7 @@
 use deorder_checker::program::{Mode, Width};
 use serde::{Deserialize, Serialize};
 
-use super::case::{ATOMIC, Around, Attribute, Case, LOCK, PLAIN, Step, fetch_name, order_name};
+use super::case::{ATOMIC, Around, Attribute, Case, INT, LOCK, PLAIN, Step, WIDE, fetch_name, order_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -41,9 +41,9 @@ impl Printer {
         self.language == Language::Rust
     }
 
-    fn ty(&self) -> String {
-        let Width { bits, signed } = self.width;
-        if self.is_rust() { self.width.to_string() } else { format!("{}int{bits}_t", if signed { "" } else { "u" }) }
+    fn ty(&self, location: &str) -> String {
+        let width @ Width { bits, signed } = if self.width.bits == 128 && location != WIDE { INT } else { self.width };
+        if self.is_rust() { width.to_string() } else { format!("{}int{bits}_t", if signed { "" } else { "u" }) }
     }
 
     fn number(&self, value: i64) -> String {
@@ -84,14 +84,14 @@ impl Printer {
         }
     }
 
-    /// Whether the exchange succeeds. C keeps what it expects in `old`.
+    /// Whether the exchange succeeds. C keeps what it expects of `x` in `old_x`.
     fn swap(&self, location: &str, [expected, new]: [i64; 2], orders: [Mode; 2], weak: bool) -> String {
         let names = if weak { ["compare_exchange_weak"; 2] } else { ["compare_exchange_strong", "compare_exchange"] };
         let call = |first: String| self.call(names, location, &[first, new.to_string()], &orders);
         if self.is_rust() {
             call(expected.to_string()) + ".is_ok()"
         } else {
-            format!("(old = {expected}, {})", call("&old".to_owned()))
+            format!("(old_{location} = {expected}, {})", call(format!("&old_{location}")))
         }
     }
 
@@ -118,7 +118,10 @@ impl Printer {
             }
             Step::CompareSwap { at, orders, expected, new, weak, kept } => {
                 let mut lines = vec![self.keep(&self.swap(ATOMIC[at], [expected, new], orders, weak), kept)];
-                lines.extend((kept && self.language == Language::Litmus).then(|| self.keep("old", true)));
+                lines.extend(
+                    (kept && self.language == Language::Litmus)
+                        .then(|| self.keep(&format!("old_{}", ATOMIC[at]), true)),
+                );
                 return lines;
             }
             Step::Await { at, order } => {
@@ -177,7 +180,9 @@ impl Printer {
         let names: Vec<String> = (0..self.results).map(|index| format!("r{index}")).collect();
         let declare =
             |name: &String| if self.is_rust() { format!("let mut {name} = 0;") } else { format!("int {name} = 0;") };
-        let old = mentions(&body.concat(), "old").then(|| format!("{} old;", self.ty()));
+        let text = body.concat();
+        let swapped = ATOMIC.into_iter().chain([LOCK]).filter(|name| mentions(&text, &format!("old_{name}")));
+        let old = swapped.map(|name| format!("{} old_{name};", self.ty(name)));
         let shifted = names.iter().zip(0..).map(|(name, index)| format!("({name} & 15) << {}", 4 * index % 28));
         let sum = shifted.reduce(|sum, next| format!("{sum} ^ {next}")).unwrap_or("0".to_owned());
         let result = [None, Some(format!("return {sum};")), Some(sum)][self.language as usize].take();
@@ -201,10 +206,11 @@ impl Printer {
         let (mut text, mut observed) = (String::new(), Vec::new());
         for (index, steps) in threads.iter().enumerate() {
             self.results = 0;
-            let (body, ty) = (self.block(steps), self.ty());
+            let body = self.block(steps);
             let body = self.complete(body);
-            let parameter =
-                |(name, atomic)| if atomic { format!("_Atomic {ty} *{name}") } else { format!("int *{name}") };
+            let parameter = |(name, atomic)| {
+                if atomic { format!("_Atomic {} *{name}", self.ty(name)) } else { format!("int *{name}") }
+            };
             text += &format!(
                 "P{index}({}) {body}",
                 Printer::locations(&body).map(parameter).collect::<Vec<_>>().join(", ")
@@ -219,7 +225,7 @@ impl Printer {
         let body = self.block(steps);
         let functions =
             self.helpers.concat() + &self.function(if self.is_rust() { "#[no_mangle] pub " } else { "" }, "f", body);
-        let (ty, atomic_type) = (self.ty(), format!("Atomic{}", self.ty().to_ascii_uppercase()));
+        let (ty, atomic_type) = (self.ty(LOCK), format!("Atomic{}", self.ty(LOCK).to_ascii_uppercase()));
         let global = |(name, atomic)| match (self.is_rust(), atomic) {
             (true, true) => format!("#[no_mangle] pub static {name}: {atomic_type} = {atomic_type}::new(0);\n"),
             (true, false) => format!("#[no_mangle] pub static mut {name}: i32 = 0;\n"),

@@ -87,13 +87,22 @@ fn unsound_code_stays_open_for_its_own_reason() {
         ("skip ~> _a := [x]na", "can race"),
         ("a := fadd_rlx([x], 1) ~> a := [x]rlx; [x]rlx := a + 1", ""),
         ("[x]rlx := &_p; [_p]rlx := 1 ~> [x]rlx := &_p", "no access of the target"),
-        ("[d]na := 5; [f]rel := 1; while _g == 0 { _g := [g]acq }; b := [d]na \
-          ~> [d]na := 5; [f]rel := 1; while _g == 0 { _g := [g]acq }; b := 5", "for coherence"),
+        (
+            "[d]na := 5; [f]rel := 1; while _g == 0 { _g := [g]acq }; b := [d]na \
+          ~> [d]na := 5; [f]rel := 1; while _g == 0 { _g := [g]acq }; b := 5",
+            "for coherence",
+        ),
         ("while i < 2 { a := [x]na; i := i + 1 } ~> _t := [x]na; while i < 2 { a := _t; i := i + 1 }", "can race"),
-        ("while i < 9 { a := [x]na; _f := [f]acq; i := i + 1 } \
-          ~> if i < 9 { a := [x]na }; while i < 9 { _f := [f]acq; i := i + 1 }", ""),
-        ("while i < 9 { [x]na := i; [f]rel := 1; i := i + 1 } \
-          ~> if i < 9 { while i < 9 { [f]rel := 1; i := i + 1 }; [x]na := 8 }", ""),
+        (
+            "while i < 9 { a := [x]na; _f := [f]acq; i := i + 1 } \
+          ~> if i < 9 { a := [x]na }; while i < 9 { _f := [f]acq; i := i + 1 }",
+            "",
+        ),
+        (
+            "while i < 9 { [x]na := i; [f]rel := 1; i := i + 1 } \
+          ~> if i < 9 { while i < 9 { [f]rel := 1; i := i + 1 }; [x]na := 8 }",
+            "",
+        ),
         ("while i < n { i := i + 1; a := i } ~> while i < n { i := i + 1; a := i == 99 ? 0 : i }", "`a` need not end"),
         ("T: { }; a := [x]na ~> a := [x]na; T: { }", "can race"),
         ("[y]na := v; S: { }; r := [y]na ~> [y]na := v; S: { }; r := v", "has to swap"),
@@ -115,9 +124,18 @@ fn a_condition_counts_only_if_the_target_keeps_it() {
 
 #[test]
 fn a_proof_says_why_in_the_models_names() {
-    let reasons = prove(&prover("rc11ex86", &[]), "asm { [x] :=nt 1 }; fence_rel ~> fence_rel; asm { [x] :=nt 1 }").unwrap().reasons();
-    assert!(reasons.contains(&"coherence-I: the edge from W.nt to F.rel is in none of its cycles.".to_owned()), "{reasons:?}");
-    assert!(reasons.iter().any(|reason| reason.starts_with("sc: where one of its cycles has") && reason.contains("-po in scb->")));
+    let reasons = prove(&prover("rc11ex86", &[]), "asm { [x] :=nt 1 }; fence_rel ~> fence_rel; asm { [x] :=nt 1 }")
+        .unwrap()
+        .reasons();
+    assert!(
+        reasons.contains(&"coherence-I: the edge from W.nt to F.rel is in none of its cycles.".to_owned()),
+        "{reasons:?}"
+    );
+    assert!(
+        reasons
+            .iter()
+            .any(|reason| reason.starts_with("sc: where one of its cycles has") && reason.contains("-po in scb->"))
+    );
 }
 
 #[test]
@@ -128,7 +146,9 @@ fn a_users_model_gets_proofs_or_the_reason_why_not() {
     assert!(with(tso).is_ok());
     assert!(with(&format!("{tso}\nacyclic po | rf | mo | rb as turns")).unwrap_err().contains("for turns"));
     assert!(with(&format!("{tso}\nacyclic po^-1; rf as odd")).unwrap_err().contains("its axiom odd"));
-    assert!(with(&tso.replace("irreflexive rf as update-coherence", "")).unwrap_err().contains("it allows the cycle `rf`"));
+    assert!(
+        with(&tso.replace("irreflexive rf as update-coherence", "")).unwrap_err().contains("it allows the cycle `rf`")
+    );
 }
 
 #[test]
@@ -143,7 +163,11 @@ fn events_are_proved_without_code() {
 fn a_proof_that_runs_out_of_time_is_open_and_is_not_remembered() {
     let prover = prover("rc11", &[]);
     let [source, target] = ["[x]rlx := 1; a := [y]rlx", "a := [y]rlx; [x]rlx := 1"].map(fragment);
-    let (store, load, spent) = ((Kind::Write, Mode::Rlx, 0), (Kind::Read, Mode::Rlx, 1), Budget::default().within(Duration::ZERO));
-    assert!(matches!(prover.events(&[store, load], &[load, store], &[Some(1), Some(0)], &spent), Err(Open::Stopped(_))));
+    let (store, load, spent) =
+        ((Kind::Write, Mode::Rlx, 0), (Kind::Read, Mode::Rlx, 1), Budget::default().within(Duration::ZERO));
+    assert!(matches!(
+        prover.events(&[store, load], &[load, store], &[Some(1), Some(0)], &spent),
+        Err(Open::Stopped(_))
+    ));
     assert!(prover.fragments(&source, &target, &[], &Budget::default()).is_ok());
 }

@@ -79,7 +79,8 @@ impl Statement {
     /// Its text, and the value that it leaves at its location.
     fn written(&self, model: &Model, number: usize) -> (String, String) {
         use deorder_checker::program::Kind::*;
-        let (&(kind, mode), x, register) = (self.kind.get(model.kinds()), ["x", "y"][self.location], format!("r{number}"));
+        let (&(kind, mode), x, register) =
+            (self.kind.get(model.kinds()), ["x", "y"][self.location], format!("r{number}"));
         let (value, order) = ((number + 1).to_string(), if mode.is_asm() { String::new() } else { mode.to_string() });
         let suffix = if mode.is_asm() { String::new() } else { format!("_{mode}") };
         let text = match kind {
@@ -97,7 +98,8 @@ impl Statement {
 
 impl Pair {
     fn texts(&self, model: &Model) -> [String; 2] {
-        let source: Vec<(String, String)> = self.source.iter().enumerate().map(|(at, own)| own.written(model, at)).collect();
+        let source: Vec<(String, String)> =
+            self.source.iter().enumerate().map(|(at, own)| own.written(model, at)).collect();
         let texts: Vec<String> = source.iter().map(|own| own.0.clone()).collect();
         let mut target = texts.clone();
         for (at, edit) in &self.edits {
@@ -110,8 +112,12 @@ impl Pair {
                 }
                 Edit::Drop => target[at] = "skip".to_owned(),
                 Edit::Forward => target[at + 1] = format!("r{} := {}", at + 1, source[at].1),
-                Edit::Replace(kind) => target[at] = Statement { kind: *kind, ..self.source[at].clone() }.written(model, at).0,
-                Edit::Insert(new) => target[at] = format!("{}; {}", new.written(model, 7).0.replace("r7", "_r"), target[at]),
+                Edit::Replace(kind) => {
+                    target[at] = Statement { kind: *kind, ..self.source[at].clone() }.written(model, at).0
+                }
+                Edit::Insert(new) => {
+                    target[at] = format!("{}; {}", new.written(model, 7).0.replace("r7", "_r"), target[at])
+                }
             }
         }
         [texts, target].map(|body| {
@@ -157,23 +163,34 @@ fn deep() -> bool {
 
 fn runner(cases: u32) -> TestRunner {
     let cases = if deep() { 30 * cases } else { cases };
-    TestRunner::new(ProptestConfig { cases, rng_seed: RngSeed::Fixed(14), failure_persistence: None, max_shrink_iters: 200, ..Default::default() })
+    TestRunner::new(ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(14),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Default::default()
+    })
 }
 
 /// Whether the pair is proved. If it is, the search must find nothing.
 fn holds(model: &Model, pair: &Pair) -> Result<bool, TestCaseError> {
     let texts = pair.texts(model);
-    let parse = |text: &String| deorder_checker::read(&deorder_checker::Source::new("test.wm", format!("thread {{ {text} }}")));
-    if texts[0] == texts[1] || texts.iter().any(|text| !parse(text).is_ok_and(|program| model.accepts(&program).is_ok())) {
+    let parse =
+        |text: &String| deorder_checker::read(&deorder_checker::Source::new("test.wm", format!("thread {{ {text} }}")));
+    if texts[0] == texts[1]
+        || texts.iter().any(|text| !parse(text).is_ok_and(|program| model.accepts(&program).is_ok()))
+    {
         return Ok(false);
     }
     let ([source, target], options) = (texts.each_ref().map(|text| fragment(text)), Options::default());
-    let conditions = Vec::from_iter(Some(Condition::NoMixedSc).filter(|condition| pair.no_mixed_sc && condition.holds(&source)));
+    let conditions =
+        Vec::from_iter(Some(Condition::NoMixedSc).filter(|condition| pair.no_mixed_sc && condition.holds(&source)));
     if Prover::new(model, &conditions).fragments(&source, &target, &[], &options.budget).is_err() {
         return Ok(false);
     }
     let bounds = Bounds { events: if deep() { 7 } else { 6 }, threads: 4 };
-    let search = Search { source_model: model, target_model: model, bounds, conditions: &conditions, options: &options };
+    let search =
+        Search { source_model: model, target_model: model, bounds, conditions: &conditions, options: &options };
     if let Ok(finding) = search.without_proofs(&[(source, target)]).remove(0) {
         let example = finding.counterexample.map(|example| format!("{}\n{}", example.source, example.target));
         prop_assert!(finding.verdict != Verdict::Unsound, "{texts:?} is proved, and fails in\n{}", example.unwrap());
@@ -184,7 +201,9 @@ fn holds(model: &Model, pair: &Pair) -> Result<bool, TestCaseError> {
 #[test]
 fn no_proved_fragment_has_a_counterexample() {
     let proved = Cell::new(0);
-    let property = |(name, pair): (&str, Pair)| holds(&Model::builtin(name).unwrap(), &pair).map(|own| proved.set(proved.get() + usize::from(own)));
+    let property = |(name, pair): (&str, Pair)| {
+        holds(&Model::builtin(name).unwrap(), &pair).map(|own| proved.set(proved.get() + usize::from(own)))
+    };
     runner(250).run(&(prop::sample::select(&MODELS[..]), pair()), property).unwrap();
     println!("{} fragments are proved", proved.get());
     assert!(proved.get() >= 20);
