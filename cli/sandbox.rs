@@ -36,6 +36,15 @@ pub struct SandboxFlags {
     pub program: ProgramFlags,
 }
 
+/// The costs of an architecture, or those of a file.
+pub fn costs(name: &str, rules: &Rules, session: &Session) -> Result<Costs> {
+    if name.contains(['.', '/']) {
+        Costs::parse(&session.source(Path::new(name))?, rules)
+    } else {
+        Costs::builtin(name, rules)
+    }
+}
+
 impl SandboxFlags {
     /// The costs, once it is clear that the output can be written.
     pub fn prepare(&self, rules: &Rules, session: &Session) -> Result<Costs> {
@@ -44,11 +53,7 @@ impl SandboxFlags {
                 .help("name a file, or use --json"));
         }
         self.output.iter().try_for_each(|path| session.may_save(path))?;
-        if self.costs.contains(['.', '/']) {
-            Costs::parse(&session.source(Path::new(&self.costs))?, rules)
-        } else {
-            Costs::builtin(&self.costs, rules)
-        }
+        costs(&self.costs, rules, session)
     }
 
     /// The program of `source`, or `None` if it goes through a compiler.

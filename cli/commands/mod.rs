@@ -26,6 +26,7 @@ mod run;
 mod schema;
 mod step;
 mod stress;
+mod suggest;
 pub mod table;
 pub mod test;
 pub mod verify;
@@ -36,6 +37,7 @@ pub enum Command {
     Check(check::Args),
     Apply(apply::Args),
     Verify(verify::Args),
+    Suggest(suggest::Args),
     Table(table::Args),
     Test(test::Args),
     Compile(compile::Args),
@@ -63,6 +65,7 @@ impl Command {
             Command::Check(args) => check::run(&args, session),
             Command::Apply(args) => apply::run(&args, session),
             Command::Verify(args) => verify::run(&args, session),
+            Command::Suggest(args) => suggest::run(&args, session),
             Command::Table(args) => table::run(&args, session),
             Command::Test(args) => test::run(&args, session),
             Command::Compile(args) => compile::run(&args, session),

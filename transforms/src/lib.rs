@@ -39,6 +39,8 @@ pub mod rewrite;
 #[doc(hidden)]
 pub mod rule;
 #[doc(hidden)]
+pub mod suggest;
+#[doc(hidden)]
 pub mod suite;
 #[doc(hidden)]
 pub mod table;

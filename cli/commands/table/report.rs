@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use deorder_checker::Verdict;
 use deorder_checker::program::Kind;
 use deorder_checker::text::{Error, Result};
-use deorder_transforms::table::{Cell, rule_file};
+use deorder_transforms::table::{Cell, Derived, rule_file};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -73,7 +73,7 @@ impl<'a> Table<'a> {
         output.page.save(&self.heading(), || self.page(session), session)?;
         match output.format {
             _ if session.common.json => session.print_json(&self.json())?,
-            Format::Rules => session.print(&self.rules()?)?,
+            Format::Rules => session.print(&self.rules(session)?)?,
             Format::Markdown => session.print(&format!(
                 "{}\n{}",
                 self.markdown(),
@@ -243,11 +243,21 @@ impl<'a> Table<'a> {
         object
     }
 
-    fn rules(&self) -> Result<String> {
-        let sound = self.cells.iter().filter(|(_, record)| record.verdict() == Verdict::Sound);
-        let sound: Vec<Cell> =
-            sound.filter_map(|([first, second], _)| Kind::from_dotted(first).zip(Kind::from_dotted(second))).collect();
-        rule_file(self.job.kind, &sound, &self.job.model, self.job.bounds, &self.job.requires)
+    fn rules(&self, session: &Session) -> Result<String> {
+        let TableJob { kind, model, bounds, requires, .. } = self.job;
+        let sound = || self.cells.iter().filter(|(_, record)| record.verdict() == Verdict::Sound);
+        let cell = |[first, second]: &CellName| Kind::from_dotted(first).zip(Kind::from_dotted(second));
+        let cells: Vec<Cell> = sound().filter_map(|(name, _)| cell(name)).collect();
+        // A condition must also keep out the cells that were not asked for. A shard may have lost its cat file.
+        let known = session.model_named(model).ok();
+        let is_asked =
+            |event| self.cells.iter().filter_map(|(name, _)| cell(name)).any(|own| own.0 == event || own.1 == event);
+        let all = Kind::ALL.into_iter().flat_map(|kind| kind.modes().iter().map(move |&mode| (kind, mode)));
+        let kinds: Vec<_> = all
+            .filter(|&event| known.as_ref().is_none_or(|own| own.kinds().contains(&event)) || is_asked(event))
+            .collect();
+        let bounds = sound().any(|(_, record)| record.grade() != Grade::Proved).then_some(*bounds);
+        rule_file(&Derived { kind: *kind, model, kinds: &kinds, sound: &cells, bounds, conditions: requires })
     }
 
     fn save(&self, path: &std::path::Path, session: &Session) -> Result<()> {

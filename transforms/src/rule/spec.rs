@@ -28,11 +28,13 @@ pub struct RuleSpec {
     pub about: Option<String>,
     /// Where it was published.
     pub cite: Option<String>,
-    /// rewrite, mapping: the statements to find, as .wm text with `$` variables.
+    /// rewrite, mapping: the statements to find, as .wm text with `$` variables. In a rewrite, a variable that is a
+    /// statement by itself, such as `$S`, stands for a run of any statements.
     pub from: Option<String>,
-    /// rewrite, mapping: what replaces them.
+    /// rewrite, mapping: what replaces them. A mode may be computed: `read($o)`, `write($o)` or `join($o, $p)`.
     pub to: Option<String>,
-    /// A condition on the variables, such as `$o <= acq && $x != $y`.
+    /// A condition on the variables, such as `$o <= acq && $x != $y`, and limits on runs, such as
+    /// `$x, acquire not in $S && terminates($S)`.
     #[serde(rename = "where")]
     pub guard: Option<String>,
     /// rewrite, mapping: several patterns, of which the first that applies is used.
@@ -43,7 +45,7 @@ pub struct RuleSpec {
     pub table: Option<BTreeMap<String, RowSpec>>,
     /// deorder: swap the two statements, and do not just leave them unordered.
     pub reorder: Option<bool>,
-    /// Let mode variables stand for the modes of inline assembly too.
+    /// Let mode variables and runs stand for inline assembly too.
     pub asm: Option<bool>,
     /// promote: the kinds of access (`RMW.tso`) that keep a location in memory.
     pub except: Option<OneOrMany<String>>,
@@ -65,11 +67,11 @@ pub struct RuleSpec {
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct CaseSpec {
-    /// The statements to find, as .wm text with `$` variables.
+    /// The statements to find, as .wm text with `$` variables. `$S` by itself stands for a run of statements.
     pub from: String,
-    /// What replaces them.
+    /// What replaces them. A mode may be computed: `read($o)`, `write($o)` or `join($o, $p)`.
     pub to: String,
-    /// A condition on the variables.
+    /// A condition on the variables, and limits on runs.
     #[serde(rename = "where")]
     pub guard: Option<String>,
 }
@@ -130,6 +132,12 @@ pub enum Requirement {
     NoMixedSc,
     /// The program has no inline assembly.
     NoAsm,
+}
+
+impl Requirement {
+    pub fn name(self) -> &'static str {
+        ["nitia", "fence", "in-turn", "no-mixed-sc", "no-asm"][self as usize]
+    }
 }
 
 /// A verdict.

@@ -8,7 +8,7 @@ use std::fmt;
 use deorder_checker::program::{Kind, Mode, Stmt};
 use deorder_checker::text::Result;
 use deorder_checker::{Model, Program};
-pub use export::rule_file;
+pub use export::{Derived, rule_file};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

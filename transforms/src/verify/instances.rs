@@ -7,8 +7,9 @@ use deorder_checker::text::Result;
 use deorder_checker::{Model, Program};
 
 use super::choices::{self, Choice};
-use super::runs::{self, Run};
+use super::runs;
 use crate::context::Search;
+use crate::prove::Run;
 use crate::rewrite::{line, strengthenings, unordered};
 use crate::rule::{Body, Case, Event, Guard, Pattern, Range, Rule, Table, cell_name, pairs};
 

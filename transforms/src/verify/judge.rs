@@ -1,16 +1,30 @@
 //! The proof of one instance, and the verdict on any instances, whether or not they are a plan's own.
 
-use deorder_checker::{Program, Verdict};
+use std::sync::Arc;
+
+use deorder_checker::{Options, Program, Verdict};
 use rayon::prelude::*;
 
-use super::{Instance, Plan, runs, speculation};
+use super::{Instance, Plan, operands, runs, speculation};
 use crate::context::{Finding, Search};
+use crate::prove::{Open, Proof, Prover, Run};
 use crate::rule::Rule;
 
 impl<'a> Plan<'a> {
     /// A plan with no instances, which checks those that it is given under just the conditions of `search`.
     pub fn empty(rule: &'a Rule, search: Search<'a>) -> Plan<'a> {
-        Plan { rule, search, instances: Vec::new() }
+        Plan {
+            rule,
+            search,
+            prover: Arc::new(Prover::new(search.source_model, search.conditions)),
+            instances: Vec::new(),
+        }
+    }
+
+    /// An empty plan that knows this one's proofs, and has these options.
+    pub fn with_options(&self, options: &'a Options) -> Plan<'a> {
+        let search = Search { options, ..self.search };
+        Plan { rule: self.rule, search, prover: self.prover.clone(), instances: Vec::new() }
     }
 
     pub fn search(&self) -> &Search<'a> {
@@ -19,16 +33,32 @@ impl<'a> Plan<'a> {
 
     /// The proved finding for an instance, or else the step that is open. It makes no search.
     pub fn prove(&self, instance: &Instance) -> Result<Finding, String> {
-        let prove = |pair: &(Program, Program)| {
-            if speculation::is_possible(self.rule, pair, &instance.runs) {
-                return Err(
-                    "the replacement evaluates a variable, which may fault, where the pattern may not".to_owned()
-                );
-            }
-            Err("there is no proof for a rule with runs".to_owned())
+        let proof = self.prove_pair(instance.fragments.as_ref().ok_or("it has no fragments")?, &instance.runs)?;
+        instance.typed.iter().try_for_each(|pair| self.prove_pair(pair, &instance.runs).map(drop))?;
+        Ok(Finding::proved_under(self.search.conditions, proof.reasons()))
+    }
+
+    fn prove_pair(&self, pair: &(Program, Program), runs: &[Run]) -> Result<Proof, String> {
+        let prove = |(source, target): &(Program, Program)| {
+            self.prover.fragments(source, target, runs, &self.search.options.budget).map_err(|open| open.to_string())
         };
-        let proved = prove(instance.fragments.as_ref().ok_or("it has no fragments")?)?;
-        instance.typed.iter().try_for_each(|pair| prove(pair).map(drop)).map(|()| proved)
+        if !self.prover.has_model(self.search.target_model) {
+            return Err("fragments are proved under one model, and two are given".to_owned());
+        }
+        let proof = prove(pair)?;
+        if runs.is_empty() {
+            operands::exposed(self.rule, pair, self.search.tracks_dependencies()).as_ref().map(prove).transpose()?;
+        } else if speculation::is_possible(self.rule, pair, runs) {
+            return Err("the replacement evaluates a variable, which may fault, where the pattern may not".to_owned());
+        }
+        Ok(proof)
+    }
+
+    /// As [`Plan::prove`], for a rule that has no fragments.
+    pub fn prove_whole(&self) -> Result<Finding, Open> {
+        let Search { target_model, conditions, options, .. } = self.search;
+        let proof = self.prover.whole_programs(self.rule, &Prover::new(target_model, conditions), &options.budget)?;
+        Ok(Finding::proved_under(conditions, proof.reasons()))
     }
 
     /// The finding for each of some instances that have fragments.
@@ -47,25 +77,40 @@ impl<'a> Plan<'a> {
     }
 
     fn check_untyped(&self, instances: &[&Instance]) -> Vec<Finding> {
-        let ordinary = |search: &Search<'_>, pairs: &[(Program, Program)]| {
-            let results = if pairs.is_empty() { Vec::new() } else { Plan::empty(self.rule, *search).fragments(pairs) };
-            results
-                .into_iter()
-                .map(|result| result.unwrap_or_else(|error| Finding::unknown(&error)))
-                .collect::<Vec<Finding>>()
-        };
         let (plain, with_runs): (Vec<&Instance>, Vec<&Instance>) =
             instances.iter().partition(|own| own.runs.is_empty());
         let pairs: Vec<(Program, Program)> = plain.iter().filter_map(|own| own.fragments.clone()).collect();
-        let mut plain = ordinary(&self.search, &pairs).into_iter();
-        let proofs: Vec<Result<Finding, String>> = with_runs.par_iter().map(|own| self.prove(own)).collect();
-        let open: Vec<&Instance> =
-            with_runs.iter().zip(&proofs).filter(|(_, proof)| proof.is_err()).map(|(&own, _)| own).collect();
-        let (mut proofs, mut searched) = (proofs.into_iter(), runs::search(&open, &self.search, &ordinary).into_iter());
-        let finding = |instance: &&Instance| match instance.runs.is_empty() {
-            true => plain.next(),
-            false => proofs.next()?.map_or_else(|step| Some(searched.next()?.left_open(step)), Some),
+        let mut plain = self.ordinary(&self.search, &pairs).into_iter();
+        // Most samples are proved by steps that this plan's prover already knows.
+        let samples = |search: &Search<'_>, pairs: &[(Program, Program)]| {
+            let prove = |pair: &(Program, Program)| self.prove_pair(pair, &[]).map(|_| Finding::proved());
+            proved_or(pairs, prove, |open| self.ordinary(search, &open))
         };
-        instances.iter().map(finding).collect::<Option<Vec<Finding>>>().expect("each instance has fragments")
+        let with_runs =
+            proved_or(&with_runs, |own| self.prove(own), |open| runs::search(&open, &self.search, &samples));
+        let mut with_runs = with_runs.into_iter();
+        let findings = instances.iter().map(|own| if own.runs.is_empty() { plain.next() } else { with_runs.next() });
+        findings.collect::<Option<Vec<Finding>>>().expect("each instance has fragments")
     }
+
+    /// The findings for pairs that have no runs.
+    fn ordinary(&self, search: &Search<'_>, pairs: &[(Program, Program)]) -> Vec<Finding> {
+        let results = if pairs.is_empty() { Vec::new() } else { Plan::empty(self.rule, *search).fragments(pairs) };
+        results.into_iter().map(|result| result.unwrap_or_else(|error| Finding::unknown(&error))).collect()
+    }
+}
+
+/// For each of `items` its proof, or else what `search` finds, which takes all that have none at once.
+fn proved_or<T: Clone + Sync>(
+    items: &[T],
+    prove: impl Fn(&T) -> Result<Finding, String> + Sync + Send,
+    search: impl FnOnce(Vec<T>) -> Vec<Finding>,
+) -> Vec<Finding> {
+    let proofs: Vec<Result<Finding, String>> = items.par_iter().map(prove).collect();
+    let open = items.iter().zip(&proofs).filter(|(_, proof)| proof.is_err()).map(|(item, _)| item.clone());
+    let mut searched = search(open.collect()).into_iter();
+    proofs
+        .into_iter()
+        .filter_map(|proof| proof.map_or_else(|step| Some(searched.next()?.left_open(step)), Some))
+        .collect()
 }

@@ -9,6 +9,8 @@ pub(crate) mod runs;
 mod samples;
 mod speculation;
 
+use std::sync::Arc;
+
 use cases::Cases;
 use deorder_checker::text::Result;
 use deorder_checker::{Program, Verdict};
@@ -23,6 +25,7 @@ pub struct Plan<'a> {
     rule: &'a Rule,
     /// With the rule's own conditions.
     search: Search<'a>,
+    prover: Arc<Prover>,
     /// Those that the rule admits come first. A rule on whole programs has just one, with no fragments.
     pub instances: Vec<Instance>,
 }
@@ -36,7 +39,7 @@ impl<'a> Plan<'a> {
         let search = Search { conditions, ..*search };
         let mut instances = instances::of(rule, &search, excluded)?;
         instances.sort_by_key(|instance| !instance.admitted);
-        Ok(Plan { rule, search, instances })
+        Ok(Plan { instances, ..Plan::empty(rule, search) })
     }
 
     /// The finding for each of the instances with these numbers. What cannot be checked is inconclusive.
@@ -52,12 +55,7 @@ impl<'a> Plan<'a> {
 
     /// The finding for a rule that has no fragments: a proof, or else the result of a search through whole programs.
     fn whole_programs(&self) -> Result<Finding> {
-        let Search { source_model, target_model, conditions, options, .. } = self.search;
-        let [source, target] = [source_model, target_model].map(|model| Prover::new(model, conditions));
-        match source.whole_programs(self.rule, &target, &options.budget) {
-            Ok(proof) => Ok(Finding::proved_under(conditions, proof.reasons())),
-            Err(open) => Ok(self.search_programs()?.left_open(open)),
-        }
+        self.prove_whole().or_else(|open| Ok(self.search_programs()?.left_open(open)))
     }
 
     fn search_programs(&self) -> Result<Finding> {

@@ -10,18 +10,9 @@ use deorder_checker::{Program, Verdict};
 use super::instances::{Instance, fragment};
 use super::samples::{self, Sample};
 use crate::context::{Bounds, Condition, Coverage, Finding, Search};
+use crate::prove::Run;
 use crate::rule::guard::{Limit, Way};
 use crate::rule::{Binding, Bound, Case, Event, Footprint, Range, fill};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Run {
-    pub label: Name,
-    pub events: Vec<Event>,
-    pub avoids: Vec<Expr>,
-    pub reads: Vec<Name>,
-    pub writes: Vec<Name>,
-    pub terminates: bool,
-}
 
 /// The events of the first, quick round of searches.
 const FEW_EVENTS: usize = 6;

@@ -7,7 +7,7 @@ use deorder_checker::Program;
 use deorder_checker::program::{BinaryOp, Expr, Kind, Mode, Name, Names, Stmt, StmtKind};
 
 use super::instances::statement;
-use super::runs::Run;
+use crate::prove::Run;
 use crate::rule::Event;
 use crate::rule::guard::Group;
 

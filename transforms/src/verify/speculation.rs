@@ -11,7 +11,7 @@ use deorder_checker::program::{Expr, Name, Stmt, StmtKind, walk};
 
 use super::instances::fragment;
 use super::operands;
-use super::runs::Run;
+use crate::prove::Run;
 use crate::rule::{Pattern, Rule};
 
 pub fn is_possible(rule: &Rule, (source, target): &(Program, Program), runs: &[Run]) -> bool {

@@ -5,6 +5,7 @@ mod mutation;
 mod properties;
 mod rewriter;
 mod runs;
+mod suggest;
 
 use std::fs;
 use std::path::Path;

@@ -5,6 +5,8 @@ mod parse;
 mod term;
 mod ways;
 
+use std::fmt;
+
 use deorder_checker::program::{Expr, Mode, Name};
 pub use limit::{Group, Limit};
 pub use term::Term;
@@ -94,6 +96,13 @@ impl Formula {
             Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::limits).collect(),
             _ => Vec::new(),
         }
+    }
+}
+
+impl fmt::Display for Guard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let texts: Vec<&str> = self.parts.iter().map(|(_, text)| &**text).collect();
+        if texts.is_empty() { f.write_str("true") } else { f.write_str(&texts.join(" && ")) }
     }
 }
 
