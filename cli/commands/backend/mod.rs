@@ -16,6 +16,7 @@ use deorder_checker::{Model, Program, Refinement, Source};
 use self::compiler::{Compiler, Input, Kind};
 pub use self::target::Target;
 use super::check::Output;
+use crate::compilers::CompilerFlags;
 use crate::compilers::program::{self, ProgramFlags};
 use crate::render::{json, verdict};
 use crate::session::{Session, Status};
@@ -165,12 +166,13 @@ impl Job<'_> {
     /// Checks a C program, which is compiled as it is. Its `main` is thread 0, and the others follow in the order of their calls.
     fn whole(&self) -> Result<(Refinement, Arc<Source>)> {
         let Request { file, clang, arguments, save, .. } = *self.request;
-        let flags = ProgramFlags { clang: clang.map(Path::to_owned), ..ProgramFlags::default() };
+        let given = CompilerFlags { clang: clang.map(Path::to_owned), ..CompilerFlags::default() };
         // The source is run for this machine, so only what the preprocessor needs is passed on.
         let is_for_preprocessor =
             |word: &&OsString| ["-D", "-U", "-I"].iter().any(|it| word.to_string_lossy().starts_with(it));
-        let flags =
-            ProgramFlags { arguments: arguments.iter().filter(is_for_preprocessor).cloned().collect(), ..flags };
+        let given =
+            CompilerFlags { arguments: arguments.iter().filter(is_for_preprocessor).cloned().collect(), ..given };
+        let flags = ProgramFlags { compilers: given, ..ProgramFlags::default() };
         let linked = program::Compiler::new(&flags, self.session).link(&self.file, &[], None)?;
         save[0].map(|path| self.session.save(path, self.file.text())).transpose()?;
         let compilers = compilers(self.flags, self.request, false, limits::THREADS + 1)?;
