@@ -4,7 +4,7 @@
 //! the pipeline at a time. If that leaves a gap, the refuter looks for a counterexample, and bisection for its pass.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use deorder_checker::explore::{Budget, Stop};
 use deorder_checker::frontend::llvm::read::Module;
@@ -112,17 +112,18 @@ impl<'a> Judge<'_, 'a> {
         }
         match change {
             Change::None => {}
-            Change::Annotated => self.of_attributes.prove(name, true, &self.budget())?,
-            Change::Changed => self.prover.prove(name, true, &self.budget())?,
+            Change::Annotated => self.of_attributes.prove(name, (0, END), &self.budget())?,
+            Change::Changed => self.prover.prove(name, (0, END), &self.budget())?,
         }
         Ok(FunctionFinding { unchanged: change != Change::Changed, ..FunctionFinding::new(name, Finding::proved()) })
     }
 
     /// The verdict on a function whose proof has stopped at `gap`.
     fn decide(&self, name: &'a str, gap: &Gap) -> Result<FunctionFinding> {
+        let started = Instant::now();
         let mut found = self.search(self.modules, name, gap, self.budget())?;
         if found.finding.verdict == Verdict::Unsound {
-            self.blame(name, gap, &mut found);
+            self.blame(name, gap, started.elapsed(), &mut found);
             return Ok(found);
         }
         // A later pass may hide from the search what one has broken.
@@ -205,17 +206,24 @@ impl<'a> Judge<'_, 'a> {
             .filter(|found| found.finding.verdict == Verdict::Unsound)
     }
 
-    /// Finds the first step after which a function is unsound. That is most often the one at which its proof stopped.
-    fn blame(&self, name: &str, gap: &Gap, found: &mut FunctionFinding) {
-        const PROBES: u32 = 8;
+    /// Finds the first step after which a function is unsound, given how long its counterexample `took`.
+    fn blame(&self, name: &str, gap: &Gap, took: Duration, found: &mut FunctionFinding) {
+        // A step counts as innocent if there is no counterexample in this time.
+        let patience = (took * 6).clamp(self.plan.time / 8, self.plan.time);
         let (budget, mut stretch) = (self.budget(), (0, END));
-        let is_unsound = |to: usize| self.refuted(name, (0, to), gap, budget.within(self.plan.time / PROBES)).is_some();
+        let is_unsound = |to: usize| self.refuted(name, (0, to), gap, budget.within(patience)).is_some();
         if self.prover.step(gap.stretch).is_some() {
-            stretch =
-                if gap.stretch.1 == END || is_unsound(gap.stretch.1) { gap.stretch } else { (gap.stretch.1, END) };
+            // All before the gap is proved. If all after it is too, there is nowhere else for the bug to be.
+            let rest = (gap.stretch.1, END);
+            let is_guilty =
+                rest.0 == END || self.prover.prove(name, rest, &budget.within(patience)).is_ok() || is_unsound(rest.0);
+            stretch = if is_guilty { gap.stretch } else { rest };
         }
-        while let Some(middle) = self.prover.middle(name, stretch).filter(|_| budget.spent().is_none()) {
+        while let Some(middle) = self.prover.middle(name, stretch) {
             stretch = if is_unsound(middle) { (stretch.0, middle) } else { (middle, stretch.1) };
+            if budget.spent().is_some() {
+                return self.name_pass((0, END), found);
+            }
         }
         self.name_pass(stretch, found);
     }

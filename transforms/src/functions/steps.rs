@@ -61,10 +61,10 @@ pub struct Prover<'p, 'a> {
 }
 
 impl<'a> Prover<'_, 'a> {
-    /// Proves `function` with all that it calls. Unless `in_steps`, only the two ends are compared.
-    pub fn prove(&self, function: &str, in_steps: bool, budget: &Budget) -> Result<(), Gap> {
+    /// Proves what a stretch does to `function` and to all that it calls.
+    pub fn prove(&self, function: &str, whole: Stretch, budget: &Budget) -> Result<(), Gap> {
         // Each goal takes the others for granted, so recursion needs no care.
-        let (mut goals, mut seen) = (vec![(function.to_owned(), (0, END))], FxHashSet::default());
+        let (mut goals, mut seen) = (vec![(function.to_owned(), whole)], FxHashSet::default());
         while let Some((name, stretch)) = goals.pop() {
             if !seen.insert((name.clone(), stretch)) {
                 continue;
@@ -72,7 +72,7 @@ impl<'a> Prover<'_, 'a> {
             match self.attempt(&name, stretch, (self.bodies_only)(&name, name != function), budget) {
                 Ok(callees) => goals.extend(callees.into_iter().map(|callee| (callee, stretch))),
                 Err(gap) => {
-                    let may_cut = in_steps && gap.obligation != Obligation::Model && budget.spent().is_none();
+                    let may_cut = gap.obligation != Obligation::Model && budget.spent().is_none();
                     let middle = may_cut.then(|| self.middle(&name, stretch)).flatten().ok_or(gap)?;
                     goals.extend([(name.clone(), (middle, stretch.1)), (name, (stretch.0, middle))]);
                 }

@@ -125,24 +125,25 @@ pub fn refute<'a>(
 
 /// Searches the contexts of a slice that have up to so many events, within the user's bounds and a part of the time.
 fn attempt(fragments: &Fragments, events: usize, search: &Search<'_>) -> Option<Refutation> {
-    const SHARE: u32 = 4;
-    let budget = &search.options.budget;
-    if budget.spent().is_some() || fragments.searched.replace(events.max(fragments.searched.get())) >= events {
+    let (budget, share) = (&search.options.budget, if events > CONTEXTS[1] { 2 } else { 4 });
+    if budget.spent().is_some() || fragments.searched.get() >= events {
         return None;
     }
     let mut options = search.options.clone();
-    options.budget = budget.within(budget.left() / SHARE);
+    options.budget = budget.within(budget.left() / share);
     // The bound counts up to four of the fragment's own events.
     let bounds = Bounds { events: search.bounds.events.min(events + fragments.events.clamp(2, 4)), ..search.bounds };
     let [source, target] = &fragments.programs;
     log::debug!("trying a slice in contexts of {bounds}:\n{source}{target}");
     let search = Search { bounds, options: &options, ..*search };
-    let example = if (fragments.difference, fragments.place.0) == (Difference::Load, Side::Source) {
-        let suspect = search.fragments(&lenient::relaxed(source), target).ok()?.counterexample?;
-        lenient::confirmed(&suspect, &fragments.followed, &search)?
-    } else {
-        *search.fragments(source, target).ok()?.counterexample?
-    };
+    let is_lenient = (fragments.difference, fragments.place.0) == (Difference::Load, Side::Source);
+    let finding =
+        if is_lenient { search.fragments(&lenient::relaxed(source), target) } else { search.fragments(source, target) };
+    if options.budget.spent().is_none() {
+        fragments.searched.set(events);
+    }
+    let suspect = *finding.ok()?.counterexample?;
+    let example = if is_lenient { lenient::confirmed(&suspect, &fragments.followed, &search)? } else { suspect };
     let Fragments { difference, case, notes, place, .. } = fragments.clone();
     Some(Refutation { finding: Finding::refuted(example), difference, case, notes, place })
 }
