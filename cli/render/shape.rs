@@ -37,7 +37,7 @@ fn of_cycle(execution: &Execution, cycle: &[Edge]) -> Option<&'static str> {
     let is_external = |edge: &&Edge| event(edge.from).thread != event(edge.to).thread;
     let external: Vec<&Edge> = cycle.iter().filter(is_external).collect();
     let is_closed = cycle.first()?.from == cycle.last()?.to;
-    if !is_closed || external.first().is_none() {
+    if !is_closed || external.is_empty() {
         return None;
     }
     if external.iter().all(|edge| event(edge.from).cell == event(external[0].from).cell) {

@@ -79,7 +79,8 @@ pub fn search(setting: &Setting<'_>, pairs: &[[&Program; 2]]) -> Vec<Result<Find
 
 /// Searches one level for the problems of each job that still wants a counterexample.
 fn sweep(setting: &Setting<'_>, jobs: &mut [&mut Job<'_>], level: Level, wanted: Wanted) {
-    let (mut groups, mut by_shape): (Vec<Vec<(Member, Case<'_>)>>, FxHashMap<&Shape, usize>) = Default::default();
+    let mut groups: Vec<Vec<(Member, Case<'_>)>> = Vec::new();
+    let mut by_shape: FxHashMap<&Shape, usize> = FxHashMap::default();
     for (index, job) in jobs.iter().enumerate().filter(|(_, job)| job.wants(wanted)) {
         for (number, problem) in job.problems.open.iter().enumerate().filter(|(_, own)| level.is_for(&own.shape)) {
             let group = *by_shape.entry(&problem.shape).or_insert(groups.len());
