@@ -8,7 +8,37 @@ use super::values::{Scalar, Value};
 use super::{Linker, Lowered, slots};
 use crate::frontend::llvm::read::ir::{self, Argument, Block, Node};
 use crate::machine::{Builtin, Instruction, Op, Operand, Place, PlaceId, Slot};
+use crate::program::Mode;
 use crate::text::Result;
+
+/// The block in which a loop goes on, if its `head` gives no event and either goes there or leaves the loop.
+///
+/// Iterations then start after the test. In `a = x; while (a != 0) a = x;` the value of `a` is dead there, so an
+/// iteration is idle even if it has read a new value.
+fn body_after_test(function: &ir::Function<'_>, head: usize) -> Option<usize> {
+    let blocks = &function.blocks;
+    let (last, before) = blocks[head].instructions.split_last().filter(|_| blocks[head].heads_loop)?;
+    let is_local = |instruction: &ir::Instruction<'_>| match &instruction.op {
+        ir::Op::Load { ordering, .. } => ordering.mode == Mode::Na,
+        op => matches!(op, ir::Op::Binary(..) | ir::Op::Compare(..) | ir::Op::Cast(..) | ir::Op::Offset { .. }),
+    };
+    let (&ir::Op::Branch(_, then, otherwise), true) = (&last.op, before.iter().all(is_local)) else { return None };
+    // Whether some path leads back to the head, other than through the head of a loop around it.
+    let returns = |start: usize| {
+        let (mut seen, mut pending) = (vec![false; blocks.len()], vec![start]);
+        while let Some(block) = pending.pop() {
+            if blocks[block].rank >= blocks[head].rank && !std::mem::replace(&mut seen[block], true) {
+                pending.extend(blocks[block].instructions.last().into_iter().flat_map(|last| last.op.successors()));
+            }
+            if seen[head] {
+                return true;
+            }
+        }
+        false
+    };
+    let leaves = |exit: usize| !returns(exit) && !blocks[exit].heads_loop;
+    [(then, otherwise), (otherwise, then)].into_iter().find(|&(body, exit)| !blocks[body].heads_loop && leaves(exit)).map(|pair| pair.0)
+}
 
 /// A function that is being lowered. Until it is finished, slots are used freely, and jumps name labels.
 pub struct Body<'l, 'a> {
@@ -24,6 +54,8 @@ pub struct Body<'l, 'a> {
     pub variables: FxHashMap<(usize, i64), Slot>,
     /// The number that the image has for each block that heads a loop.
     loops: FxHashMap<usize, u32>,
+    /// For each head of a loop that only tests whether to go on, the block where it does.
+    bodies: FxHashMap<usize, usize>,
     place: PlaceId,
     places: FxHashMap<Node, PlaceId>,
     is_users: bool,
@@ -41,6 +73,7 @@ impl<'l, 'a> Body<'l, 'a> {
             promotion: Promotion::default(),
             variables: FxHashMap::default(),
             loops: FxHashMap::default(),
+            bodies: FxHashMap::default(),
             place: 0,
             places: FxHashMap::default(),
             is_users: false,
@@ -117,6 +150,7 @@ impl<'l, 'a> Body<'l, 'a> {
         order.sort_by_key(|&block| function.blocks[block].rank);
         let blocks: Vec<&Block<'a>> = order.iter().map(|&block| &function.blocks[block]).collect();
         self.promotion = Promotion::of(&blocks);
+        self.bodies = order.iter().filter_map(|&head| Some((head, body_after_test(function, head)?))).collect();
         self.labels = vec![0; function.blocks.len()];
         if let Err(what) = self.take_parameters(function) {
             return self.refuse(what);
@@ -196,7 +230,7 @@ impl<'l, 'a> Body<'l, 'a> {
     ) -> Lowered {
         let mut detours = Vec::new();
         for &(operands, to) in cases {
-            let is_direct = function.blocks[to].phis.is_empty() && !function.blocks[to].heads_loop;
+            let is_direct = function.blocks[to].phis.is_empty() && self.iteration_at(function, from, to).is_none();
             let label = if is_direct { to as u32 } else { self.label() };
             self.emit(Op::JumpIfEqual(label), &operands);
             detours.extend((!is_direct).then_some((label, to)));
@@ -210,6 +244,15 @@ impl<'l, 'a> Body<'l, 'a> {
             result = self.edge(function, from, to);
         }
         result
+    }
+
+    /// If an iteration starts on this edge: the head of its loop, and whether there may have been an earlier one.
+    fn iteration_at(&self, function: &ir::Function<'a>, from: usize, to: usize) -> Option<(usize, bool)> {
+        let starts_here = function.blocks[to].heads_loop && !self.bodies.contains_key(&to);
+        match self.bodies.get(&from) {
+            Some(&body) if body == to => Some((from, true)),
+            _ => starts_here.then_some((to, function.blocks[to].rank <= function.blocks[from].rank)),
+        }
     }
 
     fn edge(&mut self, function: &ir::Function<'a>, from: usize, to: usize) -> Lowered {
@@ -229,16 +272,13 @@ impl<'l, 'a> Body<'l, 'a> {
         for (slot, operand) in moves {
             self.emit_to(slot.split().unwrap_or(0), Op::Move, &[operand]);
         }
-        if block.heads_loop {
+        if let Some((block, repeats)) = self.iteration_at(function, from, to) {
             let loops = &mut self.linker.image.loops;
-            let head = *self.loops.entry(to).or_insert_with(|| {
+            let head = *self.loops.entry(block).or_insert_with(|| {
                 loops.push(Vec::new());
                 loops.len() as u32 - 1
             });
-            self.emit(
-                if block.rank <= function.blocks[from].rank { Op::RepeatLoop(head) } else { Op::EnterLoop(head) },
-                &[],
-            );
+            self.emit(if repeats { Op::RepeatLoop(head) } else { Op::EnterLoop(head) }, &[]);
         }
         self.emit(Op::Jump(to as u32), &[]);
         Ok(())

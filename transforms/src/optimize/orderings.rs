@@ -63,10 +63,9 @@ fn tokens(text: &str) -> Vec<Range<usize>> {
             '"' => {
                 let mut is_escaped = true;
                 let end = rest.find(|c| {
-                    std::mem::replace(&mut is_escaped, false).then_some(false).unwrap_or_else(|| {
-                        is_escaped = c == '\\';
-                        c == '"'
-                    })
+                    let closes = c == '"' && !is_escaped;
+                    is_escaped = c == '\\' && !is_escaped;
+                    closes
                 });
                 (end.map_or(rest.len(), |end| end + 1), true)
             }

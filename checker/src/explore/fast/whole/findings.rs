@@ -306,6 +306,11 @@ impl<const N: usize> Space<N> for WholeSpace<'_, N> {
             return self.state.context.give_up_twins();
         }
         let Some(ending) = self.ending(&path) else { return };
+        // Which twin is stuck decides how far the thread that joins them gets.
+        if ending == Ending::Hangs && self.state.has_twins() {
+            self.decided = true;
+            return self.state.context.give_up_twins();
+        }
         self.executions += 1;
         self.fill_row(ending);
         let is_wanted = match (self.state.context.task.goal, ending) {

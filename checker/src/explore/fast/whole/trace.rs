@@ -127,7 +127,7 @@ impl<const N: usize> Names<'_, '_, N> {
                 let is_child = |&thread: &u8| usize::from(state.strands[usize::from(thread)].twin.spawn) == id;
                 let (child, function) =
                     (members(state.threads.started).find(is_child), &state.machine.image.functions[function as usize]);
-                let named = function.is_users.then(|| format!(" ({})", function.name)).unwrap_or_default();
+                let named = if function.is_users { format!(" ({})", function.name) } else { String::new() };
                 return format!("spawn thread {}{named}", child.unwrap_or(0));
             }
             _ => return format!("choose {}", event.source()),
