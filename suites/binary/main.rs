@@ -12,6 +12,7 @@ mod multi_execution;
 mod optimize;
 mod pages;
 mod performance;
+mod programs;
 mod rules;
 mod rust;
 mod shards;

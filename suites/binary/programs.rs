@@ -60,8 +60,8 @@ fn each_rust_test_has_the_bug_of_its_name() {
 fn rust_means_the_same_with_and_without_rustc() {
     for file in ["message-passing", "spinlock", "store-buffering", "stream-plain"] {
         let path = format!("examples/rust/{file}.rs");
-        let [read, compiled] =
-            [&[][..], &["--compile"]].map(|more| deorder(&[&["run", &path, "--json"], more].concat()).expect(0, &[]).json().remove(0));
+        let [read, compiled] = [&[][..], &["--compile"]]
+            .map(|more| deorder(&[&["run", &path, "--json"], more].concat()).expect(0, &[]).json().remove(0));
         let panics = read["outcomes"].as_array().unwrap().iter().any(|outcome| outcome["panicked"] == 1);
         let fails = compiled["findings"].as_array().unwrap().iter().any(|finding| finding["kind"] == "assertion");
         assert_eq!((&read["undefined"], panics), (&compiled["undefined"], fails), "{file}");
@@ -92,7 +92,9 @@ fn an_ordering_changes_for_all_its_callers_by_either_route() {
     scratch.file("weak.rs", LOCK.replace("SeqCst", "Relaxed"));
     let edits = ["+    while TAKEN.swap(true, Ordering::Acquire) {", "+    TAKEN.store(false, Ordering::Release);"];
     for route in [&["--budget", "1"][..], &["--compile"]] {
-        scratch.deorder(&[&["optimize", "strong.rs", "--weaken", "--costs", "power"], route].concat()).expect(0, &edits);
+        scratch
+            .deorder(&[&["optimize", "strong.rs", "--weaken", "--costs", "power"], route].concat())
+            .expect(0, &edits);
     }
     scratch.deorder(&["repair", "weak.rs", "--compile"]).expect(0, &edits);
     scratch.deorder(&["repair", "weak.rs"]).expect(0, &["by 2 changes"]);
@@ -125,7 +127,9 @@ fn a_step_must_hold_for_every_client_and_must_not_let_a_wait_hang() {
     client("easy.c", "set(0);", "get(0); by_operator();");
     // If neither thread sees the other's flag, nobody ends the wait.
     client("waits.c", "set(0); if (get(1)) _done = 1;", "set(1); if (!get(0)) while (!_done);");
-    let tune = |more: &[&str]| scratch.deorder(&[&["optimize", "flags.c", "--weaken", "--client", "easy.c"], more, &CLANG].concat());
+    let tune = |more: &[&str]| {
+        scratch.deorder(&[&["optimize", "flags.c", "--weaken", "--client", "easy.c"], more, &CLANG].concat())
+    };
     tune(&[]).expect(0, &["in 1 step", "memory_order_relaxed", "no execution runs it: line 5", "to change: line 6"]);
     tune(&["--client", "waits.c"]).expect(0, &["in 0 steps"]);
 }

@@ -24,6 +24,9 @@ static void wait_and_free(void) { while (!atomic_load(&flag)); take_and_free(NUL
 static void lend(void) { int local = 1; atomic_store(&slot, &local); }
 
 void use_after_free(void) { publish(); beside(free_and_tell, NULL, wait_and_use); }
+static void *use(void *unused) { seen = *atomic_load(&slot); return NULL; }
+static void just_free(void) { take_and_free(NULL); }
+void use_after_free_by_a_race(void) { publish(); beside(use, NULL, just_free); }
 void double_free(void) { publish(); beside(free_and_tell, NULL, wait_and_free); }
 void dead_frame(void) { lend(); seen = *atomic_load(&slot); }
 void uninitialized(void) { int *block = malloc(sizeof *block); seen = *block; }

@@ -51,6 +51,10 @@ static void poll(void) {
 }
 void fine_polling_under_a_lock(void) { both(poll, announce); }
 
+static void count_down(void) { for (int i = 40; i >= 0; i--) left = i; }
+static void read_until_zero(void) { int seen = left; while (seen != 0) seen = left; }
+void fine_wait_that_reads_ahead(void) { both(count_down, read_until_zero); }
+
 static void add_by_swap(void) { while (atomic_exchange(&taken, 1)); total++; taken = 0; }
 static void add_by_weak_cas(void) { int free = 0; while (!atomic_compare_exchange_weak(&taken, &free, 1)) free = 0; total++; taken = 0; }
 void fine_spin_locks(void) { both(add_by_swap, add_by_weak_cas); assert(total == 2); }

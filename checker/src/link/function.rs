@@ -37,7 +37,10 @@ fn body_after_test(function: &ir::Function<'_>, head: usize) -> Option<usize> {
         false
     };
     let leaves = |exit: usize| !returns(exit) && !blocks[exit].heads_loop;
-    [(then, otherwise), (otherwise, then)].into_iter().find(|&(body, exit)| !blocks[body].heads_loop && leaves(exit)).map(|pair| pair.0)
+    [(then, otherwise), (otherwise, then)]
+        .into_iter()
+        .find(|&(body, exit)| !blocks[body].heads_loop && leaves(exit))
+        .map(|pair| pair.0)
 }
 
 /// A function that is being lowered. Until it is finished, slots are used freely, and jumps name labels.

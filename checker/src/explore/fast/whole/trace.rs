@@ -2,7 +2,7 @@
 
 use super::findings::{Ending, Row};
 use super::state::{State, members};
-use crate::machine::{Action, Address, Party, PlaceId, Step, Storage, Undefined};
+use crate::machine::{Action, Address, Builtin, Op, Party, PlaceId, Step, Storage, Undefined};
 use crate::program::{Kind, Mode};
 
 /// One line of a trace.
@@ -180,7 +180,17 @@ impl<const N: usize> State<'_, N> {
         let storage = |address| self.machine.memory.object(address).map(|object| object.storage);
         let mut about =
             |kind, before: &str, address, after: &str| (kind, format!("{before}{}{after}", names.location(address)));
+        // To end a lifetime counts as a write. This is the instruction at which the thread has stopped.
+        let last = self.machine.image.code[self.machine.threads[usize::from(thread)].pc.saturating_sub(1) as usize].op;
+        let ends_lifetime = matches!(undefined, Undefined::Race { later: Party::Plain { .. }, .. })
+            && matches!(last, Op::Return(_) | Op::Builtin(Builtin::Free | Builtin::Retire | Builtin::EndThread));
         let (kind, description) = match *undefined {
+            Undefined::Race { address, .. } if ends_lifetime && storage(address) == Some(Storage::Heap) => {
+                about(FindingKind::UseAfterFree, "a use of ", address, " that races with its free")
+            }
+            Undefined::Race { address, .. } if ends_lifetime => {
+                about(FindingKind::DeadFrame, "a use of ", address, " that races with the end of its lifetime")
+            }
             Undefined::Race { address, .. } => about(FindingKind::DataRace, "a data race on ", address, ""),
             Undefined::Dangling(address) if storage(address) == Some(Storage::Heap) => {
                 about(FindingKind::UseAfterFree, "a use of ", address, " after it was freed")
@@ -212,7 +222,9 @@ impl<const N: usize> State<'_, N> {
                     Party::Atomic(id) => culprits.push(id),
                     Party::Plain { point, writes } => {
                         let kind = if writes { Kind::Write } else { Kind::Read };
-                        let label = format!("{} {}", kind.dotted(Mode::Na), names.location(address));
+                        let what =
+                            if ends_lifetime && party == later { "end of".to_owned() } else { kind.dotted(Mode::Na) };
+                        let label = format!("{what} {}", names.location(address));
                         remarks.push(Remark {
                             thread: point.thread,
                             time: point.time.into(),
