@@ -62,12 +62,16 @@ impl Format {
 
 /// Reads a closed program: `.wm`, a litmus test or Rust, chosen by the source's extension or content.
 pub fn read(source: &Arc<Source>) -> Result<Program> {
+    let to_be_reconciled = |mut program: Program| {
+        program.origin.reconcile = Some(reconcile);
+        program
+    };
     match Format::of(source) {
         Format::Wm => wm::program(source),
         Format::Litmus => litmus::program(source),
-        Format::Rust => rust::program(source),
+        Format::Rust => rust::program(source).map(to_be_reconciled),
         Format::Llvm => llvm::program(source),
-        Format::Listing => litmus::listing::program(source),
+        Format::Listing => litmus::listing::program(source).map(to_be_reconciled),
     }
 }
 
@@ -80,15 +84,21 @@ pub fn function_pairs(before: &Arc<Source>, after: &Arc<Source>, budget: &Budget
     }
 }
 
-/// Readies two programs that were read for being compared. Gives the model that the target's format
-/// implies, if that is not the one that the source's does.
-pub fn align(source: &mut Program, target: &mut Program) -> Option<&'static str> {
+/// A panic of the target must be seen though the source has none, and a listing takes its types from its source.
+fn reconcile(source: &mut Program, target: &mut Program) {
     if [&source, &target].iter().any(|program| Format::of_program(program) == Format::Rust) {
         rust::share_panics(source, target);
     }
     if Format::of_program(target) == Format::Listing {
         litmus::listing::align(source, target);
     }
+}
+
+/// Does now what `check` would do to two programs before it compares them, so that a caller can go on to change them. Gives
+/// the model that the target's format implies, if that is not the one that the source's does.
+pub fn align(source: &mut Program, target: &mut Program) -> Option<&'static str> {
+    reconcile(source, target);
+    (source.origin.reconcile, target.origin.reconcile) = (None, None);
     match (source.origin.model, target.origin.model) {
         (Some(_), None) if Format::of_program(target) != Format::Wm => Some(DEFAULT_MODEL),
         (of_source, of_target) => of_target.filter(|_| of_target != of_source),

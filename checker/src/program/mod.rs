@@ -115,6 +115,8 @@ pub struct Origin {
     pub debug_lines: Arc<[(Span, String)]>,
     /// For a fragment of a typed language: the values that a location or an input register can hold.
     pub widths: Arc<[(Name, Width)]>,
+    /// What its front end has yet to do to a source and a target, of which it is one, before they are compared.
+    pub reconcile: Option<fn(&mut Program, &mut Program)>,
 }
 
 impl PartialEq for Origin {

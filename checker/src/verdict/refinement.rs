@@ -96,6 +96,10 @@ pub fn check(
     target_model: &Model,
     options: &Options,
 ) -> Result<Refinement> {
+    let (mut source, mut target) = (Program { question: None, ..source.clone() }, target.clone());
+    if let Some(reconcile) = source.origin.reconcile.or(target.origin.reconcile) {
+        reconcile(&mut source, &mut target);
+    }
     let mut refinement = Refinement {
         verdict: Verdict::Sound,
         vacuous: false,
@@ -104,8 +108,8 @@ pub fn check(
         source_race: None,
         target_outcomes: 0,
         notes: Vec::new(),
-        source: compile(&Program { question: None, ..source.clone() }, source_model, options)?,
-        target: compile(&observe::as_source(source, target)?, target_model, options)?,
+        source: compile(&source, source_model, options)?,
+        target: compile(&observe::as_source(&source, &target)?, target_model, options)?,
         models: (source_model.clone(), target_model.clone()),
     };
     let target = refinement.explore(Side::Target, options, Goal::UnlessRacy);

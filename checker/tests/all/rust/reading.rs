@@ -1,4 +1,4 @@
-use deorder_checker::frontend::{Format, rust::share_panics};
+use deorder_checker::frontend::Format;
 use deorder_checker::{Model, Options, Source, Verdict, check, read};
 
 use super::{PRELUDE, behaviours, outcomes, rust, with_main};
@@ -94,9 +94,8 @@ fn the_outcome_holds_variables_cells_prints_and_panics() {
 
 #[test]
 fn an_assertion_that_only_the_target_has_is_observed() {
-    let (mut source, mut target) =
-        (rust(&with_main("X.load(Relaxed);")), rust(&with_main("assert!(X.load(Relaxed) == 1);")));
-    share_panics(&mut source, &mut target);
+    let (source, target) = (rust(&with_main("X.load(Relaxed);")), rust(&with_main("assert!(X.load(Relaxed) == 1);")));
+    
     let model = Model::builtin("rc11").unwrap();
     assert_eq!(check(&source, &model, &target, &model, &Options::default()).unwrap().verdict, Verdict::Unsound);
 }
