@@ -1,5 +1,6 @@
 //! The `deorder` command: arguments, files and rendering. The libraries hold all the semantics.
 
+mod address_space;
 mod commands;
 mod compilers;
 mod files;
@@ -17,6 +18,8 @@ mod whole;
 use std::process::ExitCode;
 
 use clap::Parser;
+use deorder_checker::Error;
+use deorder_transforms::STACK_BYTES;
 
 use session::{Session, Status};
 
@@ -36,22 +39,25 @@ Example:
 
 Exit status: 0 sound or passed, 1 unsound or failed, 2 bad input or usage, 3 inconclusive.";
 
-/// Enough for the deepest input that the limits let through, in a build without optimization too.
-const STACK_BYTES: usize = 64 << 20;
-
 fn main() -> ExitCode {
     if let Some(status) = compilers::cargo::wrap() {
         return status;
     }
     let cli = Cli::parse();
+    address_space::share_one_heap();
     let work = move || {
         Session::start(cli.common).and_then(|session| cli.command.run(&session)).unwrap_or_else(|error| {
             render::error::report(&error);
             Status::BadInput
         })
     };
-    let status =
-        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).ok().and_then(|thread| thread.join().ok());
+    let status = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
+        Ok(thread) => thread.join().ok(),
+        Err(error) => {
+            render::error::report(&Error::new(format!("cannot start a thread: {error}")).help("raise `ulimit -v`"));
+            None
+        }
+    };
     watch::finish();
     status.unwrap_or(Status::BadInput).into()
 }

@@ -15,10 +15,7 @@ use deorder_transforms::{Rule, functions};
 use serde::Serialize;
 
 use crate::flags::{self, Common};
-use crate::{files, watch};
-
-/// The rule files under rules/, each with its path.
-pub const EMBEDDED_RULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
+use crate::{address_space, files, watch};
 
 /// How a command ends. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,14 +67,15 @@ impl Session {
     pub fn start(common: Common) -> Result<Session> {
         let mut options = Options::default().with_timeout(common.timeout);
         options.unroll = common.unroll;
-        options.jobs =
-            common.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(1024);
+        let jobs = common.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(1024);
+        let (jobs, memory) = address_space::fit(jobs, common.memory)?;
+        options.jobs = jobs;
         options.explorer = match common.explorer {
             flags::Explorer::Auto => Explorer::Auto,
             flags::Explorer::Plain => Explorer::Plain,
             flags::Explorer::Xmc => Explorer::Xmc,
         };
-        watch::start(&options.budget, common.memory);
+        watch::start(&options.budget, memory);
         if common.verbose {
             watch::show_steps();
         }

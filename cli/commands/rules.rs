@@ -10,7 +10,7 @@ use serde_json::{Value as Json, json};
 use crate::files;
 use crate::flags::RuleFlags;
 use crate::render::columns;
-use crate::session::{EMBEDDED_RULES, Session, Status};
+use crate::session::{Session, Status};
 
 /// List the rules and mappings, or show one
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub struct Args {
 
 /// The built-in rules, and those of the files and folders at `paths`, which replace any of the same name.
 pub fn load(session: &Session, paths: &[PathBuf]) -> Result<Rules> {
-    let builtin = Rules::builtin(EMBEDDED_RULES.iter().map(|(name, text)| Source::new(*name, *text)));
+    let builtin = Rules::shipped();
     builtin.with(&sources(session, paths)?)
 }
 

@@ -1,4 +1,7 @@
-//! Rules, rewriting, context search and optimization of concurrent programs.
+//! Proves transformations of concurrent programs sound, or finds the context that breaks them.
+//!
+//! A [`Checker`] checks two modules, two fragments or a rule in all contexts, and derives tables. [`Rules`] are read from
+//! YAML or shipped, and can be applied to a closed program:
 //!
 //! ```
 //! use deorder_checker::{Model, Options, Source, Verdict, check, read};
@@ -24,6 +27,7 @@
 //! The items documented here are the public API, and they keep working in later releases. What
 //! rustdoc hides is shared with the `deorder` command, and may change in any release.
 
+mod checker;
 #[doc(hidden)]
 pub mod context;
 #[doc(hidden)]
@@ -34,6 +38,8 @@ pub mod optimize;
 pub mod prove;
 #[doc(hidden)]
 pub mod refute;
+#[doc(hidden)]
+pub mod report;
 #[doc(hidden)]
 pub mod rewrite;
 #[doc(hidden)]
@@ -53,5 +59,8 @@ pub mod verify;
 #[doc(hidden)]
 pub mod yaml;
 
+#[doc(hidden)]
+pub use checker::STACK_BYTES;
+pub use checker::{Checker, Entry, Report};
 #[doc(inline)]
 pub use rule::{Rule, Rules};

@@ -30,6 +30,12 @@ impl File {
 }
 
 impl Rules {
+    /// The rules that ship with deorder, mappings included.
+    pub fn shipped() -> Rules {
+        const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
+        Rules::builtin(FILES.iter().map(|&(name, text)| Source::new(name, text)))
+    }
+
     /// Reads a rule file. The error holds everything that is wrong with it.
     pub fn parse(source: &Arc<Source>) -> Result<Rules> {
         Rules::default().with(std::slice::from_ref(source))

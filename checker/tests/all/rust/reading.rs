@@ -95,7 +95,7 @@ fn the_outcome_holds_variables_cells_prints_and_panics() {
 #[test]
 fn an_assertion_that_only_the_target_has_is_observed() {
     let (source, target) = (rust(&with_main("X.load(Relaxed);")), rust(&with_main("assert!(X.load(Relaxed) == 1);")));
-    
+
     let model = Model::builtin("rc11").unwrap();
     assert_eq!(check(&source, &model, &target, &model, &Options::default()).unwrap().verdict, Verdict::Unsound);
 }

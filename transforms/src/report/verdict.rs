@@ -1,5 +1,7 @@
 //! Verdicts as text.
 
+use crate::context::{Counterexample, Coverage, Finding};
+use crate::functions::FunctionFinding;
 use deorder_checker::explain::Forbidden;
 use deorder_checker::explore::Stop;
 use deorder_checker::frontend::Format;
@@ -7,8 +9,6 @@ use deorder_checker::frontend::llvm::demangled;
 use deorder_checker::program::Origin;
 use deorder_checker::verdict::{Reason, Side};
 use deorder_checker::{Options, Refinement, Verdict};
-use deorder_transforms::context::{Counterexample, Coverage, Finding};
-use deorder_transforms::functions::FunctionFinding;
 
 use super::{columns, count, execution, indent, shape};
 

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed=rules");
+    // A package has its own copy. In a checkout that is a link, which some systems cannot make.
+    let root = env::current_dir()?.join(if Path::new("rules").is_dir() { "" } else { ".." });
+    println!("cargo::rerun-if-changed={}", root.join("rules").display());
     let mut files = Vec::new();
-    collect(Path::new("rules"), &mut files)?;
+    collect(&root.join("rules"), &mut files)?;
     files.sort();
     let entries = files.iter().map(|path| {
-        let name = path.to_string_lossy().replace('\\', "/");
-        format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {name:?}))),\n")
+        let name = path.strip_prefix(&root).unwrap_or(path).to_string_lossy().replace('\\', "/");
+        format!("({name:?}, include_str!({path:?})),\n")
     });
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
     fs::write(out.join("rules.rs"), format!("&[\n{}]\n", entries.collect::<String>()))

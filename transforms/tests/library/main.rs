@@ -1,0 +1,42 @@
+//! The documented calls, with documented items only.
+
+use std::time::Duration;
+
+use deorder_checker::{Model, Source, Verdict, check};
+use deorder_transforms::{Checker, Rules};
+
+mod example;
+
+#[test]
+fn the_manual_shows_the_example_that_runs() {
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/library.md")).unwrap();
+    assert!(page.contains(include_str!("example.rs")));
+}
+
+#[test]
+fn fragments_are_proved_or_come_with_a_counterexample() {
+    let model = Model::builtin("rc11").unwrap();
+    let checker = Checker::new().model(model.clone());
+    let [source, target] = ["[x]sc := 1; a := [y]rlx", "a := [y]rlx; [x]sc := 1"]
+        .map(|body| Source::new("a.wm", format!("thread {{ {body} }}")));
+    let (before, after) = checker.fragments(&source, &target).unwrap().entries.remove(0).counterexample.unwrap();
+    assert_eq!(check(&before, &model, &after, &model, &Default::default()).unwrap().verdict, Verdict::Unsound);
+    assert!(checker.clone().requires("no-mixed-sc").unwrap().fragments(&source, &target).unwrap().is_proved());
+    assert!(checker.requires("no-mixed").is_err());
+}
+
+#[test]
+fn shipped_rules_and_tables_take_one_call() {
+    let rules = Rules::shipped();
+    assert!(Checker::new().rule(rules.get("x86").unwrap()).unwrap().is_proved());
+    let table = Checker::new().model(Model::builtin("tso").unwrap()).reorder_table().unwrap();
+    assert!(table.get("W.tso; R.tso").unwrap().proved);
+    assert_eq!(table.get("R.tso; W.tso").unwrap().verdict, Verdict::Unsound);
+}
+
+#[test]
+fn an_inconclusive_report_says_why() {
+    let report = Checker::new().timeout(Duration::ZERO).rule(Rules::shipped().get("merge-loads").unwrap()).unwrap();
+    assert_eq!(report.verdict(), Verdict::Inconclusive);
+    assert!(report.to_string().contains("the time limit ran out"), "{report}");
+}
