@@ -5,10 +5,12 @@ mod decode;
 mod error;
 pub mod limits;
 mod source;
+mod tokens;
 
 pub(crate) use comment::comment_length;
 pub use error::{Diagnostic, Error, Result, did_you_mean};
 pub use source::{Source, Span};
+pub(crate) use tokens::{Tokens, reads_tokens};
 
 /// FNV-1a, spelt out because addresses and shards need the same digest in every build and on every machine.
 pub fn digest(text: &str) -> u64 {

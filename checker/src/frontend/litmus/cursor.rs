@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use super::header::Arch;
 use super::lexer::{Class, NESTING, Token, tokens};
-use crate::text::{Error, Result, Source, Span, limits};
+use crate::text::{Error, Result, Source, Span, Tokens, limits, reads_tokens};
 
 pub(super) struct Cursor<'a> {
     pub source: &'a Arc<Source>,
     pub arch: Arch,
     /// Whether the text is what a compiler printed, and no litmus test.
     pub is_listing: bool,
-    tokens: Vec<Token<'a>>,
-    at: usize,
+    tokens: Tokens<Token<'a>>,
     depth: usize,
 }
+
+reads_tokens!(Cursor, Token);
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a Arc<Source>, start: usize, arch: Arch) -> Result<Cursor<'a>> {
@@ -22,39 +23,8 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn of_listing(source: &'a Arc<Source>, tokens: Vec<Token<'a>>, arch: Arch) -> Cursor<'a> {
-        Cursor { source, arch, is_listing: true, tokens, at: 0, depth: 0 }
-    }
-
-    /// The index of the next token.
-    pub fn position(&self) -> usize {
-        self.at
-    }
-
-    pub fn seek(&mut self, position: usize) {
-        self.at = position;
-    }
-
-    pub fn ahead(&self, count: usize) -> Token<'a> {
-        self.tokens[(self.at + count).min(self.tokens.len() - 1)]
-    }
-
-    pub fn peek(&self) -> Token<'a> {
-        self.ahead(0)
-    }
-
-    pub fn span(&self) -> Span {
-        self.peek().span
-    }
-
-    /// From `start` to the end of the last token taken.
-    pub fn since(&self, start: Span) -> Span {
-        start.to(self.tokens[self.at.saturating_sub(1)].span)
-    }
-
-    pub fn take(&mut self) -> Token<'a> {
-        let token = self.peek();
-        self.at += usize::from(token.class != Class::End);
-        token
+        let tokens = Tokens::new(tokens.into_iter().map(|token| (token, token.span)));
+        Cursor { source, arch, is_listing: true, tokens, depth: 0 }
     }
 
     pub fn at(&self, text: &str) -> bool {
@@ -66,9 +36,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
-        let found = self.at(text);
-        self.at += usize::from(found);
-        found
+        self.tokens.take_if(self.at(text))
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {
@@ -114,7 +82,7 @@ impl<'a> Cursor<'a> {
 
     /// Where one of `words` first stands.
     pub fn first_of(&self, words: &[&str]) -> Option<Span> {
-        self.tokens.iter().find(|token| words.contains(&token.text)).map(|token| token.span)
+        self.find(|token| words.contains(&token.text))
     }
 
     pub fn error(&self, span: Span, message: impl Into<String>) -> Error {

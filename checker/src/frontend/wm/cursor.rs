@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::lexer::{Token, tokens};
 use crate::program::{Mode, Name};
-use crate::text::{Error, Result, Source, Span, limits};
+use crate::text::{Error, Result, Source, Span, Tokens, limits, reads_tokens};
 
 /// Words that cannot be a name, because a statement or an expression starts with them.
 const KEYWORDS: [&str; 16] = [
@@ -35,8 +35,7 @@ pub fn is_name(word: &str) -> bool {
 
 pub(super) struct Parser<'a> {
     pub source: &'a Arc<Source>,
-    tokens: Vec<(Token<'a>, Span)>,
-    at: usize,
+    tokens: Tokens<Token<'a>>,
     depth: usize,
     /// Whether names are final names, such as `1:a` and `buf[2]`.
     pub final_names: bool,
@@ -45,45 +44,18 @@ pub(super) struct Parser<'a> {
     pub exits: Vec<(Option<Name>, bool)>,
 }
 
+reads_tokens!(Parser, Token);
+
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Arc<Source>, pattern: bool) -> Result<Parser<'a>> {
         Ok(Parser {
             source,
-            tokens: tokens(source, pattern)?,
-            at: 0,
+            tokens: Tokens::new(tokens(source, pattern)?),
             depth: 0,
             final_names: false,
             in_asm: false,
             exits: Vec::new(),
         })
-    }
-
-    pub fn peek(&self) -> Token<'a> {
-        self.peek_at(0)
-    }
-
-    pub fn peek_at(&self, ahead: usize) -> Token<'a> {
-        self.tokens.get(self.at + ahead).map_or(Token::End, |&(token, _)| token)
-    }
-
-    /// The span of the next token.
-    pub fn span(&self) -> Span {
-        self.tokens[self.at].1
-    }
-
-    /// From `start` to the end of the last token taken.
-    pub fn since(&self, start: Span) -> Span {
-        start.to(self.tokens[self.at.saturating_sub(1)].1)
-    }
-
-    /// Whether the next `count` tokens follow the last one taken with no space in between.
-    pub fn touching(&self, count: usize) -> bool {
-        let run = self.tokens.get(self.at.saturating_sub(1)..self.at + count);
-        run.is_some_and(|run| run.windows(2).all(|pair| pair[0].1.end == pair[1].1.start))
-    }
-
-    pub fn bump(&mut self) {
-        self.at = (self.at + 1).min(self.tokens.len() - 1);
     }
 
     /// Whether the next token is this symbol or word.
@@ -92,20 +64,16 @@ impl<'a> Parser<'a> {
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
-        let found = self.at(text);
-        if found {
-            self.bump();
-        }
-        found
+        self.tokens.take_if(self.at(text))
     }
 
     /// Takes `text` even if line breaks come first, and otherwise takes nothing.
     pub fn eat_below(&mut self, text: &str) -> bool {
-        let before = self.at;
+        let before = self.position();
         self.skip_newlines();
         let found = self.eat(text);
         if !found {
-            self.at = before;
+            self.seek(before);
         }
         found
     }
@@ -116,21 +84,21 @@ impl<'a> Parser<'a> {
 
     pub fn skip_newlines(&mut self) {
         while self.peek() == Token::Newline {
-            self.bump();
+            self.take();
         }
     }
 
     /// Skips line breaks and semicolons.
     pub fn skip_separators(&mut self) {
         while self.peek() == Token::Newline || self.at(";") {
-            self.bump();
+            self.take();
         }
     }
 
     pub fn name(&mut self) -> Result<Name> {
         match self.peek() {
             Token::Word(word) if !KEYWORDS.contains(&word) => {
-                self.bump();
+                self.take();
                 Ok(word.into())
             }
             Token::Word(word) => Err(self.expected("a name").help(format!("`{word}` is a keyword"))),

@@ -28,7 +28,7 @@ impl Parser<'_> {
     /// `[address]`.
     pub fn address(&mut self) -> Result<Expr> {
         self.expect("[")?;
-        let address = match (self.peek(), self.peek_at(1)) {
+        let address = match (self.peek(), self.ahead(1)) {
             (Token::Word(_), Token::Symbol("]" | "+" | "-")) => self.nested(|parser| {
                 let base = Expr::register(format!("{UNDECIDED}{}", parser.name()?));
                 parser.rest_of_expr(base)
@@ -45,7 +45,7 @@ impl Parser<'_> {
     /// `a`, `1:a`, `x` or `buf[2]`.
     pub fn final_name(&mut self) -> Result<Name> {
         if let Token::Int(thread) = self.peek() {
-            self.bump();
+            self.take();
             self.expect(":")?;
             return Ok(format!("{thread}:{}", self.name()?).into());
         }
@@ -54,7 +54,7 @@ impl Parser<'_> {
             return Ok(name);
         }
         let Token::Int(index) = self.peek() else { return Err(self.expected("the number of a cell")) };
-        self.bump();
+        self.take();
         self.expect("]")?;
         Ok(format!("{name}[{index}]").into())
     }
@@ -75,7 +75,7 @@ impl Parser<'_> {
             && let Some(op) = BinaryOp::named(symbol)
             && let Some(precedence) = op.precedence().filter(|&precedence| precedence >= least)
         {
-            self.bump();
+            self.take();
             self.skip_newlines();
             // A chain of operators is a tree as deep as it is long.
             self.deepen()?;
@@ -94,35 +94,35 @@ impl Parser<'_> {
                 return Ok(Expr::unary(op, self.nested(Self::operand)?));
             }
         }
-        match (self.peek(), self.peek_at(1)) {
+        match (self.peek(), self.ahead(1)) {
             (Token::Int(value), next) => {
-                self.bump();
+                self.take();
                 // `1:a` is a register, and `c ? 1 : a` is not.
                 if self.final_names && next == Token::Symbol(":") && self.touching(2) {
-                    self.bump();
+                    self.take();
                     return Ok(Expr::register(format!("{value}:{}", self.name()?)));
                 }
                 Ok(Expr::Int(value))
             }
             (Token::Word(word @ ("true" | "false")), _) => {
-                self.bump();
+                self.take();
                 Ok(Expr::Int(i64::from(word == "true")))
             }
             (Token::Word(function), Token::Symbol("(")) => self.call(function),
             (Token::Word(_), _) if self.final_names => Ok(Expr::Register(self.final_name()?)),
             (Token::Word(_), _) => Ok(Expr::Register(self.name()?)),
             (Token::Symbol("&"), _) => {
-                self.bump();
+                self.take();
                 Ok(Expr::Address(self.name()?))
             }
             (Token::Symbol("("), _) => {
-                self.bump();
+                self.take();
                 let inner = self.expr()?;
                 self.expect(")")?;
                 Ok(inner)
             }
             (Token::Symbol("["), _) if self.final_names => {
-                self.bump();
+                self.take();
                 let name = self.final_name()?;
                 self.expect("]")?;
                 Ok(Expr::Register(name))
@@ -137,7 +137,7 @@ impl Parser<'_> {
     /// A cast such as `i32(e)`, or an operator that is written as a function.
     fn call(&mut self, function: &str) -> Result<Expr> {
         let span = self.span();
-        self.bump();
+        self.take();
         self.expect("(")?;
         let call = if let Some(width) = Width::named(function) {
             Expr::unary(UnaryOp::Cast(width), self.expr()?)

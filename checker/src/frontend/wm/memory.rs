@@ -18,8 +18,8 @@ impl Parser<'_> {
     pub fn at_update(&self) -> bool {
         let Token::Word(word) = self.peek() else { return false };
         let head = word.split('_').next().unwrap_or(word);
-        let opens = self.peek_at(1) == Token::Symbol("(")
-            || self.peek_at(4) == Token::Symbol("(") && self.peek_at(3) == Token::Symbol(">");
+        let opens = self.ahead(1) == Token::Symbol("(")
+            || self.ahead(4) == Token::Symbol("(") && self.ahead(3) == Token::Symbol(">");
         opens && (head == "cas" || UpdateOp::ALL.iter().any(|op| op.name() == head))
     }
 
@@ -35,7 +35,7 @@ impl Parser<'_> {
                 let error = self.error(self.span(), "a non-temporal store is inline assembly");
                 return Err(error.help("write `asm { [x] :=nt 1 }`"));
             }
-            self.bump();
+            self.take();
             access.mode = Mode::Nt;
         }
         Ok(StmtKind::Store { access, value: self.expr()? })
@@ -43,7 +43,7 @@ impl Parser<'_> {
 
     pub fn fence(&mut self, word: &str) -> Result<StmtKind> {
         let span = self.span();
-        self.bump();
+        self.take();
         let mode = match (word, self.in_asm) {
             ("sfence", true) => Mode::Sf,
             ("mfence", true) => Mode::Mf,
@@ -96,7 +96,7 @@ impl Parser<'_> {
     fn width(&mut self) -> Result<Width> {
         let width = if let Token::Word(word) = self.peek() { Width::named(word) } else { None };
         let width = width.ok_or_else(|| self.expected("an integer type such as i32 or u8"))?;
-        self.bump();
+        self.take();
         self.expect(">")?;
         Ok(width)
     }
@@ -107,7 +107,7 @@ impl Parser<'_> {
         let address = self.address()?;
         let mode = if let Token::Word(word) = self.peek() {
             let mode = self.mode(kind, Some(word), self.span())?;
-            self.bump();
+            self.take();
             mode
         } else {
             self.mode(kind, None, self.since(start))?

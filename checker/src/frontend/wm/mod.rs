@@ -65,7 +65,7 @@ impl Parser<'_> {
         let Token::Word(word) = self.peek() else {
             return Err(self.expected("`thread`, `init`, `observe` or a question"));
         };
-        self.bump();
+        self.take();
         let repeated = match (negated, word) {
             (false, "thread") => {
                 program.threads.push(Thread { body: self.block()?, span: self.since(start) });
@@ -133,7 +133,7 @@ impl Parser<'_> {
         if array {
             let Token::Int(given @ 1..) = self.peek() else { return Err(self.expected("a length of at least 1")) };
             length = usize::try_from(given).unwrap_or(usize::MAX);
-            self.bump();
+            self.take();
             self.expect("]")?;
         }
         if length > room {

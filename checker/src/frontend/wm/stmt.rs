@@ -49,15 +49,15 @@ impl Parser<'_> {
             return self.update(None);
         }
         let Token::Word(word) = self.peek() else { return Err(self.expected("a statement")) };
-        match (word, self.peek_at(1)) {
+        match (word, self.ahead(1)) {
             (_, Token::Symbol(":=")) => self.assignment(),
             (_, Token::Symbol(":")) => self.labelled(),
             ("skip", _) => {
-                self.bump();
+                self.take();
                 Ok(StmtKind::Skip)
             }
             ("assume", _) => {
-                self.bump();
+                self.take();
                 Ok(StmtKind::Assume(self.expr()?))
             }
             ("if", _) => self.conditional(),
@@ -65,7 +65,7 @@ impl Parser<'_> {
             ("break" | "continue", _) => self.jump(word == "break"),
             ("par", _) => self.par(),
             ("lock" | "unlock", _) => {
-                self.bump();
+                self.take();
                 self.expect("(")?;
                 let address = self.address()?;
                 self.expect(")")?;
@@ -74,7 +74,7 @@ impl Parser<'_> {
             ("fence" | "sfence" | "mfence", _) => self.fence(word),
             _ if word.starts_with("fence_") => self.fence(word),
             (_, Token::Symbol("=")) => {
-                self.bump();
+                self.take();
                 Err(self.expected("`:=`"))
             }
             _ => {
@@ -145,7 +145,7 @@ impl Parser<'_> {
 
     fn jump(&mut self, is_break: bool) -> Result<StmtKind> {
         let start = self.span();
-        self.bump();
+        self.take();
         let label = if matches!(self.peek(), Token::Word(_)) { Some(self.name()?) } else { None };
         let exit =
             self.exits.iter().rev().find(|(own, is_loop)| if label.is_some() { *own == label } else { *is_loop });
@@ -164,7 +164,7 @@ impl Parser<'_> {
         self.expect("par")?;
         let outer = std::mem::take(&mut self.exits);
         let mut blocks = vec![self.block()?, self.block()?];
-        while self.peek_at(usize::from(self.peek() == Token::Newline)) == Token::Symbol("{") {
+        while self.ahead(usize::from(self.peek() == Token::Newline)) == Token::Symbol("{") {
             blocks.push(self.block()?);
         }
         self.exits = outer;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::lexer::{Class, Token};
 use super::syntax::*;
 use crate::model::dag::{Role, Test};
-use crate::text::{Error, Result, Source, Span, limits};
+use crate::text::{Error, Result, Source, Span, Tokens, limits, reads_tokens};
 
 /// From the loosest to the tightest.
 const OPERATORS: [(&str, Binary); 6] = [
@@ -22,40 +22,35 @@ const OPERATORS: [(&str, Binary); 6] = [
 
 pub struct Parser<'a> {
     source: &'a Arc<Source>,
-    tokens: Vec<Token<'a>>,
-    at: usize,
+    tokens: Tokens<Token<'a>>,
     depth: usize,
 }
 
+reads_tokens!(Parser, Token);
+
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Arc<Source>, tokens: Vec<Token<'a>>) -> Parser<'a> {
-        Parser { source, tokens, at: 0, depth: 0 }
+        Parser { source, tokens: Tokens::new(tokens.into_iter().map(|token| (token, token.span))), depth: 0 }
     }
 
     pub fn file(mut self) -> Result<Vec<Instruction>> {
         // The title is a string or a word or two, and herd's `catdep` may follow.
-        while self.at < 3 && matches!(self.peek(0).class, Class::Name | Class::String) {
-            self.at += 1;
+        while self.position() < 3 && matches!(self.peek().class, Class::Name | Class::String) {
+            self.tokens.take();
         }
-        if self.at > 0 && self.peek(0).text == "=" {
+        if self.position() > 0 && self.peek().text == "=" {
             return Err(self.expected("an instruction").help("a definition starts with `let`"));
         }
         let instructions = self.instructions()?;
-        if self.peek(0).class == Class::End { Ok(instructions) } else { Err(self.no_instruction()) }
-    }
-
-    fn peek(&self, ahead: usize) -> Token<'a> {
-        self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
+        if self.peek().class == Class::End { Ok(instructions) } else { Err(self.no_instruction()) }
     }
 
     fn eat(&mut self, text: &str) -> bool {
-        let found = self.peek(0).text == text;
-        self.at += usize::from(found);
-        found
+        self.tokens.take_if(self.peek().text == text)
     }
 
     fn expected(&self, what: &str) -> Error {
-        let Token { class, text, span } = self.peek(0);
+        let Token { class, text, span } = self.peek();
         let found = if class == Class::End { "the end of the file".to_owned() } else { format!("`{text:.40}`") };
         Error::at(self.source, span, format!("expected {what}, found {found}"))
     }
@@ -70,11 +65,11 @@ impl<'a> Parser<'a> {
     }
 
     fn take(&mut self, class: Class, what: &str) -> Result<Name> {
-        let token = self.peek(0);
+        let token = self.peek();
         if token.class != class {
             return Err(self.expected(what));
         }
-        self.at += 1;
+        self.tokens.take();
         Ok(if class == Class::Name { token.text } else { token.text.trim_matches(['"', '\'']) }.into())
     }
 
@@ -83,18 +78,18 @@ impl<'a> Parser<'a> {
     }
 
     fn since(&self, start: usize) -> Span {
-        self.tokens[start].span.to(self.tokens[self.at.max(1) - 1].span)
+        self.tokens.since(self.get(start).1)
     }
 
     fn unsupported(&self, what: &str, help: &str) -> Error {
-        Error::at(self.source, self.peek(0).span, format!("deorder does not support {what}")).help(help)
+        Error::at(self.source, self.peek().span, format!("deorder does not support {what}")).help(help)
     }
 
     limits::bounded_nesting!(super::NESTING);
 
     fn too_deep(&self) -> Error {
         let message = format!("this is nested more than {} deep", super::NESTING);
-        Error::at(self.source, self.peek(0).span, message).help("name the inner parts with `let`")
+        Error::at(self.source, self.peek().span, message).help("name the inner parts with `let`")
     }
 
     fn separated<T>(&mut self, by: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
@@ -106,14 +101,14 @@ impl<'a> Parser<'a> {
     }
 
     fn list<T>(&mut self, close: &str, item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let items = if self.peek(0).text == close { Vec::new() } else { self.separated(",", item)? };
+        let items = if self.peek().text == close { Vec::new() } else { self.separated(",", item)? };
         self.expect(close).map(|()| items)
     }
 
     fn instructions(&mut self) -> Result<Vec<Instruction>> {
         let mut all = Vec::new();
-        while !matches!(self.peek(0).text, "" | "end" | "else") {
-            let start = self.at;
+        while !matches!(self.peek().text, "" | "end" | "else") {
+            let start = self.position();
             if self.eat("if") {
                 let holds = self.variant()?;
                 let then = self.nested(Self::instructions)?;
@@ -126,7 +121,7 @@ impl<'a> Parser<'a> {
                 self.label()?;
             } else {
                 // `let rec ... when CHECK` lets herd give up early, and means the same as the check alone.
-                if self.eat("when") && self.peek(0).text == "~" {
+                if self.eat("when") && self.peek().text == "~" {
                     return Err(self.unsupported("a negated check after `when`", "state it as an axiom of its own"));
                 }
                 let kind = self.instruction()?;
@@ -162,7 +157,7 @@ impl<'a> Parser<'a> {
         } else if self.eat("enum") {
             let (name, (), _) = (self.name()?, self.expect("=")?, self.eat("||"));
             InstructionKind::Enum(name, self.separated("||", |this| this.take(Class::Tag, "a tag such as 'once"))?)
-        } else if self.peek(0).text == "instructions" {
+        } else if self.peek().text == "instructions" {
             let help = "list the model's events in a comment such as `(* deorder kinds: R.rlx W.rlx F.sc *)`";
             return Err(self.unsupported("the `instructions` of bell files", help));
         } else {
@@ -171,7 +166,7 @@ impl<'a> Parser<'a> {
     }
 
     fn check(&mut self) -> Result<InstructionKind> {
-        let first = self.at;
+        let first = self.position();
         // A failed `assert` is reported as a flag is.
         let (role, inverted) = match () {
             () if self.eat("flag") => (Role::Flag, false),
@@ -179,15 +174,15 @@ impl<'a> Parser<'a> {
             () if self.eat("undefined_unless") => (Role::UndefinedUnless, false),
             () => (Role::Consistency, false),
         };
-        let (start, negated) = (self.at, self.eat("~") != inverted);
-        let test = match self.peek(0).text {
+        let (start, negated) = (self.position(), self.eat("~") != inverted);
+        let test = match self.peek().text {
             "acyclic" => Test::Acyclic,
             "irreflexive" => Test::Irreflexive,
             "empty" => Test::Empty,
-            _ if self.at == first => return Err(self.no_instruction()),
+            _ if self.position() == first => return Err(self.no_instruction()),
             _ => return Err(self.expected("`acyclic`, `irreflexive` or `empty`")),
         };
-        self.at += 1;
+        self.tokens.take();
         let operand = self.expr()?;
         Ok(InstructionKind::Check { role, test, negated, operand, statement: self.since(start), name: self.label()? })
     }
@@ -210,10 +205,10 @@ impl<'a> Parser<'a> {
             return self.expect(")").map(|()| holds);
         }
         self.eat("variant");
-        if self.peek(0).class != Class::String {
+        if self.peek().class != Class::String {
             return Err(self.unsupported("conditions on sets and relations", "only a variant in quotes can be tested"));
         }
-        self.at += 1;
+        self.tokens.take();
         Ok(false)
     }
 
@@ -224,7 +219,7 @@ impl<'a> Parser<'a> {
     fn bindings(&mut self) -> Result<Bindings> {
         let (recursive, mut names) = (self.eat("rec"), FxHashSet::default());
         let each = self.separated("and", |this| {
-            let (start, mut pattern) = (this.at, this.pattern()?);
+            let (start, mut pattern) = (this.position(), this.pattern()?);
             while this.eat(",") {
                 pattern.push(this.name()?);
             }
@@ -239,13 +234,13 @@ impl<'a> Parser<'a> {
 
     /// Any number of parameters, then `arrow` and the body.
     fn function(&mut self, arrow: &str) -> Result<Expr> {
-        let start = self.at;
-        if self.peek(0).class != Class::Name && self.peek(0).text != "(" {
+        let start = self.position();
+        if self.peek().class != Class::Name && self.peek().text != "(" {
             self.expect(arrow)?;
             if arrow == "->" {
                 return self.expr();
             }
-            let (first, parts) = (self.at, self.separated(",", Self::expr)?);
+            let (first, parts) = (self.position(), self.separated(",", Self::expr)?);
             return Ok(Expr { kind: tuple(parts), span: self.since(first) });
         }
         let function = Function { parameter: self.pattern()?, body: self.nested(|this| this.function(arrow))? };
@@ -258,9 +253,9 @@ impl<'a> Parser<'a> {
 
     /// Operands joined by the operators from `level` on.
     fn chain(&mut self, level: usize) -> Result<Expr> {
-        let start = self.at;
+        let start = self.position();
         let mut left = self.unary()?;
-        while let Some(found) = (level..OPERATORS.len()).find(|&found| OPERATORS[found].0 == self.peek(0).text) {
+        while let Some(found) = (level..OPERATORS.len()).find(|&found| OPERATORS[found].0 == self.peek().text) {
             let mut operands = vec![left];
             while self.eat(OPERATORS[found].0) {
                 operands.push(self.nested(|this| this.chain(found + 1))?);
@@ -271,13 +266,13 @@ impl<'a> Parser<'a> {
     }
 
     fn starts_atom(&self, ahead: usize) -> bool {
-        let token = self.peek(ahead);
+        let token = self.ahead(ahead);
         matches!(token.class, Class::Name | Class::Number | Class::Tag)
             || matches!(token.text, "(" | "[" | "{" | "begin")
     }
 
     fn unary(&mut self) -> Result<Expr> {
-        let (start, outer) = (self.at, self.depth);
+        let (start, outer) = (self.position(), self.depth);
         if self.eat("~") {
             let kind = ExprKind::Unary(Unary::Complement, Box::new(self.nested(Self::unary)?));
             return Ok(Expr { kind, span: self.since(start) });
@@ -293,16 +288,16 @@ impl<'a> Parser<'a> {
             expr = Expr { kind: ExprKind::Apply(parts), span: self.since(start) };
         }
         loop {
-            let op = match self.peek(0).text {
+            let op = match self.peek().text {
                 "+" => Unary::Plus,
                 "?" => Unary::Optional,
                 "^-1" => Unary::Inverse,
                 // Before an operand, a star is a product.
-                "*" if !self.starts_atom(1 + usize::from(self.peek(1).text == "~")) => Unary::Star,
+                "*" if !self.starts_atom(1 + usize::from(self.ahead(1).text == "~")) => Unary::Star,
                 _ => break,
             };
             self.deepen()?;
-            self.at += 1;
+            self.tokens.take();
             expr = Expr { kind: ExprKind::Unary(op, Box::new(expr)), span: self.since(start) };
         }
         self.depth = outer;
@@ -310,7 +305,7 @@ impl<'a> Parser<'a> {
     }
 
     fn keyword_expr(&mut self) -> Result<Expr> {
-        let start = self.at;
+        let start = self.position();
         let kind = if self.eat("let") {
             let (bindings, ()) = (self.nested(Self::bindings)?, self.expect("in")?);
             ExprKind::Let(bindings, Box::new(self.expr()?))
@@ -335,9 +330,9 @@ impl<'a> Parser<'a> {
     fn case(&mut self) -> Result<(Case, Expr)> {
         let case = if self.eat("{") {
             self.expect("}").map(|()| Case::Empty)?
-        } else if self.peek(0).class == Class::Tag {
+        } else if self.peek().class == Class::Tag {
             Case::Tag(self.take(Class::Tag, "a tag")?)
-        } else if self.peek(1).text == "->" && self.eat("_") {
+        } else if self.ahead(1).text == "->" && self.eat("_") {
             Case::Any
         } else {
             let (first, ()) = (self.name()?, self.expect("++")?);
@@ -348,8 +343,8 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self) -> Result<Expr> {
-        let start = self.at;
-        let kind = match self.peek(0).class {
+        let start = self.position();
+        let kind = match self.peek().class {
             _ if self.eat("_") => ExprKind::Universe,
             Class::Name => ExprKind::Name(self.name()?),
             Class::Tag => ExprKind::Tag(self.take(Class::Tag, "a tag")?),
@@ -359,7 +354,7 @@ impl<'a> Parser<'a> {
                 ExprKind::Unary(Unary::Identity, Box::new(self.expr().and_then(|set| self.expect("]").map(|()| set))?))
             }
             _ if self.eat("(") || self.eat("begin") => {
-                let close = if self.tokens[start].text == "(" { ")" } else { "end" };
+                let close = if self.get(start).0.text == "(" { ")" } else { "end" };
                 tuple(self.list(close, Self::expr)?)
             }
             _ => return Err(self.expected("a set or a relation")),

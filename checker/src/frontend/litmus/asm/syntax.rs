@@ -19,8 +19,8 @@ impl Cursor<'_> {
 
     /// Passes over an instruction, to be read once all labels are known.
     pub fn skip_instruction(&mut self, is_thumb: bool) -> Instruction {
-        let (start, first) = (self.position(), self.span());
-        self.seek(start + self.instruction_length());
+        let (start, first, length) = (self.position(), self.span(), self.instruction_length());
+        self.seek(start + length);
         Instruction { start, span: self.since(first), is_thumb }
     }
 
@@ -40,7 +40,8 @@ impl Cursor<'_> {
 
     /// The bytes by which the instruction here branches, if it ends in `.+4` or the like.
     pub(super) fn relative_branch(&mut self) -> Option<isize> {
-        self.seek(self.position() + self.instruction_length().checked_sub(3)?);
+        let last_three = self.position() + self.instruction_length().checked_sub(3)?;
+        self.seek(last_three);
         self.at_relative_branch().then(|| self.take())?;
         self.eat("+");
         self.number().ok()?.try_into().ok()
