@@ -214,7 +214,8 @@ fn nor_has_one_under_a_mutant_of_a_model() {
     let all: Vec<Vec<String>> = MODELS[..7].iter().map(|name| mutants(Builtin::named(name).unwrap().text)).collect();
     let proved = Cell::new(0);
     let property = |(model, mutant, pairs): (Index, Index, Vec<Pair>)| {
-        let text = mutant.get(model.get(&all));
+        let texts: &Vec<String> = model.get(&all);
+        let text: &String = mutant.get(texts);
         for (model, pair) in from_cat(text).iter().flat_map(|model| pairs.iter().map(move |pair| (model, pair))) {
             let holds = holds(model, pair).map_err(|error| TestCaseError::fail(format!("{error}\nunder\n{text}")))?;
             proved.set(proved.get() + usize::from(holds));
