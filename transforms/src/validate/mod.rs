@@ -73,8 +73,8 @@ pub fn prove<'a>(
         let reason = format!("functions are proved only under the model llvm, and not under {}", settings.model.name());
         return Err(Open::new(Obligation::Model, reason));
     }
-    if source.data_layout() != target.data_layout() || source.data_layout().big_endian {
-        return Err(Open::new(Obligation::Unsupported, "the data layouts differ, or are big-endian"));
+    if source.data_layout() != target.data_layout() {
+        return Err(Open::new(Obligation::Unsupported, "the data layouts differ"));
     }
     let read = |module: &Module<'a>| {
         let name = module.symbols.get_key_value(function).map(|(name, _)| module.resolve(name));
@@ -84,7 +84,15 @@ pub fn prove<'a>(
             Err(error) => Err(Open::new(Obligation::Unsupported, error.to_string())),
         }
     };
-    let (functions, session) = ([read(source)?, read(target)?], Session::new([source, target], settings));
+    refines([source, target], [read(source)?, read(target)?], settings)
+}
+
+fn refines<'a>(
+    modules: [&Module<'a>; 2],
+    functions: [Arc<Function<'a>>; 2],
+    settings: &Settings<'_, 'a>,
+) -> Result<Proof, Open> {
+    let (session, function) = (Session::new(modules, settings), functions[0].name);
     claims::attributes::check(&session, &functions)?;
     let (mut hints, mut tried, mut first) = (Hints::default(), Strategy::default(), None);
     loop {
@@ -94,7 +102,9 @@ pub fn prove<'a>(
         };
         log::debug!("@{function} is open under {tried:?}: {open} {:?}", open.spans);
         session.check_budget()?;
-        let is_final = matches!(open.obligation, Obligation::Budget);
+        let is_final = open.obligation == Obligation::Budget;
+        // No other pairing of loops can help with these.
+        hints.has_loops &= !matches!(open.obligation, Obligation::Attribute | Obligation::Unsupported);
         let first = first.get_or_insert(open);
         match tried.next(&hints).filter(|_| !is_final) {
             Some(next) => tried = next,
@@ -110,16 +120,17 @@ pub fn prove<'a>(
 impl Strategy {
     /// The next one that could make a difference.
     fn next(self, hints: &Hints<'_>) -> Option<Strategy> {
-        let (ticks, loops) = (!hints.silent.is_empty(), hints.has_loops);
+        let (ticks, loops) = (!hints.silent.is_empty() && hints.has_loops, hints.has_loops);
         let base = Strategy::default();
         let all = [
             (base, true),
             (Strategy { rotates: true, ..base }, ticks),
-            (Strategy { unrolls: true, ..base }, hints.has_lone_loop),
+            (Strategy { unrolls: true, ..base }, loops && hints.has_lone_loop),
             (Strategy { relates: true, ..base }, loops),
             (Strategy { relates: true, rotates: true, ..base }, ticks),
             (Strategy { peels: true, ..base }, loops),
             (Strategy { peels: true, rotates: true, ..base }, ticks),
+            (Strategy { sees_no_race: true, ..base }, hints.has_races),
             (Strategy { expands: true, ..base }, hints.has_callees),
         ];
         all.into_iter().skip_while(|it| it.0 != self).skip(1).find(|it| it.1).map(|it| it.0)
@@ -153,6 +164,7 @@ fn attempt<'a>(
             let mut assumed: Vec<String> = run.assumed.take().into_iter().map(str::to_owned).collect();
             *hints = shared.take();
             hints.has_callees |= !assumed.is_empty();
+            hints.has_loops |= !hints.silent.is_empty();
             assumed.sort_unstable();
             match result {
                 Ok(()) => return Ok(Proof { assumed }),

@@ -4,13 +4,15 @@ use std::cell::{Cell, RefCell};
 use std::hash::{BuildHasher, Hash};
 use std::rc::Rc;
 
-use deorder_checker::frontend::llvm::read::Module;
+use deorder_checker::frontend::llvm::read::ir::Function;
+use deorder_checker::frontend::llvm::read::{Linkage, Module};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::claims::aliasing::Record;
 use super::claims::labels::Labels;
 use super::code::graph::{Graph, Site};
-use super::code::promises::Library;
+use super::code::promises::{Library, has};
+use super::machine::access::Race;
 use super::product::template::Template;
 use super::state::memory::{Log, Memory};
 use super::state::objects::{Alloca, Objects, Set};
@@ -69,6 +71,8 @@ pub struct Strategy {
     pub peels: bool,
     /// Run a loop that only the source has round by round.
     pub unrolls: bool,
+    /// Let the source's `unordered` loads see no race, whatever the target's see.
+    pub sees_no_race: bool,
     /// Expand even the calls that both versions make.
     pub expands: bool,
 }
@@ -85,9 +89,12 @@ pub struct Hints<'a> {
     pub templates: FxHashMap<u64, Template>,
     /// Whether the function writes atomically through a `noalias` parameter, so that none of them hides.
     pub hands_over: bool,
+    /// The `noalias` parameters that others get to know of.
+    pub lent: FxHashSet<Term>,
     /// What the runs have met, and so which other strategies are worth a try.
     pub has_loops: bool,
     pub has_lone_loop: bool,
+    pub has_races: bool,
     pub has_callees: bool,
 }
 
@@ -132,8 +139,9 @@ pub struct Session<'m, 'a> {
     pub width: u32,
     solver: RefCell<Solver>,
     symbols: RefCell<FxHashMap<Name<'a>, Symbol>>,
+    successors: RefCell<FxHashMap<&'a str, &'a str>>,
     locals: RefCell<FxHashSet<Symbol>>,
-    answers: RefCell<FxHashMap<(Facts, Term), bool>>,
+    answers: RefCell<FxHashMap<(Facts, Term, bool), bool>>,
     /// The latest counter-models, which often refute the next goal too.
     models: RefCell<Vec<Assignment>>,
 }
@@ -149,6 +157,7 @@ impl<'m, 'a> Session<'m, 'a> {
             width: modules[0].data_layout().pointer().size as u32 * 8,
             solver: RefCell::new(solver),
             symbols: RefCell::default(),
+            successors: RefCell::default(),
             locals: RefCell::default(),
             answers: RefCell::default(),
             models: RefCell::default(),
@@ -157,6 +166,32 @@ impl<'m, 'a> Session<'m, 'a> {
 
     pub fn module(&self, side: Side) -> &'m Module<'a> {
         self.libraries[side as usize].module
+    }
+
+    /// What a symbol is called in the target. A pass may merge a function whose address means nothing with an equal one.
+    pub fn successor(&self, name: &'a str) -> &'a str {
+        let [source, target] = SIDES.map(|side| self.module(side));
+        let is_merged = || {
+            !target.symbols.contains_key(name)
+                && source.symbols.get(name).is_some_and(|it| it.linkage == Linkage::Local)
+        };
+        let Some(own) = is_merged().then(|| source.function(name).ok()).flatten().flatten() else {
+            return target.resolve(name);
+        };
+        let size = |name: &str| source.symbols.get(name).map(|it| source.source.slice(it.span).lines().count());
+        let is_twin = |other: &&'a str| {
+            let both_unnamed =
+                |other: &Function<'a>| [&own, other].iter().all(|it| has(&it.attributes, "unnamed_addr"));
+            let Some(Ok(Some(twin))) = (size(other) == size(name)).then(|| source.function(other)) else {
+                return false;
+            };
+            both_unnamed(&twin) && super::refines([source, source], [own.clone(), twin], self.settings).is_ok()
+        };
+        *self
+            .successors
+            .borrow_mut()
+            .entry(name)
+            .or_insert_with(|| target.defined.iter().copied().find(is_twin).unwrap_or(name))
     }
 
     pub fn symbol(&self, name: Name<'a>) -> Symbol {
@@ -168,27 +203,35 @@ impl<'m, 'a> Session<'m, 'a> {
     }
 
     pub fn proves(&self, facts: &Facts, goal: Term) -> bool {
-        let goal = facts.reduce(&self.t, goal);
-        goal == Term::TRUE
-            || *self.answers.borrow_mut().entry((facts.clone(), goal)).or_insert_with(|| self.ask(facts, goal))
+        self.ask(facts, goal, true)
     }
 
-    fn ask(&self, facts: &Facts, goal: Term) -> bool {
+    /// As [`Session::proves`], for a goal that is not worth a long search.
+    pub fn sees(&self, facts: &Facts, goal: Term) -> bool {
+        self.ask(facts, goal, false)
+    }
+
+    fn ask(&self, facts: &Facts, goal: Term, is_thorough: bool) -> bool {
         const MODELS_KEPT: usize = 4;
-        let (t, mut models) = (&self.t, self.models.borrow_mut());
-        if models
-            .iter_mut()
-            .any(|model| !model.holds(t, goal) && facts.0.iter().rev().all(|&fact| model.holds(t, fact)))
-        {
-            return false;
-        }
-        match self.solver.borrow_mut().solve(t, &facts.0, t.not(goal)) {
-            Answer::Unsatisfiable => return true,
-            Answer::Satisfiable(model) => models.insert(0, model),
-            Answer::Unknown => log::debug!("the solver gave up on {}", t.show(goal, 4)),
-        }
-        models.truncate(MODELS_KEPT);
-        false
+        let (t, goal, mut models) = (&self.t, facts.reduce(&self.t, goal), self.models.borrow_mut());
+        let refutes =
+            |model: &mut Assignment| !model.holds(t, goal) && facts.0.iter().rev().all(|&fact| model.holds(t, fact));
+        let search = || {
+            if models.iter_mut().any(refutes) {
+                return false;
+            }
+            let solve = if is_thorough { Solver::solve } else { Solver::glance };
+            let answer = solve(&mut self.solver.borrow_mut(), t, &facts.0, t.not(goal));
+            match answer {
+                Answer::Unsatisfiable => return true,
+                Answer::Satisfiable(model) => models.insert(0, model),
+                Answer::Unknown => log::debug!("the solver gave up on {}", t.show(goal, 4)),
+            }
+            models.truncate(MODELS_KEPT);
+            false
+        };
+        goal == Term::TRUE
+            || *self.answers.borrow_mut().entry((facts.clone(), goal, is_thorough)).or_insert_with(search)
     }
 
     /// Fails if time or room has run out.
@@ -201,6 +244,9 @@ impl<'m, 'a> Session<'m, 'a> {
         }
     }
 }
+
+/// The step at which choices were made, and what they were.
+pub type Chosen = (u64, Vec<Scalar>);
 
 /// One pass through both versions, under fixed hints.
 pub struct Run<'r, 'a> {
@@ -221,8 +267,10 @@ pub struct Run<'r, 'a> {
     pub constants: RefCell<FxHashMap<(Side, Term), Log>>,
     /// The bytes that can be read at a parameter for as long as the function runs.
     pub lasting: RefCell<FxHashMap<Term, u64>>,
-    /// What the target last chose where the language leaves a choice, by what it chose from, and at which step.
-    pub choices: RefCell<FxHashMap<[Term; 2], (u64, Vec<Scalar>)>>,
+    /// What the target last chose where the language leaves a choice, by what it chose from.
+    pub choices: RefCell<FxHashMap<[Term; 2], Chosen>>,
+    /// The target's `unordered` loads, by era and address.
+    pub races: RefCell<FxHashMap<[Term; 2], Vec<Race>>>,
     /// The roots that the source has said to be separate.
     pub separate: RefCell<FxHashSet<[Term; 2]>>,
     /// The function that stands for the results of calls that only read, in each state of memory.
@@ -258,6 +306,7 @@ impl<'r, 'a> Run<'r, 'a> {
             constants: RefCell::default(),
             lasting: RefCell::default(),
             choices: RefCell::default(),
+            races: RefCell::default(),
             separate: RefCell::default(),
             readings: RefCell::default(),
             records: RefCell::default(),
@@ -285,6 +334,15 @@ impl<'r, 'a> Run<'r, 'a> {
 
     pub fn unknown(&self, width: u32) -> Term {
         self.t.apply(self.fresh(&Set::default()), &[], width)
+    }
+
+    pub fn is_big_endian(&self) -> bool {
+        self.session.module(Side::Source).data_layout().big_endian
+    }
+
+    /// Turns whole bytes from their order in a number to their order in memory, or back.
+    pub fn in_order(&self, value: Scalar) -> Scalar {
+        if self.is_big_endian() { value.moved(|bits| self.t.reversed(bits, 8)) } else { value }
     }
 
     pub fn word(&self, value: u64) -> Term {

@@ -1,14 +1,14 @@
 //! Terms as circuits of shared gates.
 //!
-//! Functions, products and quotients are left as inputs. The solver says what they must be only when
-//! a model gets one wrong, and most proofs never need that.
+//! Functions, wide comparisons, products and quotients are left as inputs. The solver says what one
+//! must be only when a model gets it wrong, and a proof seldom needs them all.
 
 use std::ops::Not;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Binary, Node, Term, Terms, ones, signed};
+use super::{Assignment, Binary, Node, Term, Terms, ones, signed};
 
 /// The output of a gate, or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -52,6 +52,9 @@ pub enum Gate {
 
 pub struct Circuit {
     pub gates: Vec<Gate>,
+    /// The output of each gate when every variable and function has its arbitrary value.
+    pub usual: Vec<bool>,
+    arbitrary: Assignment,
     known: FxHashMap<Gate, Wire>,
     /// The lowest bit comes first.
     bits: FxHashMap<Term, Rc<[Wire]>>,
@@ -59,7 +62,8 @@ pub struct Circuit {
 
 impl Default for Circuit {
     fn default() -> Circuit {
-        Circuit { gates: vec![Gate::False], known: FxHashMap::default(), bits: FxHashMap::default() }
+        let (arbitrary, known, bits) = Default::default();
+        Circuit { gates: vec![Gate::False], usual: vec![false], arbitrary, known, bits }
     }
 }
 
@@ -74,6 +78,14 @@ fn inverted(bits: &[Wire]) -> Vec<Wire> {
 impl Circuit {
     fn gate(&mut self, gate: Gate) -> Wire {
         *self.known.entry(gate).or_insert_with(|| {
+            let of = |wire: Wire| self.usual[wire.gate()] != wire.is_negated();
+            self.usual.push(match gate {
+                Gate::False => false,
+                Gate::Input(term, bit) => self.arbitrary.values[&term] >> bit & 1 == 1,
+                Gate::And(a, b) => of(a) && of(b),
+                Gate::Xor(a, b) => of(a) != of(b),
+                Gate::Choose(condition, a, b) => of(if of(condition) { a } else { b }),
+            });
             self.gates.push(gate);
             Wire((self.gates.len() as u32 - 1) << 1)
         })
@@ -146,7 +158,7 @@ impl Circuit {
         a.iter().zip(b).fold(Wire::FALSE, |less, (&a, &b)| self.majority(!a, b, less))
     }
 
-    pub fn equal(&mut self, a: &[Wire], b: &[Wire]) -> Wire {
+    fn equal(&mut self, a: &[Wire], b: &[Wire]) -> Wire {
         let differences = self.each(a, b, Circuit::xor);
         differences.into_iter().rev().fold(Wire::TRUE, |same, differs| self.and(same, !differs))
     }
@@ -183,8 +195,7 @@ impl Circuit {
         a
     }
 
-    /// The true circuit of an operation.
-    pub fn binary(&mut self, op: Binary, a: &[Wire], b: &[Wire]) -> Vec<Wire> {
+    fn binary(&mut self, op: Binary, a: &[Wire], b: &[Wire]) -> Vec<Wire> {
         match op {
             Binary::Mul => self.multiply_add(vec![Wire::FALSE; a.len()], a, b),
             Binary::Udiv => self.divide(a, b).0,
@@ -202,13 +213,20 @@ impl Circuit {
         while let Some(&term) = pending.last() {
             let node = terms.node(term);
             let before = pending.len();
-            if !is_input(&node) {
+            if !is_input(terms, &node) {
                 pending.extend(node.operands().into_iter().filter(|operand| !self.bits.contains_key(operand)));
             }
             if pending.len() == before {
                 pending.pop();
                 if !self.bits.contains_key(&term) {
-                    let bits = self.build(term, &node, terms.width(term));
+                    if is_input(terms, &node) {
+                        self.arbitrary.value(terms, term);
+                    }
+                    let width = terms.width(term);
+                    let bits = match is_input(terms, &node) {
+                        true => (0..width).map(|bit| self.gate(Gate::Input(term, bit))).collect(),
+                        false => self.build(&node, width),
+                    };
                     self.bits.insert(term, bits.into());
                 }
             }
@@ -216,14 +234,21 @@ impl Circuit {
         self.bits[&root].clone()
     }
 
-    fn build(&mut self, term: Term, node: &Node, width: u32) -> Vec<Wire> {
-        let known = |operand: Term| self.bits[&operand].clone();
-        let all: Vec<Rc<[Wire]>> =
-            if is_input(node) { Vec::new() } else { node.operands().into_iter().map(known).collect() };
+    /// Whether an input has the value that its operation gives.
+    pub fn is_right(&mut self, terms: &Terms, input: Term) -> Wire {
+        let (node, own) = (terms.node(input), self.bits(terms, input));
+        node.operands().into_iter().for_each(|operand| _ = self.bits(terms, operand));
+        let exact = self.build(&node, terms.width(input));
+        self.equal(&own, &exact)
+    }
+
+    /// The circuit of an operation whose operands have theirs.
+    fn build(&mut self, node: &Node, width: u32) -> Vec<Wire> {
+        let all: Vec<Rc<[Wire]>> = node.operands().into_iter().map(|operand| self.bits[&operand].clone()).collect();
         match node {
             &Node::Constant(value) => constant(value, width),
-            &Node::Binary(op, ..) if !is_input(node) => self.binary(op, &all[0], &all[1]),
-            Node::Apply(..) | Node::Binary(..) => (0..width).map(|bit| self.gate(Gate::Input(term, bit))).collect(),
+            &Node::Binary(op, ..) => self.binary(op, &all[0], &all[1]),
+            Node::Apply(..) => unreachable!("a function has no circuit"),
             Node::Not(_) => inverted(&all[0]),
             Node::And(_) => all[1..].iter().fold(all[0].to_vec(), |bits, next| self.each(&bits, next, Circuit::and)),
             Node::Xor(..) => self.each(&all[0], &all[1], Circuit::xor),
@@ -256,6 +281,9 @@ impl Circuit {
 }
 
 /// Whether the circuit leaves the result of this operation open.
-pub fn is_input(node: &Node) -> bool {
-    matches!(node, Node::Apply(..) | Node::Binary(Binary::Mul | Binary::Udiv | Binary::Urem, ..))
+fn is_input(terms: &Terms, node: &Node) -> bool {
+    match node {
+        Node::Eq(a, _) | Node::Ult(a, _) | Node::Slt(a, _) => terms.width(*a) > 8,
+        _ => matches!(node, Node::Apply(..) | Node::Binary(Binary::Mul | Binary::Udiv | Binary::Urem, ..)),
+    }
 }

@@ -11,6 +11,7 @@
 mod arithmetic;
 mod circuit;
 mod compare;
+mod facts;
 mod logic;
 mod model;
 pub mod operators;

@@ -88,6 +88,12 @@ impl Terms {
         }
     }
 
+    /// The term with its groups of `size` bits in the opposite order.
+    pub fn reversed(&self, term: Term, size: u32) -> Term {
+        let groups = (0..self.width(term) / size).rev().map(|group| self.extract(term, group * size, size));
+        self.concat(&groups.collect::<Vec<Term>>())
+    }
+
     /// Its highest bit.
     pub fn sign(&self, term: Term) -> Term {
         self.extract(term, self.width(term) - 1, 1)

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Circuit, Gate, Wire};
 use super::model::{Assignment, Point, arbitrary};
-use super::{Node, Term, Terms};
+use super::{Node, Term, Terms, facts};
 
 #[derive(Debug)]
 pub enum Answer {
@@ -28,7 +28,7 @@ pub enum Answer {
 pub struct Solver {
     circuit: Circuit,
     budget: Budget,
-    /// The conflicts that one query may take.
+    /// The conflicts that one search may take. A query has a few searches at most.
     pub conflicts: u64,
 }
 
@@ -65,24 +65,67 @@ impl Solver {
 
     /// Whether the condition can hold together with all of the facts.
     pub fn solve(&mut self, terms: &Terms, facts: &[Term], condition: Term) -> Answer {
+        const MOST_SPLITS: u32 = 3;
+        self.solve_with(terms, facts, condition, Some(MOST_SPLITS))
+    }
+
+    /// As [`Solver::solve`], with one short search.
+    pub fn glance(&mut self, terms: &Terms, facts: &[Term], condition: Term) -> Answer {
+        self.solve_with(terms, facts, condition, None)
+    }
+
+    fn solve_with(&mut self, terms: &Terms, facts: &[Term], condition: Term, splits: Option<u32>) -> Answer {
         let facts: Vec<Term> = facts.iter().flat_map(|&fact| terms.conjuncts(fact)).collect();
-        let simpler = simplified(terms, &facts, condition);
+        let simpler = facts::under(terms, &facts, condition);
         if simpler == Term::FALSE || facts.contains(&Term::FALSE) {
             return Answer::Unsatisfiable;
         }
+        let mut answer = self.split(terms, [terms.conjuncts(simpler), facts], splits);
+        if let Answer::Satisfiable(model) = &mut answer {
+            assert!(model.holds(terms, condition), "the circuit and the evaluator agree");
+        }
+        answer
+    }
+
+    /// If a short search does not settle a query, it is split at a choice. Each half may then normalize further.
+    fn split(&mut self, terms: &Terms, lists: [Vec<Term>; 2], splits: Option<u32>) -> Answer {
+        let Some([conditions, facts]) = facts::propagate(terms, lists) else { return Answer::Unsatisfiable };
+        let answer = self.search(terms, &conditions, &facts, self.conflicts / 8, true);
+        let (Answer::Unknown, Some(splits)) = (&answer, splits) else { return answer };
+        let Some(choice) = facts::first_choice(terms, &conditions).filter(|_| splits > 0) else {
+            return self.search(terms, &conditions, &facts, self.conflicts, false);
+        };
+        for case in [choice, terms.not(choice)] {
+            match self.split(
+                terms,
+                [[conditions.clone(), terms.conjuncts(case)].concat(), facts.clone()],
+                Some(splits - 1),
+            ) {
+                Answer::Unsatisfiable => {}
+                answer => return answer,
+            }
+        }
+        Answer::Unsatisfiable
+    }
+
+    /// A search that `leans` keeps near the arbitrary values, at which few functions clash and most facts hold.
+    fn search(&mut self, terms: &Terms, conditions: &[Term], facts: &[Term], conflicts: u64, leans: bool) -> Answer {
         if self.circuit.gates.len() > MOST_GATES / 2 {
             self.circuit = Circuit::default();
         }
-        let limit = Limit { budget: self.budget.clone(), conflicts_left: self.conflicts };
+        let limit = Limit { budget: self.budget.clone(), conflicts_left: conflicts };
         let mut query = Query {
             terms,
             circuit: &mut self.circuit,
             sat: batsat::Solver::new(SolverOpts::default(), limit),
+            leans,
             literals: FxHashMap::default(),
             inputs: FxHashMap::default(),
             products: Vec::new(),
+            defined: FxHashSet::default(),
+            rounds: 0,
         };
-        query.require(simpler);
+        conditions.iter().for_each(|&condition| query.require(condition));
         loop {
             if self.budget.spent().is_some() || query.circuit.gates.len() > MOST_GATES {
                 return Answer::Unknown;
@@ -95,40 +138,28 @@ impl Solver {
                 return Answer::Unknown;
             }
             // A round costs as much as some conflicts, so that rounds are bounded too.
-            query.sat.cb_mut().conflicts_left = query.sat.cb().conflicts_left.saturating_sub(20);
-            if let Some(mut model) = query.refine(&facts) {
-                assert!(model.holds(terms, condition), "the circuit and the evaluator agree");
+            query.sat.cb_mut().conflicts_left = query.sat.cb().conflicts_left.saturating_sub(25);
+            if let Some(model) = query.refine(facts) {
                 return Answer::Satisfiable(model);
             }
         }
     }
 }
 
-/// The condition, with each fact in it replaced by true and each term that a fact fixes by its value.
-fn simplified(terms: &Terms, facts: &[Term], condition: Term) -> Term {
-    let mut known = FxHashMap::default();
-    for &fact in facts {
-        known.insert(fact, Term::TRUE);
-        match terms.node(fact) {
-            Node::Not(denied) => drop(known.insert(denied, Term::FALSE)),
-            Node::Eq(a, b) if terms.value(b).is_some() => drop(known.insert(a, b)),
-            Node::Eq(a, b) => drop(known.entry(a.max(b)).or_insert(a.min(b))),
-            _ => {}
-        }
-    }
-    terms.substitute(condition, &mut known)
-}
-
 struct Query<'a> {
     terms: &'a Terms,
     circuit: &'a mut Circuit,
     sat: batsat::Solver<Limit>,
+    leans: bool,
     /// For each gate that the SAT solver has been told of.
     literals: FxHashMap<usize, Lit>,
     /// The bits of each input that the SAT solver has been told of.
     inputs: FxHashMap<Term, Vec<(u32, Lit)>>,
     /// The products and quotients that are known to agree with their like on equal operands.
     products: Vec<Term>,
+    /// The inputs that have been given their circuits.
+    defined: FxHashSet<Term>,
+    rounds: usize,
 }
 
 impl Query<'_> {
@@ -147,7 +178,8 @@ impl Query<'_> {
         let (mut pending, mut new) = (vec![root], Vec::new());
         while let Some(wire) = pending.pop() {
             if let std::collections::hash_map::Entry::Vacant(entry) = self.literals.entry(wire.gate()) {
-                new.push((wire.gate(), *entry.insert(Lit::new(self.sat.new_var_default(), true))));
+                let first = if self.leans { lbool::new(self.circuit.usual[wire.gate()]) } else { lbool::UNDEF };
+                new.push((wire.gate(), *entry.insert(Lit::new(self.sat.new_var(first, true), true))));
                 match self.circuit.gates[wire.gate()] {
                     Gate::False | Gate::Input(..) => {}
                     Gate::And(a, b) | Gate::Xor(a, b) => pending.extend([a, b]),
@@ -192,6 +224,7 @@ impl Query<'_> {
 
     /// Gives the SAT solver's model if it is a true one, and otherwise adds clauses that rule it out.
     fn refine(&mut self, facts: &[Term]) -> Option<Assignment> {
+        const PATIENCE: usize = 12;
         let terms = self.terms;
         let (mut model, mut clashes, mut wrong) = (Assignment::default(), Vec::new(), Vec::new());
         let mut first_at: FxHashMap<Point, Term> = FxHashMap::default();
@@ -232,7 +265,17 @@ impl Query<'_> {
         }
         broken.iter().for_each(|&fact| self.require(fact));
         clashes.iter().for_each(|&(a, b)| self.congruence(a, b, false));
-        let settled = broken.is_empty() && clashes.is_empty();
+        // A search that keeps getting comparisons wrong is given them all.
+        self.rounds += 1;
+        let is_test = |term: &Term| matches!(terms.node(*term), Node::Eq(..) | Node::Ult(..) | Node::Slt(..));
+        let (tests, wrong): (Vec<Term>, Vec<Term>) = wrong.into_iter().partition(is_test);
+        let settled = broken.is_empty() && clashes.is_empty() && tests.is_empty();
+        let tests = if self.rounds > PATIENCE && !tests.is_empty() {
+            roots.into_iter().filter(is_test).collect()
+        } else {
+            tests
+        };
+        tests.into_iter().for_each(|test| self.define(test));
         self.multiply(wrong, settled);
         None
     }
@@ -268,11 +311,15 @@ impl Query<'_> {
             self.products.push(term);
         }
         for term in wrong.into_iter().filter(|_| settled && new.is_empty()) {
-            let Node::Binary(op, a, b) = terms.node(term) else { continue };
-            let [result, a, b] = [term, a, b].map(|term| self.circuit.bits(terms, term));
-            let exact = self.circuit.binary(op, &a, &b);
-            let same = self.circuit.equal(&result, &exact);
-            self.clause(&[same]);
+            self.define(term);
+        }
+    }
+
+    /// Gives an input its circuit.
+    fn define(&mut self, input: Term) {
+        if self.defined.insert(input) {
+            let is_right = self.circuit.is_right(self.terms, input);
+            self.clause(&[is_right]);
         }
     }
 }

@@ -4,3 +4,4 @@ mod contexts;
 mod proofs;
 mod readers;
 mod rules;
+mod validate;

@@ -106,10 +106,15 @@ fn partners(run: &Run<'_, '_>, record: &Record, source: &[Record]) -> Vec<Vec<Rc
 /// Whether the target's tag aliases all that the source's does.
 fn generalizes(run: &Run<'_, '_>, old: Node, new: Node) -> bool {
     let [source, target] = SIDES.map(|side| run.session.module(side));
+    // A last operand of 1 says that the memory never changes. The new form of a tag has a size before it.
     let is_constant = |side: Side, tag: Node| {
-        let operands = run.session.module(side).operands(tag);
-        matches!(operands[..], [_, _, _, Metadata::Int(1)] | [_, _, _, _, Metadata::Int(1)])
-            && !matches!(operands[0], Metadata::Node(base) if matches!(run.session.module(side).operands(base).first(), Some(Metadata::Node(_))) && operands.len() == 4)
+        let module = run.session.module(side);
+        let is_new = |base: Node| matches!(module.operands(base).first(), Some(Metadata::Node(_)));
+        match module.operands(tag)[..] {
+            [Metadata::Node(base), _, _, Metadata::Int(1)] => !is_new(base),
+            [_, _, _, _, Metadata::Int(1)] => true,
+            _ => false,
+        }
     };
     let is_within = |&(ty, offset): &(Node, i128)| {
         source.access_path(old).iter().any(|own| own.1 == offset && source.digest(own.0) == target.digest(ty))
@@ -119,7 +124,7 @@ fn generalizes(run: &Run<'_, '_>, old: Node, new: Node) -> bool {
 }
 
 pub fn check(run: &Run<'_, '_>) -> Result<(), Open> {
-    let ([source, target], module) = (&*run.records.borrow(), run.session.module(Side::Source));
+    let [source, target] = &*run.records.borrow();
     let fails = |record: &Record, what: &str| {
         Open::new(Obligation::Attribute, format!("the target's {what} does not follow from the source"))
             .at(Side::Target, record.span)
@@ -128,14 +133,15 @@ pub fn check(run: &Run<'_, '_>) -> Result<(), Open> {
     for record in target {
         run.session.check_budget()?;
         let (own, sets) = (&record.label, partners(run, record, source));
+        if sets.is_empty() && run.session.proves(&record.facts, run.t.not(record.guard)) {
+            continue;
+        }
         if own.invariant && !sets.iter().any(|set| set.iter().all(|label| label.invariant)) {
             return Err(fails(record, "`!invariant.load`"));
         }
         if let Some(new) = own.tbaa {
             let mut implies = |label: &Rc<Label>| {
-                let mut old =
-                    label.tbaa.into_iter().chain(label.fields.into_iter().flat_map(|fields| module.members(fields)));
-                old.any(|old| *tags.entry((old, new)).or_insert_with(|| generalizes(run, old, new)))
+                label.tbaa.is_some_and(|old| *tags.entry((old, new)).or_insert_with(|| generalizes(run, old, new)))
             };
             // A type just under the root, as `char` is, aliases all that the program has.
             let says_nothing = || run.session.module(Side::Target).access_path(new).len() <= 2;

@@ -5,14 +5,17 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use deorder_checker::frontend::llvm::read::ir::{Denied, Instruction, Node, Op, Typed};
+use deorder_checker::frontend::llvm::read::ir::{Denied, Instruction, Metadata, Node, Op, Typed};
 use rustc_hash::FxHashMap;
 
 use crate::validate::Side;
 use crate::validate::code::graph::Graph;
 use crate::validate::code::origins::{Origin, Origins};
+use crate::validate::code::promises::Library;
 use crate::validate::code::summary::Summary;
 use crate::validate::session::Session;
+use crate::validate::state::memory::Path;
+use crate::values::Term;
 
 /// A scope of one frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -24,6 +27,8 @@ pub enum Scope {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Label {
     pub tbaa: Option<Node>,
+    /// The types that enclose the access, by their digests.
+    pub path: Path,
     /// `!tbaa.struct`.
     pub fields: Option<Node>,
     pub invariant: bool,
@@ -34,7 +39,7 @@ pub struct Label {
 
 impl Label {
     pub fn unscoped(&self) -> Label {
-        Label { inside: Vec::new(), outside: Vec::new(), ..*self }
+        Label { inside: Vec::new(), outside: Vec::new(), path: self.path.clone(), ..*self }
     }
 
     /// Whether their scopes keep two accesses of one version apart.
@@ -48,17 +53,20 @@ impl Label {
 pub struct Labels<'l, 'a> {
     session: &'l Session<'l, 'a>,
     pub graphs: &'l [Graph<'a>; 2],
+    /// The source's. The inliner sees callees after their attributes have been inferred.
+    library: Library<'l, 'a>,
     /// By side, node, the instruction's place in the text, and the pointer.
     known: RefCell<FxHashMap<(Side, usize, u32, usize), Rc<Label>>>,
     origins: RefCell<FxHashMap<(Side, &'a str), Rc<Origins<'a>>>>,
     summaries: RefCell<FxHashMap<&'a str, Rc<Summary>>>,
     types: RefCell<FxHashMap<(Node, Node), bool>>,
+    paths: RefCell<FxHashMap<(Side, Node), Path>>,
 }
 
 impl<'l, 'a> Labels<'l, 'a> {
     pub fn new(session: &'l Session<'l, 'a>, graphs: &'l [Graph<'a>; 2]) -> Labels<'l, 'a> {
-        let (known, origins, summaries, types) = Default::default();
-        Labels { session, graphs, known, origins, summaries, types }
+        let (known, origins, summaries, types, paths) = Default::default();
+        Labels { session, graphs, library: session.libraries[0].inferred(), known, origins, summaries, types, paths }
     }
 
     /// Those of the function that a node is in.
@@ -77,6 +85,40 @@ impl<'l, 'a> Labels<'l, 'a> {
                 .or_insert_with(|| self.session.module(Side::Source).types_differ(tags.0, tags.1))
         };
         a.excludes(b) || a.tbaa.zip(b.tbaa).is_some_and(differ)
+    }
+
+    fn path(&self, side: Side, tag: Node) -> Path {
+        let module = self.session.module(side);
+        let path = || module.access_path(tag).into_iter().map(|(ty, offset)| (module.digest(ty), offset)).collect();
+        self.paths.borrow_mut().entry((side, tag)).or_insert_with(path).clone()
+    }
+
+    /// The label with the type of a field, if there is one.
+    pub fn typed(&self, side: Side, label: &Rc<Label>, tag: Option<Node>) -> Rc<Label> {
+        tag.map_or(label.clone(), |tag| {
+            Rc::new(Label { tbaa: Some(tag), path: self.path(side, tag), ..Label::clone(label) })
+        })
+    }
+
+    /// The parts of a copy of this size: the offset, the size and the type of each field or gap.
+    pub fn fields(&self, side: Side, label: &Label, size: Term) -> Vec<(u64, Term, Option<Node>)> {
+        let (t, whole) = (&self.session.t, vec![(0, size, None)]);
+        let Some((fields, total)) = label.fields.zip(t.value(size)) else { return whole };
+        let (mut parts, mut end) = (Vec::new(), 0);
+        for field in self.session.module(side).operands(fields).chunks(3) {
+            let [Metadata::Int(start), Metadata::Int(length), Metadata::Node(tag)] = *field else { return whole };
+            if start < end || length <= 0 || start.saturating_add(length) > total as i128 {
+                return whole;
+            }
+            parts.extend([(end, start - end, None), (start, length, Some(tag))]);
+            end = start + length;
+        }
+        parts.push((end, total as i128 - end, None));
+        parts.retain(|part| part.1 > 0);
+        parts
+            .into_iter()
+            .map(|(start, length, tag)| (start as u64, t.constant(length as u128, t.width(size)), tag))
+            .collect()
     }
 
     pub fn of_event(&self, side: Side, node: usize) -> Rc<Label> {
@@ -103,6 +145,7 @@ impl<'l, 'a> Labels<'l, 'a> {
             invariant: instruction.attached.invariant,
             ..Label::default()
         };
+        label.path = label.tbaa.map(|tag| self.path(side, tag)).unwrap_or_default();
         for around in graph.callers(node) {
             let aliasing = graph.lone(around).filter(|_| around != node).unwrap_or(instruction).attached.aliasing;
             let (scope, mut domains) =
@@ -127,7 +170,7 @@ impl<'l, 'a> Labels<'l, 'a> {
         instruction: &Instruction<'a>,
         pointer: Option<&Typed<'a>>,
     ) {
-        let (graph, library) = (&self.graphs[0], &self.session.libraries[0]);
+        let (graph, library) = (&self.graphs[0], &self.library);
         let (origins, mut origin) = (self.origins(Side::Source, node), Origin::default());
         pointer
             .map_or_else(|| instruction.op.operands(), |pointer| vec![pointer])
@@ -184,7 +227,7 @@ impl<'l, 'a> Labels<'l, 'a> {
             .summaries
             .borrow_mut()
             .entry(function.name)
-            .or_insert_with(|| Rc::new(Summary::of(&self.session.libraries[0], function)))
+            .or_insert_with(|| Rc::new(Summary::of(&self.library, function)))
             .clone();
         summary.captured.iter().filter(|it| it.2 == parameter).any(|&(from, index, _)| {
             let successors = |block: usize| {

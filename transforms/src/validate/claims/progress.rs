@@ -32,13 +32,14 @@ fn must_end(run: &Run<'_, '_>, side: Side, node: usize) -> Vec<bool> {
         .collect()
 }
 
-/// Checks a cycle of the product at these nodes, given which sides have surely moved in it.
-pub fn check(run: &Run<'_, '_>, nodes: [usize; 2], moved: [bool; 2]) -> Result<(), Open> {
+/// Checks a cycle of the product at these nodes, given which sides have surely moved in it, and whether a
+/// counter moves one way in every round.
+pub fn check(run: &Run<'_, '_>, nodes: [usize; 2], moved: [bool; 2], counts: impl Fn() -> bool) -> Result<(), Open> {
     let [source, target] = [Side::Source, Side::Target].map(|side| must_end(run, side, nodes[side as usize]));
     let source_ends = !source.is_empty() && !source.contains(&false);
     let reason = match moved {
         [false, _] => "the target may loop for ever where the source goes on",
-        [_, false] if !source_ends => "the source may loop for ever where the target goes on",
+        [_, false] if !source_ends && !counts() => "the source may loop for ever where the target goes on",
         _ if target.contains(&true) && !source.is_empty() && !source.contains(&true) => {
             "the target says that a loop ends, and the source does not"
         }

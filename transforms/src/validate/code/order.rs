@@ -100,10 +100,4 @@ impl Graph<'_> {
         let is_rotated = tests.iter().any(|test| test.1 == header);
         tests.into_iter().find(|test| !is_rotated && is_in_every_round(test.0)).map(|test| test.1)
     }
-
-    /// The header of the innermost loop that has this node.
-    pub fn header(&self, node: usize) -> Option<usize> {
-        let around = self.loops.iter().filter(|(_, members)| members.binary_search(&node).is_ok());
-        around.min_by_key(|(header, members)| (members.len(), **header)).map(|(header, _)| *header)
-    }
 }

@@ -145,11 +145,18 @@ pub struct Library<'m, 'a> {
     original: &'m Module<'a>,
     known: RefCell<FxHashMap<&'a str, Rc<Promises<'a>>>>,
     depth: std::cell::Cell<usize>,
+    /// Whether all that a body bears out counts, and not only what its attributes claim.
+    infers: bool,
 }
 
 impl<'m, 'a> Library<'m, 'a> {
     pub fn new(module: &'m Module<'a>, original: &'m Module<'a>) -> Library<'m, 'a> {
-        Library { module, original, known: RefCell::default(), depth: 0.into() }
+        Library { module, original, known: RefCell::default(), depth: 0.into(), infers: false }
+    }
+
+    /// The same library, as if a pass had inferred every attribute that is true.
+    pub fn inferred(&self) -> Library<'m, 'a> {
+        Library { infers: true, ..Library::new(self.module, self.original) }
     }
 
     pub fn function(&self, name: &'a str) -> Rc<Promises<'a>> {
@@ -169,13 +176,19 @@ impl<'m, 'a> Library<'m, 'a> {
             Some(original) => Promises::stated(original),
             None => Promises { uses: vec![Use::default(); claimed.uses.len()], ..Promises::default() },
         };
-        let is_inferred = (promises.effects, &promises.uses) != (claimed.effects, &claimed.uses);
+        let is_inferred = self.infers && !function.blocks.is_empty()
+            || (promises.effects, &promises.uses) != (claimed.effects, &claimed.uses);
         if is_inferred && !self.module.symbols[name].interposable && self.depth.get() < DEEPEST {
             // A recursive call meets only what was promised.
             self.known.borrow_mut().insert(name, Rc::new(promises.clone()));
             self.depth.set(self.depth.get() + 1);
             let summary = Summary::of(self, &function);
             self.depth.set(self.depth.get() - 1);
+            let claimed = if self.infers {
+                Promises { effects: summary.effects, uses: summary.uses.clone(), signature: None }
+            } else {
+                claimed
+            };
             promises.effects = joined(promises.effects, combine(claimed.effects, summary.effects, |a, b| a && b));
             for (index, own) in promises.uses.iter_mut().enumerate() {
                 *own = own.both(claimed.uses[index].either(summary.uses[index]));

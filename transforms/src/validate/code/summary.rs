@@ -77,6 +77,7 @@ impl<'a> Scan<'_, '_, 'a> {
     fn instruction(&mut self, instruction: &Instruction<'a>) {
         match &instruction.op {
             Op::Load { pointer, ordering, .. } => self.access(pointer, READS, ordering),
+            Op::Store { pointer, .. } if self.origins.variable(pointer).is_some() => {}
             Op::Store { value, pointer, ordering } => {
                 self.summary.effects.willreturn &= !ordering.volatile;
                 self.access(pointer, WRITES, ordering);

@@ -12,9 +12,17 @@ use crate::validate::Side;
 use crate::validate::claims::labels::Label;
 use crate::validate::session::{Halt, Name, Step};
 use crate::validate::state::memory::{Content, Log, Range, Reader};
-use crate::validate::state::objects::{Kind, Place, Set};
+use crate::validate::state::objects::{Kind, Place};
 use crate::validate::state::scalar::{Scalar, Value, choose_parts, slice};
 use crate::values::Term;
+
+/// An `unordered` load of the target.
+pub struct Race {
+    step: u64,
+    guard: Term,
+    held: Term,
+    found: Term,
+}
 
 impl<'r, 'a> Machine<'r, 'a> {
     pub(super) fn alignment(&self, instruction: &Instruction<'a>, ty: &Type) -> u64 {
@@ -78,7 +86,8 @@ impl<'r, 'a> Machine<'r, 'a> {
                     self.need_if(guard, t.truth(first.bits != self.run.session.apply(Name::Ended, &[], 8)));
                 }
                 self.note(guard, range, action, label);
-                self.thread.shared = memory.write(self.thread.shared, guard, range, content);
+                self.thread.shared =
+                    memory.write_as(self.thread.shared, guard, range, content, memory.tag(&label.path));
             }
         }
     }
@@ -90,38 +99,70 @@ impl<'r, 'a> Machine<'r, 'a> {
         pointer: &Typed<'a>,
         mode: Mode,
     ) -> Step<Value> {
+        let value = self.load_aligned(instruction, ty, pointer, mode, self.alignment(instruction, ty))?;
+        Ok(self.promise(value, &instruction.promised))
+    }
+
+    pub(super) fn load_aligned(
+        &mut self,
+        instruction: &'r Instruction<'a>,
+        ty: &Type,
+        pointer: &Typed<'a>,
+        mode: Mode,
+        align: u64,
+    ) -> Step<Value> {
         let (t, leaves, label) = (self.run.t, self.leaves(ty)?, self.label(instruction, pointer));
         if !ty.is_bytewise() {
             return self.unsupported(format!("a load of `{ty}`"));
         }
         let mut parts: Vec<Scalar> = Vec::new();
-        for (guard, range) in self.ranges(pointer, self.run.word(ty.store_size()), self.alignment(instruction, ty))? {
+        for (guard, range) in self.ranges(pointer, self.run.word(ty.store_size()), align)? {
             let log = self.reading(guard, range, &label)?;
             let own = match mode {
-                Mode::Na => self.run.memory.read(log, range, Reader::Plain).to_vec(),
+                Mode::Na => self.run.memory.read(log, range, Reader::Plain(self.run.memory.tag(&label.path))).to_vec(),
                 _ if ty.store_size() > 16 => return self.unsupported(format!("an atomic load of `{ty}`")),
                 _ => vec![self.load_unordered(log, range)],
             };
             parts = if parts.is_empty() { own } else { choose_parts(t, guard, &own, &parts) };
         }
-        let value =
-            leaves.iter().map(|leaf| Scalar::join(t, &slice(t, &parts, leaf.offset as u32 * 8, leaf.bits.into())));
-        Ok(self.promise(value.collect(), &instruction.promised))
+        let value = leaves.iter().map(|leaf| {
+            let bytes =
+                Scalar::join(t, &slice(t, &parts, leaf.offset as u32 * 8, u32::from(leaf.bits).next_multiple_of(8)));
+            self.run.in_order(bytes).extract(t, 0, leaf.bits.into())
+        });
+        Ok(value.collect())
     }
 
-    /// An `unordered` load gives what memory holds, or else what a racing store wrote.
+    /// An `unordered` load gives what memory holds, or else what a racing store wrote. The source may see any race
+    /// that the target has seen since the last synchronization, or none.
     fn load_unordered(&mut self, log: Log, range: Range) -> Scalar {
-        let (run, t, era) = (self.run, self.run.t, self.era);
-        let held = Scalar::join(t, &run.memory.read(log, range, Reader::Exact));
+        let (run, t, key) = (self.run, self.run.t, [self.era, range.at.address(self.run.t)]);
+        let [held, plain] =
+            [Reader::Exact, Reader::Plain(None)].map(|it| Scalar::join(t, &run.memory.read(log, range, it)));
         if matches!(run.memory.objects.kind(range.at.root), Some(Kind::Private(_) | Kind::Constant)) {
             return held;
         }
-        let among = [t.apply(run.session.symbol(Name::Freed), &[era, range.at.address(t)], 1), held.bits];
-        let racing = || {
-            let other = t.apply(run.fresh(&Set::default()), &[], held.width(t));
-            Scalar::choose(t, run.unknown(1), Scalar { bits: other, ..held }, held)
+        let (mut races, width, step) = (run.races.borrow_mut(), held.width(t), run.step.get().0);
+        if self.side == Side::Target {
+            let other = t.apply(run.fresh(&run.memory.objects.hiding()), &[], width);
+            let found = Scalar { bits: t.ite(run.unknown(1), other, held.bits), ..held };
+            races.entry(key).or_default().push(Race { step, guard: self.guard, held: held.bits, found: found.bits });
+            run.hints.borrow_mut().has_races = true;
+            // If it races, then so does a plain load.
+            self.segment.axioms.extend((t.value(plain.taint) != Some(0)).then(|| plain.allows(t, found)));
+            return found;
+        }
+        let seen = races.get(&key).filter(|_| !run.strategy.sees_no_race).map_or(&[][..], Vec::as_slice);
+        let (earlier, count) =
+            (seen.iter().take_while(|race| race.step != step).count(), self.followed.entry(key).or_default());
+        *count += 1;
+        // The n-th load of a segment prefers what the target's n-th found, and then the latest.
+        let preferred = seen.iter().chain(seen.get(earlier + *count - 1)).filter(|race| t.width(race.held) >= width);
+        let follow = |rest: Term, race: &Race| {
+            let [before, found] = [race.held, race.found].map(|bits| t.extract(bits, 0, width));
+            t.ite(t.and(race.guard, t.eq(before, held.bits)), found, rest)
         };
-        self.choice(among, racing).map_or(held, |chosen| Scalar { bits: chosen.bits, ..held })
+        Scalar { bits: preferred.fold(held.bits, follow), ..held }
     }
 
     /// The writes that store a value.
@@ -137,7 +178,7 @@ impl<'r, 'a> Machine<'r, 'a> {
             let (bytes, align) =
                 (u32::from(leaf.bits).div_ceil(8), 1 << (align | leaf.offset as u64).trailing_zeros().min(32));
             let range = Range::sized(t, at.shifted(t, leaf.offset.into()), bytes.into(), align);
-            pieces.push((range, Content::Value(scalar.moved(|bits| t.zext(bits, bytes * 8)))));
+            pieces.push((range, Content::Value(self.run.in_order(scalar.moved(|bits| t.zext(bits, bytes * 8))))));
         }
         Ok(pieces)
     }
@@ -174,9 +215,12 @@ impl<'r, 'a> Machine<'r, 'a> {
             let run = self.run;
             move || Scalar::defined(t, run.unknown(1))
         });
-        let (result, new) =
-            self.apply(&atomic, old, fail.filter(|it| it.width(t) == 1).map_or(Term::FALSE, |it| it.bits));
-        self.write(Term::TRUE, range, Content::Value(new), Action::Write, &label);
+        let (result, new) = self.apply(
+            &atomic,
+            self.run.in_order(old),
+            fail.filter(|it| it.width(t) == 1).map_or(Term::FALSE, |it| it.bits),
+        );
+        self.write(Term::TRUE, range, Content::Value(self.run.in_order(new)), Action::Write, &label);
         if matches!(atomic.operation, Operation::Update(_)) {
             self.split(&result, atomic.ty)
         } else {
@@ -192,28 +236,44 @@ impl<'r, 'a> Machine<'r, 'a> {
         may_overlap: bool,
     ) -> Step {
         let (t, [(to, to_align), (from, from_align), (size, _)]) = (self.run.t, arguments);
-        let (size, mut contents) = (t.zext(self.decide(size)?, self.run.session.width), Vec::new());
+        let (size, mut writes) = (t.zext(self.decide(size)?, self.run.session.width), Vec::new());
         if t.value(size) == Some(0) {
             return Ok(());
         }
-        if from.ty.is_pointer() {
-            let label = self.label(instruction, from);
-            for (guard, range) in self.ranges(from, size, from_align)? {
-                contents.push((guard, Content::Copy(self.reading(guard, range, &label)?, range.at)));
-            }
-        } else {
-            contents.push((Term::TRUE, Content::Fill(self.scalar(from)?.moved(|bits| t.zext(bits, 8)))));
+        let sources = if from.ty.is_pointer() { self.ranges(from, size, from_align)? } else { Vec::new() };
+        let (targets, labels) =
+            (self.ranges(to, size, to_align)?, [from, to].map(|pointer| self.label(instruction, pointer)));
+        for ((own, source), (guard, target)) in
+            sources.iter().flat_map(|source| targets.iter().map(move |it| (source, it))).filter(|_| !may_overlap)
+        {
+            let is_same = t.eq(source.at.address(t), target.at.address(t));
+            self.need_if(t.and(*own, *guard), t.implies(self.run.memory.meet(*source, *target), is_same));
         }
-        let label = self.label(instruction, to);
-        for (guard, range) in self.ranges(to, size, to_align)? {
-            for (own, content) in &contents {
-                if let (Content::Copy(_, at), false) = (content, may_overlap) {
-                    let meets = self.run.memory.meet(range, Range { at: *at, size, align: from_align });
-                    self.need_if(t.and(guard, *own), t.implies(meets, t.eq(at.address(t), range.at.address(t))));
-                }
-                self.write(t.and(guard, *own), range, content.clone(), Action::Write, &label);
+        // Each field is copied by an access of its own type. All are read before any is written.
+        for (offset, size, tag) in self.run.labels.fields(self.side, &labels[1], size) {
+            let part = |range: &Range| Range {
+                at: range.at.shifted(t, offset.into()),
+                size,
+                align: 1 << (range.align | offset).trailing_zeros(),
+            };
+            let [read, written] = labels.each_ref().map(|label| self.run.labels.typed(self.side, label, tag));
+            let mut own = Vec::new();
+            for (guard, source) in &sources {
+                own.push((*guard, Content::Copy(self.reading(*guard, part(source), &read)?, part(source).at)));
+            }
+            if sources.is_empty() {
+                own.push((Term::TRUE, Content::Fill(self.scalar(from)?.moved(|bits| t.zext(bits, 8)))));
+            }
+            for (guard, target) in &targets {
+                writes.extend(
+                    own.iter()
+                        .map(|(own, content)| (t.and(*guard, *own), part(target), content.clone(), written.clone())),
+                );
             }
         }
+        writes
+            .into_iter()
+            .for_each(|(guard, range, content, label)| self.write(guard, range, content, Action::Write, &label));
         Ok(())
     }
 }

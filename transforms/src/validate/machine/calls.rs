@@ -69,6 +69,7 @@ impl<'r, 'a> Machine<'r, 'a> {
             }
             self.set(Some(index), value);
         }
+        self.await_objects();
         Ok(())
     }
 
@@ -226,7 +227,10 @@ impl<'r, 'a> Machine<'r, 'a> {
     pub(super) fn split(&self, parts: &[Scalar], ty: &Type) -> Step<Value> {
         let (t, mut low) = (self.run.t, 0);
         let leaves = self.leaves(ty)?;
-        if leaves.iter().map(|leaf| u32::from(leaf.bits)).sum::<u32>() > parts.iter().map(|part| part.width(t)).sum() {
+        if self.run.is_big_endian() && parts.len() != leaves.len()
+            || leaves.iter().map(|leaf| u32::from(leaf.bits)).sum::<u32>()
+                > parts.iter().map(|part| part.width(t)).sum()
+        {
             return self.unsupported(format!("this cast to `{ty}`"));
         }
         let leaf = |bits: u32| {

@@ -7,7 +7,7 @@ use deorder_checker::frontend::llvm::read::{Linkage, Module};
 use super::Machine;
 use crate::validate::Side;
 use crate::validate::code::origins::Origins;
-use crate::validate::session::{Name, SIDES, Step, digest};
+use crate::validate::session::{Name, SIDES, Session, Step, digest};
 use crate::validate::state::memory::{Content, Entry, Log, Range};
 use crate::validate::state::objects::{Kind, Object, Place};
 use crate::validate::state::scalar::{Scalar, Value};
@@ -35,16 +35,18 @@ fn is_never_written<'a>(module: &Module<'a>, name: &'a str, variable: &Variable<
 }
 
 /// A digest of a constant, which is the same in any module.
-fn contents<'a>(module: &Module<'a>, constant: &Typed<'a>, depth: usize) -> u64 {
-    let all =
-        |parts: Vec<&Typed<'a>>| parts.into_iter().map(|part| contents(module, part, depth)).collect::<Vec<u64>>();
+fn contents<'a>(session: &Session<'_, 'a>, side: Side, constant: &Typed<'a>, depth: usize) -> u64 {
+    let module = session.module(side);
+    let all = |parts: Vec<&Typed<'a>>| {
+        parts.into_iter().map(|part| contents(session, side, part, depth)).collect::<Vec<u64>>()
+    };
     let value = match &constant.value {
         Operand::Global(name) => {
             match module.variable(name).ok().flatten().filter(|it| it.constant && it.unnamed_address) {
                 Some(inner) if depth < 4 => {
-                    inner.initializer.as_ref().map_or(digest(name), |it| contents(module, it, depth + 1))
+                    inner.initializer.as_ref().map_or(digest(name), |it| contents(session, side, it, depth + 1))
                 }
-                _ => digest(module.resolve(name)),
+                _ => digest(session.successor(module.resolve(name))),
             }
         }
         Operand::Aggregate(parts) => digest(all(parts.iter().collect())),
@@ -136,8 +138,7 @@ impl<'a> Machine<'_, 'a> {
     fn declare_global(&mut self, written: &'a str) -> Step<Term> {
         let (run, [source, target]) = (self.run, SIDES.map(|side| self.run.session.module(side)));
         let (module, own) = (run.session.module(self.side), run.session.module(self.side).resolve(written));
-        // A pass may make one function another name for an equal one.
-        let name = target.resolve(own);
+        let name = run.session.successor(own);
         let [old, new, variable] = [source, target, module].map(|module| module.variable(name).ok().flatten());
         let Some(symbol) = module.symbols.get(own) else {
             return self.unsupported(format!("`@{own}`, which is not declared"));
@@ -150,7 +151,8 @@ impl<'a> Machine<'_, 'a> {
         let is_anonymous =
             is_constant && symbol.linkage == Linkage::Local && new.as_ref().is_none_or(|new| new.unnamed_address);
         let initializer = variable.as_ref().and_then(|variable| variable.initializer.as_ref());
-        let anonymous = initializer.filter(|_| is_anonymous).map(|it| Name::Anonymous(contents(module, it, 0)));
+        let anonymous =
+            initializer.filter(|_| is_anonymous).map(|it| Name::Anonymous(contents(run.session, self.side, it, 0)));
         let root = run.session.apply(anonymous.unwrap_or(Name::Global(name)), &[], run.session.width);
         run.globals.borrow_mut().insert((self.side, written), root);
         run.named.borrow_mut().insert((self.side, root), own);
@@ -183,7 +185,7 @@ impl<'a> Machine<'_, 'a> {
             named(self.side).or(named(Side::Source)).or(named(Side::Target)).expect("a constant has a name");
         let variable = run.session.module(side).variable(name).ok().flatten();
         let initializer = variable.as_ref().filter(|it| it.definitive).and_then(|it| it.initializer.as_ref());
-        let unknown = Name::Anonymous(digest((root, initializer.map(|it| contents(run.session.module(side), it, 0)))));
+        let unknown = Name::Anonymous(digest((root, initializer.map(|it| contents(run.session, side, it, 0)))));
         let mut log = run.memory.add(Entry::Unknown(run.session.symbol(unknown)));
         if let Some(initializer) = initializer.filter(|it| it.ty.size <= LARGEST) {
             let (own, at) = (std::mem::replace(&mut self.side, side), Place { root, offset: run.word(0) });

@@ -138,7 +138,11 @@ impl<'r, 'a> Machine<'r, 'a> {
             _ => return self.unsupported("this instruction"),
         };
         let (t, size) = (self.run.t, ty.store_size());
-        if !(1..=16).contains(&size) || ty.element().bits().is_none() || !ty.is_bytewise() {
+        if !(1..=16).contains(&size)
+            || ty.element().bits().is_none()
+            || !ty.is_bytewise()
+            || self.run.is_big_endian() && ty.bits().is_none()
+        {
             return self.unsupported(format!("a volatile or atomic access of type `{ty}`"));
         }
         let (address, align) = (self.address(pointer)?, self.alignment(instruction, ty));

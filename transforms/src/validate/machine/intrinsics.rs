@@ -2,7 +2,10 @@
 
 use deorder_checker::frontend::llvm::read::ir::{Attributes, Call, Instruction, Operand, Typed};
 
+use deorder_checker::program::Mode;
+
 use super::Machine;
+use crate::validate::code::promises::has;
 use crate::validate::session::{Name, Step};
 use crate::validate::state::scalar::{Scalar, Value};
 use crate::values::{Term, ones};
@@ -41,15 +44,31 @@ pub fn filled_bytes(call: &Call<'_>) -> Option<u64> {
     }
 }
 
+/// The size, if it is a short `memcmp` or `bcmp` of the C library. Compilers turn those into loads.
+fn compared_bytes(call: &Call<'_>) -> Option<u64> {
+    let is_known =
+        matches!(call.direct()?, "memcmp" | "bcmp") && !has(&call.attributes, "nobuiltin") && call.then.is_none();
+    match call.arguments[..] {
+        [_, _, (Typed { value: Operand::Int(size @ 1..=16), .. }, _)] if is_known => Some(size as u64),
+        _ => None,
+    }
+}
+
 /// Whether a call is to an intrinsic that has a meaning here, and is no event.
 pub fn is_quiet(call: &Call<'_>) -> bool {
     let is_plain =
         || matches!(call.arguments[..], [_, _, _, (Typed { value: Operand::Zero | Operand::Int(0), .. }, _)]);
-    is_annotation(call) || among(call, &OPERATIONS).is_some() || among(call, &COPIES).is_some() && is_plain()
+    is_annotation(call)
+        || compared_bytes(call).is_some()
+        || among(call, &OPERATIONS).is_some()
+        || among(call, &COPIES).is_some() && is_plain()
 }
 
 impl<'r, 'a> Machine<'r, 'a> {
     pub(super) fn intrinsic(&mut self, instruction: &'r Instruction<'a>, call: &'r Call<'a>) -> Step<Value> {
+        if let Some(size) = compared_bytes(call) {
+            return self.compare_bytes(instruction, call, size);
+        }
         let last = call.arguments.last().map(|argument| &argument.0);
         match (among(call, &ANNOTATIONS).or(among(call, &COPIES)), last) {
             (Some("lifetime.start"), Some(pointer)) => self.mark_life(pointer, true)?,
@@ -67,6 +86,26 @@ impl<'r, 'a> Machine<'r, 'a> {
             (None, _) => return self.operation(among(call, &OPERATIONS).expect("the call is quiet"), call),
         }
         Ok(Value::default())
+    }
+
+    fn compare_bytes(&mut self, instruction: &'r Instruction<'a>, call: &'r Call<'a>, size: u64) -> Step<Value> {
+        let (t, module, mut sides) = (self.run.t, self.run.session.module(self.side), Vec::new());
+        let is_own = call.direct().is_some_and(|name| module.defined.contains(&name));
+        let Some(width) = call.returns.bits().filter(|bits| (16..=64).contains(bits) && !is_own) else {
+            return self.unsupported("this `memcmp`");
+        };
+        let ty = module.data_layout().integer(size as u32 * 8);
+        for (pointer, attributes) in &call.arguments[..2] {
+            self.argument(pointer, [Some(attributes), None])?;
+            let bytes = self.load_aligned(instruction, &ty, pointer, Mode::Na, 1)?[0];
+            sides.push(self.run.in_order(bytes).moved(|bits| t.reversed(bits, 8)));
+        }
+        // Only its sign is known.
+        let (a, b) = (sides[0].bits, sides[1].bits);
+        let magnitude = self.run.session.apply(Name::Operation(format!("{:?}", call.direct())), &[a, b], width);
+        let sign = if call.direct() == Some("memcmp") { t.ult(a, b) } else { t.sign(magnitude) };
+        let unequal = t.concat(&[Term::TRUE, t.extract(magnitude, 1, width - 2), sign]);
+        Ok([self.derived(t.ite(t.eq(a, b), t.constant(0, width), unequal), &sides)].into())
     }
 
     fn assume(&mut self, call: &'r Call<'a>, condition: &Typed<'a>) -> Step {
@@ -152,9 +191,7 @@ impl<'r, 'a> Machine<'r, 'a> {
             }
             ("bswap" | "bitreverse", _) if name == "bitreverse" || width % 8 == 0 => {
                 let size = if name == "bswap" { 8 } else { 1 };
-                a.moved(|it| {
-                    t.concat(&(0..width / size).rev().map(|at| t.extract(it, at * size, size)).collect::<Vec<Term>>())
-                })
+                a.moved(|bits| t.reversed(bits, size))
             }
             ("fshl" | "fshr", &[_, b, by]) if alike => {
                 let by = t.urem(by.bits, number(width.into()));

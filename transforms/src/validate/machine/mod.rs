@@ -3,7 +3,7 @@
 //! Both arms of a branch are run, and their states are merged where they meet, so the work grows
 //! with the size of the code and not with the number of its paths. The result is a [`Segment`].
 
-mod access;
+pub mod access;
 mod arithmetic;
 mod calls;
 mod constants;

@@ -53,7 +53,12 @@ impl<'a> Machine<'_, 'a> {
         let (t, end) = (self.run.t, at.plus(self.run.t, size));
         let freed = match self.lasting(at.root) {
             Some(_) => Term::FALSE,
-            None => self.run.session.apply(Name::Freed, &[self.era, at.root], 1),
+            None => {
+                // Nobody else can free what a `noalias` parameter points at, unless they are given it.
+                let is_argument = matches!(self.run.memory.objects.kind(at.root), Some(Kind::Argument { .. }));
+                let is_safe = is_argument && !self.run.hints.borrow().lent.contains(&at.root);
+                self.run.session.apply(Name::Freed, &[if is_safe { self.run.word(0) } else { self.era }, at.root], 1)
+            }
         };
         let there = t.all([self.is_inside(at), self.is_inside(end), t.not(freed), t.not(t.sign(size))]);
         t.implies(t.nonzero(size), there)

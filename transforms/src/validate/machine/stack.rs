@@ -121,6 +121,18 @@ impl<'r, 'a> Machine<'r, 'a> {
         root
     }
 
+    /// An object of the source is dead until its frame begins, while its partner may be there from the start.
+    pub(super) fn await_objects(&mut self) {
+        let run = self.run;
+        let is_paired = |alloca: &Alloca| {
+            alloca.0 == Side::Source && matches!(run.hints.borrow().exposed.get(alloca), Some(Some(_)))
+        };
+        for (alloca, _, size, align) in run.allocas(self.side).filter(|it| is_paired(&it.0)) {
+            let root = self.create(alloca, size, align);
+            self.reset(Term::TRUE, root, false);
+        }
+    }
+
     pub(super) fn allocate(&mut self, instruction: &Instruction<'a>) -> Step<Value> {
         let Some((size, align)) = layout(instruction) else { return self.unsupported("an `alloca` of no fixed size") };
         if self.graph.nodes[self.node].depth > self.graph.nodes[self.graph.frame(self.node).starts[0]].depth {
@@ -156,7 +168,7 @@ impl<'r, 'a> Machine<'r, 'a> {
         let (t, mut parts) = (self.run.t, Vec::new());
         for (guard, at) in self.cases(pointer.bits)? {
             let range = Range::sized(t, at, size, 1);
-            let own = self.run.memory.read(self.reading(guard, range, &Rc::default())?, range, Reader::Plain);
+            let own = self.run.memory.read(self.reading(guard, range, &Rc::default())?, range, Reader::Plain(None));
             parts = if parts.is_empty() { own.to_vec() } else { choose_parts(t, guard, &own, &parts) };
         }
         Ok(parts)

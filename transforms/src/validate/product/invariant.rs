@@ -5,6 +5,7 @@
 //! one variable. The general state must cover the state that enters the loop, and each that comes round.
 //! To cover a state, it must allow all that the target's part allows, and no more than the source's does.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -15,7 +16,7 @@ use super::stretch::differs;
 use super::template::{Cast, Changes, Guess, Home, Slot, Template, Varying, WIDEST};
 use crate::validate::machine::Machine;
 use crate::validate::session::{Halt, Run, SIDES, Step};
-use crate::validate::state::memory::{Content, Entry, Range, Reader, Scope};
+use crate::validate::state::memory::{Content, Entry, Log, Range, Reader, Scope};
 use crate::validate::state::objects::{Place, Set, union};
 use crate::validate::state::scalar::{Scalar, zip};
 use crate::validate::{Obligation, Open, Side};
@@ -38,6 +39,8 @@ pub struct Head<'a> {
     pub entry: Joint<'a>,
     pub general: Joint<'a>,
     pub variables: Vec<Variable>,
+    /// Which variable and which direction show that the loop ends.
+    pub order: Cell<Option<usize>>,
 }
 
 /// Whether the value of a slot in the general state covers its `actual` one.
@@ -57,7 +60,8 @@ impl Changes {
 impl<'a> Head<'a> {
     pub fn new<'r>(run: &'r Run<'r, 'a>, entry: Joint<'a>) -> Step<Head<'a>> {
         let (name, time) = (run.step.get().0, run.memory.objects.now());
-        let mut head = Head { name, time, general: entry.clone(), entry, variables: Vec::new() };
+        let mut head =
+            Head { name, time, general: entry.clone(), entry, variables: Vec::new(), order: Cell::new(None) };
         let Some(mut template) = run.hints.borrow().templates.get(&name).cloned() else { return Ok(head) };
         // An earlier run may have had other terms, and these may now mean something later than the head.
         template.cells.retain(|cell| head.is_fixed(run, cell.at.address(run.t)));
@@ -89,7 +93,7 @@ impl<'a> Head<'a> {
         stretch.owned.retain(|_| !template.releases);
         stretch.unsettled.extend(&template.cells);
         stretch.aged = if template.frees { run.memory.objects.hiding() } else { stretch.aged.clone() };
-        stretch.fence = None;
+        stretch.fence = stretch.fence.filter(|_| !template.forgets_fence);
         stretch.renew_scopes();
         if let Some(changes) = &template.changes {
             let (scope, epoch) = (changes.scope(&stretch.published), run.fresh(&stretch.published));
@@ -153,27 +157,31 @@ impl<'a> Head<'a> {
         let (mut learned, mut template) = (known.is_none(), known.unwrap_or_default());
         learned |= self.check_changes(run, &mut template, &back)?;
         learned |= self.check_slots(run, &mut template, &back, true)?;
-        learned = learned || self.settle(run, &mut template, &mut back)?;
+        let mut relates = false;
+        if !learned && run.strategy.relates && template.relations.is_none() {
+            (relates, template.relations) = (true, Some(self.guess_relations(run, &template, &back)));
+            self.check_relations(run, &mut template, &self.entry);
+        } else if !learned {
+            relates = self.check_relations(run, &mut template, &back);
+        }
+        learned = learned || !relates && self.settle(run, &mut template, &mut back)?;
         let published = self.fixed(run, &back.stretch.published);
         if !published.is_subset(&self.general.stretch.published) {
             (learned, template.published) = (true, union(&template.published, &published));
         }
         if learned {
             template.relations = None;
-        } else if run.strategy.relates && template.relations.is_none() {
-            (learned, template.relations) = (true, Some(self.guess_relations(run, &template, &back)));
-            self.check_relations(run, &mut template, &self.entry);
-        } else {
-            learned = self.check_relations(run, &mut template, &back);
         }
         run.hints.borrow_mut().templates.insert(self.name, template);
-        if learned { Err(Halt::Learned) } else { Ok(()) }
+        if learned || relates { Err(Halt::Learned) } else { Ok(()) }
     }
 
     /// Widens the template to what a round has done to memory, and tells whether it had to.
     fn check_changes(&self, run: &Run<'_, 'a>, template: &mut Template, back: &Joint<'a>) -> Step<bool> {
         let (objects, own, new) = (&run.memory.objects, &self.general.stretch, &back.stretch);
-        let before = (template.changes.clone(), template.frees, template.has_events, template.releases);
+        let summary = |it: &Template| (it.changes.clone(), [it.frees, it.has_events, it.releases, it.forgets_fence]);
+        let before = summary(template);
+        template.forgets_fence |= own.fence.is_some() && own.fence != new.fence;
         template.frees |= own.era != new.era;
         template.has_events |= own.world != new.world;
         template.releases |= !own.owned.iter().all(|write| new.owned.iter().any(|kept| Rc::ptr_eq(write, kept)));
@@ -182,7 +190,8 @@ impl<'a> Head<'a> {
             .flat_map(|side| run.memory.since(back.threads[side].shared, self.general.threads[side].shared))
         {
             let scope = match entry {
-                Entry::Write(_, range, _) => {
+                Entry::Write(_, _, Content::Seen(_), _) => continue,
+                Entry::Write(_, range, ..) => {
                     Scope { visible: objects.reach(range.at.root), through: Some([range.at.root].into()) }
                 }
                 Entry::Changed(_, _, scope) | Entry::Released(_, _, scope) => scope,
@@ -205,7 +214,7 @@ impl<'a> Head<'a> {
                     .filter(|range| range.bytes(run.t).is_some_and(|bytes| bytes <= WIDEST)),
             );
         }
-        let mut learned = before != (template.changes.clone(), template.frees, template.has_events, template.releases);
+        let mut learned = before != summary(template);
         for side in SIDES {
             let threads = [&self.general, back].map(|joint| &joint.threads[side as usize]);
             for root in threads.iter().flat_map(|thread| thread.private.keys().copied()).collect::<BTreeSet<Term>>() {
@@ -216,17 +225,11 @@ impl<'a> Head<'a> {
     }
 
     /// Makes slots of the parts of a private object that a round has changed.
-    fn cut(
-        &self,
-        run: &Run<'_, 'a>,
-        template: &mut Template,
-        object: (Side, Term),
-        logs: [crate::validate::state::memory::Log; 2],
-    ) -> Step<bool> {
+    fn cut(&self, run: &Run<'_, 'a>, template: &mut Template, object: (Side, Term), logs: [Log; 2]) -> Step<bool> {
         const LARGEST: u64 = 256;
         let (t, root) = (run.t, object.1);
         let size = run.memory.objects.get(root).map_or(0, |object| object.size);
-        let is_indexed = |entry: &Entry| matches!(entry, Entry::Write(_, range, _) if t.value(range.at.offset).and(t.value(range.size)).is_none());
+        let is_indexed = |entry: &Entry| matches!(entry, Entry::Write(_, range, ..) if t.value(range.at.offset).and(t.value(range.size)).is_none());
         if logs[0] == logs[1] {
             return Ok(false);
         }
@@ -235,7 +238,7 @@ impl<'a> Head<'a> {
             return Err(Halt::Learned);
         }
         let [old, new] = logs.map(|log| {
-            run.memory.read(log, Range::sized(t, Place { root, offset: run.word(0) }, size, 1), Reader::Plain)
+            run.memory.read(log, Range::sized(t, Place { root, offset: run.word(0) }, size, 1), Reader::Plain(None))
         });
         let (seams, mut start, mut learned) = (template.seams.entry(object).or_default(), 0, false);
         for (old, new) in zip(t, &old, &new) {
@@ -360,7 +363,7 @@ impl<'a> Head<'a> {
     ) -> Step<bool> {
         let (t, before) = (run.t, varying.flaws);
         for (may, flaw) in varying.flaws.iter_mut().zip([actual.poison, actual.undef, actual.taint]) {
-            *may = *may || !run.session.proves(&joint.facts, t.not(t.nonzero(flaw)));
+            *may = *may || !run.session.sees(&joint.facts, t.not(t.nonzero(flaw)));
         }
         let reached = self.fixed(run, &run.memory.objects.reach(actual.bits));
         let mut singles = reached.iter().filter_map(|&root| run.single(root));
@@ -418,7 +421,11 @@ impl<'a> Head<'a> {
         let guesses: Vec<Guess> =
             guesses.into_iter().map(|guess| guess.1).chain(constant).filter(|guess| !refuted.contains(guess)).collect();
         let fit = |guess: &Guess, index: usize| {
-            guessed(run, states[index], *guess, width).map(|it| (it, covers(t, slot.0, it, values[index])))
+            guessed(run, states[index], *guess, width).map(|it| {
+                // An undefined slot would cover any of the target's, and be of no use.
+                let is_tight = if slot.0 == Side::Target { values[index].allows(t, it) } else { Term::TRUE };
+                (it, t.and(is_tight, covers(t, slot.0, it, values[index])))
+            })
         };
         let is_plain = |guess: &&Guess| {
             (0..2).all(|index| {
@@ -426,7 +433,7 @@ impl<'a> Head<'a> {
             })
         };
         let is_true = |guess: &&Guess| {
-            (0..2).rev().all(|index| fit(guess, index).is_some_and(|it| run.session.proves(&states[index].facts, it.1)))
+            (0..2).rev().all(|index| fit(guess, index).is_some_and(|it| run.session.sees(&states[index].facts, it.1)))
         };
         let changes = |guess: &&Guess| {
             !is_back || guessed(run, states[0], **guess, width) != guessed(run, states[1], **guess, width)

@@ -149,7 +149,9 @@ impl<'a> Joint<'a> {
             }
         }
         for access in source.iter().filter(happens) {
-            stretch.fence = None;
+            let is_hidden =
+                objects.can_hide(access.range.at.root) && !stretch.published.contains(&access.range.at.root);
+            stretch.fence = stretch.fence.filter(|_| is_hidden && access.action == Action::Read);
             stretch.owned.extend((!matches!(access.action, Action::Read | Action::Reset)).then(|| whole(access)));
         }
         for access in target.iter().filter(happens) {

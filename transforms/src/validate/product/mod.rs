@@ -69,6 +69,7 @@ pub fn follow<'r, 'a>(run: &'r Run<'r, 'a>) -> Step {
     const MOST_VISITS: usize = 4000;
     let mut product =
         Product { run, queue: BTreeMap::new(), visits: Vec::new(), counts: FxHashMap::default(), failure: None };
+    let lent = run.hints.borrow().lent.len();
     let thread = Thread::new(run.memory.add(Entry::Unknown(run.fresh(&Set::default()))));
     let stretch = Stretch { era: run.unknown(run.session.width), ..Stretch::new(run) };
     let start = |side: Side| {
@@ -106,6 +107,9 @@ pub fn follow<'r, 'a>(run: &'r Run<'r, 'a>) -> Step {
         }
         let result = product.step(key, joint);
         product.defer(result)?;
+    }
+    if run.hints.borrow().lent.len() > lent {
+        return Err(Halt::Learned);
     }
     product.failure.map_or(Ok(()), |open| Err(open.into()))
 }
@@ -156,8 +160,18 @@ impl<'r, 'a> Product<'r, 'a> {
                 target.stops.iter().filter(|other| facts.include(t, other.guard)).collect();
             if others.is_empty() {
                 others.extend(target.stops.iter().filter(|other| t.and(stop.guard, other.guard) != Term::FALSE));
-                let is_alone = others.len() == 1 && !run.strategy.unrolls;
-                others.retain(|other| is_alone || !run.session.proves(&facts, t.not(other.guard)));
+                // The likeliest comes last. If it is the only one left, nothing is gained by asking about it.
+                others.sort_by_cached_key(|other| other.event.describe() == stop.event.describe());
+                let (mut left, mut kept) = (others.len(), 0);
+                others.retain(|other| {
+                    left -= 1;
+                    let keeps = left + kept == 0 || !run.session.sees(&facts, t.not(other.guard));
+                    kept += usize::from(keeps);
+                    keeps
+                });
+            }
+            if run.strategy.unrolls && run.session.sees(&facts, Term::FALSE) {
+                continue;
             }
             for other in &others {
                 let own = if others.len() == 1 { stop.guard } else { t.and(stop.guard, other.guard) };
@@ -194,13 +208,12 @@ impl<'r, 'a> Product<'r, 'a> {
             (Event::Tick, Event::Tick) => Move::Both,
             (Event::Tick, _) => Move::Alone(Side::Source),
             (source, Event::Tick) if !gaps::can_skip(run, &joint, source) => Move::Alone(Side::Target),
+            (Event::Fence(_), Event::Tick) if !run.strategy.unrolls => Move::Both,
             (source, _) => match matching::check(run, &mut joint, stops) {
                 Ok(()) if matches!(source, Event::Return(_) | Event::Unwind(_)) => return Ok(()),
                 Ok(()) => Move::Both,
                 Err(Halt::Open(_)) if gaps::can_skip(run, &joint, source) => Move::Alone(Side::Source),
-                Err(Halt::Open(_))
-                    if !run.session.proves(&joint.facts, Term::FALSE) && matching::expand(run, stops) =>
-                {
+                Err(Halt::Open(_)) if !run.session.sees(&joint.facts, Term::FALSE) && matching::expand(run, stops) => {
                     return Err(Halt::Learned);
                 }
                 Err(halt) => return Err(located(halt)),
@@ -233,8 +246,9 @@ impl<'r, 'a> Product<'r, 'a> {
                 Move::Alone(Side::Target) => true,
             };
             if closes {
-                claims::progress::check(run, joint.nodes, moved)?;
-                return self.visits[visit].head.as_ref().expect("a state in a loop has a head").close(run, joint);
+                let head = self.visits[visit].head.as_ref().expect("a state in a loop has a head");
+                head.close(run, joint.clone())?;
+                return Ok(claims::progress::check(run, joint.nodes, moved, || head.counts(run, &joint))?);
             }
         }
         match self.queue.remove(&key) {

@@ -86,7 +86,10 @@ pub fn perform<'r, 'a>(run: &'r Run<'r, 'a>, joint: &mut Joint<'a>, next: Move) 
     joint.facts = assume(run.t, &joint.facts.with(run.t, own.segment.axioms.drain(..)), &own.segment.needs, &[]);
     let last_fence = joint.stretch.fence.take();
     let outcome = match (&source, &target) {
-        _ if next == Move::Alone(Side::Target) => returning([]),
+        _ if next == Move::Alone(Side::Target) => {
+            joint.stretch.fence = last_fence;
+            returning([])
+        }
         (Event::Atomic(atomic), Event::Atomic(other)) => {
             // A weak compare-and-swap may behave as a strong one.
             let may_fail = matches!(other.operation, Operation::Compare { weak: true, .. });
@@ -102,11 +105,11 @@ pub fn perform<'r, 'a>(run: &'r Run<'r, 'a>, joint: &mut Joint<'a>, next: Move) 
             joint.stretch.fence = Some(*fence);
             returning([])
         }
-        (Event::Fence(_), _) => {
+        (Event::Fence(_) | Event::Tick, _) => {
             joint.stretch.fence = last_fence;
             returning([])
         }
-        (Event::Call(called), _) if next == Move::Both => joint.call(run, &own, called)?,
+        (Event::Call(called), Event::Call(_)) if next == Move::Both => joint.call(run, &own, called)?,
         (Event::Call(called), _) => joint.call_alone(run, &own, called)?,
         _ => returning([]),
     };
@@ -182,16 +185,16 @@ impl<'a> Joint<'a> {
         let old = found(run, atomic, &self.stretch.published);
         let (result, new) = machine.apply(atomic, old, if may_fail { run.unknown(1) } else { Term::FALSE });
         // A plain load of these bytes now gives what the event read or wrote, unless it races.
-        let new = Scalar { taint: t.or(new.taint, t.repeat(run.unknown(1), new.width(t))), ..new };
+        let new = Scalar { taint: t.repeat(run.unknown(1), new.width(t)), ..Scalar::defined(t, new.bits) };
         for (guard, range) in ranges {
-            let held = || Scalar::join(t, &run.memory.read(self.threads[0].shared, range, Reader::Plain));
-            if writes {
-                self.threads
-                    .iter_mut()
-                    .for_each(|it| it.shared = run.memory.write(it.shared, guard, range, Content::Value(new)));
-            } else if t.value(held().taint) != Some(0) {
-                self.facts = self.facts.with(t, [t.implies(guard, held().allows(t, old))]);
+            let held = || Scalar::join(t, &run.memory.read(self.threads[0].shared, range, Reader::Plain(None)));
+            if !writes && t.value(held().taint) != Some(0) {
+                self.facts = self.facts.with(t, [t.implies(guard, held().allows(t, run.in_order(old)))]);
             }
+            let content = if writes { Content::Value(run.in_order(new)) } else { Content::Seen(run.in_order(old)) };
+            self.threads
+                .iter_mut()
+                .for_each(|it| it.shared = run.memory.write(it.shared, guard, range, content.clone()));
         }
         self.stretch.world = run.unknown(run.session.width);
         Ok(returning(result))
@@ -322,7 +325,7 @@ impl<'a> Joint<'a> {
         self.log(run, |log| Entry::Changed(log, epoch, scope.clone()));
         if is_blank {
             let all = Range::sized(run.t, Place { root, offset: run.word(0) }, 1 << (run.session.width - 2), 1);
-            self.log(run, |log| Entry::Write(log, all, Content::Fill(Scalar::undefined(run.t, 8))));
+            self.log(run, |log| Entry::Write(log, all, Content::Fill(Scalar::undefined(run.t, 8)), None));
         }
     }
 }

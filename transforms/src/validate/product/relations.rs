@@ -24,8 +24,21 @@ impl<'a> Head<'a> {
             symbols.into_iter().all(|term| !matches!(run.t.node(term), Node::Apply(symbol, _) if !run.memory.objects.is_older(symbol, self.time)))
         };
         relations.retain(|&relation| is_about_variables(relation));
-        relations.retain(|&relation| run.session.proves(&joint.facts, run.t.substitute(relation, &mut witness)));
+        relations.retain(|&relation| run.session.sees(&joint.facts, run.t.substitute(relation, &mut witness)));
         relations.len() < before
+    }
+
+    /// Whether some variable moves one way in this round, and does not wrap. The loop then ends.
+    pub fn counts(&self, run: &Run<'_, 'a>, back: &Joint<'a>) -> bool {
+        let (t, mut witness) = (run.t, self.witness(run, back));
+        let moves = self.variables.iter().map(|it| (it.value.bits, t.substitute(it.value.bits, &mut witness)));
+        let orders = moves.flat_map(|(old, new)| [t.slt(old, new), t.ult(old, new), t.slt(new, old), t.ult(new, old)]);
+        // Every way round the loop must use the same order.
+        let orders: Vec<Term> = orders.collect();
+        let holds = |&index: &usize| run.session.sees(&back.facts, orders[index]);
+        let index = self.order.get().or_else(|| (0..orders.len()).find(holds));
+        self.order.set(index);
+        index.is_some_and(|index| holds(&index))
     }
 
     pub fn guess_relations(&self, run: &Run<'_, 'a>, template: &Template, back: &Joint<'a>) -> Vec<Term> {

@@ -59,10 +59,10 @@ impl<'a> Joint<'a> {
             self.publish(run, own.bits);
             self.publish(run, other.bits);
         }
-        let odd = parts
-            .iter()
-            .find(|(own, other)| !run.session.proves(&self.facts, t.implies(is_inside, own.allows(t, *other))));
-        if let Some((own, other)) = odd {
+        let agrees = run
+            .session
+            .proves(&self.facts, t.implies(is_inside, t.all(parts.iter().map(|(own, other)| own.allows(t, *other)))));
+        if let Some((own, other)) = parts.iter().find(|(own, other)| !agrees && own != other) {
             log::debug!(
                 "at {} the source has {} and the target {}",
                 t.show(range.at.address(t), 3),
@@ -70,7 +70,7 @@ impl<'a> Joint<'a> {
                 other.show(t)
             );
         }
-        Ok(odd.is_none())
+        Ok(agrees)
     }
 
     /// Compares the ranges in a scope, which grows with what they publish. It gives those that differ.
@@ -148,6 +148,8 @@ impl<'a> Joint<'a> {
 
     /// Others may now use what they have seen, and free it.
     pub fn disown(&mut self, run: &Run<'_, 'a>, scope: &Scope) {
+        let is_argument = |root: &&Term| matches!(run.memory.objects.kind(**root), Some(Kind::Argument { .. }));
+        run.hints.borrow_mut().lent.extend(scope.visible.iter().filter(is_argument));
         let is_aged = |root: &Term| scope.through.is_none() && run.memory.objects.is_own(*root);
         let aged = self.stretch.owned.iter().map(|own| own.range.at.root).filter(is_aged).collect();
         self.stretch.aged = union(&self.stretch.aged, &Rc::new(aged));

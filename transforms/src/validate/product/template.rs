@@ -84,6 +84,7 @@ pub struct Template {
     pub frees: bool,
     pub has_events: bool,
     pub releases: bool,
+    pub forgets_fence: bool,
     /// Conditions on the variables of the slots, once they have been guessed.
     pub relations: Option<Vec<Term>>,
 }
@@ -126,10 +127,10 @@ impl Joint<'_> {
         let thread = &self.threads[side as usize];
         let parts = match home {
             Home::Register(register, leaf) => return thread.registers.get(&register)?.get(leaf).copied(),
-            Home::Private(range) => run.memory.read(thread.private_log(range.at.root), range, Reader::Plain),
-            Home::Shared(range) => run.memory.read(thread.shared, range, Reader::Plain),
+            Home::Private(range) => run.memory.read(thread.private_log(range.at.root), range, Reader::Plain(None)),
+            Home::Shared(range) => run.memory.read(thread.shared, range, Reader::Plain(None)),
         };
-        let whole = Scalar::join(run.t, &parts);
+        let whole = run.in_order(Scalar::join(run.t, &parts));
         // The source may not be taken for more poisonous than it is.
         Some(if side == Side::Source {
             Scalar { poison: run.t.all(parts.iter().map(|part| part.poison)), ..whole }
@@ -140,7 +141,7 @@ impl Joint<'_> {
 
     pub fn put(&mut self, run: &Run<'_, '_>, (side, home): Slot, value: Scalar) {
         let thread = &mut self.threads[side as usize];
-        let write = |log, range| run.memory.write(log, Term::TRUE, range, Content::Value(value));
+        let write = |log, range| run.memory.write(log, Term::TRUE, range, Content::Value(run.in_order(value)));
         match home {
             Home::Register(register, leaf) => {
                 std::rc::Rc::make_mut(thread.registers.get_mut(&register).expect("a slot is there"))[leaf] = value

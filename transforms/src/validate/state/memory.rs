@@ -10,7 +10,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::objects::{Kind, Objects, Place, Set};
-use super::scalar::{Scalar, choose_parts, slice};
+use super::scalar::{Scalar, Value, choose_parts, slice};
 use crate::values::{Symbol, Term, Terms, signed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,6 +35,8 @@ pub enum Content {
     /// One byte, over and over.
     Fill(Scalar),
     Copy(Log, Place),
+    /// No write: an atomic load has found this value, so an `unordered` load through the same root may find it again.
+    Seen(Scalar),
 }
 
 /// The memory that a call, a synchronization or a loop may change.
@@ -50,7 +52,7 @@ pub struct Scope {
 pub enum Entry {
     Blank,
     Unknown(Symbol),
-    Write(Log, Range, Content),
+    Write(Log, Range, Content, Tag),
     /// Others have changed the bytes in the scope.
     Changed(Log, Symbol, Scope),
     /// Others may have been given the bytes in the scope, so a plain read of them may race.
@@ -61,17 +63,24 @@ pub enum Entry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Reader {
     /// A plain load, which gives `undef` if it races.
-    Plain,
+    Plain(Tag),
     /// What the bytes hold, races apart.
     Exact,
 }
 
+/// The types that enclose an access, from the outermost to the root: a digest of each, and the offset in it.
+pub type Path = Rc<[(u64, i128)]>;
+
+/// The type that an access says it has, if any. Equal types of the two modules have one number.
+pub type Tag = Option<usize>;
+
 pub struct Memory<'t> {
+    tags: RefCell<Vec<Path>>,
     t: &'t Terms,
     pub objects: Objects<'t>,
     entries: RefCell<Vec<Entry>>,
     known: RefCell<FxHashMap<Entry, Log>>,
-    reads: RefCell<FxHashMap<(Log, Range, Reader), Rc<[Scalar]>>>,
+    reads: RefCell<FxHashMap<(Log, Range, Reader), Value>>,
 }
 
 impl Range {
@@ -106,8 +115,8 @@ impl Range {
 
 impl<'t> Memory<'t> {
     pub fn new(t: &'t Terms, objects: Objects<'t>) -> Memory<'t> {
-        let (entries, known, reads) = Default::default();
-        let memory = Memory { t, objects, entries, known, reads };
+        let (tags, entries, known, reads) = Default::default();
+        let memory = Memory { t, objects, tags, entries, known, reads };
         assert_eq!(memory.add(Entry::Blank), Log::BLANK);
         memory
     }
@@ -130,7 +139,29 @@ impl<'t> Memory<'t> {
 
     /// The log after a write that happens if the guard holds.
     pub fn write(&self, log: Log, guard: Term, range: Range, content: Content) -> Log {
-        self.add(Entry::Merge(guard, self.add(Entry::Write(log, range, content)), log))
+        self.write_as(log, guard, range, content, None)
+    }
+
+    pub fn write_as(&self, log: Log, guard: Term, range: Range, content: Content, tag: Tag) -> Log {
+        self.add(Entry::Merge(guard, self.add(Entry::Write(log, range, content, tag)), log))
+    }
+
+    pub fn tag(&self, path: &Path) -> Tag {
+        let mut tags = self.tags.borrow_mut();
+        path.first()?;
+        tags.iter().position(|known| known == path).or_else(|| {
+            tags.push(path.clone());
+            Some(tags.len() - 1)
+        })
+    }
+
+    /// Whether a read may pass over a write through another root, since their types keep them apart.
+    fn is_apart(&self, reader: Reader, written: Tag) -> bool {
+        let (Reader::Plain(Some(read)), Some(written), tags) = (reader, written, self.tags.borrow()) else {
+            return false;
+        };
+        let (a, b) = (&tags[read], &tags[written]);
+        !a.contains(&b[0]) && !b.contains(&a[0]) && a[a.len() - 1].0 == b[b.len() - 1].0
     }
 
     /// What has happened since the log was `old`, in no order.
@@ -180,7 +211,17 @@ impl<'t> Memory<'t> {
         // Most entries are beside the point, and passing them must not use up the stack.
         loop {
             log = match self.entry(log) {
-                Entry::Write(before, written, _) if self.meet(range, written) == Term::FALSE => before,
+                Entry::Write(before, written, Content::Seen(_), _)
+                    if reader != Reader::Exact || written.at.root != range.at.root =>
+                {
+                    before
+                }
+                Entry::Write(before, written, _, tag)
+                    if written.at.root != range.at.root && self.is_apart(reader, tag) =>
+                {
+                    before
+                }
+                Entry::Write(before, written, ..) if self.meet(range, written) == Term::FALSE => before,
                 Entry::Released(before, ..) if reader == Reader::Exact => before,
                 Entry::Changed(before, epoch, scope) | Entry::Released(before, epoch, scope)
                     if self.changes(&scope, epoch, range.at.root) == Term::FALSE =>
@@ -199,14 +240,16 @@ impl<'t> Memory<'t> {
             Entry::Blank => self.filled(Scalar::undefined(t, 8), size).into(),
             Entry::Unknown(epoch) => self.unknown(epoch, range.at, size, reader).into(),
             Entry::Merge(condition, a, b) => choose_parts(t, condition, &older(a), &older(b)).into(),
-            Entry::Write(before, written, content) => self.after_write(before, written, &content, range, reader).into(),
+            Entry::Write(before, written, content, _) => {
+                self.after_write(before, written, &content, range, reader).into()
+            }
             Entry::Changed(before, epoch, scope) => {
                 let (changes, new) =
                     (self.changes(&scope, epoch, range.at.root), self.unknown(epoch, range.at, size, reader));
                 if changes == Term::TRUE { new.into() } else { choose_parts(t, changes, &new, &older(before)).into() }
             }
             Entry::Released(before, epoch, _) => {
-                let lost = self.unknown(epoch, range.at, size, Reader::Plain);
+                let lost = self.unknown(epoch, range.at, size, Reader::Plain(None));
                 let parts = super::scalar::zip(t, &older(before), &lost);
                 parts.into_iter().map(|(old, lost)| Scalar { taint: t.or(old.taint, lost.taint), ..old }).collect()
             }
@@ -245,8 +288,10 @@ impl<'t> Memory<'t> {
     fn content(&self, content: &Content, from: Term, size: u32) -> Vec<Scalar> {
         let t = self.t;
         match (content, t.value(from)) {
-            (Content::Value(value), Some(from)) => slice(t, &[*value], from as u32 * 8, size * 8),
-            (Content::Value(value), None) => {
+            (Content::Value(value) | Content::Seen(value), Some(from)) => {
+                slice(t, &[*value], from as u32 * 8, size * 8)
+            }
+            (Content::Value(value) | Content::Seen(value), None) => {
                 let mut bytes = (0..value.width(t) / 8).map(|index| (index, value.extract(t, index * 8, 8)));
                 let (first, low) = (bytes.next().expect("a value has a byte").1, t.extract(from, 0, 4));
                 assert_eq!(size, 1, "only bytes are read at an unknown distance");
@@ -257,7 +302,7 @@ impl<'t> Memory<'t> {
             (Content::Fill(byte), _) => self.filled(*byte, size),
             // A copy is a plain read, whoever reads the copy.
             (Content::Copy(log, at), _) => {
-                self.read(*log, Range::sized(t, at.plus(t, from), size.into(), 1), Reader::Plain).to_vec()
+                self.read(*log, Range::sized(t, at.plus(t, from), size.into(), 1), Reader::Plain(None)).to_vec()
             }
         }
     }
