@@ -77,6 +77,6 @@ fn data_race_on_a_box() {
 
 #[test]
 fn assertion_by_an_index() {
-    let numbers = vec![1, 2];
+    let numbers = [1, 2].map(|number| number + 1).to_vec();
     assert!(numbers[numbers.len()] > 0);
 }

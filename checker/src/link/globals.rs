@@ -131,10 +131,10 @@ impl<'a> Linker<'a> {
 fn parts(variable: &Variable<'_>) -> Vec<(String, u64, u64)> {
     let (ty, word) = (&variable.ty, variable.align.unwrap_or(1).clamp(1, 8));
     let mut parts: Vec<(u64, u64)> = match ty.leaves() {
-        Ok(leaves) if leaves.iter().any(|leaf| leaf.bits > 8) => {
+        Ok(leaves) if leaves.iter().all(|leaf| leaf.bits > 8) => {
             leaves.iter().map(|leaf| (leaf.offset as u64, u64::from(leaf.bits).div_ceil(8))).collect()
         }
-        // rustc gives its statics no type but their bytes.
+        // rustc gives most of a static no type but its bytes, and they may come to hold a pointer.
         _ => (0..ty.size)
             .step_by(word as usize)
             .take(MOST_COLUMNS + 1)

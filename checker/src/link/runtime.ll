@@ -241,6 +241,11 @@ define i64 @getrandom(ptr %to, i64 %size) {
 @_ZSt4cerr = alias i8, ptr @_ZSt4cout
 @_ZSt4clog = alias i8, ptr @_ZSt4cout
 
+define i64 @write(i32 %file, ptr %text, i64 %size) {
+  call void @deorder.print(ptr %text, i64 %size)
+  ret i64 %size
+}
+
 define i32 @puts(i64 %value) {
   call i32 (ptr, ...) @printf(ptr @deorder.line, i64 %value)
   ret i32 0

@@ -35,7 +35,10 @@ impl Run<'_, '_> {
             Builtin::SizeOf if first != 0 => result = self.block_at(first)?,
             Builtin::Copy => self.copy(first, self.argument(1)?, self.argument(2)?)?,
             Builtin::Fill => {
-                let word = Word::from((self.argument(1)? & 0xff) * (u64::MAX / 0xff));
+                // rustc fills an array of `MaybeUninit` with an undefined byte.
+                let byte = self.machine.passed.get(1).copied().unwrap_or_default();
+                let [bits, undefined] = [byte.bits, byte.undefined].map(|part| (part & 0xff) * (u64::MAX / 0xff));
+                let word = Word { bits, undefined };
                 self.write_words(first, self.argument(2)?, |_| word)?;
             }
             Builtin::Revive => self.revive(first)?,

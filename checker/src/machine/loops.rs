@@ -16,7 +16,7 @@ use super::{Action, Atomic, Machine, Operand, Step};
 use crate::text::limits;
 
 /// Iterations in a row that see the same and do nothing, yet are not idle, as when a thread counts its tries.
-const STALLED: u32 = 16;
+const STALLED: u32 = 128;
 
 /// How loops are cut short.
 #[derive(Clone, Copy, Debug)]

@@ -233,7 +233,8 @@ impl<'a, const N: usize> WholeSpace<'a, N> {
 fn final_value(memory: &Memory, column: &Column) -> u64 {
     let Ok((_, at)) = memory.locate(column.address, column.bytes.into(), false) else { return 0 };
     let word = |offset: u32| {
-        let bits = memory.get(at + offset, (column.bytes - offset).min(8) as u8).bits;
+        let held = memory.get(at + offset, (column.bytes - offset).min(8) as u8);
+        let bits = held.bits & !held.undefined;
         // Numbers of objects and of functions differ from one version of a program to the next.
         let is_pointer = Address::split(bits).0 == Address::FUNCTIONS || memory.object(bits).is_some();
         if is_pointer { Row::POINTER } else { bits }
