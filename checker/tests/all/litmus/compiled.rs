@@ -85,6 +85,17 @@ fn power_as_printed() {
     );
 }
 
+/// The answer is herd7's. gcc ends an acquiring update so.
+#[test]
+fn a_branch_on_a_store_conditional_depends_on_what_it_stored() {
+    let overtakes = |value: &str| {
+        let update = format!("lwarx 9,0,10; {value}; stwcx. 8,0,10; bne 0,L; isync; li 7,2; stw 7,0(11); L:");
+        let threads = [&update[..], "li 9,3; stw 9,0(11); sync; li 9,9; stw 9,0(10)"];
+        holds(&test("PPC", "0:r10=x; 0:r11=y; 1:r10=x; 1:r11=y", &threads, "exists 0:r9=9 /\\ y=3 /\\ 0:r7=2"))
+    };
+    assert!(!overtakes("addi 8,9,1") && overtakes("li 8,1"));
+}
+
 /// The answers are herd7's.
 #[test]
 fn a_select_delays_stores_and_a_predicate_delays_nothing() {

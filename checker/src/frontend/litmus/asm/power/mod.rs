@@ -8,13 +8,16 @@ use crate::frontend::litmus::cursor::Cursor;
 use crate::frontend::litmus::header::Arch;
 use crate::frontend::litmus::pointers::offset;
 use crate::frontend::litmus::registers::Register;
-use crate::program::{Access, Expr, Mode};
+use crate::program::{Access, BinaryOp, Expr, Mode};
 use crate::text::Result;
 
 /// The loads and the stores, each with its size. After one, `u` means that the base is updated, and `x` an index.
 const LOADS: [(&str, u8); 6] = [("lbz", 8), ("lhz", 16), ("lha", 16), ("lwz", 32), ("lwa", 32), ("ld", 64)];
 const STORES: [(&str, u8); 4] = [("stb", 8), ("sth", 16), ("stw", 32), ("std", 64)];
 const RESERVES: [(&str, u8); 4] = [("lbarx", 8), ("lharx", 16), ("lwarx", 32), ("ldarx", 64)];
+
+/// What the last load-and-reserve read.
+const RESERVED_VALUE: &str = "%reserved_value";
 
 fn size(table: &[(&str, u8)], mnemonic: &str) -> Option<u8> {
     table.iter().find(|(known, _)| *known == mnemonic).map(|&(_, bits)| bits)
@@ -113,11 +116,20 @@ impl Power<'_, '_, '_> {
         let access = Access { address: address.clone(), mode: Mode::Plain, exclusive: reserve.is_some() };
         if conditional.is_some() {
             let stored = self.machine.store_conditional(access.address, access.mode, data.whole(), bits);
-            self.set_field(0, [Expr::Int(0), Expr::Int(0), stored]);
+            // As in herd7, the status depends on what is stored. The machine also has it wait for the reservation's
+            // load, on which a compiler's exchange relies.
+            let mut awaited = data.whole();
+            if self.cursor.is_listing {
+                awaited = Expr::binary(BinaryOp::BitOr, awaited, Expr::register(RESERVED_VALUE));
+            }
+            let nothing = Expr::binary(BinaryOp::BitAnd, awaited, Expr::Int(0));
+            let status = self.machine.hold(Expr::binary(BinaryOp::Add, stored, nothing));
+            self.set_field(0, [Expr::Int(0), Expr::Int(0), Expr::binary(BinaryOp::Ne, status, Expr::Int(0))]);
         } else if store.is_some() {
             self.machine.store(access, data.whole(), bits);
         } else {
             self.machine.load_into(&data, access, bits, load.is_some() && stem.ends_with('a'));
+            reserve.into_iter().for_each(|_| self.machine.set(RESERVED_VALUE, data.whole()));
         }
         if updates {
             self.machine.write(&base, address);
