@@ -94,3 +94,17 @@ fn a_caller_that_relies_on_a_false_attribute_is_caught_in_rustc() {
         assert_eq!(summary(&ran), [if is_miscompiled { "ask unsound early-cse" } else { "ask sound" }]);
     }
 }
+
+#[test]
+fn a_callee_that_the_source_says_cannot_unwind_does_not_in_the_target() {
+    // The loop keeps the enumeration out, and the unknown attribute the prover, so only the refuter has a say.
+    let module = |call: &str| {
+        format!(
+            "declare i1 @more()\ndefine void @f() {{\n  br label %l\nl:\n  %c = call i1 @more() {call}\n  br i1 %c, label %l, label %e\ne:\n  ret void\n}}"
+        )
+    };
+    let scratch = Scratch::new();
+    let [before, after] =
+        [("0.ll", "nounwind"), ("1.ll", "shiny")].map(|(name, call)| scratch.file(name, module(call)));
+    assert_ne!(deorder(&["check", &before, &after]).status, 1);
+}

@@ -185,10 +185,9 @@ impl<'a> Judge<'_, 'a> {
     fn describe(&self, name: &str, gap: &Gap) -> String {
         let pass = self.prover.step(gap.stretch).map(|(_, step)| format!(" at {}", step.pass)).unwrap_or_default();
         let callee = Some(format!(" in its callee {}", demangled(&gap.function))).filter(|_| gap.function != name);
-        let advice = if gap.obligation == Obligation::Budget { " (--function-timeout gives it more time)" } else { "" };
         match gap.obligation {
             Obligation::Model => gap.reason.clone(),
-            _ => format!("the proof stops{pass}{}: {}{advice}", callee.unwrap_or_default(), gap.reason),
+            _ => format!("the proof stops{pass}{}: {}", callee.unwrap_or_default(), gap.reason),
         }
     }
 

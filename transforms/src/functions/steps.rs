@@ -142,7 +142,10 @@ impl<'a> Prover<'_, 'a> {
         let attempt = self.with_modules(stretch, budget, |[original, source, target]| {
             let settings = Settings { model: self.model, original, bodies_only, budget: &share };
             validate::prove(source, target, function, &settings).map(|proof| proof.assumed).map_err(|open| {
-                let (reason, lines) = located(&open, [source, target]);
+                let (mut reason, lines) = located(&open, [source, target]);
+                if open.obligation == Obligation::Budget && share.spent().is_some() {
+                    reason = "its time ran out, of which --function-timeout gives more".to_owned();
+                }
                 gap(open.obligation, reason, lines)
             })
         });

@@ -13,7 +13,7 @@ use super::machine::{Flow, Machine};
 use super::memory::Blank;
 use super::run::{Called, End, Event, Route, Step};
 use super::scalar::{Scalar, Value};
-use super::scenario::{CallKey, Input, MOST_OBJECTS, Origin, home, split};
+use super::scenario::{Asked, CallKey, Input, MOST_OBJECTS, Origin, home, split};
 
 /// How the names start of the C library's functions that passes compute, or turn into one another.
 #[rustfmt::skip]
@@ -60,6 +60,11 @@ fn together(a: Effects, b: Effects) -> Effects {
 /// Whether a pass may make the call more or less often.
 fn is_pure(effects: Effects) -> bool {
     effects.arguments.writes && effects.inaccessible.writes && effects.elsewhere.writes && !effects.noreturn
+}
+
+/// Whether a pass may drop the call where nothing reads what it writes through its arguments.
+fn is_removable(effects: Effects) -> bool {
+    effects.inaccessible.writes && effects.elsewhere.writes && effects.willreturn
 }
 
 impl<'a> Machine<'_, '_, 'a> {
@@ -173,12 +178,14 @@ impl<'a> Machine<'_, '_, 'a> {
         at: &Instruction<'a>,
         arguments: &[Value],
     ) -> Flow<Option<Value>> {
-        let effects = if self.is_source() { together(callee.effects, call.effects) } else { callee.effects };
-        if is_pure(effects) != is_pure(callee.effects) || call.arguments.len() != arguments.len() {
+        // The two versions must agree on which calls a pass may drop, so only the declarations may say that.
+        let effects = together(callee.effects, call.effects);
+        let freedom = |effects| (is_pure(effects), is_removable(effects));
+        if freedom(effects) != freedom(callee.effects) || call.arguments.len() != arguments.len() {
             return Err(End::Unknown);
         }
         if !callee.is_assembly {
-            self.check_callee(together(effects, call.effects))?;
+            self.check_callee(effects)?;
         }
         // All that is said of each argument, at the call and in the declarations.
         let said = |index: usize| {
@@ -225,12 +232,16 @@ impl<'a> Machine<'_, '_, 'a> {
                 title: callee.title.clone(),
                 arguments: seen,
                 is_assembly: callee.is_assembly,
-                is_observable: !(effects.inaccessible.writes && effects.elsewhere.writes && effects.willreturn),
+                is_observable: !is_removable(effects),
                 passed,
                 elsewhere: if is_narrowed { Denied::ALL } else { effects.elsewhere },
                 published: (0..MOST_OBJECTS).filter(|&index| self.run.objects[index].is_public).collect(),
             });
             self.probe(key)?;
+        }
+        if effects.nounwind && self.is_source() {
+            // What the source promises of this call holds of the target's too, whatever that says.
+            self.scenario.set(Asked { input: Input::Unwinds(key), bits: 1, is_pointer: false, value: 0 }, 0);
         }
         if !effects.nounwind
             && !is_pure(effects)
