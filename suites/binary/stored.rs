@@ -1,14 +1,16 @@
 //! What a release stored still opens. suites/stored has a folder for each, whose files are never edited.
 
-use crate::support::{Ran, command};
+use crate::support::{ROOT, Ran, command};
 
-fn in_0_1_0(line: &str) -> Ran {
+const RELEASES: [&str; 2] = ["0.1.0", "0.1.1"];
+
+fn in_folder_of(release: &str, line: &str) -> Ran {
     let args: Vec<&str> = line.split(' ').collect();
-    command(&args).current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/suites/stored/0.1.0")).output().unwrap().into()
+    command(&args).current_dir(format!("{ROOT}/suites/stored/{release}")).output().unwrap().into()
 }
 
 #[test]
-fn the_files_of_0_1_0_give_what_they_gave() {
+fn the_files_of_each_release_give_what_they_gave() {
     for (line, text) in [
         ("merge table-1.json table-2.json", "16 cells: 6 sound, 10 unsound, 0 inconclusive"),
         ("merge verify-1.json verify-2.json", "10 instances: sound in every ring context of up to 5 events"),
@@ -18,16 +20,20 @@ fn the_files_of_0_1_0_give_what_they_gave() {
         ("pipeline pipeline.yaml program.wm", "sound on these programs"),
         ("optimize program.wm --costs costs.yaml", "cost 118 -> 6"),
     ] {
-        in_0_1_0(line).expect(0, &[text]);
+        for release in RELEASES {
+            in_folder_of(release, line).expect(0, &[text]);
+        }
     }
 }
 
 #[test]
 fn nothing_in_a_shard_of_format_1_is_proved() {
-    for job in ["table", "verify", "test"] {
+    for (release, job) in RELEASES.into_iter().flat_map(|release| ["table", "verify", "test"].map(|job| (release, job)))
+    {
         let merge = format!("merge {job}-1.json {job}-2.json");
-        let json = in_0_1_0(&format!("{merge} --json")).expect(0, &["made no proofs", "\"proved\":false"]).stdout;
+        let json =
+            in_folder_of(release, &format!("{merge} --json")).expect(0, &["made no proofs", "\"proved\":false"]).stdout;
         assert!(!json.contains("\"proved\":true"), "{json}");
-        in_0_1_0(&format!("{merge} --proof")).expect(3, &["inconclusive"]);
+        in_folder_of(release, &format!("{merge} --proof")).expect(3, &["inconclusive"]);
     }
 }
