@@ -35,6 +35,9 @@ impl<'a> Machine<'_, '_, 'a> {
             if let Some((index, _)) = pointee
                 .filter(|_| promised.noalias || promised.byval || promised.dead_on_return || promised.dead_on_unwind)
             {
+                if self.scenario.aliased.contains(&index) {
+                    return Err(End::Unknown);
+                }
                 let object = self.object(index)?;
                 (object.is_exclusive, object.is_restricted) = (true, promised.noalias && !promised.denied.writes);
                 object.is_dead = [
