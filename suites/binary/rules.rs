@@ -167,8 +167,10 @@ fn a_folder_may_hold_suites_beside_its_rules() {
 #[test]
 fn the_coverage_of_a_rule_is_that_of_its_weakest_instance() {
     let scratch = Scratch::new();
-    let keys = r#"cases: [{ from: "fence_acq", to: "fence_sc" }, { from: "$a := [$x]rlx; $b := [$x]rlx", to: "$a := [$x]rlx; $b := $a" }]"#;
-    let found = deorder(&["verify", &rule_file(&scratch, keys), "--events", "5", "--json"]).expect(0, &[]).json();
+    let keys = r#"cases: [{ from: "fence_acq", to: "fence_sc" }, { from: "$a := [$x]rlx; [$x]na := $a", to: "$a := [$x]rlx" }]"#;
+    let found = deorder(&["verify", &rule_file(&scratch, keys), "--model", "rc11", "--events", "5", "--json"])
+        .expect(0, &[])
+        .json();
     assert_eq!(found[0]["coverage"], "every ring context of up to 5 events and 4 threads, with any values");
 }
 

@@ -1,7 +1,9 @@
-//! Two families of contexts that are too large or too irregular for the class, and that are known to matter.
+//! Three families of contexts that are too large or too irregular for the class, and that are known to matter.
 //!
 //! - **A rival** is a thread that follows the fragment's own protocol. If the source takes a lock, so does the rival, and inside
 //!   it reads or writes all the data. That takes any number of events, and shows a store that is lost between two sections.
+//! - **A forced load** is one that store buffering makes read the fragment's last store, though nothing orders the two. It shows
+//!   a release that is lost where any other load would race in the source too.
 //! - **A re-execution** is a cycle in po ∪ rf that XC20 can build only by running one of the fragment's stores again, to give
 //!   it another place in `mo`. Whether it may hangs on the acquires and releases around that store, and on no axiom.
 
@@ -34,11 +36,31 @@ pub fn contexts(case: &Case<'_>) -> Vec<Context> {
         let is_written =
             |&at: &usize| shape.target.steps.iter().any(|step| step.node.writes && step.node.location == Some(at));
         let written = (0..shape.locations.len()).filter(|&at| shape.is_in_play(at)).filter(is_written);
+        if case.setting.races && case.setting.modes(Kind::Fence).contains(&Mode::Sc) {
+            contexts.extend(written.clone().map(|location| forced_load(empty.clone(), location)));
+        }
         if case.setting.multi_execution {
             contexts.extend(written.map(|location| re_execution(empty.clone(), location, &valuation.values[location])));
         }
     }
     contexts
+}
+
+/// `…; fence_sc; if [y]rlx == 0 { [f]rlx := 1 }` beside `[y]rlx := 1; fence_sc; if [f]rlx == 1 { [x]acq }`.
+fn forced_load(mut context: Context, x: usize) -> Context {
+    let (y, flag) = (context.new_location(), context.new_location());
+    let action =
+        |thread, kind, location, mode, value| Action::new(Item::new(thread, thread == 0, kind, location), mode, value);
+    context.actions = vec![
+        action(0, Kind::Fence, None, Mode::Sc, 0),
+        action(0, Kind::Read, y, Mode::Rlx, 0).guarding(),
+        action(0, Kind::Write, flag, Mode::Rlx, 1),
+        action(1, Kind::Write, y, Mode::Rlx, 1),
+        action(1, Kind::Fence, None, Mode::Sc, 0),
+        action(1, Kind::Read, flag, Mode::Rlx, 1).guarding(),
+        action(1, Kind::Read, Some(x), Mode::Acq, 0),
+    ];
+    context
 }
 
 /// `[x]rlx := 2; fence_acq; if [x]rlx != 2 { [y]rlx := 1 }` beside `…; [x]rlx; if [y]rlx == 1 { [x]rlx := 3 }`, where the
