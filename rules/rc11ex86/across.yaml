@@ -115,8 +115,8 @@ rules:
 
   - name: sink-loop-store-unguarded
     kind: rewrite
-    about: Sink a store even out of a loop that releases it
+    about: Sink a store even out of a loop that accesses its location
     from: *loop-from
     to: *loop-to
-    where: "$x, sc not in $S, $T && release not in $S"
+    where: "$x not in $S && release, sc not in $S, $T"
     expect: *unsound

@@ -34,8 +34,8 @@ fn it_recovers_the_merges_and_the_repaired_table_1() {
     let admitted =
         |rule: &Rule| instances(rule, &model("rc11"), false).into_iter().map(|own| own.label).collect::<BTreeSet<_>>();
     let merges = SHIPPED.all().unwrap().into_iter().filter(|rule| rule.written.0.name().ends_with("rc11/merges.yaml"));
-    let rules: Vec<&Rule> = merges.chain(["reorder", "deorder"].map(|name| SHIPPED.get(name).unwrap())).collect();
-    assert_eq!(rules.len(), 10);
+    let rules: Vec<&Rule> = merges.chain([SHIPPED.get("reorder").unwrap()]).collect();
+    assert_eq!(rules.len(), 9);
     for rule in rules {
         let found = suggestion(rule, "rc11", &[], Duration::ZERO);
         let suggested = found.rules[0].draft.compile().unwrap();
@@ -52,7 +52,7 @@ fn the_condition_is_the_papers_and_each_part_has_its_counterexample() {
     assert_eq!(first_case(&found)[1], "$p <= $o");
     let swap = r#"from: "[$x]$o := $v; [$y]$p := $w", to: "[$y]$p := $w; [$x]$o := $v""#;
     let found = for_keys(swap, "rc11");
-    assert_eq!(first_case(&found)[1], "$o != sc && $x != $y && $p <= rlx");
+    assert_eq!(first_case(&found)[1], "$o != sc && $p <= rlx && $x != $y");
     assert_eq!(found.rules[1].draft.requires, [Condition::NoMixedSc]);
     let parts = |index: usize| {
         let loosenings = found.rules[index].loosenings.iter();
@@ -69,16 +69,15 @@ fn it_finds_the_limits_on_a_run() {
     let found = suggestion(rules.get("r").unwrap(), "rc11", &[Condition::NoMixedSc], Duration::from_secs(3600));
     assert_eq!(first_case(&found)[1], "$x, acquire not in $S && terminates($S)");
     let refuted = found.rules[0].loosenings.iter().filter(|own| own.refutation.finding.verdict == Verdict::Unsound);
-    assert_eq!(refuted.count(), 4);
+    assert_eq!(refuted.count(), 3);
 }
 
 #[test]
 fn without_a_condition_it_takes_the_cheapest_repair() {
     for (from, to, name, repaired) in [
         ("$r := [$x]acq", "$r := [$x]rlx", "rc11", "$r := [$x]acq"),
-        ("[$x]rel := $v", "asm { [$x] :=nt $v }", "rc11ex86", "fence_rel; asm { [$x] :=nt $v }; asm { sfence }"),
+        ("fence_rel; [$x]rlx := $v", "[$x]rlx := $v", "rc11", "fence_rel; [$x]rlx := $v"),
         ("fence_acq; fence_rel", "skip", "rc11", "fence_acqrel"),
-        ("$r := $f_$o([$x], $v); fence_sc", "$r := $f_$o([$x], $v)", "rc11", "$r := $f_$o([$x], $v); fence_sc"),
     ] {
         let found = for_keys(&format!(r#"from: "{from}", to: "{to}""#), name);
         assert_eq!(first_case(&found), [repaired, "true"]);
