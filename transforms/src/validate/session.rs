@@ -142,6 +142,8 @@ pub struct Session<'m, 'a> {
     successors: RefCell<FxHashMap<&'a str, &'a str>>,
     locals: RefCell<FxHashSet<Symbol>>,
     answers: RefCell<FxHashMap<(Facts, Term, bool), bool>>,
+    /// How many long searches the solver has given up.
+    defeats: Cell<usize>,
     /// The latest counter-models, which often refute the next goal too.
     models: RefCell<Vec<Assignment>>,
 }
@@ -160,6 +162,7 @@ impl<'m, 'a> Session<'m, 'a> {
             successors: RefCell::default(),
             locals: RefCell::default(),
             answers: RefCell::default(),
+            defeats: Cell::new(0),
             models: RefCell::default(),
         }
     }
@@ -225,7 +228,10 @@ impl<'m, 'a> Session<'m, 'a> {
             match answer {
                 Answer::Unsatisfiable => return true,
                 Answer::Satisfiable(model) => models.insert(0, model),
-                Answer::Unknown => log::debug!("the solver gave up on {}", t.show(goal, 4)),
+                Answer::Unknown => {
+                    log::debug!("the solver gave up on {}", t.show(goal, 4));
+                    self.defeats.set(self.defeats.get() + usize::from(is_thorough));
+                }
             }
             models.truncate(MODELS_KEPT);
             false
@@ -237,9 +243,13 @@ impl<'m, 'a> Session<'m, 'a> {
     /// Fails if time or room has run out.
     pub fn check_budget(&self) -> Result<(), Open> {
         const MOST_TERMS: usize = 1_500_000;
+        const MOST_DEFEATS: usize = 2;
         match self.settings.budget.spent() {
             Some(stop) => Err(Open::new(Obligation::Budget, stop.to_string())),
             None if self.t.count() > MOST_TERMS => Err(Open::new(Obligation::Budget, "the proof grew too large")),
+            None if self.defeats.get() >= MOST_DEFEATS => {
+                Err(Open::new(Obligation::Budget, "a condition is too hard for the solver"))
+            }
             None => Ok(()),
         }
     }

@@ -1,6 +1,8 @@
 //! The function's own parameters and result, and calls that are not expanded.
 
-use deorder_checker::frontend::llvm::read::ir::{Attributes, Call, Callee, Denied, Effects, Instruction, Op, Typed};
+use deorder_checker::frontend::llvm::read::ir::{
+    Argument, Attributes, Call, Callee, Denied, Effects, Instruction, Op, Typed,
+};
 use deorder_checker::frontend::llvm::read::types::Type;
 
 use super::Machine;
@@ -201,10 +203,38 @@ impl<'r, 'a> Machine<'r, 'a> {
 
     fn call_result(&mut self, instruction: &Instruction<'a>, called: &Called<'r, 'a>, mut value: Value) -> Value {
         self.need(self.run.t.truth(!called.promises.effects.noreturn));
+        if let (Side::Source, &[pointer]) = (self.side, &value[..])
+            && called.call.returns.is_pointer()
+            && pointer.width(self.run.t) == self.run.session.width
+        {
+            self.note_allocation(called, pointer.bits);
+        }
         if let Some(signature) = called.promises.signature.as_ref().filter(|it| it.returns == called.call.returns) {
             value = self.promise(value, &signature.return_attributes);
         }
         self.promise(value, &instruction.promised)
+    }
+
+    /// What `allocsize` and `allocalign` say of a result.
+    fn note_allocation(&mut self, called: &Called<'r, 'a>, pointer: Term) {
+        let (t, at) = (self.run.t, self.run.memory.objects.place(pointer));
+        let number =
+            |index: u64| called.arguments.get(index as usize)?.first().map(|it| t.zext(it.bits, t.width(pointer)));
+        let declared = called.promises.signature.iter().flat_map(|function| &function.attributes);
+        for attribute in called.call.attributes.iter().chain(declared).filter(|it| it.name == "allocsize") {
+            if let Argument::Number(index) = attribute.argument
+                && let Some(size) = number(index)
+            {
+                self.need_if(t.nonzero(pointer), self.is_readable(at, size));
+            }
+        }
+        let aligned = (0..called.arguments.len())
+            .find(|&index| called.promises.parameter(index).is_some_and(|it| it.has("allocalign")));
+        if let Some(align) =
+            aligned.and_then(|index| t.value(number(index as u64)?)).filter(|align| align.is_power_of_two())
+        {
+            self.need(self.is_aligned(at, align as u64));
+        }
     }
 
     /// The result of an event, as this version's instruction takes it.

@@ -6,19 +6,18 @@
 //! To cover a state, it must allow all that the target's part allows, and no more than the source's does.
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::guesses::guessed;
 use super::joint::Joint;
-use super::stretch::differs;
-use super::template::{Cast, Changes, Guess, Home, Slot, Template, Varying, WIDEST};
+use super::template::{Guess, Home, Slot, Template, Varying};
 use crate::validate::machine::Machine;
-use crate::validate::session::{Halt, Run, SIDES, Step};
-use crate::validate::state::memory::{Content, Entry, Log, Range, Reader, Scope};
-use crate::validate::state::objects::{Place, Set, union};
-use crate::validate::state::scalar::{Scalar, zip};
+use crate::validate::session::{Halt, Run, Step};
+use crate::validate::state::memory::Entry;
+use crate::validate::state::objects::{Set, union};
+use crate::validate::state::scalar::Scalar;
 use crate::validate::{Obligation, Open, Side};
 use crate::values::{Term, Terms};
 
@@ -44,17 +43,8 @@ pub struct Head<'a> {
 }
 
 /// Whether the value of a slot in the general state covers its `actual` one.
-fn covers(t: &Terms, side: Side, general: Scalar, actual: Scalar) -> Term {
+pub fn covers(t: &Terms, side: Side, general: Scalar, actual: Scalar) -> Term {
     if side == Side::Source { actual.allows(t, general) } else { general.allows(t, actual) }
-}
-
-impl Changes {
-    fn scope(&self, published: &Set) -> Scope {
-        Scope {
-            visible: union(published, &self.reached),
-            through: (!self.is_wide).then(|| self.roots.iter().copied().collect()),
-        }
-    }
 }
 
 impl<'a> Head<'a> {
@@ -81,7 +71,7 @@ impl<'a> Head<'a> {
         run.memory.objects.predates(term, self.time)
     }
 
-    fn fixed(&self, run: &Run<'_, 'a>, objects: &Set) -> Set {
+    pub fn fixed(&self, run: &Run<'_, 'a>, objects: &Set) -> Set {
         Rc::new(objects.iter().copied().filter(|&object| self.is_fixed(run, object)).collect())
     }
 
@@ -174,106 +164,6 @@ impl<'a> Head<'a> {
         }
         run.hints.borrow_mut().templates.insert(self.name, template);
         if learned || relates { Err(Halt::Learned) } else { Ok(()) }
-    }
-
-    /// Widens the template to what a round has done to memory, and tells whether it had to.
-    fn check_changes(&self, run: &Run<'_, 'a>, template: &mut Template, back: &Joint<'a>) -> Step<bool> {
-        let (objects, own, new) = (&run.memory.objects, &self.general.stretch, &back.stretch);
-        let summary = |it: &Template| (it.changes.clone(), [it.frees, it.has_events, it.releases, it.forgets_fence]);
-        let before = summary(template);
-        template.forgets_fence |= own.fence.is_some() && own.fence != new.fence;
-        template.frees |= own.era != new.era;
-        template.has_events |= own.world != new.world;
-        template.releases |= !own.owned.iter().all(|write| new.owned.iter().any(|kept| Rc::ptr_eq(write, kept)));
-        for entry in [0, 1]
-            .into_iter()
-            .flat_map(|side| run.memory.since(back.threads[side].shared, self.general.threads[side].shared))
-        {
-            let scope = match entry {
-                Entry::Write(_, _, Content::Seen(_), _) => continue,
-                Entry::Write(_, range, ..) => {
-                    Scope { visible: objects.reach(range.at.root), through: Some([range.at.root].into()) }
-                }
-                Entry::Changed(_, _, scope) | Entry::Released(_, _, scope) => scope,
-                Entry::Merge(..) => continue,
-                Entry::Blank | Entry::Unknown(_) => unreachable!("a round only adds to the log"),
-            };
-            let changes = template.changes.get_or_insert_default();
-            changes.reached = union(&changes.reached, &self.fixed(run, &scope.visible));
-            match scope.through.filter(|roots| roots.iter().all(|&root| self.is_fixed(run, root))) {
-                Some(roots) => changes.roots.extend(roots.iter()),
-                None => changes.is_wide = true,
-            }
-        }
-        if run.strategy.relates && before.0.is_none() && template.changes.is_some() {
-            template.cells.extend(
-                self.entry
-                    .stretch
-                    .lifted
-                    .iter()
-                    .filter(|range| range.bytes(run.t).is_some_and(|bytes| bytes <= WIDEST)),
-            );
-        }
-        let mut learned = before != summary(template);
-        for side in SIDES {
-            let threads = [&self.general, back].map(|joint| &joint.threads[side as usize]);
-            for root in threads.iter().flat_map(|thread| thread.private.keys().copied()).collect::<BTreeSet<Term>>() {
-                learned |= self.cut(run, template, (side, root), threads.map(|thread| thread.private_log(root)))?;
-            }
-        }
-        Ok(learned)
-    }
-
-    /// Makes slots of the parts of a private object that a round has changed.
-    fn cut(&self, run: &Run<'_, 'a>, template: &mut Template, object: (Side, Term), logs: [Log; 2]) -> Step<bool> {
-        const LARGEST: u64 = 256;
-        let (t, root) = (run.t, object.1);
-        let size = run.memory.objects.get(root).map_or(0, |object| object.size);
-        let is_indexed = |entry: &Entry| matches!(entry, Entry::Write(_, range, ..) if t.value(range.at.offset).and(t.value(range.size)).is_none());
-        if logs[0] == logs[1] {
-            return Ok(false);
-        }
-        if size > LARGEST || run.memory.since(logs[1], logs[0]).iter().any(is_indexed) {
-            run.expose([root]);
-            return Err(Halt::Learned);
-        }
-        let [old, new] = logs.map(|log| {
-            run.memory.read(log, Range::sized(t, Place { root, offset: run.word(0) }, size, 1), Reader::Plain(None))
-        });
-        let (seams, mut start, mut learned) = (template.seams.entry(object).or_default(), 0, false);
-        for (old, new) in zip(t, &old, &new) {
-            let end = start + u64::from(old.width(t) / 8);
-            learned |= old != new && (seams.insert(start) | seams.insert(end));
-            start = end;
-        }
-        Ok(learned)
-    }
-
-    /// Checks that the memories agree wherever the general state forgets them, or else learns a cell.
-    fn settle(&self, run: &Run<'_, 'a>, template: &mut Template, joint: &mut Joint<'a>) -> Step<bool> {
-        joint.cover(run, None)?;
-        let Some(changes) = &template.changes else { return Ok(false) };
-        let singles: Vec<_> = changes.reached.iter().filter_map(|&root| run.single(root)).collect();
-        if singles.iter().any(|&own| own.0 == Side::Source && run.pair(own, |other| singles.contains(&other))) {
-            return Err(Halt::Learned);
-        }
-        let blank =
-            |log, cell: &Range| run.memory.write(log, Term::TRUE, *cell, Content::Fill(Scalar::number(run.t, 0, 8)));
-        let logs = joint.logs().map(|log| template.cells.iter().fold(log, blank));
-        // What is born in a round is known to the next only through unknown pointers.
-        let born = Rc::new(
-            run.memory.objects.hiding().iter().copied().filter(|&object| !self.is_fixed(run, object)).collect(),
-        );
-        let mut scope = changes.scope(&union(&template.published, &born));
-        let different = joint.compare(run, logs, &mut scope, |range| run.single(range.at.root).is_some())?;
-        for &range in &different {
-            let is_cell =
-                range.bytes(run.t).is_some_and(|bytes| bytes <= WIDEST) && self.is_fixed(run, range.at.address(run.t));
-            if !is_cell || !template.cells.insert(range) {
-                return Err(differs().into());
-            }
-        }
-        Ok(!different.is_empty())
     }
 
     /// The values that the variables must have for the general state to be this one.
@@ -375,88 +265,5 @@ impl<'a> Head<'a> {
         let grew = is_far && !reached.is_subset(&varying.reach);
         varying.reach = if is_far { union(&varying.reach, &reached) } else { varying.reach.clone() };
         Ok(grew || before != varying.flaws)
-    }
-
-    /// The strongest guess for a slot that is true on entry and in this state.
-    fn next_guess(
-        &self,
-        run: &Run<'_, 'a>,
-        template: &Template,
-        slot: Slot,
-        refuted: &[Guess],
-        joint: &Joint<'a>,
-        is_back: bool,
-    ) -> Guess {
-        let (t, objects, states) = (run.t, &run.memory.objects, [&self.entry, joint]);
-        let values = states.map(|state| state.get(run, slot).expect("a slot is there"));
-        let width = values[0].width(t);
-        let mut others = template.slots(run, &self.entry, Side::Target);
-        if slot.0 == Side::Source {
-            let mut formulas: Vec<_> = self
-                .entry
-                .registers(Side::Target)
-                .filter(|it| run.graph(Side::Target).formula(it.0).is_some())
-                .collect();
-            formulas.sort_unstable();
-            others.extend(formulas.into_iter().map(|it| (Side::Target, Home::Register(it.0, it.1))));
-            others.extend(template.slots(run, &self.entry, Side::Source));
-        }
-        others.retain(|other| other.0 != slot.0 || *other < slot);
-        let mut guesses = Vec::new();
-        for other in others {
-            let casts = match self.entry.get(run, other).map_or(width, |it| it.width(t)) {
-                own if own < width => vec![Cast::From(0), Cast::Signed],
-                own => (0..=own - width).step_by(width.max(8) as usize).map(Cast::From).collect(),
-            };
-            let is_cast = self.entry.get(run, other).is_some_and(|it| it.width(t) != width);
-            guesses.extend(
-                casts
-                    .into_iter()
-                    .map(|cast| ((other.0 == slot.0 && slot.0 == Side::Source, is_cast), Guess::Copy(other, cast))),
-            );
-        }
-        guesses.sort_by_key(|guess| guess.0);
-        let constant =
-            t.value(values[1].bits).filter(|_| slot.0 == Side::Source).map(|_| Guess::Constant(values[1].bits));
-        let guesses: Vec<Guess> =
-            guesses.into_iter().map(|guess| guess.1).chain(constant).filter(|guess| !refuted.contains(guess)).collect();
-        let fit = |guess: &Guess, index: usize| {
-            guessed(run, states[index], *guess, width).map(|it| {
-                // An undefined slot would cover any of the target's, and be of no use.
-                let is_tight = if slot.0 == Side::Target { values[index].allows(t, it) } else { Term::TRUE };
-                (it, t.and(is_tight, covers(t, slot.0, it, values[index])))
-            })
-        };
-        let is_plain = |guess: &&Guess| {
-            (0..2).all(|index| {
-                fit(guess, index).is_some_and(|(it, holds)| it.bits == values[index].bits || holds == Term::TRUE)
-            })
-        };
-        let is_true = |guess: &&Guess| {
-            (0..2).rev().all(|index| fit(guess, index).is_some_and(|it| run.session.sees(&states[index].facts, it.1)))
-        };
-        let changes = |guess: &&Guess| {
-            !is_back || guessed(run, states[0], **guess, width) != guessed(run, states[1], **guess, width)
-        };
-        let found =
-            guesses.iter().filter(is_plain).find(is_true).or_else(|| guesses.iter().filter(changes).find(is_true));
-        let root = (width == run.session.width).then(|| objects.place(values[0].bits).root);
-        let walks = root.is_some_and(|root| {
-            objects.cases(values[1].bits).iter().all(|case| case.1.root == root && objects.is_step(case.1.address(t)))
-        });
-        found.copied().unwrap_or(if walks && !refuted.contains(&Guess::Inside) {
-            Guess::Inside
-        } else {
-            Guess::Anything
-        })
-    }
-}
-
-/// The value that a guess gives in a state, unless it is a variable.
-fn guessed(run: &Run<'_, '_>, joint: &Joint<'_>, guess: Guess, width: u32) -> Option<Scalar> {
-    match guess {
-        Guess::Copy(other, cast) => joint.get(run, other).map(|value| cast.apply(run.t, value, width)),
-        Guess::Constant(bits) => Some(Scalar::defined(run.t, bits)),
-        Guess::Inside | Guess::Anything => None,
     }
 }

@@ -4,7 +4,9 @@
 //! runs each version to its next events, and pairs those that can follow together. States that wait at
 //! the same pair are merged. A state that comes back to an earlier pair must satisfy its invariant.
 
+mod changes;
 mod gaps;
+mod guesses;
 mod invariant;
 mod joint;
 mod lookahead;

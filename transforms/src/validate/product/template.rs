@@ -45,6 +45,8 @@ impl Cast {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Guess {
     Copy(Slot, Cast),
+    /// Another slot plus a constant, as when one version steps before an event and the other after it.
+    Beside(Slot, Term),
     Constant(Term),
     /// Some address in the object that it first pointed into.
     Inside,
