@@ -71,7 +71,13 @@ impl<'a> Machine<'_, '_, 'a> {
         if module.variable(name).map_err(|_| End::Unknown)?.is_some_and(|variable| variable.alias) {
             return Err(End::Unknown);
         }
-        self.scenario.object(Origin::Global(name)).map(home).ok_or(End::Unknown)
+        let index = self.scenario.object(Origin::Global(name)).ok_or(End::Unknown)?;
+        // No input can lead to a global whose address its module keeps to itself.
+        if self.scenario.aliased.contains(&index) && module.confines(name) {
+            Err(End::Unknown)
+        } else {
+            Ok(home(index))
+        }
     }
 
     pub fn object(&mut self, index: usize) -> Flow<&mut Object> {
@@ -142,6 +148,10 @@ impl<'a> Machine<'_, '_, 'a> {
         let site = (start, std::mem::replace(count, *count + 1));
         let unused = || (MOST_OBJECTS..MOST_OBJECTS + MOST_LOCALS).find(|&index| !self.run.objects[index].is_known);
         let index = self.scenario.placed[self.side as usize].get(&site).copied().or_else(unused).ok_or(End::Unknown)?;
+        // No input can lead to an object that is yet to be made.
+        if self.scenario.aliased.contains(&index) {
+            return Err(End::Unknown);
+        }
         self.run.objects[index] = Object { is_known: true, is_own: true, size, blank, site, ..Object::default() };
         Ok(index)
     }
