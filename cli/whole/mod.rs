@@ -5,11 +5,13 @@ pub mod tune;
 
 use std::sync::Arc;
 
+use deorder_checker::explore::Stop;
 use deorder_checker::frontend::{self, Format};
 use deorder_checker::link::{self, RustEntries};
 use deorder_checker::text::{Error, Result};
+use deorder_checker::verdict::Side;
 use deorder_checker::verdict::whole::{self, Behaviours, Finding, Refinement};
-use deorder_checker::{Model, Options, Program, Source};
+use deorder_checker::{Model, Options, Program, Source, Verdict};
 use deorder_transforms::optimize::tune::Language;
 
 use crate::compilers::program::{Compiler, Linked, ProgramFlags, language};
@@ -130,7 +132,12 @@ pub fn check(sources: [&Arc<Source>; 2], models: [Model; 2], compiler: &Compiler
         return Err(Error::new("the two files do not have the same tests").help("choose one with --entry"));
     }
     let check = |(source, target): (Linked, Linked)| {
-        let refinement = whole::check(&source.image, &models[0], &target.image, &models[1], &compiler.session.options)?;
+        let mut refinement =
+            whole::check(&source.image, &models[0], &target.image, &models[1], &compiler.session.options)?;
+        if compiler.session.common.proof && refinement.verdict == Verdict::Sound && !refinement.is_exact {
+            let why = Stop::Other("only one wait of each thread ends early, which is no proof".to_owned());
+            (refinement.verdict, refinement.stop) = (Verdict::Inconclusive, Some((Side::Target, why, 0)));
+        }
         Ok(Checked { sides: [source, target], models: models.clone(), refinement })
     };
     before.into_iter().zip(after).map(check).collect()
