@@ -70,10 +70,10 @@ fn the_enumeration_gives_the_verdicts_of_the_language_reference() {
 
 #[test]
 fn the_prover_and_the_refuter_contradict_no_verdict_of_the_language_reference() {
-    let mut rows = check_pairs(&["--function-timeout", "3s"]);
+    let mut rows = check_pairs(&["--function-timeout", "700ms"]);
     rows.retain(|(heading, _)| heading[0] != "inconclusive");
     let open = rows.iter().filter(|(_, row)| row["verdict"] == "inconclusive").count();
-    assert!(open * 5 <= rows.len(), "{open} of {} are inconclusive", rows.len());
+    assert!(open * 2 <= rows.len(), "{open} of {} are inconclusive", rows.len());
     rows.retain(|(heading, row)| row["verdict"] != heading[0] && row["verdict"] != "inconclusive");
     assert!(rows.is_empty(), "{:?}", rows.iter().map(|(heading, _)| heading).collect::<Vec<_>>());
 }

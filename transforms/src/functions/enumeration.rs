@@ -1,8 +1,8 @@
 //! The search through all the paths, aliasings and sample values of a small function.
 //!
 //! It is how functions are checked under a model in which plain accesses order others, such as RC11Ex86, where the
-//! prover's argument fails. Under `llvm` it steps in only for what the prover and the refuter both leave: a change of
-//! atomics that no rule bridges, and a change of inline assembly. It proves nothing, since it leaves aliasings out.
+//! prover's argument fails. Under `llvm` it steps in only for what the prover and the refuter both leave, such as a
+//! change of inline assembly. It proves nothing, since it leaves aliasings out.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -10,7 +10,8 @@ use std::sync::Arc;
 use deorder_checker::Verdict;
 use deorder_checker::frontend::llvm::Modules;
 use deorder_checker::frontend::llvm::read::Module;
-use deorder_checker::frontend::llvm::read::ir::{Attribute, Callee, Function, Instruction, Op};
+use deorder_checker::frontend::llvm::read::ir::{Attribute, Attributes, Callee, Function, Instruction, Op, Operand};
+use deorder_checker::program::Mode;
 use deorder_checker::text::{Error, Result};
 
 use super::FunctionFinding;
@@ -74,8 +75,30 @@ impl<'a> Code<'a> {
         self.0.iter().flatten().any(|function| function.instructions().any(&test))
     }
 
-    pub fn has_assembly(&self) -> bool {
-        self.any(|instruction| matches!(&instruction.op, Op::Call(call) if matches!(call.callee, Callee::Assembly(_))))
+    /// Whether it has something by which LLVM allows more than the search knows, so that `unsound` could be a false alarm.
+    /// `module` is the one before the pass.
+    pub fn may_mislead(&self, module: &Module<'a>) -> bool {
+        let is_private =
+            |attributes: &Attributes<'a>| attributes.noalias || attributes.dead_on_return || attributes.dead_on_unwind;
+        let is_loose = |instruction: &Instruction<'a>| match &instruction.op {
+            Op::Load { ordering, .. } | Op::Store { ordering, .. } => ordering.mode == Mode::Unordered,
+            Op::Call(call) => call.direct() == Some("malloc") || !call.bundles.is_empty(),
+            _ => false,
+        };
+        let has_undef = |function: &Arc<Function<'a>>| {
+            let phis =
+                function.blocks.iter().flat_map(|block| &block.phis).flat_map(|phi| &phi.incoming).map(|it| &it.1);
+            function
+                .instructions()
+                .flat_map(|it| it.op.operands())
+                .chain(phis)
+                .any(|it| matches!(it.value, Operand::Undef))
+        };
+        self.0[0]
+            .iter()
+            .any(|function| has_undef(function) || function.parameters.iter().any(|it| is_private(&it.attributes)))
+            || self.any(is_loose)
+            || module.globals.iter().any(|name| module.is_declared(name, "thread_local"))
     }
 
     /// Whether it has what LLVM gives a meaning that the search does not see: a loop, which may or may not end, or

@@ -166,13 +166,14 @@ impl<'a> Judge<'_, 'a> {
             });
         }
         let may_be_sound = matches!(gap.obligation, Obligation::Events | Obligation::Model) && !code.needs_proof();
-        if !is_enumerated && (may_be_sound || code.has_assembly()) {
+        let may_be_unsound = !code.may_mislead(ends[0]);
+        if !is_enumerated && (may_be_sound || may_be_unsound) {
             options.budget = self.budget();
             let found =
                 enumeration::check(modules, name, &code, &open, &Search { options: &options, ..*self.plan.search })?;
             enumerated = Some(found).filter(|found| match found.finding.verdict {
                 Verdict::Sound => may_be_sound,
-                verdict => verdict == Verdict::Unsound && code.has_assembly(),
+                verdict => verdict == Verdict::Unsound && may_be_unsound,
             });
         }
         Ok(enumerated.unwrap_or_else(|| {

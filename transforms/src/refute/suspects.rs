@@ -109,7 +109,12 @@ pub fn between(runs: [&Run; 2], scenario: &mut Scenario<'_>) -> Vec<Suspect> {
         _ if outputs::differ(runs, scenario) => comparison.outcomes(Difference::Outcome),
         _ => {}
     }
-    if runs[1].end.is_regular() {
+    // A pass may drop the hint that makes a store a streaming one, though a plain store can race where that cannot.
+    let streams =
+        |run: &Run| run.events.iter().filter(|it| matches!(it.0, Event::Access { mode: Mode::Nt, .. })).count();
+    if streams(runs[0]) > streams(runs[1]) {
+        comparison.suspects.retain(|suspect| suspect.cells.is_empty());
+    } else if runs[1].end.is_regular() {
         let changed = comparison.skeleton();
         comparison.plain_accesses(&changed);
     }
