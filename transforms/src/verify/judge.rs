@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use deorder_checker::text::Error;
 use deorder_checker::{Options, Program, Verdict};
 use rayon::prelude::*;
 
@@ -38,13 +39,16 @@ impl<'a> Plan<'a> {
         Ok(Finding::proved_under(self.search.conditions, proof.reasons()))
     }
 
-    fn prove_pair(&self, pair: &(Program, Program), runs: &[Run]) -> Result<Proof, String> {
-        let prove = |(source, target): &(Program, Program)| {
-            self.prover.fragments(source, target, runs, &self.search.options.budget).map_err(|open| open.to_string())
-        };
+    /// The proof for variables that neither fault nor carry a dependency.
+    fn prove_plainly(&self, (source, target): &(Program, Program), runs: &[Run]) -> Result<Proof, String> {
         if !self.prover.has_model(self.search.target_model) {
             return Err("fragments are proved under one model, and two are given".to_owned());
         }
+        self.prover.fragments(source, target, runs, &self.search.options.budget).map_err(|open| open.to_string())
+    }
+
+    fn prove_pair(&self, pair: &(Program, Program), runs: &[Run]) -> Result<Proof, String> {
+        let prove = |pair: &(Program, Program)| self.prove_plainly(pair, runs);
         let proof = prove(pair)?;
         if runs.is_empty() {
             operands::exposed(self.rule, pair, self.search.tracks_dependencies()).as_ref().map(prove).transpose()?;
@@ -81,23 +85,34 @@ impl<'a> Plan<'a> {
             instances.iter().partition(|own| own.runs.is_empty());
         let pairs: Vec<(Program, Program)> = plain.iter().filter_map(|own| own.fragments.clone()).collect();
         let mut plain = self.ordinary(&self.search, &pairs).into_iter();
-        // Most samples are proved by steps that this plan's prover already knows.
-        let samples = |search: &Search<'_>, pairs: &[(Program, Program)]| {
-            let prove = |pair: &(Program, Program)| self.prove_pair(pair, &[]).map(|_| Finding::proved());
-            proved_or(pairs, prove, |open| self.ordinary(search, &open))
-        };
-        let with_runs =
-            proved_or(&with_runs, |own| self.prove(own), |open| runs::search(&open, &self.search, &samples));
-        let mut with_runs = with_runs.into_iter();
+        let mut with_runs = proved_or(&with_runs, |own| self.prove(own), |open| self.sampled(&open)).into_iter();
         let findings = instances.iter().map(|own| if own.runs.is_empty() { plain.next() } else { with_runs.next() });
         findings.collect::<Option<Vec<Finding>>>().expect("each instance has fragments")
     }
 
+    /// What samples of their runs show of instances that have no proof.
+    fn sampled(&self, instances: &[&Instance]) -> Vec<Finding> {
+        let speculates =
+            |own: &&Instance| own.fragments.iter().any(|pair| speculation::is_possible(self.rule, pair, &own.runs));
+        if self.search.tracks_dependencies() || instances.iter().any(speculates) {
+            return runs::search(instances, &self.search, &|search, pairs| self.ordinary(search, pairs));
+        }
+        // No sample can then tell a variable from an expression. Most are proved by steps that this prover already knows.
+        runs::search(instances, &self.search, &|search, pairs| {
+            let prove = |pair: &(Program, Program)| self.prove_plainly(pair, &[]).map(|_| Finding::proved());
+            proved_or(pairs, prove, |open| if open.is_empty() { Vec::new() } else { known(search.batch(&open)) })
+        })
+    }
+
     /// The findings for pairs that have no runs.
     fn ordinary(&self, search: &Search<'_>, pairs: &[(Program, Program)]) -> Vec<Finding> {
-        let results = if pairs.is_empty() { Vec::new() } else { Plan::empty(self.rule, *search).fragments(pairs) };
-        results.into_iter().map(|result| result.unwrap_or_else(|error| Finding::unknown(&error))).collect()
+        if pairs.is_empty() { Vec::new() } else { known(Plan::empty(self.rule, *search).fragments(pairs)) }
     }
+}
+
+/// What could not be checked is inconclusive.
+fn known(results: Vec<Result<Finding, Error>>) -> Vec<Finding> {
+    results.into_iter().map(|result| result.unwrap_or_else(|error| Finding::unknown(&error))).collect()
 }
 
 /// For each of `items` its proof, or else what `search` finds, which takes all that have none at once.
