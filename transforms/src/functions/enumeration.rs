@@ -78,6 +78,11 @@ impl<'a> Code<'a> {
     /// Whether it has something by which LLVM allows more than the search knows, so that `unsound` could be a false alarm.
     /// `module` is the one before the pass.
     pub fn may_mislead(&self, module: &Module<'a>) -> bool {
+        // A new streaming store stays unordered once the call is over, so no promise about the call excuses it.
+        let streams = |function: &Arc<Function<'a>>| function.instructions().any(|it| it.attached.nontemporal);
+        if self.0[1].iter().any(streams) && !self.0[0].iter().any(streams) {
+            return false;
+        }
         let is_private =
             |attributes: &Attributes<'a>| attributes.noalias || attributes.dead_on_return || attributes.dead_on_unwind;
         let is_loose = |instruction: &Instruction<'a>| match &instruction.op {
