@@ -124,7 +124,12 @@ impl<'a> Machine<'_, '_, 'a> {
                 self.zipped(value, value, |this, a, _| this.float(floats::convert(opcode, a, &value.ty, to), *flags))?
             }
             Op::Cast(opcode, flags, value, to) => {
-                let pairs = self.value(value)?.into_iter().zip(self.leaves(to)?);
+                let scalars = self.value(value)?;
+                let exposed =
+                    scalars.iter().filter_map(|&it| self.own_object(it)).filter(|_| opcode.starts_with("ptrto"));
+                let exposed: Vec<usize> = exposed.collect();
+                self.run.exposed.extend(exposed);
+                let pairs = scalars.into_iter().zip(self.leaves(to)?);
                 pairs.map(|(scalar, leaf)| scalar.converted(opcode, *flags, leaf.bits)).collect()
             }
             Op::Select(_, operands) => {

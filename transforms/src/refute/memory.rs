@@ -8,7 +8,7 @@ use deorder_checker::frontend::llvm::read::{Linkage, SymbolKind};
 
 use super::machine::{Flow, Machine};
 use super::run::{Cell, End, Seen};
-use super::scalar::Scalar;
+use super::scalar::{Scalar, mask};
 use super::scenario::{Input, MOST_LOCALS, MOST_OBJECTS, Origin, SPACING, home, split};
 
 /// Nothing lies in the page at null.
@@ -257,7 +257,8 @@ impl<'a> Machine<'_, '_, 'a> {
             }),
             _ => index >= MOST_OBJECTS,
         };
-        let halves = [value & u128::from(u64::MAX), value >> 64];
+        // A library may keep a tag in the bits above an address.
+        let halves = [value, value >> 64].map(|half| half & mask(48));
         (!halves.into_iter().filter_map(split).any(|(index, _)| is_arbitrary(index))).then_some(value)
     }
 

@@ -163,6 +163,8 @@ pub struct Run {
     pub reserved: FxHashSet<Cell>,
     /// Each own object that got out: the instruction that made it, how often that had run, and the way out.
     pub escapes: Vec<((u32, usize), Route)>,
+    /// The own objects whose addresses it has made integers, which it may then disguise.
+    pub exposed: BTreeSet<usize>,
     /// What it has left in each word of memory that it wrote and that outlives it.
     pub memory: BTreeMap<u64, [Option<u8>; 8]>,
 

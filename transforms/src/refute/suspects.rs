@@ -14,7 +14,7 @@ use rustc_hash::FxHasher;
 use super::access::{acquires, releases};
 use super::outputs;
 use super::run::{Cell, End, Event, Place, Route, Run};
-use super::scenario::{Input, Scenario};
+use super::scenario::{Input, MOST_OBJECTS, Scenario};
 use super::slice::Probe;
 
 /// The locations of a slice. Each more multiplies its runs.
@@ -80,6 +80,10 @@ pub fn between(runs: [&Run; 2], scenario: &mut Scenario<'_>) -> Vec<Suspect> {
     let [old, new] =
         runs.map(|run| run.calls.iter().filter(|call| call.is_assembly).map(|call| call.key).collect::<BTreeSet<_>>());
     if matches!(runs[1].end, End::Unknown) || old != new && runs[1].end.is_regular() {
+        return Vec::new();
+    }
+    // An object that is not seen to escape has another address in each version, and that could pass for a difference.
+    if runs[0].exposed != runs[1].exposed && runs.iter().any(|run| run.exposed.iter().any(|&it| it >= MOST_OBJECTS)) {
         return Vec::new();
     }
     let changing = runs.iter().flat_map(|run| &run.asked).filter_map(|asked| match asked.input {
