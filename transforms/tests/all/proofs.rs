@@ -119,7 +119,7 @@ fn a_condition_counts_only_if_the_target_keeps_it() {
     assert!(prove(&prover("rc11", &[]), swap).unwrap_err().walk().is_some_and(|walk| walk.axiom == "sc"));
     let unmixed = prover("rc11", &[Condition::NoMixedSc]);
     assert!(prove(&unmixed, swap).is_ok());
-    assert!(prove(&unmixed, "[x]sc := 1; a := [y]na; [z]rel := 1 ~> a := [y]na; [x]sc := 1; [z]sc := 1").is_err());
+    assert!(prove(&unmixed, "[z]rel := 1; [x]sc := 1; a := [y]na ~> [z]sc := 1; a := [y]na; [x]sc := 1").is_err());
 }
 
 #[test]
