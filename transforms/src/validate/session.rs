@@ -190,8 +190,7 @@ impl<'m, 'a> Session<'m, 'a> {
             };
             both_unnamed(&twin) && super::refines([source, source], [own.clone(), twin], self.settings).is_ok()
         };
-        *self
-            .successors
+        self.successors
             .borrow_mut()
             .entry(name)
             .or_insert_with(|| target.defined.iter().copied().find(is_twin).unwrap_or(name))

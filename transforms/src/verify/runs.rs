@@ -107,12 +107,11 @@ impl Trial<'_> {
     }
 }
 
+/// Gives a finding for each pair of fragments.
+pub type Check<'a> = dyn Fn(&Search<'_>, &[(Program, Program)]) -> Vec<Finding> + 'a;
+
 /// What concrete runs show of instances that have no proof. `check` decides pairs of ordinary fragments.
-pub fn search(
-    instances: &[&Instance],
-    search: &Search<'_>,
-    check: &dyn Fn(&Search<'_>, &[(Program, Program)]) -> Vec<Finding>,
-) -> Vec<Finding> {
+pub fn search(instances: &[&Instance], search: &Search<'_>, check: &Check<'_>) -> Vec<Finding> {
     let trials = instances.iter().filter_map(|instance| {
         let programs = instance.fragments.as_ref()?;
         Some(Trial { programs, samples: samples::of(&programs.0, &instance.runs), finding: Finding::proved() })

@@ -64,7 +64,7 @@ pub fn of(source: &Program, runs: &[Run]) -> Vec<Sample> {
         flags: ["z", "u"].map(|stem| Expr::Address(names.fresh(stem))),
         locations: names.locations.keys().cloned().map(Expr::Address).collect(),
     };
-    let mut fillings: Vec<(Family, Vec<(usize, Vec<Stmt>)>)> = vec![(Family::Empty, Vec::new())];
+    let mut fillings: Vec<(Family, Filling)> = vec![(Family::Empty, Vec::new())];
     // This tells whether a run was dropped or repeated, or has changed places with another.
     let count = |index: usize| {
         let doubled = plus(&words.register, plus(&words.register, Expr::Int(index as i64 + 1)));
@@ -155,3 +155,6 @@ impl Words {
         halves
     }
 }
+
+/// The statements of some runs, each by its index.
+type Filling = Vec<(usize, Vec<Stmt>)>;

@@ -25,6 +25,9 @@ struct Example {
     steps: Vec<(State, Letter)>,
 }
 
+/// That a state's edge has led to a class, after a changed letter or not, and from which arrival by which letter.
+type Arrival = (State, usize, bool, Option<(usize, Letter)>);
+
 /// A point of the target's search along one word, after so many of its letters.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Point {
@@ -76,9 +79,9 @@ impl Duties<'_> {
         let mut likes: FxHashMap<Edges, Vec<usize>> = FxHashMap::default();
         let mut search = |in_context: bool| {
             let may_end = |class: usize| !in_context || schema.classes[class].own.is_none();
-            // Each node is an arrival: by a state's edge, at a class, after a changed letter or not, from a node by a letter.
+
             let starts = (0..labels.len()).filter(|&class| may_end(class)).map(|class| (START, class, false, None));
-            let mut nodes: Vec<(State, usize, bool, Option<(usize, Letter)>)> = starts.collect();
+            let mut nodes: Vec<Arrival> = starts.collect();
             let number = |(state, class, touched): (State, usize, bool)| {
                 (state * labels.len() + class) * 2 + usize::from(touched)
             };

@@ -145,9 +145,9 @@ pub fn check(run: &Run<'_, '_>) -> Result<(), Open> {
             };
             // A type just under the root, as `char` is, aliases all that the program has.
             let says_nothing = || run.session.module(Side::Target).access_path(new).len() <= 2;
-            if !sets.iter().any(|set| set.iter().all(&mut implies))
-                && !(says_nothing() && sets.iter().flatten().all(|label| label.tbaa.is_none()))
-            {
+            let is_justified = sets.iter().any(|set| set.iter().all(&mut implies))
+                || says_nothing() && sets.iter().flatten().all(|label| label.tbaa.is_none());
+            if !is_justified {
                 return Err(fails(record, "`!tbaa`"));
             }
         }

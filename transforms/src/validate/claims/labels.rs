@@ -55,8 +55,7 @@ pub struct Labels<'l, 'a> {
     pub graphs: &'l [Graph<'a>; 2],
     /// The source's. The inliner sees callees after their attributes have been inferred.
     library: Library<'l, 'a>,
-    /// By side, node, the instruction's place in the text, and the pointer.
-    known: RefCell<FxHashMap<(Side, usize, u32, usize), Rc<Label>>>,
+    known: RefCell<FxHashMap<LabelKey, Rc<Label>>>,
     origins: RefCell<FxHashMap<(Side, &'a str), Rc<Origins<'a>>>>,
     summaries: RefCell<FxHashMap<&'a str, Rc<Summary>>>,
     types: RefCell<FxHashMap<(Node, Node), bool>>,
@@ -243,3 +242,6 @@ impl<'l, 'a> Labels<'l, 'a> {
         })
     }
 }
+
+/// The side, the node, the instruction's place in the text, and the pointer.
+type LabelKey = (Side, usize, u32, usize);

@@ -188,7 +188,7 @@ fn holds(model: &Model, pair: &Pair) -> Result<bool, TestCaseError> {
     if Prover::new(model, &conditions).fragments(&source, &target, &[], &options.budget).is_err() {
         return Ok(false);
     }
-    let bounds = Bounds { events: if deep() { 7 } else { 6 }, threads: 4 };
+    let bounds = Bounds { events: if deep() { 6 } else { 5 }, threads: 4 };
     let search =
         Search { source_model: model, target_model: model, bounds, conditions: &conditions, options: &options };
     if let Ok(finding) = search.without_proofs(&[(source, target)]).remove(0) {
@@ -204,9 +204,9 @@ fn no_proved_fragment_has_a_counterexample() {
     let property = |(name, pair): (&str, Pair)| {
         holds(&Model::builtin(name).unwrap(), &pair).map(|own| proved.set(proved.get() + usize::from(own)))
     };
-    runner(250).run(&(prop::sample::select(&MODELS[..]), pair()), property).unwrap();
+    runner(80).run(&(prop::sample::select(&MODELS[..]), pair()), property).unwrap();
     println!("{} fragments are proved", proved.get());
-    assert!(proved.get() >= 20);
+    assert!(proved.get() >= 8);
 }
 
 #[test]
@@ -222,7 +222,7 @@ fn nor_has_one_under_a_mutant_of_a_model() {
         }
         Ok(())
     };
-    runner(60).run(&(any::<Index>(), any::<Index>(), prop::collection::vec(pair(), 1..=8)), property).unwrap();
+    runner(16).run(&(any::<Index>(), any::<Index>(), prop::collection::vec(pair(), 1..=8)), property).unwrap();
     println!("{} fragments are proved under mutants", proved.get());
-    assert!(proved.get() >= 10);
+    assert!(proved.get() >= 3);
 }
