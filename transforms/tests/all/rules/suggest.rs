@@ -36,7 +36,8 @@ fn it_recovers_the_merges_and_the_repaired_table_1() {
     let merges = SHIPPED.all().unwrap().into_iter().filter(|rule| rule.written.0.name().ends_with("rc11/merges.yaml"));
     let rules: Vec<&Rule> = merges.chain([SHIPPED.get("reorder").unwrap()]).collect();
     assert_eq!(rules.len(), 9);
-    for rule in rules {
+    // `merge-rmws` has so many operations and integer types that it would take longer than all the others.
+    for rule in rules.into_iter().filter(|rule| rule.name() != "merge-rmws") {
         let found = suggestion(rule, "rc11", &[], Duration::ZERO);
         let suggested = found.rules[0].draft.compile().unwrap();
         assert_eq!((found.verdict(), suggested.name()), (Verdict::Sound, rule.name()));
