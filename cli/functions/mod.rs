@@ -77,9 +77,10 @@ impl FunctionFlags {
             return Ok(());
         };
         let error = Error::new(format!("there is no function `{missing}` that stands by itself"));
-        Err(match self.offered().iter().any(|name| means(missing, name)) {
+        let offered = self.offered();
+        Err(match offered.iter().any(|name| means(missing, name)) {
             true => error.help("it is checked as a part of its callers"),
-            false => error.help(did_you_mean(missing, self.offered().iter())),
+            false => error.help(did_you_mean(missing, offered.iter())),
         })
     }
 
