@@ -50,7 +50,7 @@ impl<'p> Plan<'p> {
 /// The verdict on each wanted function that stands by itself, in the order of `before`, and then on each symbol that differs.
 pub fn check(before: &Arc<Source>, after: &Arc<Source>, plan: &Plan<'_>) -> Result<Vec<FunctionFinding>> {
     if plan.search.source_model.name() != plan.search.target_model.name() {
-        return Err(Error::new("functions are checked under one model, and two are given"));
+        return Err(super::two_models());
     }
     let modules = Modules::new(before, after)?;
     let mut names = Vec::new();

@@ -40,6 +40,10 @@ impl FunctionFinding {
     }
 }
 
+pub(crate) fn two_models() -> Error {
+    Error::new("functions are checked under one model, and two are given")
+}
+
 /// Checks each case of `pair`, up to the first that is unsound. What cannot be checked is inconclusive.
 pub fn check(pair: &FunctionPair, search: &Search<'_>) -> FunctionFinding {
     let mut finding = Finding::proved();
@@ -47,7 +51,7 @@ pub fn check(pair: &FunctionPair, search: &Search<'_>) -> FunctionFinding {
     match &pair.work {
         // A front end calls a function unchanged, or finds no case to check, on the strength of one model for both.
         _ if search.source_model.name() != search.target_model.name() => {
-            finding = Finding::unknown(&Error::new("functions are checked under one model, and two are given"));
+            finding = Finding::unknown(&two_models());
         }
         Work::Unchanged => {}
         Work::Unsupported(error) => finding = Finding::unknown(error),

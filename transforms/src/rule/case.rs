@@ -81,7 +81,7 @@ impl fmt::Display for Bound {
     }
 }
 
-/// The integer types, besides those of 64 bits, that an operation variable stands for. They are the atomic types of C and Rust.
+/// The integer types, besides those of 64 bits, at which an operation variable is verified. They are the atomic types of C and Rust.
 pub const NARROW_TYPES: [Width; 7] = {
     const fn width(bits: u8, signed: bool) -> Width {
         Width { bits, signed }
@@ -210,13 +210,8 @@ impl Case {
         binding.iter().find_map(|(name, bound)| {
             let &Bound::Operation(op, Some(width @ Width { bits: ..64, .. })) = bound else { return None };
             let compares = matches!(op, UpdateOp::Min | UpdateOp::Max | UpdateOp::UMin | UpdateOp::UMax);
-            if !NARROW_TYPES.contains(&width) {
-                Some(format!("{name} does not stand for an operation on {width}"))
-            } else if compares && uses(&self.from).iter().filter(|(own, ..)| own == name).count() > 1 {
-                Some(format!("two `{}` do not combine once each result is wrapped to {width}", op.name()))
-            } else {
-                None
-            }
+            let is_combined = compares && uses(&self.from).iter().filter(|(own, ..)| own == name).count() > 1;
+            is_combined.then(|| format!("two `{}` do not combine once each result is wrapped to {width}", op.name()))
         })
     }
 

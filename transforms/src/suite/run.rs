@@ -85,6 +85,10 @@ impl Trial<'_> {
                 let search = self.search();
                 let findings = match functions {
                     Functions::Rust(pairs) => pairs.iter().map(|pair| functions::check(pair, &search)).collect(),
+                    Functions::Llvm(_) if search.source_model.name() != search.target_model.name() => {
+                        self.found(&Finding::unknown(&functions::two_models()), expected);
+                        return Ok(());
+                    }
                     Functions::Llvm([before, after]) => functions::llvm::check(before, after, &Plan::new(&search))?,
                 };
                 match findings.into_iter().map(|function| function.finding).reduce(Finding::and) {

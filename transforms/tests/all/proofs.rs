@@ -80,6 +80,7 @@ fn unsound_code_stays_open_for_its_own_reason() {
         ("a := [(p)]rlx; b := [(q)]rlx ~> b := [(q)]rlx; a := [(p)]rlx", "for coherence"),
         ("[x]rlx := v / 7 ~> [x]rlx := v >> 3", "need not leave the value"),
         ("a := 0 ~> a := 0 * (1 / v)", "can fault"),
+        ("a := v % (w | 1) ~> a := v - v / (w | 1) * (w | 1) + (v == 77)", "`a` need not end"),
         ("a := 0 ~> _b := [(p)]rlx; a := 0", "can fault"),
         ("a := 2 ~> a := choose(1, 2)", "`a` need not end"),
         ("assume v; [x]rlx := 1 ~> [x]rlx := 1; assume v", "need not leave the value"),

@@ -1,6 +1,6 @@
 //! What the two fragments share: their inputs, their locations, and the solver that compares their values.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use deorder_checker::Program;
@@ -12,9 +12,14 @@ use crate::prove::Run;
 use crate::values::operators::{Evaluated, evaluate, word, wrap};
 use crate::values::{Answer, Solver, Symbol, Term, Terms};
 
+/// The conflicts of one search of the solver. A query that needs more is left to the search for a counterexample.
+const MOST_CONFLICTS: u64 = 4_000;
+
 pub struct Symbols<'a> {
     pub terms: Terms,
     solver: RefCell<Solver>,
+    /// Whether the solver has failed to answer. The proof is then all but lost, and it is not asked again.
+    has_given_up: Cell<bool>,
     runs: &'a [Run],
     inputs: RefCell<BTreeMap<Name, Term>>,
     widths: &'a [(Name, Width)],
@@ -32,10 +37,12 @@ impl<'a> Symbols<'a> {
             known.1 = known.1.max(length);
         }
         let terms = Terms::default();
-        let (validity, solver) = (terms.symbol(), RefCell::new(Solver::new(budget)));
+        let (validity, mut solver) = (terms.symbol(), Solver::new(budget));
+        solver.conflicts = MOST_CONFLICTS;
         Symbols {
             terms,
-            solver,
+            solver: RefCell::new(solver),
+            has_given_up: Cell::new(false),
             runs,
             inputs: RefCell::default(),
             widths: &programs[0].origin.widths,
@@ -119,9 +126,12 @@ impl<'a> Symbols<'a> {
 
     /// True also if the solver gives up.
     pub fn may_hold(&self, facts: &[Term], condition: Term) -> bool {
-        condition != Term::FALSE
-            && (condition == Term::TRUE
-                || !matches!(self.solver.borrow_mut().solve(&self.terms, facts, condition), Answer::Unsatisfiable))
+        if condition == Term::FALSE || condition == Term::TRUE || self.has_given_up.get() {
+            return condition != Term::FALSE;
+        }
+        let answer = self.solver.borrow_mut().solve(&self.terms, facts, condition);
+        self.has_given_up.set(matches!(answer, Answer::Unknown));
+        !matches!(answer, Answer::Unsatisfiable)
     }
 
     pub fn are_equal(&self, facts: &[Term], first: Term, second: Term) -> bool {

@@ -198,7 +198,7 @@ fn holds(model: &Model, pair: &Pair) -> Result<bool, TestCaseError> {
     if Prover::new(model, &conditions).fragments(&source, &target, &[], &options.budget).is_err() {
         return Ok(false);
     }
-    println!("{texts:?}");
+
     let bounds = Bounds { events: if deep() { 6 } else { 5 }, threads: 4 };
     let search =
         Search { source_model: model, target_model: model, bounds, conditions: &conditions, options: &options };
