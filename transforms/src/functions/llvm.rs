@@ -10,7 +10,7 @@ use deorder_checker::explore::{Budget, Stop};
 use deorder_checker::frontend::llvm::read::Module;
 use deorder_checker::frontend::llvm::read::changes::Change;
 use deorder_checker::frontend::llvm::{Modules, demangled};
-use deorder_checker::text::{Error, Result};
+use deorder_checker::text::Result;
 use deorder_checker::{Model, Source, Verdict};
 use rayon::prelude::*;
 
