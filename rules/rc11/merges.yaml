@@ -72,8 +72,9 @@ rules:
       - from: "$a := $f_$o([$x], $v); $b := $g_$o([$x], $w)"
         to: "$a := $f_$o([$x], $g($f($v, $v), $w)); $b := $f($v, $v)"
         where: "$f == xchg"
+      # A cas does not wrap what it writes, so the exchange that does its work must not.
       - from: "$a := $f_$o([$x], $v); $b := cas_$o_$q([$x], $e, $n)"
-        to: "$a := $f_$o([$x], $f($v, $v) == $e ? $n : $v); $b := $f($v, $v)"
+        to: "$a := xchg_$o([$x], $f($v, $v) == $e ? $n : $f($v, $v)); $b := $f($v, $v)"
         where: "$f == xchg && $q <= read($o)"
       # After a cas that fails, the second operation still has its work to do.
       - from: "$a := cas_$o_$p([$x], $e, $n); $b := $g_$o([$x], $w)"

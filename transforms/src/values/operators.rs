@@ -3,7 +3,7 @@
 use deorder_checker::code;
 use deorder_checker::program::{BinaryOp, UnaryOp, Update, UpdateOp, Width};
 
-use crate::values::{Term, Terms};
+use crate::values::{Node, Term, Terms, ones};
 
 /// A value, and the condition under which it cannot be computed because of a division by zero.
 #[derive(Clone, Copy)]
@@ -18,8 +18,17 @@ pub fn word(terms: &Terms, value: i64) -> Term {
 
 /// The low bits of `value`, extended with the sign or with zeros.
 pub fn wrap(terms: &Terms, value: Term, width: Width) -> Term {
-    let low = terms.extract(value, 0, u32::from(width.bits));
+    let low = low_bits(terms, value, u32::from(width.bits));
     if width.signed { terms.sext(low, 64) } else { terms.zext(low, 64) }
+}
+
+/// The low bits of a sum are the sum of the low bits. So a sum that is wrapped at each step equals one that is wrapped once.
+fn low_bits(terms: &Terms, value: Term, bits: u32) -> Term {
+    let Node::Sum(constant, parts) = terms.node(value) else { return terms.extract(value, 0, bits) };
+    let narrow = |number: u128| terms.constant(number & ones(bits), bits);
+    parts.iter().fold(narrow(constant), |sum, &(part, factor)| {
+        terms.add(sum, terms.mul(terms.extract(part, 0, bits), narrow(factor)))
+    })
 }
 
 pub fn evaluate(terms: &Terms, expr: &code::Term, registers: &[Term]) -> Evaluated {

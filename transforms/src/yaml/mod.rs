@@ -1,6 +1,6 @@
 //! YAML in and out. This is the only module that names serde_yaml, which is no longer maintained.
 //!
-//! serde_yaml reads the values but forgets where they stood, so an [`outline`] of the same text keeps
+//! serde_yaml reads the values but forgets where they stood, so an `outline` of the same text keeps
 //! the places. Values are held against their type's JSON Schema first, which finds every mistake at once.
 
 mod kind;

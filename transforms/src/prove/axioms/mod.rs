@@ -18,7 +18,7 @@ pub use regex::{Com, Direction, Edge, Edges, Regex};
 
 use self::probe::Probe;
 use self::translate::Translator;
-use super::label::{Label, Labels};
+use super::label::{Label, Labels, has};
 
 /// The closed walks that a model forbids by one axiom, or the walks that order conflicting accesses.
 #[derive(Debug)]
@@ -78,7 +78,9 @@ impl Theory {
         let keeps_loads_in_order =
             shortcuts.coherent && shortcuts.atomic || premises::keeps_loads_in_order(model, &labels)?;
         let stated = relations.len();
-        relations.extend(consequences(keeps_loads_in_order));
+        let with_mo: Vec<Relation> =
+            relations.iter().filter_map(|relation| with_all_of_mo(relation, &labels)).collect();
+        relations.extend(consequences(keeps_loads_in_order).into_iter().chain(with_mo));
         Ok(Theory { labels, relations, stated, forbids_thin_air: shortcuts.no_thin_air })
     }
 
@@ -153,6 +155,27 @@ fn relation(translator: &mut Translator<'_>, axiom: &dag::Axiom, all: Labels) ->
         _ if regex.reflexive_at() & all != 0 => Err("a cycle of no edges".to_owned()),
         Some(role) => Ok(Some(Relation { name, regex, role })),
     }
+}
+
+/// An acyclic relation that holds `mo` in pieces, as TSO's holds `moe` and `po`, with `mo` as a whole. A walk such as `rfi; rbe`
+/// implies an `mo` edge, and does not tell which piece.
+fn with_all_of_mo(relation: &Relation, labels: &[Label]) -> Option<Relation> {
+    let writes = || (0..labels.len()).filter(|&index| labels[index].writes);
+    let mo = |direction: Direction| Edges::from(Edge::Com(Com::Mo, direction));
+    let holds = |edges: Edges| {
+        writes().all(|from| {
+            let related = relation.regex.one_step(from, edges);
+            writes().all(|to| has(related, to))
+        })
+    };
+    let is_in_pieces =
+        holds(mo(Direction::External)) && holds(mo(Direction::Along) | Edges::PO_LOC) && !holds(mo(Direction::Along));
+    let regex = Regex::union([relation.regex.clone(), Regex::Step(Edges::of(Com::Mo))]);
+    (matches!(relation.role, Use::Acyclic) && is_in_pieces).then(|| Relation {
+        name: relation.name.clone(),
+        regex,
+        role: Use::Acyclic,
+    })
 }
 
 /// What follows from the premises and from `po` being an order. The first says all that they do.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use deorder_checker::model::dag::Id;
 
-use crate::prove::label::Labels;
+use crate::prove::label::{Labels, has};
 
 /// The three relations between accesses to one location.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -164,6 +164,28 @@ impl Regex {
     /// Whether each of its walks is a path in `po | rf`.
     pub fn is_causal(&self) -> bool {
         self.all(&mut |part| !matches!(part, Regex::Step(edges) if !edges.is_causal()))
+    }
+
+    /// The labels that it relates the label `from` to by a single edge, which is in all of `edges` and stays at its location.
+    pub fn one_step(&self, from: usize, edges: Edges) -> Labels {
+        match self {
+            Regex::Test(_) => 0,
+            Regex::Step(own) => {
+                if own.meets(edges) {
+                    Labels::MAX
+                } else {
+                    0
+                }
+            }
+            Regex::Sequence(parts) => {
+                let stays =
+                    |parts: &[Regex]| parts.iter().fold(Labels::MAX, |labels, part| labels & part.reflexive_at());
+                let steps = (0..parts.len()).filter(|&at| has(stays(&parts[..at]), from));
+                steps.fold(0, |labels, at| labels | parts[at].one_step(from, edges) & stays(&parts[at + 1..]))
+            }
+            Regex::Union(parts) => parts.iter().fold(0, |labels, part| labels | part.one_step(from, edges)),
+            Regex::Plus(inner, _) | Regex::SameLocation(inner) | Regex::Named(_, inner) => inner.one_step(from, edges),
+        }
     }
 
     /// The labels at which it has a walk of no steps.

@@ -62,6 +62,7 @@ impl Duties<'_> {
     pub fn reason_by(&self, relation: usize, used: &[usize]) -> String {
         let mut names: Vec<&str> =
             used.iter().map(|&index| self.target.theory.relations[index].name.as_str()).collect();
+        names.sort_unstable();
         names.dedup();
         let name = &self.source.theory.relations[relation].name;
         match names.as_slice() {
