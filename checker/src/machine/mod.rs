@@ -5,7 +5,7 @@
 //! plain read sees the last write that happens before it, which is the last that the machine made.
 //!
 //! Take `data = 1; flag.store(1, release)` beside `if flag.load(acquire) { r = data }`. The machine runs
-//! the first thread through its plain write, notes the write in [`history`], and stops at the store. The
+//! the first thread through its plain write, notes the write in `history`, and stops at the store. The
 //! explorer adds the store and the load to its graph, and resumes the second thread with the value that
 //! it chose. At the plain read the machine asks the explorer, as an [`Order`], whether an event that came
 //! after the noted write happens before this point. If none does, it reports a race.

@@ -3,9 +3,9 @@
 //! It visits each consistent execution once, in memory that is polynomial in the size of one
 //! execution. docs/explorers.md gives the algorithm and the reasons why it is right.
 //!
-//! [`search`] walks the tree of graphs, [`moves`] gives the children of a node, and [`graph`] and [`axioms`]
-//! keep a graph and check it. They know nothing of programs. [`code`] and [`whole`] each put a kind of
-//! program behind [`search::Space`], and record what is found.
+//! `search` walks the tree of graphs, `moves` gives the children of a node, and `graph` and `axioms`
+//! keep a graph and check it. They know nothing of programs. `code` and `whole` each put a kind of
+//! program behind `search::Space`, and record what is found.
 
 mod axioms;
 mod code;

@@ -4,7 +4,7 @@
 //! without it.
 //!
 //! - Threads that are spawned one after the other with the same function and argument are taken for twins, whose
-//!   order does not matter. See [`twins`].
+//!   order does not matter. See `twins`.
 //! - A spin loop stops at its first idle iteration. That loses a race only if the iteration accesses something
 //!   that another thread writes with a plain access after the loop has ended. The search notes both kinds of
 //!   address, and if they meet, each loop is spared one idle iteration.

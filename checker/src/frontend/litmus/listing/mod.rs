@@ -1,9 +1,9 @@
 //! Assembly as a compiler prints it. The functions `P0`, `P1` and so on are the threads, or else `main` and
 //! those that it starts. The variables are the locations.
 //!
-//! For `void P1(void) { P1_r0 = flag; }`, [`unit`] finds the label `P1` and the variables `flag` and `P1_r0`. The
-//! instructions from that label on are read as a litmus test's are. [`results`] makes `P1_r0` the register that is
-//! observed as `1:r0`, and [`variables`] makes `flag` a location with the value that its directives give.
+//! For `void P1(void) { P1_r0 = flag; }`, `unit` finds the label `P1` and the variables `flag` and `P1_r0`. The
+//! instructions from that label on are read as a litmus test's are. `results` makes `P1_r0` the register that is
+//! observed as `1:r0`, and `variables` makes `flag` a location with the value that its directives give.
 
 mod lexer;
 mod link;

@@ -15,7 +15,7 @@ pub enum Change {
     Changed,
 }
 
-/// What differs between two modules. Symbols are [`Token::Global`] and types are [`Token::Local`].
+/// What differs between two modules. Symbols are `Token::Global` and types are `Token::Local`.
 #[derive(Default)]
 pub struct Changes<'a> {
     changes: FxHashMap<Token<'a>, Change>,
