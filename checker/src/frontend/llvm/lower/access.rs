@@ -1,14 +1,14 @@
 //! Loads, stores and fences, once it is known which bytes they touch.
 
+use super::super::read::ir::Attached;
+use super::super::world::{Cell, Origin};
 use super::output::Role;
 use super::pointer::Spot;
 use super::private::Bytes;
 use super::scalar::{Scalar, width};
 use super::term::{Term, interval};
 use super::{Flow, Halt, Lowering, Side};
-use crate::frontend::llvm::read::ir::Attached;
-use crate::frontend::llvm::world::{Cell, Origin};
-use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Name, StmtKind};
+use crate::program::{BinaryOp, Expr, Kind, Mode, Name, StmtKind};
 
 /// What an instruction says of an access besides its address and its value.
 #[derive(Clone, Copy)]
@@ -32,11 +32,6 @@ impl AccessFlags {
 /// search makes up values that would not fit it.
 pub fn unwrapped(bits: u8) -> u8 {
     if bits == 32 { 32 } else { 64 }
-}
-
-/// Whether a plain load can be put off past an access of this mode to another location.
-pub fn is_relaxed(mode: Mode) -> bool {
-    matches!(mode, Mode::Na | Mode::Unordered | Mode::Rlx)
 }
 
 impl<'a> Lowering<'_, 'a> {
@@ -93,7 +88,7 @@ impl<'a> Lowering<'_, 'a> {
         if !flags.volatile {
             return;
         }
-        self.note("`volatile` stands for the sequence of volatile accesses, which a pass must keep");
+        self.world.note("`volatile` stands for the sequence of volatile accesses, which a pass must keep");
         // A pass may move and split `alloca`s, so they all count as one place, and their addresses as no value.
         let place = if let Spot::Object(object, offset) = spot { offset * 8 + object as i64 } else { -2 };
         let code = self.terms.int(place * 3 + kind as i64 + 1);
@@ -148,7 +143,7 @@ impl<'a> Lowering<'_, 'a> {
             return Ok(Scalar::poison(bits));
         }
         if !flags.volatile && (invariant || mode == Mode::Unordered) {
-            self.try_short(object, last);
+            self.world.try_short(self.side, object, last);
         }
         if mode == Mode::Na && !flags.volatile {
             if invariant {
@@ -163,7 +158,8 @@ impl<'a> Lowering<'_, 'a> {
                 return Ok(self.outside_value(raw, location, bits));
             }
         }
-        let (access, register) = (self.access(&location, mode, false), self.output.register(Role::Read));
+        let (access, register) =
+            (self.path.access(&mut self.output, &location, mode, false), self.output.register(Role::Read));
         if mode == Mode::Unordered && !flags.volatile {
             self.output.removable.insert(register.clone());
         }
@@ -200,37 +196,20 @@ impl<'a> Lowering<'_, 'a> {
         Ok(Some(bytes.read(&mut self.terms, offset, bits)))
     }
 
-    /// An access that is about to be written down, after the loads that cannot be put off past it.
-    pub(super) fn access(&mut self, location: &Name, mode: Mode, writes: bool) -> Access {
-        if writes || !is_relaxed(mode) {
-            self.flush(Some(location).filter(|_| is_relaxed(mode)));
-        }
-        Access::new(Expr::Address(location.clone()), mode)
-    }
-
-    pub(super) fn fence(&mut self, mode: Mode) {
-        self.flush(None);
-        self.output.push(StmtKind::Fence(mode));
-    }
-
     /// `value` as it goes to shared memory. Poison there counts as undefined behaviour.
     pub(super) fn shared(&mut self, value: Scalar) -> Flow<Expr> {
         let fresh = self.path.fresh.as_ref().map(|(object, _)| *object);
-        if self.terms[value.term].stack || fresh.is_some_and(|object| self.points_at(value, object)) {
+        if self.terms[value.term].stack || fresh.is_some_and(|object| self.world.points_at(&self.terms, value, object))
+        {
             return Err(self.unsupported("an `alloca` or memory from `malloc` whose address goes to shared memory"));
         }
-        let vague = self.is_vague(value);
+        let vague = self.terms.is_vague(value);
         let term = match (self.known(vague), self.side) {
             (Some(1), Side::Source) => return Err(self.unsupported("a store of `undef` or poison to shared memory")),
             (Some(1), Side::Target) => self.settled(value)?.term,
             _ => self.defined(value)?,
         };
         self.expr(term)
-    }
-
-    pub(super) fn points_at(&self, value: Scalar, object: usize) -> bool {
-        let constants = self.terms.leaves(value.term).into_iter().filter_map(|leaf| self.terms.constant(leaf));
-        constants.filter_map(|address| self.world.object_at(address)).any(|other| other == object)
     }
 
     pub(super) fn store_all(&mut self, stores: &[(Spot, Scalar)], flags: AccessFlags) -> Flow {
@@ -258,7 +237,7 @@ impl<'a> Lowering<'_, 'a> {
             }
             mode => mode,
         };
-        let access = self.access(&cell.name, mode, true);
+        let access = self.path.access(&mut self.output, &cell.name, mode, true);
         self.output.push(StmtKind::Store { access, value: stored });
         self.count_volatile(spot, Kind::Write, &[value], flags);
         if let Some((_, Some(written))) = self.path.fresh.as_mut().filter(|(fresh, _)| *fresh == object) {

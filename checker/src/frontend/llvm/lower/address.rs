@@ -1,24 +1,16 @@
 //! Code that looks at an address. A case gives each object a made-up one, so whatever else the code could find there
 //! must be tried by another case, or leave a doubt.
 
+use super::super::read::ir::{Attributes, Flags, Function, Op, Operand, Typed};
+use super::super::read::types::Shape;
+use super::super::world::{Object, Origin, Trial};
+use super::objects::Reading;
 use super::scalar::{Scalar, width};
-use super::stack::is_stack_address;
-use super::term::{Form, Term};
+use super::term::Term;
 use super::{Flow, Lowering};
-use crate::frontend::llvm::read::ir::{Attributes, Flags, Function, Op, Operand, Typed};
-use crate::frontend::llvm::read::types::Shape;
-use crate::frontend::llvm::world::{Object, Origin, Trial, split};
 use crate::program::BinaryOp;
 
 const UNTRIED: &str = "this hangs on where objects lie in memory, and only one layout is tried";
-
-/// What a value may be, as far as it is constant.
-#[derive(Clone, Copy)]
-enum Reading {
-    Number(i64),
-    /// An object, and the offset in it unless that varies.
-    Address(usize, Option<i64>),
-}
 
 /// The constant that `local` is masked with, if that `and` is its only use.
 fn only_mask(function: &Function<'_>, local: usize) -> Option<i64> {
@@ -31,29 +23,12 @@ fn only_mask(function: &Function<'_>, local: usize) -> Option<i64> {
 }
 
 impl<'a> Lowering<'_, 'a> {
-    /// An integer counts as an address only if that address has been turned into an integer.
-    fn readings(&self, value: Scalar, is_pointer: bool) -> Vec<Reading> {
-        let object = |term: Term| {
-            let object = self.world.object_at(self.terms.constant(term)?)?;
-            (is_pointer || self.world.objects[object].exposed).then_some(object)
-        };
-        let reading = |arm: Term| match (self.terms[arm].form, object(arm)) {
-            (Form::Int(address), Some(object)) => Some(Reading::Address(object, Some(split(address).1))),
-            (Form::Int(number), None) => (!is_stack_address(number)).then_some(Reading::Number(number)),
-            (Form::Binary(BinaryOp::Add, ..), _) => {
-                self.terms.leaves(arm).into_iter().find_map(object).map(|object| Reading::Address(object, None))
-            }
-            _ => None,
-        };
-        self.terms.arms(value.term).into_iter().filter_map(reading).collect()
-    }
-
     /// Each reading of one value with each of the other, an address first, where either is one.
     fn meetings(&self, values: [Scalar; 2], are_pointers: bool) -> Vec<(usize, Option<i64>, Reading)> {
         if values[0].bits != self.pointer_bits() || !(are_pointers || self.world.objects.iter().any(|it| it.exposed)) {
             return Vec::new();
         }
-        let [left, right] = values.map(|value| self.readings(value, are_pointers));
+        let [left, right] = values.map(|value| self.world.readings(&self.terms, value, are_pointers));
         let pairs = left.iter().flat_map(|&a| right.iter().map(move |&b| (a, b)));
         let meeting = |pair| match pair {
             (Reading::Address(object, offset), other) | (other, Reading::Address(object, offset)) => {
@@ -81,7 +56,9 @@ impl<'a> Lowering<'_, 'a> {
         let (mut a, mut b) = self.both(left, right)?;
         let (are_pointers, orders) = (matches!(left.ty.shape, Shape::Pointer(_)), !matches!(predicate, "eq" | "ne"));
         if are_pointers {
-            [a, b].into_iter().for_each(|pointer| self.mark(pointer, |object| object.compared = true));
+            [a, b]
+                .into_iter()
+                .for_each(|pointer| self.world.mark(&self.terms, pointer, |object| object.compared = true));
         }
         // A number that is not written out may be another pointer, which this case has made a number.
         let is_literal = [left, right].iter().any(|operand| !matches!(operand.value, Operand::Local(_)))
@@ -168,11 +145,11 @@ impl<'a> Lowering<'_, 'a> {
     /// Notes what a cast to `bits` bits makes of `value`, if that is an address.
     pub(super) fn inspect_cast(&mut self, opcode: &str, flags: Flags, value: Scalar, bits: u8) {
         if opcode.starts_with("ptrto") {
-            self.mark(value, |object| (object.compared, object.exposed) = (true, true));
+            self.world.mark(&self.terms, value, |object| (object.compared, object.exposed) = (true, true));
         }
         if bits < value.bits {
             // instcombine narrows an address before it takes the tag from it.
-            let frame = self.frame();
+            let frame = self.path.frame();
             let own = frame.instruction();
             let is_whole = matches!(own.op, Op::Cast(_, _, Typed { value: Operand::Local(_), .. }, _));
             let result = own.result.filter(|_| is_whole && !flags.nsw && !flags.nuw);

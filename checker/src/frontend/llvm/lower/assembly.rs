@@ -1,11 +1,13 @@
 //! x86 inline assembly, as accesses and terms. [`inline`] reads it and gives it meaning.
 
+use super::super::read::ir::{Assembly, Call};
 use super::access::AccessFlags;
+use super::path::Value;
 use super::scalar::Scalar;
-use super::{Flow, Halt, Lowering, Value};
+use super::{Flow, Halt, Lowering};
 use crate::frontend::flags::Values;
-use crate::frontend::llvm::read::ir::{Assembly, Call};
-use crate::frontend::x86::inline::{self, Host, Statement};
+use crate::frontend::x86::inline;
+use crate::frontend::x86::inline::{Host, Statement};
 use crate::program::{BinaryOp, Mode, Update};
 
 impl<'a> Lowering<'_, 'a> {
@@ -94,6 +96,6 @@ impl Host for Emitter<'_, '_, '_> {
     }
 
     fn fence(&mut self, mode: Mode) {
-        self.0.fence(mode);
+        self.0.path.fence(&mut self.0.output, mode);
     }
 }

@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::super::read::ir::{Function, Op};
+use super::super::read::types::Shape;
+use super::super::world::{Object, Origin};
 use super::access::unwrapped;
 use super::output::Role;
+use super::path::{Frame, Value};
 use super::scalar::{Scalar, width};
 use super::term::Term;
-use super::{Flow, Frame, Halt, Lowering, Side, Value};
-use crate::frontend::llvm::read::ir::{Function, Op};
-use crate::frontend::llvm::read::types::Shape;
-use crate::frontend::llvm::world::{Object, Origin};
+use super::{Flow, Halt, Lowering, Side};
 use crate::program::{Expr, StmtKind};
 
 const DEEPEST_CALL: usize = 32;
@@ -85,24 +86,18 @@ impl<'a> Lowering<'_, 'a> {
         Ok(())
     }
 
-    fn pop_frame(&mut self) {
-        let stack_base = self.frame().stack_base;
-        self.path.stack.truncate(stack_base);
-        self.path.frames.pop();
-    }
-
     /// Returns from the frame at hand.
     pub(super) fn leave(&mut self, value: Value) -> Flow {
-        let function = Arc::clone(&self.frame().function);
+        let function = Arc::clone(&self.path.frame().function);
         self.check_return(&value)?;
         let value = self.promised(value, &function.return_attributes)?;
         if let [.., caller, _] = &self.path.frames[..] {
             let value = self.promised(value, &caller.instruction().promised.clone())?;
-            self.pop_frame();
+            self.path.pop_frame();
             return self.complete(value);
         }
         if let Some(&(object, _)) = self.path.fresh.as_ref()
-            && !value.iter().any(|&scalar| self.points_at(scalar, object))
+            && !value.iter().any(|&scalar| self.world.points_at(&self.terms, scalar, object))
         {
             return Err(self.unsupported("memory from `malloc` that the function does not return"));
         }
@@ -113,7 +108,7 @@ impl<'a> Lowering<'_, 'a> {
             }
             self.check_capture(scalar, &function.returns)?;
             if let Shape::Pointer(_) = function.returns.shape {
-                self.mark(scalar, |object| object.escapes = true);
+                self.world.mark(&self.terms, scalar, |object| object.escapes = true);
             }
             outputs.push((if value.len() == 1 { "result".to_owned() } else { format!("result{index}") }, scalar));
         }
@@ -124,24 +119,24 @@ impl<'a> Lowering<'_, 'a> {
     pub(super) fn unwind(&mut self) -> Flow {
         self.as_a_whole(|this| {
             loop {
-                if let Op::Call(call) = &this.frame().instruction().op
+                if let Op::Call(call) = &this.path.frame().instruction().op
                     && let Some([_, pad]) = call.then
                 {
                     return this.jump(pad);
                 }
-                if this.frame().function.effects.nounwind {
-                    this.broken("`nounwind`")?;
+                if this.path.frame().function.effects.nounwind {
+                    this.world.broken(this.side, "`nounwind`")?;
                 }
                 if this.path.frames.len() == 1 {
                     return this.abort();
                 }
-                this.pop_frame();
+                this.path.pop_frame();
             }
         })
     }
 
     pub(super) fn abort(&mut self) -> Flow {
-        self.note("`aborted` is 1 if the function aborts or panics");
+        self.world.note("`aborted` is 1 if the function aborts or panics");
         self.finish(vec![("aborted".to_owned(), Scalar::defined(1, Term::ONE))])
     }
 

@@ -1,12 +1,13 @@
 //! Calls: to the module's functions, to intrinsics, and to the few library functions that have a meaning here.
 
+use super::super::read::SymbolKind;
+use super::super::read::ir::{Attributes, Call, Callee, Operand, Typed};
+use super::super::world::{Object, Origin};
 use super::intrinsics::is_inert;
+use super::path::Value;
 use super::private::Bytes;
 use super::scalar::Scalar;
-use super::{Flow, Lowering, Value};
-use crate::frontend::llvm::read::SymbolKind;
-use crate::frontend::llvm::read::ir::{Attributes, Call, Callee, Operand, Typed};
-use crate::frontend::llvm::world::{Object, Origin};
+use super::{Flow, Lowering};
 
 const ABORTS: [&str; 4] = ["abort", "__assert_fail", "llvm.trap", "llvm.ubsantrap"];
 /// Where Rust's `core` has its functions that panic, as a mangled name spells it. Any other that never returns does too.
@@ -89,7 +90,7 @@ impl<'a> Lowering<'_, 'a> {
         if self.path.fresh.is_some() {
             return Err(self.unsupported("a second call to `@malloc`"));
         }
-        self.note("the context may reach the memory from `malloc`, as it can once the pointer is published");
+        self.world.note("the context may reach the memory from `malloc`, as it can once the pointer is published");
         let object = self.world.add(Object {
             exclusive: true,
             nullable: !promised.nonnull,

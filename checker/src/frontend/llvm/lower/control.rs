@@ -3,9 +3,10 @@
 use std::mem::take;
 use std::sync::Arc;
 
+use super::super::read::ir::{Flags, Instruction, Op};
+use super::path::Value;
 use super::term::{Form, Term};
-use super::{Failure, Flow, Frame, Halt, Lowering, Value};
-use crate::frontend::llvm::read::ir::{Flags, Instruction, Op};
+use super::{Failure, Flow, Halt, Lowering};
 use crate::program::{BinaryOp, Expr, Stmt, StmtKind, UnaryOp};
 use crate::text::Error;
 
@@ -95,16 +96,8 @@ impl<'a> Lowering<'_, 'a> {
         result
     }
 
-    pub(super) fn frame(&self) -> &Frame<'a> {
-        self.path.frames.last().expect("a path ends when its last frame returns")
-    }
-
-    pub(super) fn frame_mut(&mut self) -> &mut Frame<'a> {
-        self.path.frames.last_mut().expect("a path ends when its last frame returns")
-    }
-
     fn step(&mut self) -> Flow {
-        let frame = self.frame();
+        let frame = self.path.frame();
         let function = Arc::clone(&frame.function);
         let instruction = &function.blocks[frame.block].instructions[frame.index];
         self.place(instruction);
@@ -155,7 +148,7 @@ impl<'a> Lowering<'_, 'a> {
     /// Makes `instruction` the place of what follows. Code of Rust's library counts as the call that led to it.
     fn place(&mut self, instruction: &Instruction<'a>) {
         self.world.reached.insert((self.side as usize, instruction.span.start));
-        let name = self.frame().function.name;
+        let name = self.path.frame().function.name;
         let is_rusts_core = name.starts_with("_ZN4core") || (name.starts_with("_R") && name.contains("_4core"));
         if self.path.frames.len() == 1 || !is_rusts_core {
             self.output.move_to(instruction);
@@ -164,7 +157,7 @@ impl<'a> Lowering<'_, 'a> {
 
     /// Gives the instruction at hand its value, and goes on to the next.
     pub(super) fn complete(&mut self, value: Value) -> Flow {
-        let frame = self.frame_mut();
+        let frame = self.path.frame_mut();
         let instruction = &frame.function.blocks[frame.block].instructions[frame.index];
         frame.values.extend(instruction.result.map(|result| (result, value)));
         if let Op::Call(call) = &instruction.op
@@ -178,7 +171,7 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     pub(super) fn jump(&mut self, to: usize) -> Flow {
-        let (function, from) = (Arc::clone(&self.frame().function), self.frame().block);
+        let (function, from) = (Arc::clone(&self.path.frame().function), self.path.frame().block);
         let mut arriving = Vec::new();
         for phi in &function.blocks[to].phis {
             let Some((_, value)) = phi.incoming.iter().find(|(block, _)| *block == from) else {
@@ -186,7 +179,7 @@ impl<'a> Lowering<'_, 'a> {
             };
             arriving.push((phi.result, self.value(value)?));
         }
-        let frame = self.frame_mut();
+        let frame = self.path.frame_mut();
         frame.values.extend(arriving);
         (frame.block, frame.index) = (to, 0);
         frame.visits.retain(|visit| function.blocks[visit.block].rank <= function.blocks[to].rank);

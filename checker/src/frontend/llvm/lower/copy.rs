@@ -1,10 +1,10 @@
 //! `memcpy`, `memmove` and `memset`.
 
+use super::super::world::{Object, Origin};
 use super::access::AccessFlags;
 use super::pointer::Spot;
 use super::scalar::Scalar;
 use super::{Flow, Lowering};
-use crate::frontend::llvm::world::{Object, Origin};
 
 const LONGEST_COPY: i64 = 1024;
 
@@ -43,7 +43,7 @@ impl<'a> Lowering<'_, 'a> {
                 None => {
                     let (byte, ones) =
                         (self.terms.resized(from, bits, false), self.terms.literal(bits, i64::from_le_bytes([1; 8])));
-                    self.plain("mul", byte, ones)
+                    self.terms.plain("mul", byte, ones)
                 }
             };
             stores.push((to.plus(done), value));

@@ -9,7 +9,7 @@ use super::output::Role;
 use super::scalar::{Scalar, width};
 use super::term::{Form, Term, interval};
 use super::{Flow, Halt, Lowering, Side};
-use crate::program::{Access, BinaryOp, Expr, Mode, Name, Stmt, StmtKind, UnaryOp};
+use crate::program::{BinaryOp, Expr, Mode, Name, Stmt, StmtKind, UnaryOp};
 
 /// A larger term gets a register of its own.
 const LARGEST_EXPRESSION: u32 = 16;
@@ -35,7 +35,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn express(&mut self, term: Term, uses: bool) -> Flow<Expr> {
-        self.perform(term, if uses { Mode::Na } else { Mode::Speculative });
+        self.path.perform(&mut self.output, term, if uses { Mode::Na } else { Mode::Speculative });
         if uses {
             self.path.unused.remove(&term);
         }
@@ -72,26 +72,6 @@ impl Lowering<'_, '_> {
         Ok(Expr::Register(register))
     }
 
-    /// Writes down the load that gives `term`, if it has been put off.
-    fn perform(&mut self, term: Term, mode: Mode) {
-        let Some((location, span)) = self.path.unused.get_mut(&term).and_then(Option::take) else { return };
-        let register = self.output.register(Role::Read);
-        self.output.removable.insert(register.clone());
-        self.path.registers.insert(term, Expr::Register(register.clone()));
-        self.output
-            .block
-            .push(Stmt::new(StmtKind::Load { register, access: Access::new(Expr::Address(location), mode) }, span));
-    }
-
-    /// Writes down the loads that were put off: all of them, or those of one location.
-    pub(super) fn flush(&mut self, only: Option<&Name>) {
-        let due =
-            |put_off: &Option<(Name, _)>| put_off.as_ref().is_some_and(|(own, _)| only.is_none_or(|only| only == own));
-        let due: Vec<Term> =
-            self.path.unused.iter().filter(|(_, put_off)| due(put_off)).map(|(&term, _)| term).collect();
-        due.into_iter().for_each(|term| self.perform(term, Mode::Speculative));
-    }
-
     /// Behaviour is undefined if `condition` holds.
     pub(super) fn undefined_if(&mut self, condition: Term) -> Flow {
         match self.known(condition) {
@@ -106,25 +86,19 @@ impl Lowering<'_, '_> {
         Ok(())
     }
 
-    /// The condition under which some bit of `value` is not defined.
-    pub(super) fn is_vague(&mut self, value: Scalar) -> Term {
-        let undef = self.terms.binary(BinaryOp::Ne, value.undef, Term::ZERO);
-        self.terms.any([value.poison, undef])
-    }
-
     /// `value` in a place where poison and `undef` are undefined behaviour.
     pub(super) fn defined(&mut self, value: Scalar) -> Flow<Term> {
-        let vague = self.is_vague(value);
+        let vague = self.terms.is_vague(value);
         self.undefined_if(vague).map(|()| value.term)
     }
 
     /// `value` with an arbitrary choice in place of poison and `undef`.
     pub(super) fn settled(&mut self, value: Scalar) -> Flow<Scalar> {
-        let vague = self.is_vague(value);
+        let vague = self.terms.is_vague(value);
         if self.known(vague) == Some(0) {
             return Ok(Scalar::defined(value.bits, value.term));
         }
-        self.note(
+        self.world.note(
             "an undefined value is tried as 0 and 1, and in the source also as the values at hand and the target's",
         );
         let (condition, register) = (self.express(vague, false)?, self.output.register(Role::Arbitrary));

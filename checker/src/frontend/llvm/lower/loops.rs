@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::output::Role;
-use super::private::Bytes;
+use super::path::{Head, Slot, Visit};
 use super::scalar::Scalar;
 use super::term::Term;
 use super::{Flow, Halt, Lowering};
@@ -14,22 +14,6 @@ use crate::program::{Expr, Name, StmtKind};
 /// Iterations that are unrolled, if they fork and if they do not.
 const FORKING_ITERATIONS: usize = 4;
 const ITERATIONS: usize = 256;
-
-/// Where a value is kept between iterations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Slot {
-    /// A scalar of a `phi` of the header.
-    Phi {
-        local: usize,
-        leaf: usize,
-    },
-    Stack {
-        alloca: usize,
-        offset: i64,
-        bits: u8,
-    },
-    Volatile,
-}
 
 /// What is known to happen to a slot as the loop goes round.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,27 +31,6 @@ pub type Loops = BTreeMap<Vec<(usize, usize)>, Changes>;
 #[derive(Clone, Default, PartialEq)]
 pub struct Changes(BTreeMap<Slot, Change>);
 
-/// A loop that a path is in.
-#[derive(Clone)]
-pub struct Visit {
-    pub block: usize,
-    iterations: usize,
-    forking_iterations: usize,
-    /// The path's forks when it was last at the header.
-    forks: usize,
-    head: Option<Rc<Head>>,
-}
-
-/// The state at the start of a `while`'s body.
-struct Head {
-    label: Name,
-    stack: Vec<Bytes>,
-    allocated: bool,
-    values: BTreeMap<Slot, Scalar>,
-    /// Each register, with the slot and the part of it that it holds.
-    registers: Vec<(Name, Slot, usize)>,
-}
-
 fn parts(value: Scalar) -> [Term; 3] {
     [value.term, value.poison, value.undef]
 }
@@ -76,10 +39,10 @@ impl Lowering<'_, '_> {
     /// Deals with the arrival at the block at hand, which heads a loop and whose `phi`s have their values.
     pub(super) fn reach_header(&mut self) -> Flow {
         let key: Vec<(usize, usize)> = self.path.frames.iter().map(|frame| (frame.block, frame.index)).collect();
-        let (block, forks) = (self.frame().block, self.path.forks);
-        let Some(visit) = self.frame_mut().visits.iter_mut().find(|visit| visit.block == block) else {
+        let (block, forks) = (self.path.frame().block, self.path.forks);
+        let Some(visit) = self.path.frame_mut().visits.iter_mut().find(|visit| visit.block == block) else {
             let head = self.loops.get(&key).cloned().map(|changes| self.open(&changes)).transpose()?;
-            self.frame_mut().visits.push(Visit { block, iterations: 0, forking_iterations: 0, forks, head });
+            self.path.frame_mut().visits.push(Visit { block, iterations: 0, forking_iterations: 0, forks, head });
             return Ok(());
         };
         if let Some(head) = visit.head.clone() {
@@ -94,42 +57,12 @@ impl Lowering<'_, '_> {
         Err(Halt::Restart)
     }
 
-    /// Every slot that holds something.
-    fn slots(&self) -> Vec<Slot> {
-        let frame = self.frame();
-        let phis = frame.function.blocks[frame.block].phis.iter().map(|phi| phi.result);
-        let phis = phis.flat_map(|local| (0..frame.values[&local].len()).map(move |leaf| Slot::Phi { local, leaf }));
-        let stack = self.path.stack.iter().enumerate().flat_map(|(alloca, bytes)| {
-            bytes.pieces.iter().map(move |(&offset, piece)| Slot::Stack { alloca, offset, bits: piece.bits })
-        });
-        phis.chain(stack).chain([Slot::Volatile]).collect()
-    }
-
-    fn get(&mut self, slot: Slot) -> Option<Scalar> {
-        let value = match slot {
-            Slot::Phi { local, leaf } => self.frame().values.get(&local)?.get(leaf).copied(),
-            Slot::Stack { alloca, offset, bits } => {
-                Some(self.path.stack.get(alloca)?.read(&mut self.terms, offset, bits))
-            }
-            Slot::Volatile => Some(Scalar::defined(64, self.path.volatile.unwrap_or(Term::ZERO))),
-        }?;
-        Some(Scalar { term: self.terms.selected(&self.path.facts, value.term), ..value })
-    }
-
-    fn set(&mut self, slot: Slot, value: Scalar) {
-        match slot {
-            Slot::Phi { local, leaf } => _ = self.frame_mut().values.entry(local).and_modify(|all| all[leaf] = value),
-            Slot::Stack { alloca, offset, .. } => self.path.stack[alloca].write(&mut self.terms, offset, value),
-            Slot::Volatile => self.path.volatile = Some(value.term),
-        }
-    }
-
     /// Puts what changes into registers, and begins a `while`.
     fn open(&mut self, changes: &Changes) -> Flow<Rc<Head>> {
-        self.flush(None);
+        self.path.flush(&mut self.output, None);
         let (mut registers, mut values) = (Vec::new(), BTreeMap::new());
         for (&slot, change) in &changes.0 {
-            let Some(entry) = self.get(slot) else { continue };
+            let Some(entry) = self.path.get(&mut self.terms, slot) else { continue };
             let mut held = parts(entry);
             for part in (0..3).filter(|&part| change.parts[part]) {
                 let register = self.carry(held[part])?;
@@ -142,9 +75,9 @@ impl Lowering<'_, '_> {
             }
             values.insert(slot, Scalar { term: held[0], poison: held[1], undef: held[2], ..entry });
         }
-        values.iter().for_each(|(&slot, &value)| self.set(slot, value));
-        for slot in self.slots() {
-            if let Some(value) = self.get(slot) {
+        values.iter().for_each(|(&slot, &value)| self.path.set(&mut self.terms, slot, value));
+        for slot in self.path.slots() {
+            if let Some(value) = self.path.get(&mut self.terms, slot) {
                 values.entry(slot).or_insert(value);
             }
         }
@@ -160,14 +93,16 @@ impl Lowering<'_, '_> {
             return Err(self.unsupported("allocation in a loop that cannot be unrolled"));
         }
         let mut changes = self.loops.get(&key).cloned().unwrap_or_default();
-        for slot in self.slots() {
+        for slot in self.path.slots() {
             let before = match (head.values.get(&slot), slot) {
                 (None, Slot::Stack { alloca, offset, bits }) => {
                     Some(head.stack[alloca].read(&mut self.terms, offset, bits))
                 }
                 (known, _) => known.copied(),
             };
-            let Some((before, now)) = before.zip(self.get(slot)).filter(|(before, now)| before != now) else {
+            let Some((before, now)) =
+                before.zip(self.path.get(&mut self.terms, slot)).filter(|(before, now)| before != now)
+            else {
                 continue;
             };
             let change = changes.0.entry(slot).or_default();
@@ -181,10 +116,10 @@ impl Lowering<'_, '_> {
         if self.loops.insert(key, changes.clone()) != Some(changes) {
             return Err(Halt::Restart);
         }
-        self.flush(None);
+        self.path.flush(&mut self.output, None);
         let mut moves: Vec<(Name, Expr)> = Vec::new();
         for (register, slot, part) in &head.registers {
-            let Some(now) = self.get(*slot).map(|value| parts(value)[*part]) else { continue };
+            let Some(now) = self.path.get(&mut self.terms, *slot).map(|value| parts(value)[*part]) else { continue };
             let mut value = self.express(now, false)?;
             if value == Expr::Register(register.clone()) {
                 continue;

@@ -1,14 +1,15 @@
 //! The instructions that touch memory, from their operands to the accesses that they make.
 
+use super::super::read::ir::{Attached, Instruction, Op, Ordering, Typed, update_op};
+use super::super::read::types::{Shape, Type};
 use super::access::AccessFlags;
+use super::path::Value;
 use super::pointer::Spot;
 use super::private::Bytes;
 use super::scalar::Scalar;
 use super::stack::{LARGEST_ALLOCA, MOST_ALLOCAS, stack_address};
 use super::term::Term;
-use super::{Flow, Halt, Lowering, Side, Value};
-use crate::frontend::llvm::read::ir::{Attached, Instruction, Op, Ordering, Typed, update_op};
-use crate::frontend::llvm::read::types::{Shape, Type};
+use super::{Flow, Halt, Lowering, Side};
 use crate::program::Mode;
 
 impl<'a> Lowering<'_, 'a> {
@@ -57,7 +58,7 @@ impl<'a> Lowering<'_, 'a> {
                 let mode = self.mode(ordering)?;
                 self.check_synchronization(mode)?;
                 if mode != Mode::Na {
-                    self.fence(mode);
+                    self.path.fence(&mut self.output, mode);
                 }
                 Ok(Vec::new())
             }
@@ -70,7 +71,7 @@ impl<'a> Lowering<'_, 'a> {
         match ordering.scope {
             None => Ok(ordering.mode),
             Some("singlethread") => {
-                self.note("signal handlers are not tried, so `syncscope(\"singlethread\")` orders nothing");
+                self.world.note("signal handlers are not tried, so `syncscope(\"singlethread\")` orders nothing");
                 Ok(Mode::Na)
             }
             Some(scope) => Err(self.unsupported(format!("`syncscope(\"{scope}\")`"))),
@@ -89,7 +90,7 @@ impl<'a> Lowering<'_, 'a> {
         let pointer = self.scalar(pointer)?;
         let align = flags.attached.align.unwrap_or(size);
         if self.side == Side::Source
-            && self.known(pointer.term).is_some_and(|address| self.is_misaligned(address, align))
+            && self.known(pointer.term).is_some_and(|address| self.world.is_misaligned(address, align))
         {
             return Err(Halt::Undefined);
         }
@@ -102,7 +103,7 @@ impl<'a> Lowering<'_, 'a> {
         if !self.terms[destination.term].stack {
             let pointer = matches!(ty.shape, Shape::Pointer(_));
             for &value in values.iter().filter(|value| value.bits == destination.bits) {
-                self.mark(value, |object| object.escapes |= pointer || value.bits == 64);
+                self.world.mark(&self.terms, value, |object| object.escapes |= pointer || value.bits == 64);
                 self.check_capture(value, ty)?;
             }
         }

@@ -24,8 +24,11 @@ mod intrinsics;
 mod lockstep;
 mod loops;
 mod memory;
+mod objects;
 mod operand;
+mod operations;
 mod output;
+mod path;
 mod pointer;
 mod private;
 mod promises;
@@ -36,26 +39,21 @@ mod term;
 mod tidy;
 mod update;
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use self::effort::Effort;
+use self::loops::Loops;
+use self::output::Output;
+use self::path::Path;
+use self::provenance::Provenance;
+use self::term::{Term, Terms};
+use super::read::Module;
+use super::read::ir::Function;
+use super::world::World;
+use crate::budget::Budget;
+use crate::program::{Program, Thread};
+use crate::text::Error;
 
 pub use align::{align, is_always_undefined, limit_spurious_failures};
 pub use lockstep::in_lockstep;
-use rustc_hash::FxHashMap;
-
-use self::effort::Effort;
-use self::loops::{Loops, Visit};
-use self::output::Output;
-use self::private::Bytes;
-use self::provenance::Provenance;
-use self::scalar::Scalar;
-use self::term::{Facts, Term, Terms};
-use super::read::Module;
-use super::read::ir::{Function, Instruction};
-use super::world::World;
-use crate::budget::Budget;
-use crate::program::{Expr, Name, Program, Thread};
-use crate::text::{Error, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -106,55 +104,11 @@ impl From<Error> for Halt {
 
 type Flow<T = ()> = Result<T, Halt>;
 
-/// The scalars of a value of any type, in order.
-type Value = Vec<Scalar>;
-
-/// A call that is under way.
-#[derive(Clone)]
-struct Frame<'a> {
-    function: Arc<Function<'a>>,
-    values: FxHashMap<usize, Value>,
-    block: usize,
-    /// The instruction at hand in the block.
-    index: usize,
-    /// The `alloca`s of its callers.
-    stack_base: usize,
-    /// The loops that it is in.
-    visits: Vec<Visit>,
-}
-
-impl<'a> Frame<'a> {
-    fn instruction(&self) -> &Instruction<'a> {
-        &self.function.blocks[self.block].instructions[self.index]
-    }
-}
-
-/// The state at the end of one path.
-#[derive(Clone, Default)]
-struct Path<'a> {
-    frames: Vec<Frame<'a>>,
-    stack: Vec<Bytes>,
-    /// What `malloc` gave: the object, and what the function has written to it, which a `while` loses track of.
-    fresh: Option<(usize, Option<Bytes>)>,
-    /// A digest of the volatile accesses so far, if there are any.
-    volatile: Option<Term>,
-    facts: Facts,
-    /// The terms that a register holds.
-    registers: FxHashMap<Term, Expr>,
-    /// The plain loads whose values nothing has used yet, and for each that is still put off, its location.
-    unused: BTreeMap<Term, Option<(Name, Span)>>,
-    /// The cells that it has stored to, by object and offset.
-    written: BTreeSet<(usize, i64)>,
-    /// The pointers from outside that it has followed.
-    followed: Vec<Term>,
-    /// The inputs and the values read so far.
-    seen: Vec<Expr>,
-    forks: usize,
-    /// The labels of the `while` loops around the statements being written, the outermost first.
-    labels: Vec<Name>,
-}
-
 /// One run of one function.
+///
+/// [`Terms`] computes, [`Path`] keeps the frames and the loads that were put off, [`World`] knows the objects, and
+/// [`Output`] takes the statements. What is left here needs several of them at once: using a value may write down a load,
+/// fork the path or add an object. Each of the other modules has one kind of instruction.
 struct Lowering<'w, 'a> {
     side: Side,
     module: &'w Module<'a>,
@@ -215,9 +169,5 @@ impl Lowering<'_, '_> {
 
     fn ill_typed(&self) -> Halt {
         self.unsupported("an operand whose type does not fit its use")
-    }
-
-    fn note(&mut self, sentence: &str) {
-        self.world.notes.insert(sentence.to_owned());
     }
 }

@@ -1,12 +1,13 @@
 //! The values of operands, and of instructions that only compute.
 
+use super::super::read::ir::{Flags, Op, Operand, Typed};
+use super::super::read::types::{Leaf, Shape, Type};
+use super::super::world::SPACING;
+use super::path::Value;
 use super::private::Bytes;
 use super::scalar::Scalar;
 use super::term::Term;
-use super::{Flow, Lowering, Value};
-use crate::frontend::llvm::read::ir::{Flags, Op, Operand, Typed};
-use crate::frontend::llvm::read::types::{Leaf, Shape, Type};
-use crate::frontend::llvm::world::SPACING;
+use super::{Flow, Lowering};
 use crate::program::BinaryOp;
 
 impl<'a> Lowering<'_, 'a> {
@@ -24,7 +25,7 @@ impl<'a> Lowering<'_, 'a> {
         let leaves = self.leaves(&operand.ty)?;
         let each = |make: &mut dyn FnMut(u8) -> Scalar| leaves.iter().map(|leaf| make(leaf.bits)).collect::<Value>();
         let value = match &operand.value {
-            Operand::Local(local) => match self.frame().values.get(local) {
+            Operand::Local(local) => match self.path.frame().values.get(local) {
                 Some(value) => value.clone(),
                 None => return Err(self.unsupported("the use of a value before its definition")),
             },
@@ -194,11 +195,6 @@ impl<'a> Lowering<'_, 'a> {
             operands.push(self.terms.poisoned(index, wraps));
         }
         Ok(self.terms.derived(base.bits, address, &operands))
-    }
-
-    /// An operation that promises nothing.
-    pub(super) fn plain(&mut self, opcode: &str, a: Scalar, b: Scalar) -> Scalar {
-        self.terms.arithmetic(opcode, Flags::default(), a, b)
     }
 
     /// Writes into `bytes` what a constant that starts at `start` has in the part `wanted`.

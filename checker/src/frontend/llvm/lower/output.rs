@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use crate::frontend::llvm::read::Module;
-use crate::frontend::llvm::read::ir::{Instruction, Node};
+use super::super::read::Module;
+use super::super::read::ir::{Instruction, Node};
 use crate::program::{BinaryOp, Expr, Name, Program, Stmt, StmtKind, Thread};
 use crate::text::Span;
 

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
+use super::super::read::ir::{Operand, Variable};
+use super::super::read::{Linkage, SymbolKind};
+use super::super::world::{Object, Origin, SPACING, split};
 use super::output::Role;
 use super::scalar::Scalar;
 use super::stack::on_stack;
 use super::term::{Form, Term};
 use super::{Flow, Halt, Lowering, Side};
-use crate::frontend::llvm::read::ir::{Operand, Variable};
-use crate::frontend::llvm::read::{Linkage, SymbolKind};
-use crate::frontend::llvm::world::{Object, Origin, SPACING, split};
 use crate::program::{BinaryOp, UnaryOp};
 
 /// Elements that a variable index may choose among.
@@ -89,15 +89,6 @@ impl<'a> Lowering<'_, 'a> {
         }
     }
 
-    /// Records something about each object that `pointer` may be made from.
-    pub(super) fn mark(&mut self, pointer: Scalar, record: impl Fn(&mut Object<'a>)) {
-        for leaf in self.terms.leaves(pointer.term) {
-            if let Some(object) = self.terms.constant(leaf).and_then(|address| self.world.object_at(address)) {
-                record(&mut self.world.objects[object]);
-            }
-        }
-    }
-
     /// `address` as a constant and the terms that are added to it.
     fn summands(&self, address: Term) -> Flow<(i64, Vec<Term>)> {
         const MOST: usize = 1024;
@@ -148,7 +139,7 @@ impl<'a> Lowering<'_, 'a> {
             Some((alloca, offset)) if alloca < self.path.stack.len() => {
                 Ok((Spot::Stack(alloca, offset), Some(self.path.stack[alloca].size)))
             }
-            _ if range == -1 && offset.abs() < 2 * PAGE && !self.frame().function.effects.null_is_valid => {
+            _ if range == -1 && offset.abs() < 2 * PAGE && !self.path.frame().function.effects.null_is_valid => {
                 Err(Halt::Undefined)
             }
             _ => Err(self.unsupported("an access at a fixed address")),
@@ -195,7 +186,7 @@ impl<'a> Lowering<'_, 'a> {
 
     /// Forks over the objects that a pointer which came from outside may lead to.
     fn pointee(&mut self, pointer: Term, offset: i64, size: i64) -> Flow<i64> {
-        self.note("a pointer that is read from memory is followed to just a few objects");
+        self.world.note("a pointer that is read from memory is followed to just a few objects");
         let from = self.provenance.origins[&pointer].clone();
         let bare = from.strip_prefix(Role::Input.prefix()).unwrap_or(&from);
         let name = format!("at_{bare}");

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::super::read::ir::Flags;
 use super::scalar::Scalar;
 use super::term::{Term, Terms};
-use crate::frontend::llvm::read::ir::Flags;
 
 /// Little-endian bytes, kept as the values that were written. What was never written is `undef`.
 #[derive(Clone, Debug, Default)]

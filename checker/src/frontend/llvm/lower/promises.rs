@@ -1,11 +1,12 @@
 //! Attributes and metadata. What the source promises may be assumed, and what the target promises must be true.
 
+use super::super::read::ir::{Attributes, Denied, Parameter};
+use super::super::read::types::{Shape, Type};
+use super::super::world::{Origin, SPACING, split};
+use super::path::{Frame, Value};
 use super::scalar::Scalar;
 use super::term::{Form, Term};
-use super::{Flow, Frame, Halt, Lowering, Side, Value};
-use crate::frontend::llvm::read::ir::{Attributes, Denied, Parameter};
-use crate::frontend::llvm::read::types::{Shape, Type};
-use crate::frontend::llvm::world::{Origin, SPACING, Trial, split};
+use super::{Flow, Lowering, Side};
 use crate::program::{BinaryOp, Kind, Mode};
 
 const MEMORY: &str = "`readonly`, `writeonly` or `memory`";
@@ -23,25 +24,22 @@ impl<'a> Lowering<'_, 'a> {
             }
             if self.side == Side::Source {
                 self.assume_dereferenceable(*scalar, attributes.dereferenceable);
-                if self.terms.constant(scalar.term).is_some_and(|address| self.is_misaligned(address, attributes.align))
+                if self
+                    .terms
+                    .constant(scalar.term)
+                    .is_some_and(|address| self.world.is_misaligned(address, attributes.align))
                 {
                     untrue = Term::ONE;
                 }
             }
             if attributes.noundef {
-                let vague = self.is_vague(*scalar);
+                let vague = self.terms.is_vague(*scalar);
                 self.undefined_if(if self.known(vague) == Some(1) { vague } else { untrue })?;
             } else if self.known(untrue) != Some(0) {
                 *scalar = self.terms.poisoned(*scalar, untrue);
             }
         }
         Ok(value)
-    }
-
-    /// Whether this case has put a tag in `address` that its alignment leaves no room for.
-    pub(super) fn is_misaligned(&self, address: i64, align: i64) -> bool {
-        matches!(self.world.trial, Some(Trial::Tagged(object, _)) if self.world.object_at(address) == Some(object))
-            && address % align.clamp(1, 8) != 0
     }
 
     fn assume_dereferenceable(&mut self, pointer: Scalar, bytes: i64) {
@@ -76,9 +74,9 @@ impl<'a> Lowering<'_, 'a> {
         own.compared |= demanded.nonnull && !granted.nonnull;
         if demanded.dereferenceable > granted.dereferenceable {
             if own.size.is_some_and(|size| size < demanded.dereferenceable) {
-                return self.broken("`dereferenceable`");
+                return self.world.broken(self.side, "`dereferenceable`");
             }
-            self.try_short(object, demanded.dereferenceable - 1);
+            self.world.try_short(self.side, object, demanded.dereferenceable - 1);
         }
         if demanded.noalias && !granted.noalias && parameter.used {
             let title = &self.world.objects[object].title;
@@ -87,34 +85,10 @@ impl<'a> Lowering<'_, 'a> {
         Ok(())
     }
 
-    /// Has a case try that the byte at `offset` is not there, since the target reads it without needing it.
-    pub(super) fn try_short(&mut self, object: usize, offset: i64) {
-        let own = &self.world.objects[object];
-        if self.side == Side::Target && (own.is_movable() || own.is_pointee()) {
-            // Once an object has a size, it has nothing before its start either.
-            self.world
-                .trials
-                .insert(Trial::Short(object, if (0..SPACING).contains(&offset) { offset } else { SPACING }));
-        }
-    }
-
     /// Notes the plain loads that the path has come to its end without using.
     pub(super) fn note_speculation(&mut self) {
         let unused = self.path.unused.keys().filter_map(|term| self.provenance.extents.get(term).copied());
-        unused.collect::<Vec<_>>().into_iter().for_each(|(object, last)| self.try_short(object, last));
-    }
-
-    /// The instruction at hand goes against `promise`. That counts only in the target, and only if the source keeps
-    /// such promises, since a careless attribute in the source should not excuse all that a pass does.
-    pub(super) fn broken(&mut self, promise: &'static str) -> Flow {
-        if self.side == Side::Source {
-            self.world.broken.insert(promise);
-        }
-        if self.world.broken.contains(promise) {
-            return Ok(());
-        }
-        self.note(&format!("the target has undefined behaviour where it goes against its {promise}"));
-        Err(Halt::Undefined)
+        unused.collect::<Vec<_>>().into_iter().for_each(|(object, last)| self.world.try_short(self.side, object, last));
     }
 
     /// The pointer parameters of `frame` that may lead to `object`.
@@ -124,11 +98,6 @@ impl<'a> Lowering<'_, 'a> {
             let leads_there = self.known(pointer.term).is_none_or(|at| self.world.object_at(at) == Some(object));
             leads_there.then_some(&parameter.attributes)
         })
-    }
-
-    /// Whether there are only arguments at `object`.
-    fn is_only_passed(&self, object: usize) -> bool {
-        self.world.residents(object).all(|it| matches!(self.world.objects[it].origin, Origin::Argument(_)))
     }
 
     /// What the calls under way promise not to do to `object`, whichever pointer it is reached by.
@@ -144,7 +113,7 @@ impl<'a> Lowering<'_, 'a> {
                 let denied = own.denied | effects.arguments;
                 Denied { reads: denied.reads && !(own.noalias && own.denied.writes), ..denied }
             });
-            let otherwise = (depth > 0 || self.world.reachable.contains(&object) || !self.is_only_passed(object))
+            let otherwise = (depth > 0 || self.world.reachable.contains(&object) || !self.world.is_only_passed(object))
                 .then_some(effects.elsewhere);
             passed.chain(otherwise).reduce(|a, b| Denied { reads: a.reads && b.reads, writes: a.writes && b.writes })
         });
@@ -158,15 +127,15 @@ impl<'a> Lowering<'_, 'a> {
         let unreadable = denied.reads && kind != Kind::Write && !self.path.written.contains(&(object, offset));
         let is_plain_load = kind == Kind::Read && mode == Mode::Na;
         if (denied.writes && kind != Kind::Read) || (unreadable && !is_plain_load) {
-            self.broken(MEMORY)?;
+            self.world.broken(self.side, MEMORY)?;
         }
-        Ok(unreadable && self.broken(MEMORY).is_err())
+        Ok(unreadable && self.world.broken(self.side, MEMORY).is_err())
     }
 
     pub(super) fn check_synchronization(&mut self, mode: Mode) -> Flow {
         let synchronizes = matches!(mode, Mode::Acq | Mode::Rel | Mode::AcqRel | Mode::Sc);
         match synchronizes && self.path.frames.iter().any(|frame| frame.function.effects.nosync) {
-            true => self.broken("`nosync`"),
+            true => self.world.broken(self.side, "`nosync`"),
             false => Ok(()),
         }
     }
@@ -177,25 +146,25 @@ impl<'a> Lowering<'_, 'a> {
         let Some(object) = address.and_then(|address| self.world.object_at(address)) else { return Ok(()) };
         let own = &self.world.objects[object];
         let captures = (matches!(ty.shape, Shape::Pointer(_)) || own.exposed)
-            && self.is_only_passed(object)
+            && self.world.is_only_passed(object)
             && self.leading_to(&self.path.frames[0], object).all(|own| own.nocapture());
-        if captures { self.broken("`nocapture`") } else { Ok(()) }
+        if captures { self.world.broken(self.side, "`nocapture`") } else { Ok(()) }
     }
 
     /// Holds the return of `value` from the frame at hand to the function's attributes.
     pub(super) fn check_return(&mut self, value: &Value) -> Flow {
-        let function = self.frame().function.clone();
+        let function = self.path.frame().function.clone();
         if function.effects.noreturn {
-            self.broken("`noreturn`")?;
+            self.world.broken(self.side, "`noreturn`")?;
         }
         let &[result] = &value[..] else { return Ok(()) };
         let object = self.known(result.term).and_then(|address| self.world.object_at(address));
         if function.return_attributes.noalias && object.is_some_and(|it| self.world.objects[it].origin != Origin::Fresh)
         {
-            self.broken("`noalias`")?;
+            self.world.broken(self.side, "`noalias`")?;
         }
         let returned = function.parameters.iter().position(|parameter| parameter.attributes.returned);
-        if let Some(&[argument]) = returned.map(|index| &self.frame().values[&index][..])
+        if let Some(&[argument]) = returned.map(|index| &self.path.frame().values[&index][..])
             && result.undef == Term::ZERO
             && result.poison != Term::ONE
         {

@@ -1,9 +1,9 @@
 //! LLVM's integer operations at their widths, with poison and `undef`.
 
+use super::super::read::ir::{Flags, Range};
 use super::term::{Term, Terms};
-use crate::frontend::llvm::read::ir::{Flags, Range};
-use crate::program::BinaryOp::{self, *};
-use crate::program::Width;
+use crate::program::BinaryOp::*;
+use crate::program::{BinaryOp, Width};
 
 /// An integer, a pointer, or the bits of a float.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! The addresses that `alloca`s are given.
 
-use crate::frontend::llvm::world::{SPACING, split};
+use super::super::world::{SPACING, split};
 
 /// The address of the first `alloca`. It is no round number, so that ordinary constants are not taken for one.
 const STACK: i64 = 1_234 * SPACING + 77_760;

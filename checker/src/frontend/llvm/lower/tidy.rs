@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::super::world::World;
 use super::Side;
 use super::output::Role;
-use crate::frontend::llvm::world::World;
 use crate::program::{BinaryOp, Expr, Mode, Name, Stmt, StmtKind, is_hidden, walk, walk_mut};
 
 /// Drops what nothing uses, settles the modes of plain loads, and numbers the registers in order.

@@ -1,12 +1,13 @@
 //! Read-modify-writes. On an `alloca`, or if they are atomic only within their thread, they are a load and a store.
 
-use super::access::{AccessFlags, is_relaxed};
+use super::super::read::ir::Flags;
+use super::access::AccessFlags;
 use super::output::Role;
+use super::path::{Value, is_relaxed};
 use super::pointer::Spot;
 use super::scalar::{Scalar, width};
 use super::term::Term;
-use super::{Flow, Lowering, Value};
-use crate::frontend::llvm::read::ir::Flags;
+use super::{Flow, Lowering};
 use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Stmt, StmtKind, Update, UpdateOp};
 
 impl<'a> Lowering<'_, 'a> {
@@ -16,38 +17,18 @@ impl<'a> Lowering<'_, 'a> {
         else {
             return self.as_a_whole(|this| {
                 let old = this.load(spot, operand.bits, flags)?;
-                let new = this.updated(op, old, operand);
+                let new = this.terms.updated(op, old, operand);
                 this.store(spot, new, flags).map(|()| old)
             });
         };
         let location = self.cell(object, offset, operand.bits, Kind::Update, flags)?.name;
         let width = Some(width(operand.bits)).filter(|width| width.bits < 64 && op != UpdateOp::Xchg);
         let update = Update::Fetch { op, operand: self.shared(operand)?, width };
-        let (access, register) = (self.access(&location, flags.mode, true), self.output.register(Role::Read));
+        let (access, register) =
+            (self.path.access(&mut self.output, &location, flags.mode, true), self.output.register(Role::Read));
         self.output.push(StmtKind::Update { register: Some(register.clone()), access, update });
         self.count_volatile(spot, Kind::Update, &[], flags);
         Ok(self.read_into(register, location, operand.bits))
-    }
-
-    /// What a read-modify-write writes.
-    pub(super) fn updated(&mut self, op: UpdateOp, old: Scalar, operand: Scalar) -> Scalar {
-        let kept_if = |this: &mut Self, predicate| {
-            let keeps = this.terms.compare(predicate, Flags::default(), old, operand);
-            this.terms.choose(keeps, old, operand)
-        };
-        match op {
-            UpdateOp::Xchg => operand,
-            UpdateOp::Min => kept_if(self, "slt"),
-            UpdateOp::Max => kept_if(self, "sgt"),
-            UpdateOp::UMin => kept_if(self, "ult"),
-            UpdateOp::UMax => kept_if(self, "ugt"),
-            UpdateOp::Nand => {
-                let (both, ones) = (self.plain("and", old, operand), self.terms.literal(old.bits, -1));
-                self.plain("xor", both, ones)
-            }
-            // The name of `fadd` is that of `add` with a letter before it.
-            _ => self.plain(&op.name()[1..], old, operand),
-        }
     }
 
     /// Gives the old value, and whether the new one was written.
@@ -62,7 +43,7 @@ impl<'a> Lowering<'_, 'a> {
         if self.private(spot, flags.mode)?.is_some() {
             let old = self.load(spot, new.bits, flags)?;
             let (equal, tried) = (self.terms.compare("eq", Flags::default(), old, expected), self.tries(weak));
-            let swapped = self.plain("and", equal, Scalar::defined(1, tried));
+            let swapped = self.terms.plain("and", equal, Scalar::defined(1, tried));
             let written = self.terms.choose(swapped, new, old);
             return self.store(spot, written, flags).map(|()| vec![old, swapped]);
         }
@@ -70,7 +51,8 @@ impl<'a> Lowering<'_, 'a> {
         let location = self.cell(object, offset, new.bits, Kind::Update, flags)?.name;
         let (wanted, value, mode) = (self.shared(expected)?, self.shared(new)?, flags.mode);
         let failure = if mode == Mode::Na { mode } else { failure };
-        let address = self.access(&location, if is_relaxed(mode) { failure } else { mode }, true).address;
+        let address =
+            self.path.access(&mut self.output, &location, if is_relaxed(mode) { failure } else { mode }, true).address;
         let (register, span) = (self.output.register(Role::Read), self.output.span);
         let read = StmtKind::Load { register: register.clone(), access: Access::new(address.clone(), failure) };
         let (read, access) = (Stmt::new(read, span), Access::new(address, mode));

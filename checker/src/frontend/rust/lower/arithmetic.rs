@@ -2,8 +2,9 @@
 
 use super::super::scalar::{Scalar, binary, equal, not, select, unary};
 use super::super::syntax::{is_inert, span};
-use super::value::{Ty, Val};
-use super::{Flow, Lower};
+use super::Lower;
+use super::state::errors::{Errors, Flow};
+use super::state::value::{Ty, Val};
 use crate::program::{BinaryOp, Expr, UnaryOp};
 use crate::text::Span;
 
@@ -46,7 +47,7 @@ impl Lower<'_> {
     pub(super) fn unary(&mut self, operation: &syn::ExprUnary) -> Flow {
         let (operand, place) = (self.expr(&operation.expr)?, span(operation));
         let (operand, ty) = self.integer(operand, place)?;
-        let expr = match (operation.op, self.scalar(ty)) {
+        let expr = match (operation.op, self.facts.scalar(ty)) {
             (syn::UnOp::Not(_), Scalar::BOOL) => not(operand),
             (syn::UnOp::Not(_), scalar) => scalar.wrap(unary(UnaryOp::Complement, operand)),
             (_, scalar) => scalar.wrap(unary(UnaryOp::Negate, operand)),
@@ -72,7 +73,7 @@ impl Lower<'_> {
             _ if assigns => {
                 let mut operand = self.expr(right)?;
                 if !is_inert(left) {
-                    self.freeze(&mut operand, place);
+                    self.code.freeze(&mut operand, place);
                 }
                 let target = self.place(left, true)?;
                 let old = self.read(&target, span(left))?;
@@ -92,10 +93,11 @@ impl Lower<'_> {
             return self.wrapping(op, left, right, place);
         }
         let (dividend, ty) = self.integer(left, place)?;
-        let (divisor, scalar) = (self.typed(right, ty, place)?, self.scalar(ty));
+        let (divisor, scalar) = (self.typed(right, ty, place)?, self.facts.scalar(ty));
         // This overflow panics in a release build too.
         if scalar.width.signed {
-            let [dividend, divisor] = [&dividend, &divisor].map(|operand| self.thread().registers.simplified(operand));
+            let [dividend, divisor] =
+                [&dividend, &divisor].map(|operand| self.code.thread().registers.simplified(operand));
             let overflows =
                 binary(BinaryOp::And, equal(dividend, Expr::Int(scalar.least())), equal(divisor, Expr::Int(-1)));
             self.panic_unless(not(overflows), place)?;
@@ -111,10 +113,10 @@ impl Lower<'_> {
         let (left, ty) = self.integer(left, place)?;
         let right = if matches!(op, Shl | Shr) { self.integer(right, place)?.0 } else { self.typed(right, ty, place)? };
         if matches!(op, Div | Rem) {
-            let divisor = self.thread().registers.simplified(&right);
+            let divisor = self.code.thread().registers.simplified(&right);
             self.panic_unless(not(equal(divisor, Expr::Int(0))), place)?;
         }
-        let expr = arithmetic(op, left, right, self.scalar(ty));
+        let expr = arithmetic(op, left, right, self.facts.scalar(ty));
         Ok(self.int(expr, ty, place))
     }
 
@@ -122,7 +124,7 @@ impl Lower<'_> {
         match (self.through_references(left, place)?, self.through_references(right, place)?) {
             (Val::Int(left, ty), right @ Val::Int(..)) => {
                 let right = self.typed(right, ty, place)?;
-                Ok(arithmetic(op, left, right, self.scalar(ty)))
+                Ok(arithmetic(op, left, right, self.facts.scalar(ty)))
             }
             (left, right) if op == BinaryOp::Ne => self.compare(BinaryOp::Eq, left, right, place).map(not),
             (Val::Ordering(left), Val::Ordering(right)) if op == BinaryOp::Eq => {
@@ -138,13 +140,14 @@ impl Lower<'_> {
                 } else {
                     None
                 };
-                let varies = [&left, &right]
-                    .map(|fields| matches!(fields.first(), Some(Val::Int(tag, _)) if self.constant(tag).is_none()));
+                let varies = [&left, &right].map(
+                    |fields| matches!(fields.first(), Some(Val::Int(tag, _)) if self.code.constant(tag).is_none()),
+                );
                 let mut holds = vec![Expr::Int(i64::from(left.len() == right.len()))];
                 for (number, (left, right)) in left.into_iter().zip(right).enumerate() {
                     // A stand-in is the side that its value does not have, so the tags decide.
                     if tag.is_some() && matches!(left, Val::Int(..)) != matches!(right, Val::Int(..)) {
-                        if varies[usize::from(matches!(right, Val::Int(..)))] && self.is_in_loop() {
+                        if varies[usize::from(matches!(right, Val::Int(..)))] && self.code.is_in_loop() {
                             let what = "comparing a value whose contents only a later iteration shows";
                             return Err(self.refuse(place, what, "keep its integers in variables of their own"));
                         }
@@ -157,7 +160,7 @@ impl Lower<'_> {
                         _ => same,
                     });
                 }
-                Ok(self.combined(BinaryOp::And, holds, place))
+                Ok(self.code.combined(BinaryOp::And, holds, place))
             }
             (left, _) => Err(self.unknown(place, &format!("this comparison of {}", left.noun()))),
         }
@@ -171,7 +174,7 @@ impl Lower<'_> {
         place: Span,
     ) -> Flow<Option<Val>> {
         let (own, ty) = self.integer(value.clone(), place)?;
-        let scalar = self.scalar(ty);
+        let scalar = self.facts.scalar(ty);
         let (prefix, verb) = name.split_once('_').unwrap_or(("", name));
         let op = ["add", "sub", "mul", "div", "rem", "shl", "shr", "min", "max"]
             .iter()
@@ -190,7 +193,7 @@ impl Lower<'_> {
             }
             ("checked" | "saturating", Some(op @ (BinaryOp::Add | BinaryOp::Sub)), [other]) => {
                 let other = self.typed(other.clone(), ty, place)?;
-                let result = self.temporary(arithmetic(op, own.clone(), other.clone(), scalar), place);
+                let result = self.code.temporary(arithmetic(op, own.clone(), other.clone(), scalar), place);
                 // The result should be below the first operand just if something is taken away.
                 let is_negative =
                     if scalar.width.signed { binary(BinaryOp::Lt, other, Expr::Int(0)) } else { Expr::Int(0) };
@@ -200,7 +203,7 @@ impl Lower<'_> {
                     own,
                     scalar,
                 );
-                let fits = self.temporary(equal(moved, is_negative.clone()), place);
+                let fits = self.code.temporary(equal(moved, is_negative.clone()), place);
                 let (least, most) = (Expr::Int(scalar.least()), scalar.wrap(Expr::Int(!scalar.least())));
                 let limit = if op == BinaryOp::Add {
                     select(is_negative, least, most)
@@ -224,11 +227,11 @@ impl Lower<'_> {
                 )
             }
             (_, _, []) if name == "into" => {
-                let target = self.type_at(place);
+                let target = self.facts.type_at(place);
                 self.convert(value, target, place)?
             }
             (_, _, [inner]) if name == "then_some" => {
-                self.without_destructor(inner, "that `then_some` may drop", place)?;
+                self.variables.without_destructor(inner, "that `then_some` may drop", place)?;
                 Val::option(own, inner.clone())
             }
             _ => return Ok(None),

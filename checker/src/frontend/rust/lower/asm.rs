@@ -3,13 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::super::assembly::{Argument, Assembly, Direction, Instruction, Register};
-use super::super::scalar::{self, Scalar};
+use super::super::scalar;
+use super::super::scalar::Scalar;
 use super::super::syntax::span;
-use super::atomics::Exchange;
-use super::value::{Place, Ty, Val};
-use super::{Exit, Flow, Lower};
+use super::Lower;
+use super::state::accesses::Exchange;
+use super::state::errors::{Errors, Exit, Flow};
+use super::state::value::{Place, Ty, Val};
 use crate::frontend::flags::{Flags, Values};
-use crate::frontend::x86::{self, Mnemonic, Operand, Refusal};
+use crate::frontend::x86;
+use crate::frontend::x86::{Mnemonic, Operand, Refusal};
 use crate::program::{BinaryOp, Expr, Mode, Update, Width};
 use crate::text::Span;
 
@@ -84,10 +87,10 @@ impl Lower<'_> {
                     Direction::Symbol => self.place(input, true)?.reference(),
                     _ => self.expr(input)?,
                 };
-                self.freeze(&mut value, span(input));
+                self.code.freeze(&mut value, span(input));
                 let contents = match value {
                     Val::Int(expr, ty) => {
-                        let (scalar, is_constant) = (self.scalar(ty), operand.direction == Direction::Constant);
+                        let (scalar, is_constant) = (self.facts.scalar(ty), operand.direction == Direction::Constant);
                         Contents::Number(Number::of(expr, scalar), if is_constant { 64 } else { 8 * scalar.bytes() })
                     }
                     other => Contents::Other(other),
@@ -146,9 +149,9 @@ impl Machine<'_, '_> {
         let wanted = match (self.lower.fetch(target, self.place)?, self.registers.get(register)) {
             (Val::Int(_, ty) | Val::Cell(_, ty), _) => ty,
             (Val::Pointer(..), Some(Contents::Other(pointer @ Val::Pointer(..)))) => return Ok(pointer.clone()),
-            _ => self.lower.slots[target.slot].ty.unwrap_or_else(|| self.lower.type_at(self.place)),
+            _ => self.lower.variables.slots[target.slot].ty.unwrap_or_else(|| self.lower.facts.type_at(self.place)),
         };
-        let scalar = self.lower.scalar(wanted);
+        let scalar = self.lower.facts.scalar(wanted);
         if !self.lower.facts.types.is_ready {
             return Ok(Val::Int(Expr::Int(0), wanted));
         }
@@ -178,7 +181,7 @@ impl Machine<'_, '_> {
         let pointee = Place { view: None, ..lower.referent(pointer.clone(), place)? };
         let mut pointee = lower.first_integer(pointee, place)?;
         let (_, ty) = lower.cell_at(&pointee, place)?;
-        let scalar = lower.scalar(ty);
+        let scalar = lower.facts.scalar(ty);
         let bytes = bits.map_or(scalar.bytes(), |bits| bits / 8);
         if lower.facts.types.is_ready && (bytes != scalar.bytes() || offset % i64::from(bytes) != 0) {
             return Err(lower.mixed_sizes(scalar, bytes, place));
@@ -268,25 +271,30 @@ impl x86::Machine for Machine<'_, '_> {
 
     fn load(&mut self, address: &Self::Address, bits: u8, _: Option<&Register>) -> Flow<Number> {
         let Memory { address, ty, scalar } = self.memory(address, Some(bits), false)?;
-        Ok(Number::of(self.lower.load(address, ty, Mode::Tso, self.place), scalar))
+        Ok(Number::of(self.lower.code.load(address, self.lower.facts.scalar(ty), Mode::Tso, self.place), scalar))
     }
 
     fn store(&mut self, address: &Self::Address, bits: u8, value: Number, mode: Mode) -> Flow<()> {
         let Memory { address, ty, scalar } = self.memory(address, Some(bits), true)?;
-        self.lower.store(address, ty, mode, value.to(scalar), self.place);
+        self.lower.code.store(address, self.lower.facts.scalar(ty), mode, value.to(scalar), self.place);
         Ok(())
     }
 
     fn update(&mut self, address: &Self::Address, bits: u8, update: Update<Number>) -> Flow<Number> {
         let Memory { address, ty, scalar } = self.memory(address, Some(bits), true)?;
         let old = match update {
-            Update::Fetch { op, operand, .. } => {
-                self.lower.update(address, ty, Mode::Tso, op, operand.to(scalar), self.place)
-            }
+            Update::Fetch { op, operand, .. } => self.lower.code.update(
+                address,
+                self.lower.facts.scalar(ty),
+                Mode::Tso,
+                op,
+                operand.to(scalar),
+                self.place,
+            ),
             Update::Cas { expected, new, failure } => {
                 let exchange =
                     Exchange { expected: expected.to(scalar), new: new.to(scalar), success: Mode::Tso, failure };
-                self.lower.exchange(address, ty, exchange, false, self.place).0
+                self.lower.code.exchange(address, self.lower.facts.scalar(ty), exchange, false, self.place).0
             }
         };
         Ok(Number::of(old, scalar))
@@ -294,7 +302,7 @@ impl x86::Machine for Machine<'_, '_> {
 
     fn fence(&mut self, mode: Mode) -> Flow<()> {
         self.keep_promise(true)?;
-        self.lower.fence(mode, self.place);
+        self.lower.code.fence(mode, self.place);
         Ok(())
     }
 

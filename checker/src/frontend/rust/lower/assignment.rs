@@ -2,8 +2,9 @@
 
 use super::super::scalar::equal;
 use super::super::syntax::{is_inert, is_place, span};
-use super::value::{Place, Pointer, Shape, Val, either};
-use super::{Fact, Flow, Lower};
+use super::state::errors::{Errors, Flow};
+use super::state::value::{Place, Pointer, Shape, Val, either};
+use super::{Fact, Lower};
 use crate::program::{Expr, Mode};
 use crate::text::Span;
 
@@ -39,7 +40,7 @@ impl Lower<'_> {
             }
             _ => return Err(self.refuse(span(target), "an assignment to this", "take the value apart with `let`")),
         };
-        self.freeze(&mut value, at);
+        self.code.freeze(&mut value, at);
         targets.iter().zip(value.fields()).try_for_each(|(target, value)| self.assign(target, value.clone(), at))
     }
 
@@ -47,7 +48,7 @@ impl Lower<'_> {
         let mut old = self.fetch(place, at)?;
         if let (Some(view), Val::Cell(_, ty)) = (place.view, &old) {
             let expr = self.typed(value, view, at)?;
-            value = Val::Int(self.scalar(*ty).cast(expr, self.scalar(view)), *ty);
+            value = Val::Int(self.facts.scalar(*ty).cast(expr, self.facts.scalar(view)), *ty);
         } else if place.view.is_some() {
             // The next pass finds it in memory.
             return Ok(());
@@ -55,19 +56,19 @@ impl Lower<'_> {
         if let (Val::Pointer(Pointer::Raw, _), Val::Pointer(Pointer::Reference, pointee)) = (&old, &value) {
             value = self.raw(pointee.clone(), at)?;
         }
-        let ty = self.slots[place.slot].ty.filter(|_| place.path.is_empty());
+        let ty = self.variables.slots[place.slot].ty.filter(|_| place.path.is_empty());
         ty.map_or_else(|| self.type_of(&old, at), Ok).and_then(|ty| self.relate(&value, ty, at))?;
-        if self.survey.is_some_and(|survey| place.slot < survey.slots) {
+        if self.facts.survey.is_some_and(|survey| place.slot < survey.slots) {
             return Ok(());
         }
-        if !matches!(value, Val::Int(..)) || self.droppables(&old) > 0 {
-            self.freeze(&mut value, at);
+        if !matches!(value, Val::Int(..)) || self.variables.droppables(&old) > 0 {
+            self.code.freeze(&mut value, at);
         }
         self.drop_overwritten(place, &old, &value, at)?;
-        let slot = &self.slots[place.slot];
+        let slot = &self.variables.slots[place.slot];
         let in_registers = old.any(&|part| matches!(part, Val::Int(..)));
-        if in_registers && slot.thread != self.threads.running() {
-            self.learn(Fact::InMemory(slot.origin));
+        if in_registers && slot.thread != self.code.threads.running() {
+            self.facts.learn(Fact::InMemory(slot.origin));
             return Ok(());
         }
         if let Some(level) = place.path.iter().position(|index| !matches!(index, Expr::Int(_))) {
@@ -76,50 +77,26 @@ impl Lower<'_> {
                 false => self.overwrite(&mut old, value, None, Reshape::Never, at),
             };
         }
-        let is_shared = self.is_shared(place);
-        if old == Val::Unset && self.knows(Fact::InMemory(slot.origin)) {
+        let is_shared = self.variables.is_shared(place, self.facts);
+        if old == Val::Unset && self.facts.knows(Fact::InMemory(slot.origin)) {
             return Err(self.refuse(at, "a shared variable that starts without a value", "give it one in its `let`"));
         }
         let reshape = match () {
-            _ if is_shared || slot.thread != self.threads.running() => Reshape::Never,
-            _ if self.is_certain_since(place.slot) => Reshape::Freely,
-            _ if self.droppables(&value) > 0 && old != Val::Unset => Reshape::Never,
+            _ if is_shared || slot.thread != self.code.threads.running() => Reshape::Never,
+            _ if self.variables.is_certain_since(place.slot, &self.code.threads) => Reshape::Freely,
+            _ if self.variables.droppables(&value) > 0 && old != Val::Unset => Reshape::Never,
             _ => Reshape::Contents,
         };
         self.overwrite(&mut old, value, Some(place.slot), reshape, at)?;
         if reshape != Reshape::Never {
-            *self.value_mut(place) = old;
+            *self.variables.value_mut(place) = old;
         }
         Ok(())
     }
 
-    /// Whether other threads may reach `place` while this one runs. Its path holds only numbers.
-    pub(super) fn is_shared(&self, place: &Place) -> bool {
-        let slot = &self.slots[place.slot];
-        let mut value = &slot.value;
-        let mut shared = self.knows(Fact::InMemory(slot.origin)) || slot.depth == usize::MAX;
-        for index in &place.path {
-            shared |= matches!(value, Val::Record(shape, _) if shape.is_interior());
-            value = index.constant().and_then(|number| value.fields().get(number as usize)).unwrap_or(value);
-        }
-        shared
-    }
-
-    /// What is at `place`, which has been fetched before and whose path holds only numbers.
-    pub(super) fn value_mut(&mut self, place: &Place) -> &mut Val {
-        let mut value = &mut self.slots[place.slot].value;
-        for number in place.path.iter().filter_map(Expr::constant) {
-            match value {
-                Val::Record(_, fields) => value = &mut fields[number as usize],
-                other => return other,
-            }
-        }
-        value
-    }
-
     /// Registers have no addresses, so each element is written: with the value if it is the one, or else with its own.
     fn write_each(&mut self, place: &Place, level: usize, mut value: Val, at: Span) -> Flow<()> {
-        self.freeze(&mut value, at);
+        self.code.freeze(&mut value, at);
         let array = Place { path: place.path[..level].to_vec(), ..Place::of(place.slot) };
         for number in 0..self.fetch(&array, at)?.fields().len() {
             let mut element = place.clone();
@@ -144,13 +121,15 @@ impl Lower<'_> {
         match (&mut *old, value) {
             (Val::Cell(address, ty), value @ Val::Int(..)) => {
                 let value = self.typed(value, *ty, at)?;
-                self.store(address.clone(), *ty, Mode::Na, value, at);
+                self.code.store(address.clone(), self.facts.scalar(*ty), Mode::Na, value, at);
             }
             (Val::Int(own, ty), value @ Val::Int(..)) => match (own, self.typed(value, *ty, at)?) {
-                (Expr::Register(register), value) if self.thread().registers.mutable.contains(register) => {
-                    self.set(register, value, at)
+                (Expr::Register(register), value) if self.code.thread().registers.mutable.contains(register) => {
+                    self.code.set(register, value, at)
                 }
-                _ => slot.into_iter().for_each(|slot| self.learn(Fact::InMemory(self.slots[slot].origin))),
+                _ => slot
+                    .into_iter()
+                    .for_each(|slot| self.facts.learn(Fact::InMemory(self.variables.slots[slot].origin))),
             },
             (Val::Record(shape, fields), Val::Record(own, values))
                 if *shape == own && fields.len() == values.len() && !own.is_interior() =>
@@ -162,8 +141,8 @@ impl Lower<'_> {
                         (true, false, true) => {}
                         (true, true, false) if reshape != Reshape::Never => {
                             if let (Val::Int(Expr::Register(register), _), Some(slot)) = (&*field, slot) {
-                                let frames = self.slots[slot].frames;
-                                self.thread().retired.push((register.clone(), frames, at));
+                                let frames = self.variables.slots[slot].frames;
+                                self.code.thread().retired.push((register.clone(), frames, at));
                             }
                             *field = self.reshaped(value, slot, at);
                         }
@@ -186,8 +165,8 @@ impl Lower<'_> {
     }
 
     fn reshaped(&mut self, value: Val, slot: Option<usize>, at: Span) -> Val {
-        let stem = slot.and_then(|slot| self.slots[slot].stem.clone()).unwrap_or_else(|| "_t".to_owned());
-        self.name_cells(&value, &stem, 0);
-        self.in_registers(value, &stem, true, at)
+        let stem = slot.and_then(|slot| self.variables.slots[slot].stem.clone()).unwrap_or_else(|| "_t".to_owned());
+        self.variables.name_cells(&value, &stem, &mut self.code);
+        self.code.in_registers(value, &stem, true, at)
     }
 }

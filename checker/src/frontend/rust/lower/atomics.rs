@@ -1,96 +1,15 @@
 //! Accesses to memory: plain, atomic and non-temporal.
 
-use super::super::scaffolding::WEAK;
-use super::super::scalar::{Scalar, binary, equal, not, ordering};
-use super::inference::Head;
-use super::value::{Ty, Val};
-use super::{Flow, Lower};
-use crate::program::{Access, BinaryOp, Expr, Kind, Mode, Name, StmtKind, Update, UpdateOp};
+use super::super::scalar::{Scalar, not, ordering};
+use super::Lower;
+use super::state::accesses::Exchange;
+use super::state::errors::{Errors, Flow};
+use super::state::inference::Head;
+use super::state::value::{Ty, Val};
+use crate::program::{Expr, Kind, Mode, UpdateOp};
 use crate::text::Span;
 
-/// The operands of a compare-exchange.
-pub struct Exchange {
-    pub expected: Expr,
-    pub new: Expr,
-    pub success: Mode,
-    pub failure: Mode,
-}
-
 impl Lower<'_> {
-    pub(super) fn access(&mut self, kind: StmtKind, ty: Ty, place: Span) {
-        let scalar = self.scalar(ty);
-        self.names.accesses.insert((place.start, place.end), scalar);
-        self.emit(kind, place);
-    }
-
-    /// What a load left in `register`. A context knows no types, and may have stored any number in a `bool`.
-    fn received(&mut self, register: Name, ty: Ty) -> Expr {
-        let value = Expr::Register(register);
-        if self.is_fragment() && self.scalar(ty) == Scalar::BOOL { Scalar::BOOL.wrap(value) } else { value }
-    }
-
-    pub(super) fn load(&mut self, address: Expr, ty: Ty, mode: Mode, place: Span) -> Expr {
-        let register = self.names.hidden("t");
-        self.access(StmtKind::Load { register: register.clone(), access: Access::new(address, mode) }, ty, place);
-        self.received(register, ty)
-    }
-
-    pub(super) fn store(&mut self, address: Expr, ty: Ty, mode: Mode, value: Expr, place: Span) {
-        self.access(StmtKind::Store { access: Access::new(address, mode), value }, ty, place);
-    }
-
-    /// A read-modify-write, which gives the old value.
-    pub(super) fn update(
-        &mut self,
-        address: Expr,
-        ty: Ty,
-        mode: Mode,
-        op: UpdateOp,
-        operand: Expr,
-        place: Span,
-    ) -> Expr {
-        use UpdateOp::*;
-        let (register, width) = (self.names.hidden("t"), self.scalar(ty).width);
-        let op = match op {
-            Min if !width.signed => UMin,
-            Max if !width.signed => UMax,
-            op => op,
-        };
-        let width = (matches!(op, Add | Sub | Nand) && width.bits < 64).then_some(width);
-        let (access, update) = (Access::new(address, mode), Update::Fetch { op, operand, width });
-        self.access(StmtKind::Update { register: Some(register.clone()), access, update }, ty, place);
-        self.received(register, ty)
-    }
-
-    /// Gives the old value, and whether it was replaced. A `weak` exchange may fail whatever it reads.
-    pub(super) fn exchange(
-        &mut self,
-        address: Expr,
-        ty: Ty,
-        exchange: Exchange,
-        weak: bool,
-        place: Span,
-    ) -> (Expr, Expr) {
-        let Exchange { expected, new, success, failure } = exchange;
-        let register = if weak { format!("{WEAK}{}", self.names.number()).into() } else { self.names.hidden("t") };
-        let mut succeeded = equal(Expr::Register(register.clone()), expected.clone());
-        let mut kind = StmtKind::Update {
-            register: Some(register.clone()),
-            access: Access::new(address.clone(), success),
-            update: Update::Cas { expected, new, failure },
-        };
-        if weak {
-            let tries = self.names.hidden("tries");
-            self.emit(StmtKind::Choose { register: tries.clone(), values: vec![Expr::Int(1), Expr::Int(0)] }, place);
-            let reads = StmtKind::Load { register: register.clone(), access: Access::new(address, failure) };
-            let [then, otherwise] = [kind, reads].map(|kind| vec![crate::program::Stmt::new(kind, place)]);
-            kind = StmtKind::If { condition: Expr::Register(tries.clone()), then, otherwise };
-            succeeded = binary(BinaryOp::And, Expr::Register(tries), succeeded);
-        }
-        self.access(kind, ty, place);
-        (self.received(register, ty), succeeded)
-    }
-
     /// The mode of `order`, which a `kind` of access must be able to take.
     pub(super) fn ordering(&mut self, order: &Val, kind: Kind, place: Span) -> Flow<Mode> {
         match self.through_references(order.clone(), place)? {
@@ -121,20 +40,20 @@ impl Lower<'_> {
         Ok(Some(match (name, op, arguments) {
             ("load", _, [order]) => {
                 let mode = self.ordering(order, Kind::Read, place)?;
-                Val::Int(self.load(address, ty, mode, place), ty)
+                Val::Int(self.code.load(address, self.facts.scalar(ty), mode, place), ty)
             }
             ("store", _, [value, order]) => {
                 let (value, mode) = (self.typed(value.clone(), ty, place)?, self.ordering(order, Kind::Write, place)?);
-                self.store(address, ty, mode, value, place);
+                self.code.store(address, self.facts.scalar(ty), mode, value, place);
                 Val::UNIT
             }
             (_, Some(op), [value, order]) => {
                 let (value, mode) = (self.typed(value.clone(), ty, place)?, self.ordering(order, Kind::Update, place)?);
-                Val::Int(self.update(address, ty, mode, op, value, place), ty)
+                Val::Int(self.code.update(address, self.facts.scalar(ty), mode, op, value, place), ty)
             }
             ("fetch_not", _, [order]) => {
                 let mode = self.ordering(order, Kind::Update, place)?;
-                Val::Int(self.update(address, ty, mode, UpdateOp::Xor, Expr::Int(1), place), ty)
+                Val::Int(self.code.update(address, self.facts.scalar(ty), mode, UpdateOp::Xor, Expr::Int(1), place), ty)
             }
             (
                 "compare_exchange" | "compare_exchange_weak" | "compare_and_swap",
@@ -146,7 +65,8 @@ impl Lower<'_> {
                 let failure =
                     failure.first().map_or(Ok(success.read_part()), |order| self.ordering(order, Kind::Read, place))?;
                 let exchange = Exchange { expected, new, success, failure };
-                let (old, succeeded) = self.exchange(address, ty, exchange, name.ends_with("weak"), place);
+                let (old, succeeded) =
+                    self.code.exchange(address, self.facts.scalar(ty), exchange, name.ends_with("weak"), place);
                 let old = Val::Int(old, ty);
                 if name == "compare_and_swap" { old } else { Val::result(succeeded, old.clone(), old) }
             }
@@ -172,12 +92,12 @@ impl Lower<'_> {
         place: Span,
         function: impl FnOnce(&mut Self, Val) -> Flow,
     ) -> Flow {
-        let first = self.load(address.clone(), ty, failure, place);
-        let seen = self.names.hidden("seen");
-        self.thread().registers.mutable.insert(seen.clone());
-        self.set(&seen, first, place);
+        let first = self.code.load(address.clone(), self.facts.scalar(ty), failure, place);
+        let seen = self.code.names.hidden("seen");
+        self.code.thread().registers.mutable.insert(seen.clone());
+        self.code.set(&seen, first, place);
         self.repeat(None, None, place, |this| {
-            let expected = this.temporary(Expr::Register(seen.clone()), place);
+            let expected = this.code.temporary(Expr::Register(seen.clone()), place);
             let old = Val::Int(expected.clone(), ty);
             let leave = |this: &mut Self, is_ok| {
                 this.leave_loop(None, Some(Val::result(Expr::Int(is_ok), old.clone(), old.clone())), place).map(drop)
@@ -188,10 +108,15 @@ impl Lower<'_> {
             };
             this.when(not(is_some.clone()), place, |this| leave(this, 0))?;
             let new = this.typed(new.clone(), ty, place)?;
-            let (found, succeeded) =
-                this.exchange(address, ty, Exchange { expected, new, success, failure }, true, place);
+            let (found, succeeded) = this.code.exchange(
+                address,
+                this.facts.scalar(ty),
+                Exchange { expected, new, success, failure },
+                true,
+                place,
+            );
             this.when(succeeded, place, |this| leave(this, 1))?;
-            this.set(&seen, found, place);
+            this.code.set(&seen, found, place);
             Ok(Val::UNIT)
         })
     }
@@ -203,8 +128,8 @@ impl Lower<'_> {
         let pointee = self.pointee(pointer.clone(), place)?;
         let pointee = self.first_integer(pointee, place)?;
         let (address, ty) = self.cell_at(&pointee, place)?;
-        let (value, own) = (self.typed(value.clone(), Ty::Known(scalar), place)?, self.scalar(ty));
-        self.store(address, ty, Mode::Nt, own.cast(value, scalar), place);
+        let (value, own) = (self.typed(value.clone(), Ty::Known(scalar), place)?, self.facts.scalar(ty));
+        self.code.store(address, self.facts.scalar(ty), Mode::Nt, own.cast(value, scalar), place);
         Ok(Val::UNIT)
     }
 }

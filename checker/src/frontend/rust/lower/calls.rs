@@ -4,12 +4,13 @@ use syn::visit::Visit;
 
 use super::super::items::{Function, Target, parameters};
 use super::super::syntax::{braces, span};
-use super::environment::Environment;
+use super::Lower;
 use super::signatures::{angled, owner_of};
-use super::state::FrameKind;
+use super::state::environment::Environment;
+use super::state::errors::{Errors, Flow};
+use super::state::threads::FrameKind;
+use super::state::value::{Instance, Ty, Val};
 use super::types::instance;
-use super::value::{Instance, Ty, Val};
-use super::{Flow, Lower};
 use crate::program::Expr;
 use crate::text::Span;
 
@@ -37,9 +38,9 @@ fn is_generic(function: &Function<'_>) -> bool {
 impl Lower<'_> {
     /// Runs `work` where just these variables are in scope.
     pub(super) fn with_variables<T>(&mut self, variables: &[(String, usize)], work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.environment, Environment::of(variables));
+        let outer = std::mem::replace(&mut self.variables.environment, Environment::of(variables));
         let result = work(self);
-        self.environment = outer;
+        self.variables.environment = outer;
         result
     }
 
@@ -47,7 +48,7 @@ impl Lower<'_> {
         let place = span(call);
         let observing = self.inlining.delegate.take() == Some(place.range());
         let target = match &*call.func {
-            syn::Expr::Path(path) if path.qself.is_none() && self.named_variable(&path.path).is_none() => {
+            syn::Expr::Path(path) if path.qself.is_none() && self.variables.named_variable(&path.path).is_none() => {
                 Some((&path.path, self.items.resolve(&path.path, true)))
             }
             _ => None,
@@ -63,7 +64,7 @@ impl Lower<'_> {
                 let given = Given {
                     owner,
                     arguments: self.generic_arguments(angled(path))?,
-                    result: Some(self.type_at(place)),
+                    result: Some(self.facts.type_at(place)),
                 };
                 self.operands(&call.args)
                     .and_then(|arguments| self.call_with(index, &given, arguments, observing, place))
@@ -88,10 +89,10 @@ impl Lower<'_> {
         }
         let receiver = if let Some(Val::Pointer(_, receiver)) = arguments.first() { Some(receiver) } else { None };
         let receiver = receiver.map(|own| {
-            let slot = &self.slots[own.slot];
+            let slot = &self.variables.slots[own.slot];
             (slot.instance, slot.origin, Vec::from_iter(own.path.iter().map(Expr::constant)))
         });
-        instance((self.inlining.instance, place.range(), index, receiver))
+        instance((self.facts.instance, place.range(), index, receiver))
     }
 
     pub(super) fn call_with(
@@ -108,11 +109,11 @@ impl Lower<'_> {
         self.in_instance(self.instance_for(index, &arguments, place), |this| {
             if let Some(block) = block {
                 let own = this.instantiate(&block.generics, &[]).and_then(|()| this.denoted(&block.self_ty))?;
-                given.owner.map_or(Ok(()), |owner| this.unify(own, owner, place))?;
+                given.owner.map_or(Ok(()), |owner| this.facts.unify(own, owner, place))?;
             }
             this.instantiate(&signature.generics, &given.arguments)?;
-            let (result, tail) = (this.result_type(&signature.output)?, this.type_at(braces(body)));
-            given.result.into_iter().chain([tail]).try_for_each(|ty| this.unify(result, ty, place))?;
+            let (result, tail) = (this.result_type(&signature.output)?, this.facts.type_at(braces(body)));
+            given.result.into_iter().chain([tail]).try_for_each(|ty| this.facts.unify(result, ty, place))?;
             for (input, value) in signature.inputs.iter().zip(&mut arguments) {
                 let (syn::FnArg::Receiver(syn::Receiver { ty, .. }) | syn::FnArg::Typed(syn::PatType { ty, .. })) =
                     input;

@@ -5,10 +5,10 @@
 
 use super::super::scalar::Scalar;
 use super::super::syntax::span;
-use super::inference::{Head, Role};
-use super::types::head;
-use super::value::{Place, Pointer, Shape, Ty, Val};
-use super::{Exit, Flow, Lower};
+use super::Lower;
+use super::state::errors::{Errors, Flow};
+use super::state::inference::{Head, Role, head};
+use super::state::value::{Place, Pointer, Shape, Ty, Val};
 use crate::program::Expr;
 use crate::text::Span;
 
@@ -38,7 +38,8 @@ impl Lower<'_> {
     pub(super) fn cast(&mut self, cast: &syn::ExprCast) -> Flow {
         let (mut value, place) = (self.expr(&cast.expr)?, span(cast));
         let is_hole = matches!(&*cast.ty, syn::Type::Infer(_));
-        let target = if is_hole { Some(self.type_at(place)) } else { self.scalar_named(&cast.ty).map(Ty::Known) };
+        let target =
+            if is_hole { Some(self.facts.type_at(place)) } else { self.items.scalar_named(&cast.ty).map(Ty::Known) };
         match (&value, target) {
             // An address in a `usize` is the usual way to send a pointer. It stays a pointer, and arithmetic on it is an error.
             (Val::Pointer(_, pointee), Some(Ty::Known(Scalar::USIZE))) => {
@@ -55,7 +56,7 @@ impl Lower<'_> {
                     };
                 };
                 // A reference keeps its type, unless it is one to an array and becomes one to the first element.
-                let is_array = matches!(self.peek(pointee), Some(Val::Record(Shape::Array, _)));
+                let is_array = matches!(self.variables.peek(pointee), Some(Val::Record(Shape::Array, _)));
                 if *kind == Pointer::Raw || is_array {
                     return self.cast_pointer(pointee.clone(), Some(parts[0]), place);
                 }
@@ -63,7 +64,7 @@ impl Lower<'_> {
             }
             (Val::Record(Shape::Enum(_), fields), Some(target)) => self.convert(fields[0].clone(), target, place),
             (Val::Int(expr, ty @ Ty::Open(_)), Some(target)) if is_literal(&cast.expr) => {
-                self.unify(*ty, target, place).map(|()| Val::Int(expr.clone(), target))
+                self.facts.unify(*ty, target, place).map(|()| Val::Int(expr.clone(), target))
             }
             (Val::Int(_, ty), Some(target)) => {
                 self.facts.types.fall_back(target, *ty);
@@ -78,14 +79,14 @@ impl Lower<'_> {
             return Err(self.refuse(place, "a conversion to what is no integer", "call the constructor"));
         }
         let (expr, ty) = self.integer(value, place)?;
-        let expr = self.scalar(target).cast(expr, self.scalar(ty));
+        let expr = self.facts.scalar(target).cast(expr, self.facts.scalar(ty));
         Ok(self.int(expr, target, place))
     }
 
     /// A raw pointer to the address of `pointee`, for a value of type `view` or else of the type that its uses give.
     pub(super) fn cast_pointer(&mut self, pointee: Place, view: Option<Ty>, place: Span) -> Flow {
-        let own = self.variable_at(place, Role::Part(0));
-        view.map_or(Ok(()), |view| self.unify(own, view, place))?;
+        let own = self.facts.variable_at(place, Role::Part(0));
+        view.map_or(Ok(()), |view| self.facts.unify(own, view, place))?;
         if self.facts.types.is_open(own) {
             let is_address = pointee
                 .view
@@ -104,7 +105,7 @@ impl Lower<'_> {
         let Some(view) = place.view else { return Ok(place) };
         let (mut inner, is_open) = (Place { view: None, ..place.clone() }, self.facts.types.is_open(view));
         let structure = self.facts.types.structure(view);
-        if is_open && !matches!(self.peek(&inner), Some(Val::Int(..) | Val::Cell(..))) {
+        if is_open && !matches!(self.variables.peek(&inner), Some(Val::Int(..) | Val::Cell(..))) {
             return Ok(inner);
         }
         if structure.is_some() {
@@ -119,10 +120,10 @@ impl Lower<'_> {
         inner = self.first_integer(inner, at)?;
         let (_, ty) = self.cell_at(&inner, at)?;
         let wanted = structure.as_ref().map_or(view, |(_, parts)| parts[0]);
-        let (own, wanted) = (self.scalar(ty), self.scalar(wanted));
+        let (own, wanted) = (self.facts.scalar(ty), self.facts.scalar(wanted));
         if self.facts.types.is_ready && (own.bytes() != wanted.bytes() || structure.is_some() && own != wanted) {
             let error = self.mixed_sizes(own, wanted.bytes(), at);
-            if is_open { self.object(error) } else { Err(error) }?;
+            if is_open { self.facts.object(error) } else { Err(error) }?;
         }
         Ok(Place { view: (is_open || structure.is_some() || own != wanted).then_some(view), ..inner })
     }
@@ -131,12 +132,13 @@ impl Lower<'_> {
     fn fitting(&mut self, place: &Place, ty: Ty, at: Span) -> Flow<Option<Place>> {
         let mut place = place.clone();
         while place.path.last() == Some(&Expr::Int(0))
-            && let Some(outer) = place.parent().filter(|outer| self.peek(outer).as_ref().is_some_and(starts_with_field))
+            && let Some(outer) =
+                place.parent().filter(|outer| self.variables.peek(outer).as_ref().is_some_and(starts_with_field))
         {
             place = outer;
         }
-        while let Some(value) = self.peek(&place) {
-            self.spend(value.size(), || at)?;
+        while let Some(value) = self.variables.peek(&place) {
+            self.code.spend(value.size(), || at)?;
             if self.fits(&value, ty, at)? {
                 return Ok(Some(place));
             }
@@ -156,10 +158,10 @@ impl Lower<'_> {
             (Val::Int(_, own) | Val::Cell(_, own), structure) => {
                 let is_stand_in = self.facts.types.structure(*own).map(|(head, _)| head);
                 is_stand_in == structure.map(|(head, _)| head)
-                    && (!self.facts.types.is_ready || self.scalar(*own) == self.scalar(ty))
+                    && (!self.facts.types.is_ready || self.facts.scalar(*own) == self.facts.scalar(ty))
             }
             (Val::Pointer(Pointer::Raw, _), structure) => matches!(structure, Some((Head::Raw, _))),
-            (Val::Pointer(_, pointee), _) => match self.peek(pointee) {
+            (Val::Pointer(_, pointee), _) => match self.variables.peek(pointee) {
                 Some(held) => self.deeper(|| at, |this| this.fits(&held, ty, at))?,
                 None => false,
             },
@@ -185,12 +187,6 @@ impl Lower<'_> {
         }
         let (address, ty) = self.cell_at(&place, at)?;
         self.spill(Val::Record(Shape::Atomic, vec![Val::Cell(address, ty)]), at)
-    }
-
-    pub(super) fn mixed_sizes(&self, own: Scalar, bytes: u8, place: Span) -> Exit {
-        let unit = if bytes == 1 { "byte" } else { "bytes" };
-        let message = format!("this accesses {bytes} {unit} of a location that holds `{}`", own.name);
-        self.error(place, message, "the models have no mixed-size accesses; in `asm!`, `{0:e}` names a 32-bit register")
     }
 
     /// The integer that is at the same address as `place`.

@@ -9,11 +9,12 @@ use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 
 use super::super::syntax::{span, word};
-use super::drops::Liveness;
-use super::inference::Head;
 use super::macros::placeholders;
-use super::value::{Closure, Place, Shape, Val};
-use super::{Fact, Flow, Lower};
+use super::state::errors::{Errors, Flow};
+use super::state::inference::Head;
+use super::state::value::{Closure, Place, Shape, Val};
+use super::state::variables::Liveness;
+use super::{Fact, Lower};
 use crate::text::Span;
 
 /// One use of a name that could be a variable.
@@ -93,39 +94,39 @@ impl Lower<'_> {
         if syntax.asyncness.is_some() {
             return Err(self.refuse(place, "`async`", "use threads"));
         }
-        self.spend(place.range().len() / 8, || place)?;
-        let ty = self.type_at(place);
+        self.code.spend(place.range().len() / 8, || place)?;
+        let ty = self.facts.type_at(place);
         self.facts.types.parts(ty, Head::Function, 1 + syntax.inputs.len());
         self.doubt(place, Some(ty));
         let (mut names, mut borrowed, mut owned) = (Mentions::new(), Vec::new(), Vec::new());
         mentions(syntax.body.to_token_stream(), &mut names);
         for (number, (name, uses)) in names.into_iter().enumerate() {
-            let Some(variable) = self.variable(&name) else { continue };
-            let slot = &self.slots[variable.slot];
+            let Some(variable) = self.variables.variable(&name) else { continue };
+            let slot = &self.variables.slots[variable.slot];
             if syntax.capture.is_none() || slot.value == Val::Unset || matches!(slot.liveness, Liveness::Always(false))
             {
                 // Its body may move the value, and then the closure owns it from the start. Only a call shows that.
-                if self.droppables(&slot.value) > 0
+                if self.variables.droppables(&slot.value) > 0
                     && uses.iter().any(|own| own.field.is_none() && !own.is_borrowed)
-                    && self.survey.is_none()
-                    && !self.knows(Fact::Called(place.start))
+                    && self.facts.survey.is_none()
+                    && !self.facts.knows(Fact::Called(place.start))
                 {
                     let what = "a closure that is never called and may own a value with a destructor";
-                    self.object(self.refuse(place, what, "remove it"))?;
+                    self.facts.object(self.refuse(place, what, "remove it"))?;
                 }
                 borrowed.push((name, variable.slot));
                 continue;
             }
-            let may_own = is_spawned && self.droppables(&slot.value) > 0 && !rebinds(syntax, &name);
+            let may_own = is_spawned && self.variables.droppables(&slot.value) > 0 && !rebinds(syntax, &name);
             let mut value = self.captured(&variable, &uses, may_own, place)?;
-            self.freeze(&mut value, place);
+            self.code.freeze(&mut value, place);
             owned.push((name, self.slot(value, place, 8 + number)?.slot));
         }
         Ok(Val::Closure(Rc::new(Closure {
             syntax: Rc::new(syntax.clone()),
             borrowed,
             owned,
-            instance: self.inlining.instance,
+            instance: self.facts.instance,
             ty,
         })))
     }
@@ -136,11 +137,11 @@ impl Lower<'_> {
         let shape =
             if let Val::Record(shape @ (Shape::Tuple | Shape::Struct(_)), _) = value { Some(shape) } else { None };
         let numbers: Option<Vec<usize>> =
-            uses.iter().map(|own| self.field_number(shape?, own.field.as_ref()?)).collect();
+            uses.iter().map(|own| self.items.field_number(shape?, own.field.as_ref()?)).collect();
         if may_own && numbers.is_none() {
             return self.read(variable, place);
         }
-        if self.droppables(&value) > 0 {
+        if self.variables.droppables(&value) > 0 {
             let help = "give the closure straight to `spawn`, and have it use the whole variable under its own name";
             return Err(self.refuse(place, "this `move` of a value with a destructor", help));
         }
@@ -157,8 +158,10 @@ impl Lower<'_> {
     pub(super) fn copied(&mut self, closure: Rc<Closure>, place: Span) -> Flow {
         let mut copy = Closure::clone(&closure);
         for (_, slot) in &mut copy.owned {
-            let (start, end, number) = self.slots[*slot].origin;
-            if self.knows(Fact::InMemory((start, end, number))) || matches!(self.slots[*slot].value, Val::Closure(_)) {
+            let (start, end, number) = self.variables.slots[*slot].origin;
+            if self.facts.knows(Fact::InMemory((start, end, number)))
+                || matches!(self.variables.slots[*slot].value, Val::Closure(_))
+            {
                 let value = self.deeper(|| place, |this| this.read(&Place::of(*slot), place))?;
                 *slot = self.slot(value, Span { start, end }, number)?.slot;
             }
@@ -179,10 +182,10 @@ impl Lower<'_> {
         let Val::Closure(closure) = body else { return Ok(body.clone()) };
         let mut own = Closure::clone(closure);
         for (_, slot) in &mut own.owned {
-            let (start, end, number) = self.slots[*slot].origin;
-            if self.droppables(&self.slots[*slot].value) > 0 {
+            let (start, end, number) = self.variables.slots[*slot].origin;
+            if self.variables.droppables(&self.variables.slots[*slot].value) > 0 {
                 let value = self.fetch(&Place::of(*slot), place)?;
-                let value = self.in_registers(value, "_own", true, place);
+                let value = self.code.in_registers(value, "_own", true, place);
                 *slot = self.owned_slot(value, Span { start, end }, usize::MAX - number)?.slot;
             }
         }
@@ -201,16 +204,16 @@ impl Lower<'_> {
         };
         let (syntax, variables) = (&*closure.syntax, [&closure.borrowed[..], &closure.owned].concat());
         self.count_arguments(syntax.inputs.len(), arguments.len(), place)?;
-        if closure.borrowed.iter().any(|(_, slot)| self.droppables(&self.slots[*slot].value) > 0) {
-            self.learn(Fact::Called(span(syntax).start));
+        if closure.borrowed.iter().any(|(_, slot)| self.variables.droppables(&self.variables.slots[*slot].value) > 0) {
+            self.facts.learn(Fact::Called(span(syntax).start));
         }
         self.in_instance(closure.instance, |this| {
-            let result = this.type_at(span(&syntax.body));
+            let result = this.facts.type_at(span(&syntax.body));
             if let Some(types) = this.facts.types.parts(closure.ty, Head::Function, 1 + arguments.len()) {
-                this.unify(result, types[0], place)?;
+                this.facts.unify(result, types[0], place)?;
                 arguments.iter_mut().zip(&types[1..]).try_for_each(|(argument, ty)| this.pass(argument, *ty, place))?;
             }
-            this.mark_read(span(syntax));
+            this.facts.mark_read(span(syntax));
             this.inline(&variables, (&syntax.output, result), observing, place, |this| {
                 syntax
                     .inputs

@@ -3,10 +3,11 @@
 use super::super::items::Target;
 use super::super::scalar::Scalar;
 use super::super::syntax::span;
-use super::inference::Head;
+use super::Lower;
 use super::signatures::type_arguments;
-use super::value::{Place, Pointer, Shape, Ty, Val};
-use super::{Flow, Lower};
+use super::state::errors::{Errors, Flow};
+use super::state::inference::Head;
+use super::state::value::{Place, Pointer, Shape, Ty, Val};
 use crate::text::Span;
 
 impl Lower<'_> {
@@ -63,12 +64,12 @@ impl Lower<'_> {
         // Types do not keep `mut`, so the text of the call chooses between `deref` and `deref_mut`.
         let mutable = self.items.source.slice(at).contains("&mut");
         while let Val::Pointer(Pointer::Reference, place) = argument
-            && let Some(Val::Record(shape @ Shape::Struct(_), fields)) = self.peek(place)
+            && let Some(Val::Record(shape @ Shape::Struct(_), fields)) = self.variables.peek(place)
             && self.field_types(shape, fields.len(), ty, at)?.is_none()
             && !matches!(self.facts.types.structure(ty), Some((Head::Opaque | Head::Raw, _)))
             && let Some(inner) = self.step_through(place, mutable, at)?
         {
-            self.spend(64, || at)?;
+            self.code.spend(64, || at)?;
             *place = inner;
         }
         self.relate(argument, ty, at)

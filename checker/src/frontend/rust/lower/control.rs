@@ -2,22 +2,23 @@
 
 use super::super::scalar::{Scalar, binary, not, select};
 use super::super::syntax::{at, braces, span};
+use super::Lower;
 use super::assignment::Reshape;
-use super::state::{Frame, FrameKind};
-use super::value::{Ty, Val};
-use super::{Exit, Flow, Lower, reached};
+use super::state::errors::{Errors, Exit, Flow, reached};
+use super::state::threads::{Frame, FrameKind};
+use super::state::value::{Ty, Val};
 use crate::program::{BinaryOp, Expr, Stmt, StmtKind};
 use crate::text::Span;
 
 impl Lower<'_> {
     pub(super) fn block(&mut self, block: &syn::Block) -> Flow {
         let (whole, end) = (braces(block), at(block.brace_token.span.close()));
-        let (ty, inside) = (self.type_at(whole), Span { start: whole.start + 1, ..whole });
+        let (ty, inside) = (self.facts.type_at(whole), Span { start: whole.start + 1, ..whole });
         self.scoped(end, |this| {
             let mut rest = block.stmts.iter();
             let value = reached(this.statements(&mut rest, ty))?;
             match rest.len() {
-                0 => this.mark_read(inside),
+                0 => this.facts.mark_read(inside),
                 _ => this.unreached(inside, ty, |this| this.scoped(end, |this| this.statements(&mut rest, ty))),
             }
             value.ok_or(Exit::Diverged)
@@ -43,8 +44,8 @@ impl Lower<'_> {
                 _ => Ok(Val::UNIT),
             };
             if rest.len() == 0 && !has_semicolon {
-                let own = self.type_at(place);
-                return self.unify(ty, own, place).and_then(|()| self.scoped(place, evaluate));
+                let own = self.facts.type_at(place);
+                return self.facts.unify(ty, own, place).and_then(|()| self.scoped(place, evaluate));
             }
             self.scoped(place, |this| evaluate(this).and_then(|value| this.discard(value, place)))?;
         }
@@ -77,7 +78,7 @@ impl Lower<'_> {
         self.scoped(place, |this| {
             let matched = this.scrutinee(&test.expr, [&*test.pat])?;
             let holds = this.test(&test.pat, &matched)?;
-            let innermost = this.thread().scopes.len() - 1;
+            let innermost = this.code.thread().scopes.len() - 1;
             // Each side drops the temporaries, since `else` starts without them.
             let bound = |this: &mut Self| {
                 let mut value = this.scoped(place, |this| {
@@ -91,14 +92,9 @@ impl Lower<'_> {
                 (first, bound),
                 (second, |this| this.after_temporaries(place, otherwise)),
             );
-            this.thread().scopes[innermost].clear();
+            this.code.thread().scopes[innermost].clear();
             value
         })
-    }
-
-    /// `condition` as a branch sees it. In a constant, no branch is left to the running program.
-    pub(super) fn folded(&mut self, condition: Expr) -> Expr {
-        if self.thread().constant { self.thread().registers.simplified(&condition) } else { condition }
     }
 
     pub(super) fn when(&mut self, condition: Expr, place: Span, then: impl FnOnce(&mut Self) -> Flow<()>) -> Flow<()> {
@@ -112,25 +108,25 @@ impl Lower<'_> {
         then: impl FnOnce(&mut Self) -> Flow,
         otherwise: impl FnOnce(&mut Self) -> Flow,
     ) -> Flow {
-        let condition = self.folded(condition);
+        let condition = self.code.folded(condition);
         match condition {
             Expr::Int(0) => return otherwise(self),
             Expr::Int(_) => return then(self),
             _ => {}
         }
-        let mark = self.thread().registers.written.len();
+        let mark = self.code.thread().registers.written.len();
         let mut sides = [self.side(mark, then)?, self.side(mark, otherwise)?];
         if let [(first, Some(Val::Int(one, ty))), (second, Some(Val::Int(other, own)))] = &sides
             && first.is_empty()
             && second.is_empty()
         {
-            self.unify(*ty, *own, place)?;
-            let expr = match (self.scalar(*ty) == Scalar::BOOL, one.clone(), other.clone()) {
+            self.facts.unify(*ty, *own, place)?;
+            let expr = match (self.facts.scalar(*ty) == Scalar::BOOL, one.clone(), other.clone()) {
                 (true, one, Expr::Int(0)) => binary(BinaryOp::And, condition, one),
                 (true, Expr::Int(1), other) => binary(BinaryOp::Or, condition, other),
                 (_, one, other) => select(condition, one, other),
             };
-            return Ok(Val::Int(self.small(expr, place), *ty));
+            return Ok(Val::Int(self.code.small(expr, place), *ty));
         }
         if let [(first, Some(Val::Pointer(kind, one))), (second, Some(Val::Pointer(_, other)))] = &sides
             && first.is_empty()
@@ -147,62 +143,29 @@ impl Lower<'_> {
         }
         let [(then, _), (otherwise, _)] = sides;
         match then.is_empty() {
-            true => self.emit(StmtKind::If { condition: not(condition), then: otherwise, otherwise: then }, place),
-            false => self.emit(StmtKind::If { condition, then, otherwise }, place),
+            true => self.code.emit(StmtKind::If { condition: not(condition), then: otherwise, otherwise: then }, place),
+            false => self.code.emit(StmtKind::If { condition, then, otherwise }, place),
         }
-        self.merged(mark, result)
+        self.code.merged(mark, result)
     }
 
     /// Lowers code that may or may not run.
     pub(super) fn side(&mut self, mark: usize, work: impl FnOnce(&mut Self) -> Flow) -> Flow<(Vec<Stmt>, Option<Val>)> {
         let mut block = Vec::new();
-        self.thread().depth += 1;
+        self.code.thread().depth += 1;
         let value = self.within(&mut block, work);
-        self.thread().depth -= 1;
-        self.thread().registers.forget(mark);
+        self.code.thread().depth -= 1;
+        self.code.thread().registers.forget(mark);
         Ok((block, reached(value)?))
     }
 
     /// Leaves `value` in the registers that all paths to one point share.
     fn deposit(&mut self, result: &mut Option<Val>, value: Val, place: Span) -> Flow<()> {
         match result {
-            None => *result = Some(self.in_registers(value, "_t", true, place)),
+            None => *result = Some(self.code.in_registers(value, "_t", true, place)),
             Some(result) => self.overwrite(result, value, None, Reshape::Contents, place)?,
         }
         Ok(())
-    }
-
-    /// The value where paths meet.
-    pub(super) fn merged(&mut self, mark: usize, result: Option<Val>) -> Flow {
-        let thread = self.thread();
-        thread.registers.forget(mark);
-        let mut result = result.ok_or(Exit::Diverged)?;
-        result.exprs_mut(&mut |expr| {
-            expr.registers().into_iter().for_each(|name| _ = thread.registers.mutable.remove(name))
-        });
-        Ok(result)
-    }
-
-    pub(super) fn open_frame(&mut self, (kind, ty): (FrameKind, Option<Ty>), name: Option<&syn::Label>) {
-        let (name, label) = (name.map(|label| label.name.ident.to_string()), self.names.hidden("l"));
-        let thread = self.thread();
-        let (depth, scopes) = (thread.depth, thread.scopes.len());
-        thread.frames.push(Frame {
-            kind,
-            ty,
-            name,
-            label,
-            used: false,
-            labelled: false,
-            result: None,
-            direct: None,
-            depth,
-            scopes,
-        });
-    }
-
-    pub(super) fn close_frame(&mut self) -> Frame {
-        self.thread().frames.pop().expect("each frame is closed by what opened it")
     }
 
     /// Runs `work` in a block that a jump can leave. If none does, the block leaves no trace.
@@ -213,30 +176,30 @@ impl Lower<'_> {
         place: Span,
         work: impl FnOnce(&mut Self) -> Flow,
     ) -> Flow {
-        let (mark, start) = (self.thread().registers.written.len(), self.thread().block.len());
-        self.open_frame(kind, name);
+        let (mark, start) = (self.code.thread().registers.written.len(), self.code.thread().block.len());
+        self.code.open_frame(kind, name);
         let value = work(self);
-        let mut frame = self.close_frame();
+        let mut frame = self.code.close_frame();
         let value = reached(value)?;
         value.iter().zip(frame.ty).try_for_each(|(value, ty)| self.relate(value, ty, place))?;
         if !frame.used {
             return value.or(frame.direct).ok_or(Exit::Diverged);
         }
         value.map_or(Ok(()), |value| self.deposit(&mut frame.result, value, place))?;
-        let body = self.thread().block.split_off(start);
-        self.emit(StmtKind::Block { label: frame.label, body }, place);
-        self.merged(mark, frame.result)
+        let body = self.code.thread().block.split_off(start);
+        self.code.emit(StmtKind::Block { label: frame.label, body }, place);
+        self.code.merged(mark, frame.result)
     }
 
     /// Leaves frame number `target` with `value`, or starts its next iteration.
     pub(super) fn jump(&mut self, target: usize, mut value: Val, again: bool, place: Span) -> Flow {
-        let Frame { scopes, ty, .. } = self.thread().frames[target];
+        let Frame { scopes, ty, .. } = self.code.thread().frames[target];
         ty.map_or(Ok(()), |ty| self.relate(&value, ty, place))?;
-        if self.survey.is_some_and(|survey| survey.thread == self.threads.running() && target < survey.frames) {
+        if self.code.thread().unreached_from.is_some_and(|frames| target < frames) {
             return Err(Exit::Diverged);
         }
         self.drop_scopes(scopes, &mut value, place)?;
-        let thread = self.thread();
+        let thread = self.code.thread();
         if thread.is_certain_since(thread.frames[target].depth, target) {
             thread.frames[target].direct = Some(value);
             return Err(Exit::Diverged);
@@ -246,12 +209,12 @@ impl Lower<'_> {
         let label = (innermost != Some(target)).then(|| frame.label.clone());
         (frame.used, frame.labelled) = (true, frame.labelled || label.is_some());
         if again {
-            self.emit(StmtKind::Continue(label), place);
+            self.code.emit(StmtKind::Continue(label), place);
         } else {
             let mut result = frame.result.take();
             self.deposit(&mut result, value, place)?;
-            self.thread().frames[target].result = result;
-            self.emit(StmtKind::Break(label), place);
+            self.code.thread().frames[target].result = result;
+            self.code.emit(StmtKind::Break(label), place);
         }
         Err(Exit::Diverged)
     }
@@ -259,7 +222,7 @@ impl Lower<'_> {
     /// `break` with its value, or `continue` without one.
     pub(super) fn leave_loop(&mut self, label: Option<&syn::Lifetime>, value: Option<Val>, place: Span) -> Flow {
         let name = label.map(|label| label.ident.to_string());
-        let frames = self.thread().frames.iter().enumerate().rev();
+        let frames = self.code.thread().frames.iter().enumerate().rev();
         let found = frames.take_while(|(_, frame)| frame.kind != FrameKind::Function).find(|(_, frame)| {
             let fits = match frame.kind {
                 FrameKind::Block => value.is_some() && name.is_some(),
@@ -281,7 +244,7 @@ impl Lower<'_> {
     }
 
     pub(super) fn leave_function(&mut self, value: Val, place: Span) -> Flow {
-        match self.thread().frames.iter().rposition(|frame| frame.kind == FrameKind::Function) {
+        match self.code.thread().frames.iter().rposition(|frame| frame.kind == FrameKind::Function) {
             Some(target) => self.jump(target, value, false, place),
             None => Err(self.error(place, "this is inside no function", "see what rustc says about the file")),
         }

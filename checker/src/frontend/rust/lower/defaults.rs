@@ -1,21 +1,16 @@
 //! Values that are made from their types alone: defaults, and the arguments of a function that is lowered by itself.
 
-use super::super::items::Target;
+use super::super::items::{Items, Target};
 use super::super::scalar::Scalar;
 use super::super::syntax::span;
+use super::Lower;
 use super::signatures::type_arguments;
-use super::value::{Shape, Ty, Val};
-use super::{Flow, Lower, Subject};
+use super::state::emitter::Subject;
+use super::state::errors::{Errors, Flow};
+use super::state::value::{Shape, Ty, Val};
 use crate::program::Expr;
 
 impl Lower<'_> {
-    /// Whether `expr` is `Default::default()`, which only its expected type gives a meaning.
-    pub(super) fn is_default(&self, expr: &syn::Expr) -> bool {
-        let syn::Expr::Call(syn::ExprCall { func, args, .. }) = expr else { return false };
-        let syn::Expr::Path(path) = &**func else { return false };
-        args.is_empty() && self.items.library_name(&path.path).is_some_and(|name| name == "default")
-    }
-
     pub(super) fn default_of(&mut self, ty: &syn::Type) -> Flow {
         if let syn::Type::Path(path) = ty
             && let Target::Struct(index) = self.items.resolve(&path.path, false)
@@ -26,7 +21,7 @@ impl Lower<'_> {
         }
         if matches!(ty, syn::Type::Path(path) if self.items.library_name(&path.path).is_some_and(|name| name == "Option"))
         {
-            let mut none = Val::option(Expr::Int(0), self.absent(span(ty), 1));
+            let mut none = Val::option(Expr::Int(0), self.facts.absent(span(ty), 1));
             return self.ascribe(&mut none, ty).map(|()| none);
         }
         self.build(ty, &mut |this, ty| this.default_of(ty), &mut |_, scalar| Val::Int(Expr::Int(0), Ty::Known(scalar)))
@@ -64,8 +59,8 @@ impl Lower<'_> {
                             this.items.structs[index].fields.iter().map(|field| &field.ty).collect(),
                         );
                     }
-                    Target::Parameter(syn::GenericParam::Type(_)) if this.is_fragment() => {
-                        this.subject = Subject::GenericFunction;
+                    Target::Parameter(syn::GenericParam::Type(_)) if this.code.is_fragment() => {
+                        this.code.subject = Subject::GenericFunction;
                         return Ok(integer(this, Scalar::I64));
                     }
                     Target::Library(mut segments) => segments.pop().unwrap_or_default(),
@@ -82,5 +77,14 @@ impl Lower<'_> {
                 this.construct(&name, contents, place)?.ok_or_else(|| this.unknown(place, "this type"))
             },
         )
+    }
+}
+
+impl Items<'_> {
+    /// Whether `expr` is `Default::default()`, which only its expected type gives a meaning.
+    pub(super) fn is_default(&self, expr: &syn::Expr) -> bool {
+        let syn::Expr::Call(syn::ExprCall { func, args, .. }) = expr else { return false };
+        let syn::Expr::Path(path) = &**func else { return false };
+        args.is_empty() && self.library_name(&path.path).is_some_and(|name| name == "default")
     }
 }

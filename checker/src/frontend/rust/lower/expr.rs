@@ -4,10 +4,11 @@ use super::super::items::Target;
 use super::super::items::attributes::discriminant;
 use super::super::scalar::{ORDERINGS, Scalar};
 use super::super::syntax::{braces, is_inert, span, word};
+use super::Lower;
 use super::signatures::path_type;
-use super::state::FrameKind;
-use super::value::{Instance, Place, Shape, Ty, Val};
-use super::{Flow, Lower, Thread, reached};
+use super::state::errors::{Errors, Flow, reached};
+use super::state::threads::{FrameKind, Thread};
+use super::state::value::{Instance, Place, Shape, Ty, Val};
 use crate::program::{Expr, StmtKind};
 use crate::text::{Span, did_you_mean};
 
@@ -25,7 +26,7 @@ impl Lower<'_> {
                 let place = self.place(expr, false)?;
                 self.read(&place, span(expr))
             }
-            Lit(literal) => self.literal(&literal.lit),
+            Lit(literal) => self.facts.literal(&literal.lit),
             Unary(unary) => self.unary(unary),
             Binary(operation) => self.binary(operation),
             Cast(cast) => self.cast(cast),
@@ -58,7 +59,7 @@ impl Lower<'_> {
                 Ok(Val::Record(Shape::Range(matches!(limits, syn::RangeLimits::Closed(_))), bounds))
             }
             Block(block) if block.label.is_some() => {
-                let ty = Some(self.type_at(braces(&block.block)));
+                let ty = Some(self.facts.type_at(braces(&block.block)));
                 self.framed((FrameKind::Block, ty), block.label.as_ref(), span(expr), |this| this.block(&block.block))
             }
             Block(syn::ExprBlock { block, .. }) | Unsafe(syn::ExprUnsafe { block, .. }) => self.block(block),
@@ -113,9 +114,9 @@ impl Lower<'_> {
     /// The value of `expr`, for which the code declares the type `ty` in `instance`.
     pub(super) fn expr_of_type(&mut self, expr: &syn::Expr, ty: &syn::Type, instance: Instance) -> Flow {
         // A generic function may take its arguments from the type that is expected of it.
-        let (expected, own) = (self.in_instance(instance, |this| this.denoted(ty))?, self.type_at(span(expr)));
-        self.unify(expected, own, span(expr))?;
-        let mut value = match self.is_default(expr) {
+        let (expected, own) = (self.in_instance(instance, |this| this.denoted(ty))?, self.facts.type_at(span(expr)));
+        self.facts.unify(expected, own, span(expr))?;
+        let mut value = match self.items.is_default(expr) {
             true => self.in_instance(instance, |this| this.default_of(ty))?,
             false => self.expr(expr)?,
         };
@@ -123,36 +124,9 @@ impl Lower<'_> {
         Ok(value)
     }
 
-    pub(super) fn literal(&mut self, literal: &syn::Lit) -> Flow {
-        let place = span(literal);
-        match literal {
-            syn::Lit::Bool(truth) => Ok(Val::bool(Expr::Int(i64::from(truth.value)))),
-            syn::Lit::Byte(byte) => Ok(Val::Int(Expr::Int(i64::from(byte.value())), Ty::Known(Scalar::U8))),
-            syn::Lit::Str(_) => Ok(Val::Opaque(place.start)),
-            syn::Lit::Int(number) => {
-                let value =
-                    number.base10_parse::<i128>().ok().filter(|value| (i128::from(i64::MIN)..1 << 64).contains(value));
-                let ty = if number.suffix().is_empty() {
-                    Some(self.type_at(place))
-                } else {
-                    Scalar::named(number.suffix()).map(Ty::Known)
-                };
-                let (value, ty) = value
-                    .zip(ty)
-                    .ok_or_else(|| self.refuse(place, "this number", "use integers of at most 64 bits"))?;
-                self.facts.types.make_integer(ty);
-                if i8::try_from(value).is_err() {
-                    self.depends_on_width(ty, place);
-                }
-                Ok(Val::Int(self.scalar(ty).wrap(Expr::Int(value as i64)), ty))
-            }
-            _ => Err(self.refuse(place, "this literal", "use integers and `bool`")),
-        }
-    }
-
     /// The variable or the static that `path` names.
     pub(super) fn path_place(&mut self, path: &syn::Path) -> Flow<Option<Place>> {
-        if let Some(variable) = self.named_variable(path) {
+        if let Some(variable) = self.variables.named_variable(path) {
             return Ok(Some(variable));
         }
         if let Target::Static(index) = self.items.resolve(path, true) {
@@ -171,7 +145,7 @@ impl Lower<'_> {
             Target::Function(index) => return Ok(Val::Function(index)),
             Target::Const(ty, expr) => {
                 // Only `Self` is sure to have the generic arguments of the running instance.
-                let instance = if path.segments[0].ident == "Self" { self.inlining.instance } else { 0 };
+                let instance = if path.segments[0].ident == "Self" { self.facts.instance } else { 0 };
                 return self.in_instance(instance, |this| this.const_value(ty, expr));
             }
             Target::Parameter(parameter) => return self.parameter_value(parameter, place),
@@ -188,7 +162,7 @@ impl Lower<'_> {
         }
         match (Scalar::named(owner), name) {
             (_, "None") => {
-                let contents = self.absent(place, 0);
+                let contents = self.facts.absent(place, 0);
                 self.library_value(path, name, Val::option(Expr::Int(0), contents))
             }
             (_, "PhantomData") => Ok(Val::UNIT),
@@ -205,7 +179,7 @@ impl Lower<'_> {
             _ if segments.len() > 1 => Err(self.unknown(place, &format!("`{}` as a value", segments.join("::")))),
             _ => {
                 let statics = self.items.statics.iter().map(|item| word(&item.ident));
-                let known = self.environment.names().iter().cloned().chain(statics);
+                let known = self.variables.environment.names().iter().cloned().chain(statics);
                 Err(self.error(place, format!("nothing is called `{name}` here"), did_you_mean(name, known)))
             }
         }
@@ -228,27 +202,28 @@ impl Lower<'_> {
 
     pub(super) fn known_integer(&mut self, value: Val, place: Span) -> Flow<i64> {
         let (expr, _) = self.integer(value, place)?;
-        self.constant(&expr)
+        self.code
+            .constant(&expr)
             .ok_or_else(|| self.refuse(place, "a bound or a length that is not constant", "use a `const`"))
     }
 
     pub(super) fn const_value(&mut self, ty: &syn::Type, expr: &syn::Expr) -> Flow {
-        self.at_compile_time(span(expr), |this| this.expr_of_type(expr, ty, this.inlining.instance))
+        self.at_compile_time(span(expr), |this| this.expr_of_type(expr, ty, this.facts.instance))
     }
 
     /// Runs `work` apart from every thread and variable. All that it computes must be constant.
     pub(super) fn at_compile_time(&mut self, place: Span, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
-        let (first_slot, scratch) = (self.slots.len(), self.threads.len());
-        let outer = self.threads.enter(Thread { constant: true, ..Thread::default() });
+        let (first_slot, scratch) = (self.variables.slots.len(), self.code.threads.len());
+        let outer = self.code.threads.enter(Thread { constant: true, ..Thread::default() });
         let value = self.with_variables(&[], |this| this.scoped(place, work));
-        self.threads.resume(outer);
-        let thread = self.threads.split_off(scratch).into_iter().next().unwrap_or_default();
+        self.code.threads.resume(outer);
+        let thread = self.code.threads.split_off(scratch).into_iter().next().unwrap_or_default();
         let is_constant = thread.block.iter().all(|stmt| matches!(stmt.kind, StmtKind::Assign { .. }));
         let Some(mut value) = reached(value)?.filter(|_| is_constant) else {
             return Err(self.error(place, "this is not constant", "see what rustc says about the file"));
         };
         value.exprs_mut(&mut |expr| *expr = thread.registers.simplified(expr));
-        for slot in &mut self.slots[first_slot..] {
+        for slot in &mut self.variables.slots[first_slot..] {
             slot.value.exprs_mut(&mut |expr| *expr = thread.registers.simplified(expr));
             slot.thread = usize::MAX;
         }
@@ -265,14 +240,14 @@ impl Lower<'_> {
         let Target::Struct(index) = self.items.resolve(path, true) else {
             return Err(self.unknown(span(path), "this struct"));
         };
-        let (ty, own) = (self.denoted(&path_type(path.clone()))?, self.type_at(place));
-        self.unify(ty, own, place)?;
+        let (ty, own) = (self.denoted(&path_type(path.clone()))?, self.facts.type_at(place));
+        self.facts.unify(ty, own, place)?;
         let (declared, instance) =
             (Vec::from_iter(&self.items.structs[index].fields), self.struct_instance(index, ty)?);
         let mut fields = vec![Val::Unset; declared.len()];
         self.holding(|this, held| {
             for (member, expr) in given {
-                let Some(number) = this.field_number(Shape::Struct(index), &member) else {
+                let Some(number) = this.items.field_number(Shape::Struct(index), &member) else {
                     return Err(this.error(span(expr), "the struct has no field for this", "see its declaration"));
                 };
                 fields[number] = this.expr_of_type(expr, &declared[number].ty, instance)?;

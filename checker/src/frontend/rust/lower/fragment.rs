@@ -9,8 +9,10 @@ use super::super::items::Items;
 use super::super::scaffolding::PANICKED;
 use super::super::scalar::{Scalar, binary, not, select};
 use super::super::syntax::{span, word};
-use super::value::{Pointer, Shape, Ty, Val};
-use super::{Exit, Flow, Lower, Subject, reached, settle};
+use super::state::emitter::Subject;
+use super::state::errors::{Errors, Exit, Flow, reached};
+use super::state::value::{Pointer, Shape, Ty, Val};
+use super::{Lower, settle};
 use crate::program::{BinaryOp, Expr, Name, Program, StmtKind, Width, is_hidden};
 use crate::text::{Error, Result, Span};
 
@@ -77,7 +79,7 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
             }
         }
         // The caller sees all these slots, and only stores can tell it of a change.
-        lower.slots.iter_mut().for_each(|slot| slot.depth = usize::MAX);
+        lower.variables.slots.iter_mut().for_each(|slot| slot.depth = usize::MAX);
         let (mut outputs, mut escape) = (Outputs::new(), None);
         lower.run_thread(place, |lower| {
             let result = lower.call_function(function, arguments, false, place)?;
@@ -87,17 +89,19 @@ pub fn fragment(items: &Items<'_>, function: usize, names: &[String]) -> Result<
             }
             Ok(Val::UNIT)
         })?;
-        outputs.extend(lower.names.panic.map(|_| (Name::from(PANICKED), None)));
-        outputs.extend(lower.threads.iter().filter_map(|thread| Some((thread.volatile.clone()?, None))));
-        let instantiated = lower.subject == Subject::GenericFunction;
-        let inputs = lower.names.inputs.iter().map(|(_, width)| *width).collect();
+        outputs.extend(lower.code.names.panic.map(|_| (Name::from(PANICKED), None)));
+        outputs.extend(lower.code.threads.iter().filter_map(|thread| Some((thread.volatile.clone()?, None))));
+        let instantiated = lower.code.subject == Subject::GenericFunction;
+        let inputs = lower.code.names.inputs.iter().map(|(_, width)| *width).collect();
         let widths = lower
+            .code
             .names
             .inputs
             .drain(..)
             .chain(shared.iter().map(|cell| (cell.name.clone(), cell.scalar.width)))
             .collect();
-        let (called, mut program) = (std::mem::take(&mut lower.inlining.called), lower.finish()?.program);
+        let (called, mut program) =
+            (std::mem::take(&mut lower.inlining.called), lower.code.finish(&mut lower.facts.types)?.program);
         program.origin.widths = widths;
         for cell in shared.iter_mut().filter(|cell| cell.owner.is_none()) {
             cell.initial.extend(program.declared(&cell.name).into_iter().flat_map(|location| location.values.clone()));
@@ -127,8 +131,8 @@ impl Lower<'_> {
                         return Val::Int(Expr::Int(0), Ty::Known(scalar));
                     }
                     count.set(count.get() + 1);
-                    let register = format!("_{}_in{}", super::names::sanitized(name), count.get());
-                    this.names.inputs.push((register.as_str().into(), scalar.width));
+                    let register = format!("_{}_in{}", super::state::names::sanitized(name), count.get());
+                    this.code.names.inputs.push((register.as_str().into(), scalar.width));
                     Val::Int(scalar.wrap(Expr::register(register)), Ty::Known(scalar))
                 };
                 let owner = if let syn::Type::Path(path) = ty { self.items.library_name(&path.path) } else { None };
@@ -154,9 +158,10 @@ impl Lower<'_> {
         match value {
             Val::Cell(_, ty) => {
                 let stem = if is_hidden(stem) { format!("arg{stem}") } else { stem.to_owned() };
-                self.name_cells(value, &stem, 0);
-                let scalar = self.scalar(*ty);
-                let name = self.names.final_name(value).filter(|name| shared.iter().all(|known| known.name != *name));
+                self.variables.name_cells(value, &stem, &mut self.code);
+                let scalar = self.facts.scalar(*ty);
+                let name =
+                    self.code.names.final_name(value).filter(|name| shared.iter().all(|known| known.name != *name));
                 shared.extend(name.map(|name| Shared { name, scalar, ..like.clone() }));
             }
             Val::Pointer(kind, pointee) => {
@@ -177,7 +182,7 @@ impl Lower<'_> {
                         }
                         _ => {}
                     }
-                    self.share(field, &self.field_stem(stem, *shape, fields.len(), number), &like, shared)?;
+                    self.share(field, &self.items.field_stem(stem, *shape, fields.len(), number), &like, shared)?;
                 }
             }
             _ => {}
@@ -188,7 +193,7 @@ impl Lower<'_> {
     /// Leaves the result in registers that the context sees. They are 0 unless the value is `present`.
     fn returned(&mut self, value: Val, present: &Expr, stem: &str, outputs: &mut Outputs, place: Span) -> Flow<()> {
         let (value, scalar) = match self.loaded(value, place)? {
-            Val::Int(expr, ty) => (expr, Some(self.scalar(ty))),
+            Val::Int(expr, ty) => (expr, Some(self.facts.scalar(ty))),
             Val::Record(shape, fields) if shape.is_data() || shape.is_interior() => {
                 let (count, tag) = (fields.len(), fields.first().cloned());
                 if matches!(shape, Shape::Vec(_)) {
@@ -201,7 +206,7 @@ impl Lower<'_> {
                         _ => Expr::Int(1),
                     };
                     let present = binary(BinaryOp::And, present.clone(), own);
-                    self.returned(field, &present, &self.field_stem(stem, shape, count, number), outputs, place)
+                    self.returned(field, &present, &self.items.field_stem(stem, shape, count, number), outputs, place)
                 });
             }
             other => {
@@ -210,14 +215,14 @@ impl Lower<'_> {
                 while let [inner, ..] = first.fields() {
                     first = inner.clone();
                 }
-                let name = self.names.final_name(&first);
+                let name = self.code.names.final_name(&first);
                 let what = format!("comparing functions that return {}", other.noun());
                 (Expr::Address(name.ok_or_else(|| self.unknown(place, &what))?), None)
             }
         };
-        let register = self.names.visible(stem, Some(0));
+        let register = self.code.names.visible(stem, Some(0));
         outputs.insert(register.clone(), scalar);
-        self.emit(StmtKind::Assign { register, value: select(present.clone(), value, Expr::Int(0)) }, place);
+        self.code.emit(StmtKind::Assign { register, value: select(present.clone(), value, Expr::Int(0)) }, place);
         Ok(())
     }
 }

@@ -1,40 +1,31 @@
 //! `Box` and `Arc`, and the dropping of what they hold.
 
 use super::super::scaffolding::Flag;
-use super::super::scalar::equal;
-use super::value::{Place, Pointer, Ty, Val};
-use super::{Flow, Lower};
+use super::super::scalar::{Scalar, equal};
+use super::Lower;
+use super::state::errors::{Errors, Flow};
+use super::state::value::{Place, Pointer, Val};
+use super::state::variables::Heap;
 use crate::program::{Expr, Mode, UpdateOp};
 use crate::text::Span;
 
-/// What dropping a pointer to a slot does. For a slot without this, it does nothing.
-#[derive(Clone)]
-pub enum Heap {
-    /// It drops the contents.
-    Owned,
-    /// It counts the clones down at this address, and the last one drops the contents.
-    Counted(Expr),
-    /// It drops the contents and frees them, which races with any access that does not happen before.
-    Reclaimed,
-}
-
 impl Lower<'_> {
     pub(super) fn allocate(&mut self, kind: Pointer, mut contents: Val, place: Span) -> Flow {
-        self.freeze(&mut contents, place);
-        let heap = match (self.droppables(&contents), kind) {
+        self.code.freeze(&mut contents, place);
+        let heap = match (self.variables.droppables(&contents), kind) {
             (0, _) => None,
             (_, Pointer::Box) => Some(Heap::Owned),
-            _ => Some(Heap::Counted(self.new_flag(Flag::Count, place)?)),
+            _ => Some(Heap::Counted(self.code.new_flag(Flag::Count, place)?)),
         };
         let slot = self.slot(contents, place, 1)?;
-        self.slots[slot.slot].heap = heap;
+        self.variables.slots[slot.slot].heap = heap;
         Ok(Val::Pointer(kind, slot))
     }
 
     /// `Box::from_raw`.
     pub(super) fn reclaim(&mut self, pointer: &Val, place: Span) -> Flow {
         let pointee = self.pointee(pointer.clone(), place)?;
-        let (is_fragment, slot) = (self.is_fragment(), &mut self.slots[pointee.slot]);
+        let (is_fragment, slot) = (self.code.is_fragment(), &mut self.variables.slots[pointee.slot]);
         if !pointee.path.is_empty() || pointee.view.is_some() || slot.origin.2 != 1 || is_fragment {
             return Err(self.refuse(
                 place,
@@ -48,18 +39,19 @@ impl Lower<'_> {
 
     /// Counts a new clone of an `Arc`.
     pub(super) fn retain(&mut self, pointee: &Place, place: Span) {
-        if let Some(Heap::Counted(count)) = self.slots[pointee.slot].heap.clone() {
-            self.update(count, Ty::USIZE, Mode::Rlx, UpdateOp::Add, Expr::Int(1), place);
+        if let Some(Heap::Counted(count)) = self.variables.slots[pointee.slot].heap.clone() {
+            self.code.update(count, Scalar::USIZE, Mode::Rlx, UpdateOp::Add, Expr::Int(1), place);
         }
     }
 
     /// Drops a `Box` or an `Arc`.
     pub(super) fn release(&mut self, pointee: &Place, place: Span) -> Flow<()> {
-        match self.slots[pointee.slot].heap.clone() {
+        match self.variables.slots[pointee.slot].heap.clone() {
             Some(Heap::Counted(count)) => {
-                let clones = self.update(count.clone(), Ty::USIZE, Mode::Rel, UpdateOp::Sub, Expr::Int(1), place);
+                let clones =
+                    self.code.update(count.clone(), Scalar::USIZE, Mode::Rel, UpdateOp::Sub, Expr::Int(1), place);
                 self.when(equal(clones, Expr::Int(0)), place, |this| {
-                    this.load(count, Ty::USIZE, Mode::Acq, place);
+                    this.code.load(count, Scalar::USIZE, Mode::Acq, place);
                     this.drop_place(pointee, place)
                 })
             }
@@ -74,8 +66,8 @@ impl Lower<'_> {
     /// Writes each cell with what it holds, so that the outcome still shows that.
     fn free(&mut self, contents: &Val, place: Span) {
         if let Val::Cell(address, ty) = contents {
-            let held = self.load(address.clone(), *ty, Mode::Na, place);
-            self.store(address.clone(), *ty, Mode::Na, held, place);
+            let held = self.code.load(address.clone(), self.facts.scalar(*ty), Mode::Na, place);
+            self.code.store(address.clone(), self.facts.scalar(*ty), Mode::Na, held, place);
         }
         contents.fields().iter().for_each(|field| self.free(field, place));
     }

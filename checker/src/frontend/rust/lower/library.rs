@@ -3,12 +3,12 @@
 use super::super::scaffolding::Flag;
 use super::super::scalar::Scalar;
 use super::super::syntax::{last_two, span};
-use super::inference::{Head, Role};
+use super::Lower;
 use super::signatures::{angled, owner_of};
-use super::types::head;
-use super::value::{Place, Pointer, Shape, Ty, Val};
-use super::{Flow, Lower};
-use crate::program::{Expr, Kind, Mode, StmtKind};
+use super::state::errors::{Errors, Flow};
+use super::state::inference::{Head, Role, head};
+use super::state::value::{Place, Pointer, Shape, Ty, Val};
+use crate::program::{Expr, Kind, Mode};
 use crate::text::Span;
 
 /// What to write in place of a part of the library that is not read.
@@ -42,7 +42,10 @@ impl Lower<'_> {
             ("Barrier", _) => {
                 self.relate(&contents, Ty::USIZE, place)?;
                 let threads = self.known_integer(contents, place)?.max(1);
-                return Ok(Some(Val::Record(Shape::Barrier(threads), vec![self.new_state(Flag::Barrier, place)?])));
+                return Ok(Some(Val::Record(
+                    Shape::Barrier(threads),
+                    vec![self.code.new_state(Flag::Barrier, place)?],
+                )));
             }
             // Its count is read as an `Arc`'s, which is right only as long as the compiler keeps it to one thread.
             ("Rc", _) if self.items.source.text().contains("unsafe") => {
@@ -51,14 +54,14 @@ impl Lower<'_> {
             ("Arc" | "Rc", _) => return self.allocate(Pointer::Arc, contents, place).map(Some),
             ("Box", _) => return self.allocate(Pointer::Box, contents, place).map(Some),
             ("MaybeUninit", _) => {
-                self.without_destructor(&contents, "in a `MaybeUninit`", place)?;
+                self.variables.without_destructor(&contents, "in a `MaybeUninit`", place)?;
                 return Ok(Some(Val::Record(Shape::Uninit, vec![contents])));
             }
             _ => return Ok(None),
         };
         let mut fields = vec![self.in_memory(contents, place)?];
         if shape == Shape::Mutex {
-            fields.extend([self.new_state(Flag::Mutex, place)?, self.new_state(Flag::Mutex, place)?]);
+            fields.extend([self.code.new_state(Flag::Mutex, place)?, self.code.new_state(Flag::Mutex, place)?]);
         }
         Ok(Some(Val::Record(shape, fields)))
     }
@@ -78,7 +81,7 @@ impl Lower<'_> {
         };
         let what = format!("this call of `{}`", segments.join("::"));
         let value = result.ok_or_else(|| self.refuse(span(path), &what, alternative(owner, name)))?;
-        let ty = self.type_at(place);
+        let ty = self.facts.type_at(place);
         self.relate(&value, ty, place)?;
         self.library_value(path, name, value)
     }
@@ -98,23 +101,23 @@ impl Lower<'_> {
 
     /// The contents of the new, empty `shape` at `place`.
     fn empty(&mut self, shape: Shape, place: Span) -> Flow {
-        let (ty, contents) = (self.type_at(place), self.variable_at(place, Role::Part(0)));
+        let (ty, contents) = (self.facts.type_at(place), self.facts.variable_at(place, Role::Part(0)));
         let own = self.facts.types.built(head(shape), vec![contents]);
-        self.unify(ty, own, place).and_then(|()| self.blank(contents, place))
+        self.facts.unify(ty, own, place).and_then(|()| self.blank(contents, place))
     }
 
     /// `array::from_fn`.
     fn generated(&mut self, make: &Val, place: Span) -> Flow {
-        let ty = self.type_at(place);
+        let ty = self.facts.type_at(place);
         let length = self.facts.types.decided(ty).and_then(|(_, parts)| self.facts.types.decided(*parts.get(1)?));
         let Some((Head::Number(length), _)) = length else {
             let error = self.refuse(place, "`from_fn` without a length", "give the type of the array in the `let`");
-            return self.object(error).map(|()| Val::Int(Expr::Int(0), ty));
+            return self.facts.object(error).map(|()| Val::Int(Expr::Int(0), ty));
         };
-        self.spend(length as usize, || place)?;
+        self.code.spend(length as usize, || place)?;
         let elements = (0..length as usize).map(|index| {
             let mut element = self.invoke(make, vec![Val::usize(index)], false, place)?;
-            self.freeze(&mut element, place);
+            self.code.freeze(&mut element, place);
             Ok(element)
         });
         let elements = elements.collect::<Flow<_>>()?;
@@ -125,7 +128,7 @@ impl Lower<'_> {
         Ok(Some(match (owner, name, arguments) {
             ("Vec", "new" | "with_capacity", capacity @ ([] | [_])) => {
                 capacity.iter().try_for_each(|capacity| self.relate(capacity, Ty::USIZE, place))?;
-                Val::Record(self.vector(place), Vec::new())
+                Val::Record(self.facts.vector(place), Vec::new())
             }
             ("Duration", "new" | "from_secs" | "from_millis" | "from_micros" | "from_nanos", [length, ..]) => {
                 self.relate(length, Ty::Known(Scalar::U64), place).map(|()| Val::Opaque(place.start))?
@@ -135,8 +138,11 @@ impl Lower<'_> {
             }
             ("Once" | "OnceLock", "new", []) => {
                 let contents = if owner == "Once" { Val::UNIT } else { self.empty(Shape::Once, place)? };
-                self.without_destructor(&contents, "in a `OnceLock`", place)?;
-                Val::Record(Shape::Once, vec![self.in_memory(contents, place)?, self.new_state(Flag::Once, place)?])
+                self.variables.without_destructor(&contents, "in a `OnceLock`", place)?;
+                Val::Record(
+                    Shape::Once,
+                    vec![self.in_memory(contents, place)?, self.code.new_state(Flag::Once, place)?],
+                )
             }
             ("NonNull", "new" | "new_unchecked" | "from", [Val::Pointer(_, pointee)]) => {
                 let pointer = Val::Record(Shape::NonNull, vec![self.raw(pointee.clone(), place)?]);
@@ -191,7 +197,7 @@ impl Lower<'_> {
     }
 
     fn free_function(&mut self, owner: &str, name: &str, arguments: &mut [Val], place: Span) -> Flow<Option<Val>> {
-        let absent = self.absent(place, 1);
+        let absent = self.facts.absent(place, 1);
         Ok(Some(match (name, arguments) {
             ("Some", [value]) => Val::option(Expr::Int(1), value.clone()),
             ("Ok", [value]) => Val::result(Expr::Int(1), value.clone(), absent),
@@ -200,10 +206,10 @@ impl Lower<'_> {
             ("scope", [body]) => self.thread_scope(body, place)?,
             ("fence", [order]) => {
                 let mode = self.ordering(order, Kind::Fence, place)?;
-                self.fence(mode, place)
+                self.code.fence(mode, place)
             }
-            ("_mm_sfence", []) => self.fence(Mode::Sf, place),
-            ("_mm_mfence", []) => self.fence(Mode::Mf, place),
+            ("_mm_sfence", []) => self.code.fence(Mode::Sf, place),
+            ("_mm_mfence", []) => self.code.fence(Mode::Mf, place),
             ("_mm_stream_si32", [pointer, value]) => self.stream(pointer, value, Scalar::I32, place)?,
             ("_mm_stream_si64", [pointer, value]) => self.stream(pointer, value, Scalar::I64, place)?,
             // None of these orders anything between threads.
@@ -235,10 +241,5 @@ impl Lower<'_> {
             }
             _ => return Ok(None),
         }))
-    }
-
-    pub(super) fn fence(&mut self, mode: Mode, place: Span) -> Val {
-        self.emit(StmtKind::Fence(mode), place);
-        Val::UNIT
     }
 }

@@ -5,9 +5,9 @@ use syn::punctuated::Punctuated;
 
 use super::super::scalar::not;
 use super::super::syntax::{invalid, span};
-use super::places::without_absent_sides;
-use super::value::{Place, Pointer, Shape, Val};
-use super::{Flow, Lower};
+use super::Lower;
+use super::state::errors::{Errors, Flow};
+use super::state::value::{Place, Pointer, Shape, Val, without_absent_sides};
 use crate::program::{BinaryOp, Expr, Mode, StmtKind, is_hidden};
 use crate::text::Span;
 
@@ -25,7 +25,7 @@ impl Lower<'_> {
 
     pub(super) fn macro_call(&mut self, call: &syn::Macro) -> Flow {
         let (name, place) = (self.items.library_name(&call.path).unwrap_or_default(), span(call));
-        self.spend(place.range().len() / 8, || place)?;
+        self.code.spend(place.range().len() / 8, || place)?;
         let name = name.strip_prefix("debug_").unwrap_or(&name);
         match name {
             "asm" => return self.asm(call),
@@ -34,7 +34,7 @@ impl Lower<'_> {
                 let repeat =
                     |input: ParseStream| Ok((input.parse()?, input.parse::<syn::Token![;]>()?, input.parse()?));
                 if let Ok((element, _, length)) = call.parse_body_with(repeat) {
-                    let shape = self.vector(place);
+                    let shape = self.facts.vector(place);
                     return self.repeated(shape, &element, &length);
                 }
             }
@@ -45,7 +45,7 @@ impl Lower<'_> {
         let arguments = Vec::from_iter(self.parsed(call, Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated)?);
         match (name, arguments.as_slice()) {
             ("vec", elements) => {
-                let shape = self.vector(place);
+                let shape = self.facts.vector(place);
                 self.operands(elements).and_then(|elements| self.sequence(shape, elements, place))
             }
             ("addr_of" | "addr_of_mut", [target]) => {
@@ -157,7 +157,7 @@ impl Lower<'_> {
     fn shown(&mut self, value: Val, found: &mut Vec<Expr>, place: Span) -> Flow<()> {
         match value {
             Val::Int(expr, _) => found.push(expr),
-            Val::Cell(address, ty) => found.push(self.load(address, ty, Mode::Na, place)),
+            Val::Cell(address, ty) => found.push(self.code.load(address, self.facts.scalar(ty), Mode::Na, place)),
             Val::Pointer(kind, pointee) if kind != Pointer::Raw => {
                 let value =
                     if pointee.view.is_some() { self.read(&pointee, place)? } else { self.fetch(&pointee, place)? };
@@ -165,7 +165,7 @@ impl Lower<'_> {
             }
             Val::Record(shape, fields) => match (shape, fields.as_slice()) {
                 (Shape::Atomic, [Val::Cell(address, ty)]) => {
-                    found.push(self.load(address.clone(), *ty, Mode::Rlx, place))
+                    found.push(self.code.load(address.clone(), self.facts.scalar(*ty), Mode::Rlx, place))
                 }
                 (Shape::Guard, [Val::Pointer(_, mutex)]) => self.shown(mutex.field(0).reference(), found, place)?,
                 (Shape::Shared, _) => {}
@@ -187,33 +187,35 @@ impl Lower<'_> {
     /// Makes the outcome show what is printed: each value that is not constant, and how often the
     /// line is printed unless that is sure.
     fn print(&mut self, values: &[Val], place: Span) -> Flow<()> {
-        if self.is_fragment() {
+        if self.code.is_fragment() {
             return Err(self.refuse(place, "printing in a file without `main`", "return the value"));
         }
         let mut shown = Vec::new();
         values.iter().try_for_each(|value| self.shown(value.clone(), &mut shown, place))?;
-        let (thread, is_in_loop) = (self.threads.running(), self.is_in_loop());
-        self.thread().prints += 1;
-        let stem = format!("print{}", self.thread().prints);
+        let (thread, is_in_loop) = (self.code.threads.running(), self.code.is_in_loop());
+        self.code.thread().prints += 1;
+        let stem = format!("print{}", self.code.thread().prints);
         shown.retain(|expr| !matches!(expr, Expr::Int(_)));
         // Whether a panic came first shows in `panicked`.
-        if !self.thread().is_certain_since(0, 1) {
-            let register = self.names.visible(&format!("{stem}_times"), Some(thread));
-            self.thread().constant_prints.extend(shown.is_empty().then(|| register.clone()));
+        if !self.code.thread().is_certain_since(0, 1) {
+            let register = self.code.names.visible(&format!("{stem}_times"), Some(thread));
+            self.code.thread().constant_prints.extend(shown.is_empty().then(|| register.clone()));
             let value = Expr::binary(BinaryOp::Add, Expr::Register(register.clone()), Expr::Int(1));
-            self.emit(StmtKind::Assign { register, value }, place);
+            self.code.emit(StmtKind::Assign { register, value }, place);
         }
         let is_single = shown.len() == 1;
         for (value, number) in shown.into_iter().zip(1..) {
-            let register =
-                self.names.visible(&if is_single { stem.clone() } else { format!("{stem}_{number}") }, Some(thread));
+            let register = self
+                .code
+                .names
+                .visible(&if is_single { stem.clone() } else { format!("{stem}_{number}") }, Some(thread));
             match &value {
                 Expr::Register(variable) if !is_hidden(variable) && !is_in_loop => {
-                    self.names.echo(thread, variable, &register)
+                    self.code.names.echo(thread, variable, &register)
                 }
                 _ => {}
             }
-            self.emit(StmtKind::Assign { register, value }, place);
+            self.code.emit(StmtKind::Assign { register, value }, place);
         }
         Ok(())
     }

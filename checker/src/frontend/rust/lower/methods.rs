@@ -1,12 +1,12 @@
 //! Method calls: the search for the receiver, the file's own methods, and `clone`.
 
-use super::super::items::Target;
 use super::super::items::attributes::derives_clone;
 use super::super::syntax::{span, word};
+use super::Lower;
 use super::calls::Given;
 use super::signatures::types_in;
-use super::value::{Place, Pointer, Shape, Val};
-use super::{Flow, Lower};
+use super::state::errors::{Errors, Exit, Flow};
+use super::state::value::{Place, Pointer, Shape, Val};
 use crate::text::Span;
 
 /// The library's methods that take `&mut self`.
@@ -30,16 +30,6 @@ impl Call<'_> {
 }
 
 impl Lower<'_> {
-    pub(super) fn user_method(&self, receiver: &Val, name: &str) -> Option<usize> {
-        let owner = match receiver {
-            Val::Record(Shape::Struct(index), _) => &self.items.structs[*index].ident,
-            Val::Record(Shape::Enum(index), _) => &self.items.enums[*index].ident,
-            _ => return None,
-        };
-        let Target::Function(function) = self.items.member(owner, name)? else { return None };
-        self.items.functions[function].signature.receiver().map(|_| function)
-    }
-
     pub(super) fn method(&mut self, syntax: &syn::ExprMethodCall) -> Flow {
         let (name, place) = (word(&syntax.method), span(syntax));
         let mutable = MUTATING.contains(&name.as_str()) || self.items.mutating.contains(&name);
@@ -69,14 +59,14 @@ impl Lower<'_> {
         let others = self
             .holding(|this, held| this.hold(&mut own, held, place).and_then(|()| this.operands(&call.syntax.args)))?;
         let arguments = self.generic_arguments(call.syntax.turbofish.as_ref())?;
-        let given = Given { owner: None, arguments, result: Some(self.type_at(place)) };
+        let given = Given { owner: None, arguments, result: Some(self.facts.type_at(place)) };
         self.call_with(function, &given, [vec![own], others].concat(), false, place)
     }
 
     /// Calls the method if `value`, which is at the call's receiver, has it.
     fn method_of(&mut self, value: &Val, call: &Call<'_>) -> Flow<Option<Val>> {
         let (receiver, place) = (call.receiver, call.place);
-        if let Some(function) = self.user_method(value, call.name) {
+        if let Some(function) = self.items.user_method(value, call.name) {
             return self.call_method(function, call).map(Some);
         }
         match (value, call.name) {
@@ -89,7 +79,7 @@ impl Lower<'_> {
             }
             (_, "clone") => return self.cloned(receiver, place).map(Some),
             // In code that never runs, the error of a mutex that nothing poisons.
-            (_, "into_inner") if *value == Val::PANIC && self.survey.is_some() => return Err(super::Exit::Diverged),
+            (_, "into_inner") if *value == Val::PANIC && self.facts.survey.is_some() => return Err(Exit::Diverged),
             // These may have `Deref`, and the arguments must be evaluated just once.
             (
                 Val::Pointer(Pointer::Arc | Pointer::Box, _)
@@ -108,7 +98,7 @@ impl Lower<'_> {
         } else {
             value.clone()
         };
-        self.freeze(&mut value, place);
+        self.code.freeze(&mut value, place);
         let arguments = self.arguments(call.name, &call.syntax.args)?;
         let contents = receiver.field(0);
         Ok(Some(match (&value, call.name, arguments.as_slice()) {
@@ -148,7 +138,7 @@ impl Lower<'_> {
             (Val::Record(Shape::Handle(_), _), "thread", []) => Val::THREAD,
             (Val::Opaque(_), "unpark", []) => Val::UNIT,
             (Val::Record(Shape::Scope(scope), _), "spawn", [body]) => self.spawn(body, Some(*scope), place)?,
-            (Val::Record(Shape::Handle(thread), _), "join", []) => self.join(*thread, place),
+            (Val::Record(Shape::Handle(thread), _), "join", []) => self.code.join(*thread, place),
             (Val::Record(shape, _), ..) if shape.is_tagged() => {
                 return self.tagged_method(&value, call, &arguments);
             }
@@ -159,7 +149,7 @@ impl Lower<'_> {
 
     pub(super) fn cloned(&mut self, original: &Place, place: Span) -> Flow {
         let value = self.fetch(original, place)?;
-        if let Some(function) = self.user_method(&value, "Clone::clone") {
+        if let Some(function) = self.items.user_method(&value, "Clone::clone") {
             return self.call_function(function, vec![original.clone().reference()], false, place);
         }
         match value {

@@ -2,9 +2,10 @@
 
 use super::super::scalar::not;
 use super::super::syntax::at;
+use super::Lower;
 use super::methods::Call;
-use super::value::{Shape, Val};
-use super::{Flow, Lower};
+use super::state::errors::{Errors, Flow};
+use super::state::value::{Shape, Val};
 use crate::program::Expr;
 use crate::text::Span;
 
@@ -19,13 +20,13 @@ impl Lower<'_> {
         else {
             return Err(self.mismatch(place, "an `Option` or a `Result`", &value));
         };
-        let failure = Val::Record(*shape, [&[Val::bool(Expr::Int(0)), self.absent(place, 0)], error].concat());
+        let failure = Val::Record(*shape, [&[Val::bool(Expr::Int(0)), self.facts.absent(place, 0)], error].concat());
         self.when(not(is_ok.clone()), place, |this| this.leave_function(failure, place).map(drop))?;
         Ok(inner.clone())
     }
 
     pub(super) fn tagged_method(&mut self, value: &Val, call: &Call<'_>, arguments: &[Val]) -> Flow<Option<Val>> {
-        if self.droppables(value) == 0 || !CONSUMING.contains(&call.name) {
+        if self.variables.droppables(value) == 0 || !CONSUMING.contains(&call.name) {
             return self.tagged_operation(value, call, arguments);
         }
         // What the method does not pass on is dropped as it returns.
@@ -42,7 +43,7 @@ impl Lower<'_> {
         let Val::Record(shape, fields) = value else { return Ok(None) };
         let (shape, fields, receiver, place) = (*shape, fields.len(), call.receiver, call.place);
         let (tag, _) = self.integer(receiver.field(0).reference(), place)?;
-        let tag = self.frozen(tag, place);
+        let tag = self.code.frozen(tag, place);
         let side = |this: &mut Self, number: usize| this.read(&receiver.field(number), place);
         // What a closure for the other side is given: the error, or nothing for `None`.
         let others = |this: &mut Self| (2..fields).map(|number| side(this, number)).collect::<Flow<Vec<Val>>>();
@@ -56,7 +57,7 @@ impl Lower<'_> {
             ("is_some" | "is_ok", []) => Val::bool(tag),
             ("is_none" | "is_err", []) => Val::bool(not(tag)),
             ("unwrap", []) | ("expect", [_]) => {
-                let tag = self.thread().registers.simplified(&tag);
+                let tag = self.code.thread().registers.simplified(&tag);
                 // A thread that `join` reports has set `panicked` already.
                 let is_echo = self.fetch(&receiver.field(fields - 1), place)? == Val::PANIC;
                 self.when(not(tag), place, |this| {
@@ -69,7 +70,7 @@ impl Lower<'_> {
                 side(self, 2)?
             }
             ("unwrap_or", [default]) => {
-                self.without_destructor(default, "as a default", place)?;
+                self.variables.without_destructor(default, "as a default", place)?;
                 self.unify_values(&value.fields()[1], default, place)?;
                 self.branch(tag, place, |this| side(this, 1), |_| Ok(default.clone()))?
             }
@@ -81,7 +82,7 @@ impl Lower<'_> {
                 self.choose(tag, whole, (first, |this| apply(this, test)), (second, |_| Ok(Val::bool(Expr::Int(0)))))?
             }
             ("map", [function]) => {
-                let (no_value, no_error) = (self.absent(place, 0), self.absent(place, 1));
+                let (no_value, no_error) = (self.facts.absent(place, 0), self.facts.absent(place, 1));
                 let mapped = |this: &mut Self| {
                     Ok(Val::Record(
                         shape,
@@ -95,17 +96,17 @@ impl Lower<'_> {
             }
             ("ok" | "err", []) if shape == Shape::Result => {
                 let (has, number) = if call.name == "ok" { (tag, 1) } else { (not(tag), 2) };
-                if self.droppables(value) == 0 {
+                if self.variables.droppables(value) == 0 {
                     return Ok(Some(Val::option(has, side(self, number)?)));
                 }
-                let none = Val::option(Expr::Int(0), self.absent(place, 0));
+                let none = Val::option(Expr::Int(0), self.facts.absent(place, 0));
                 self.branch(has, place, |this| Ok(Val::option(Expr::Int(1), side(this, number)?)), |_| Ok(none))?
             }
             ("as_ref" | "as_mut", []) if shape == Shape::Option => Val::option(tag, receiver.field(1).reference()),
             ("take", []) if shape == Shape::Option => {
                 let contents = self.fetch(&receiver.field(1), place).and_then(|value| self.loaded(value, place))?;
                 let mut old = Val::option(tag, contents);
-                self.freeze(&mut old, place);
+                self.code.freeze(&mut old, place);
                 self.write(&receiver.field(0), Val::bool(Expr::Int(0)), place)?;
                 old
             }

@@ -2,38 +2,39 @@
 
 use super::super::scaffolding::PANICKED;
 use super::super::scalar::not;
-use super::state::FrameKind;
-use super::value::{Shape, Val};
-use super::{Fact, Flow, Lower};
+use super::state::errors::{Errors, Flow};
+use super::state::threads::FrameKind;
+use super::state::value::{Shape, Val};
+use super::{Fact, Lower};
 use crate::program::{Access, Expr, Mode, StmtKind};
 use crate::text::Span;
 
 impl Lower<'_> {
     /// Sets `panicked`, and ends the thread.
     pub(super) fn panic(&mut self, place: Span) -> Flow {
-        self.learn(Fact::Panics);
-        self.names.panic.get_or_insert(place);
+        self.facts.learn(Fact::Panics);
+        self.code.names.panic.get_or_insert(place);
         let (register, value) = (PANICKED.into(), Expr::Int(1));
-        match self.is_fragment() {
-            true => self.emit(StmtKind::Assign { register, value }, place),
-            false => {
-                self.emit(StmtKind::Store { access: Access::new(Expr::Address(register), Mode::Rlx), value }, place)
-            }
+        match self.code.is_fragment() {
+            true => self.code.emit(StmtKind::Assign { register, value }, place),
+            false => self
+                .code
+                .emit(StmtKind::Store { access: Access::new(Expr::Address(register), Mode::Rlx), value }, place),
         }
         self.unwind(place)
     }
 
     /// Ends the thread after a panic, which may have been another thread's.
     pub(super) fn unwind(&mut self, place: Span) -> Flow {
-        if self.thread().frames.first().is_none_or(|frame| frame.kind != FrameKind::Thread) {
+        if self.code.thread().frames.first().is_none_or(|frame| frame.kind != FrameKind::Thread) {
             return Err(self.error(place, "this constant panics", "see what rustc says about the file"));
         }
-        let failed = self.names.hidden("failed");
-        let register = self.thread().spawned.failed.get_or_insert(failed).clone();
-        self.emit(StmtKind::Assign { register, value: Expr::Int(1) }, place);
-        let outer = std::mem::replace(&mut self.thread().unwinding, true);
+        let failed = self.code.names.hidden("failed");
+        let register = self.code.thread().spawned.failed.get_or_insert(failed).clone();
+        self.code.emit(StmtKind::Assign { register, value: Expr::Int(1) }, place);
+        let outer = std::mem::replace(&mut self.code.thread().unwinding, true);
         let result = self.jump(0, Val::UNIT, false, place);
-        self.thread().unwinding = outer;
+        self.code.thread().unwinding = outer;
         result
     }
 

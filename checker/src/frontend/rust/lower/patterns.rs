@@ -2,11 +2,12 @@
 
 use syn::visit::Visit;
 
-use super::super::items::Target;
-use super::super::scalar::{binary, not};
+use super::super::items::{Items, Target};
+use super::super::scalar::not;
 use super::super::syntax::span;
-use super::value::{Place, Pointer, Shape, Ty, Val};
-use super::{Exit, Flow, Lower};
+use super::Lower;
+use super::state::errors::{Errors, Exit, Flow};
+use super::state::value::{Place, Pointer, Shape, Ty, Val};
 use crate::program::{BinaryOp, Expr};
 use crate::text::Span;
 
@@ -40,7 +41,7 @@ impl Lower<'_> {
         let (matched, place, patterns) = (self.place(expr, false)?, span(expr), Vec::from_iter(patterns));
         if !matches!(self.fetch(&matched, place)?, Val::Cell(..))
             || patterns.iter().all(|pattern| matches!(pattern, syn::Pat::Wild(_)))
-            || patterns.iter().any(|pattern| self.bindings(pattern).iter().any(|name| name.by_ref.is_some()))
+            || patterns.iter().any(|pattern| self.items.bindings(pattern).iter().any(|name| name.by_ref.is_some()))
         {
             return Ok(matched);
         }
@@ -84,11 +85,11 @@ impl Lower<'_> {
     ) -> Flow<Expr> {
         let (place, code) = (span(pattern), span(guard));
         let value = self.fetch(matched, place)?;
-        if !self.bindings(pattern).is_empty() {
-            self.without_destructor(&value, "in a `match` with a guard", place)?;
+        if !self.items.bindings(pattern).is_empty() {
+            self.variables.without_destructor(&value, "in a `match` with a guard", place)?;
         }
         // Rust tries the guard for each alternative that matches.
-        if let Some(cases) = find(pattern, &mut |inner| self.may_match_twice(inner)).first() {
+        if let Some(cases) = find(pattern, &mut |inner| self.items.may_match_twice(inner)).first() {
             return Err(self.refuse(
                 span(cases),
                 "a guard on alternatives that overlap",
@@ -105,11 +106,171 @@ impl Lower<'_> {
         self.typed(value, Ty::BOOL, code)
     }
 
+    /// Follows references, as a pattern that is no reference does. Says whether there was one.
+    fn peeled(&mut self, mut matched: Place, place: Span) -> Flow<(Place, Val, bool)> {
+        let mut borrowed = false;
+        loop {
+            match self.fetch(&matched, place)? {
+                Val::Pointer(Pointer::Reference, inner) => (matched, borrowed) = (inner, true),
+                value => return Ok((matched, value, borrowed)),
+            }
+        }
+    }
+
+    /// The condition under which `pattern` matches.
+    pub(super) fn test(&mut self, pattern: &syn::Pat, matched: &Place) -> Flow<Expr> {
+        let place = span(pattern);
+        let constant = match pattern {
+            syn::Pat::Wild(_) | syn::Pat::Rest(_) => return Ok(Expr::Int(1)),
+            syn::Pat::Ident(name) if self.items.is_constant(name) => self.path_value(&name.ident.clone().into())?,
+            syn::Pat::Ident(name) => {
+                return name.subpat.as_ref().map_or(Ok(Expr::Int(1)), |(_, inner)| self.test(inner, matched));
+            }
+            syn::Pat::Paren(syn::PatParen { pat, .. }) | syn::Pat::Type(syn::PatType { pat, .. }) => {
+                return self.test(pat, matched);
+            }
+            syn::Pat::Reference(reference) => {
+                let pointee = self.deref(matched, false, place)?;
+                return self.test(&reference.pat, &pointee);
+            }
+            syn::Pat::Or(cases) => {
+                let holds: Vec<Expr> = cases.cases.iter().map(|case| self.test(case, matched)).collect::<Flow<_>>()?;
+                return Ok(self.code.combined(BinaryOp::Or, holds, place));
+            }
+            syn::Pat::Lit(literal) => self.facts.literal(&literal.lit)?,
+            syn::Pat::Path(path) => self.path_value(&path.path)?,
+            syn::Pat::Range(range) => {
+                let value = self.through_references(matched.clone().reference(), place)?;
+                let upper =
+                    if matches!(range.limits, syn::RangeLimits::Closed(_)) { BinaryOp::Le } else { BinaryOp::Lt };
+                let mut holds = Vec::new();
+                for (op, bound) in [(BinaryOp::Ge, &range.start), (upper, &range.end)] {
+                    if let Some(bound) = bound {
+                        let bound = self.expr(bound)?;
+                        holds.push(self.compare(op, value.clone(), bound, place)?);
+                    }
+                }
+                return Ok(self.code.combined(BinaryOp::And, holds, place));
+            }
+            _ => {
+                let (matched, value, _) = self.peeled(matched.clone(), place)?;
+                let (tag, parts) = self.items.parts(pattern, &value)?;
+                let mut holds = Vec::from_iter(tag.map(|tag| self.has_tag(&matched, tag, place)).transpose()?);
+                if holds == [Expr::Int(0)] {
+                    return Ok(Expr::Int(0));
+                }
+                for (number, inner) in parts {
+                    holds.push(self.test(inner, &matched.field(number))?);
+                }
+                return Ok(self.code.combined(BinaryOp::And, holds, place));
+            }
+        };
+        if matches!(&constant, Val::Record(Shape::Struct(_), fields) if fields.is_empty()) {
+            return Ok(Expr::Int(1));
+        }
+        if let Val::Record(Shape::Option, _) = constant {
+            let (matched, ..) = self.peeled(matched.clone(), place)?;
+            if constant.fields()[0] == Val::bool(Expr::Int(0)) {
+                return self.has_tag(&matched, false, place);
+            }
+        }
+        self.compare(BinaryOp::Eq, matched.clone().reference(), constant, place)
+    }
+
+    fn has_tag(&mut self, matched: &Place, tag: bool, place: Span) -> Flow<Expr> {
+        let (own, _) = self.integer(matched.field(0).reference(), place)?;
+        // A side that is known to be absent may hold only a stand-in.
+        let own = self.code.thread().registers.simplified(&own);
+        Ok(if tag { own } else { not(own) })
+    }
+
+    /// Binds a pattern that cannot fail.
+    pub(super) fn bind_value(&mut self, pattern: &syn::Pat, mut value: Val, statement: Statement) -> Flow<()> {
+        match pattern {
+            syn::Pat::Type(typed) => {
+                self.ascribe(&mut value, &typed.ty)?;
+                self.bind_value(&typed.pat, value, statement)
+            }
+            syn::Pat::Ident(name) if name.by_ref.is_none() && name.subpat.is_none() => {
+                self.declare(&name.ident, value, name.mutability.is_some(), statement)
+            }
+            _ => {
+                let matched = self.spill(value, span(pattern))?;
+                self.bind(pattern, &matched, false, statement)
+            }
+        }
+    }
+
+    /// Declares the variables of a pattern that matches.
+    pub(super) fn bind(
+        &mut self,
+        pattern: &syn::Pat,
+        matched: &Place,
+        borrowed: bool,
+        statement: Statement,
+    ) -> Flow<()> {
+        let place = span(pattern);
+        match pattern {
+            syn::Pat::Wild(_) | syn::Pat::Rest(_) | syn::Pat::Lit(_) | syn::Pat::Path(_) | syn::Pat::Range(_) => Ok(()),
+            syn::Pat::Ident(name) if self.items.is_constant(name) => Ok(()),
+            syn::Pat::Ident(name) => {
+                // `mut` takes the value, even from behind a reference.
+                let by_reference = name.by_ref.is_some() || borrowed && name.mutability.is_none();
+                let value = if by_reference { matched.clone().reference() } else { self.read(matched, place)? };
+                self.declare(&name.ident, value, name.mutability.is_some(), statement)?;
+                name.subpat.as_ref().map_or(Ok(()), |(_, inner)| self.bind(inner, matched, borrowed, statement))
+            }
+            syn::Pat::Paren(syn::PatParen { pat, .. }) | syn::Pat::Type(syn::PatType { pat, .. }) => {
+                self.bind(pat, matched, borrowed, statement)
+            }
+            syn::Pat::Reference(reference) => {
+                let pointee = self.deref(matched, false, place)?;
+                self.bind(&reference.pat, &pointee, false, statement)
+            }
+            syn::Pat::Or(cases) => self.bind_cases(&Vec::from_iter(&cases.cases), matched, borrowed, statement),
+            _ => {
+                let (matched, value, peeled) = self.peeled(matched.clone(), place)?;
+                let (_, parts) = self.items.parts(pattern, &value)?;
+                parts.into_iter().try_for_each(|(number, inner)| {
+                    self.bind(inner, &matched.field(number), borrowed || peeled, statement)
+                })
+            }
+        }
+    }
+
+    /// `Ok(v) | Err(v)`: each variable gets its value from the first alternative that matches.
+    fn bind_cases(&mut self, cases: &[&syn::Pat], matched: &Place, borrowed: bool, statement: Statement) -> Flow<()> {
+        let names = cases.first().map_or(Vec::new(), |first| self.items.bindings(first));
+        if names.is_empty() {
+            return Ok(());
+        }
+        let values = self.case_values(cases, &names, matched, borrowed)?;
+        let mut bound = names.iter().zip(values.fields());
+        bound.try_for_each(|(name, value)| {
+            self.declare(&name.ident, value.clone(), name.mutability.is_some(), statement)
+        })
+    }
+
+    fn case_values(&mut self, cases: &[&syn::Pat], names: &[&syn::PatIdent], matched: &Place, borrowed: bool) -> Flow {
+        let Some((first, rest)) = cases.split_first() else { return Err(Exit::Diverged) };
+        let place = span(first);
+        let holds = if rest.is_empty() { Expr::Int(1) } else { self.test(first, matched)? };
+        let values = |this: &mut Self| {
+            this.bind(first, matched, borrowed, None)?;
+            let values = names.iter().map(|name| this.path_value(&name.ident.clone().into()));
+            Ok(Val::Record(Shape::Tuple, values.collect::<Flow<_>>()?))
+        };
+        let others = |this: &mut Self| this.deeper(|| place, |this| this.case_values(rest, names, matched, borrowed));
+        self.branch(holds, place, |this| this.scoped(place, values), others)
+    }
+}
+
+impl Items<'_> {
     /// Whether `pattern` has alternatives that bind variables, and are not sure to exclude each other.
     fn may_match_twice(&self, pattern: &syn::Pat) -> bool {
         let syn::Pat::Or(cases) = pattern else { return false };
         let variant = |case: &syn::Pat| {
-            if let syn::Pat::TupleStruct(own) = case { self.items.library_name(&own.path) } else { None }
+            if let syn::Pat::TupleStruct(own) = case { self.library_name(&own.path) } else { None }
         };
         let variants = std::collections::BTreeSet::from_iter(cases.cases.iter().filter_map(variant));
         variants.len() < cases.cases.len() && !self.bindings(pattern).is_empty()
@@ -126,24 +287,13 @@ impl Lower<'_> {
 
     /// Whether the name in a pattern is a constant or a variant, and so no new variable.
     fn is_constant(&self, name: &syn::PatIdent) -> bool {
-        match self.items.resolve(&name.ident.clone().into(), true) {
+        match self.resolve(&name.ident.clone().into(), true) {
             Target::Const(..) | Target::Variant(..) => true,
-            Target::Struct(index) => matches!(self.items.structs[index].fields, syn::Fields::Unit),
+            Target::Struct(index) => matches!(self.structs[index].fields, syn::Fields::Unit),
             Target::Library(path) => path.last().is_some_and(|last| {
                 last == "None" || super::super::scalar::ORDERINGS.iter().any(|(name, _)| name == last)
             }),
             _ => false,
-        }
-    }
-
-    /// Follows references, as a pattern that is no reference does. Says whether there was one.
-    fn peeled(&mut self, mut matched: Place, place: Span) -> Flow<(Place, Val, bool)> {
-        let mut borrowed = false;
-        loop {
-            match self.fetch(&matched, place)? {
-                Val::Pointer(Pointer::Reference, inner) => (matched, borrowed) = (inner, true),
-                value => return Ok((matched, value, borrowed)),
-            }
         }
     }
 
@@ -162,7 +312,7 @@ impl Lower<'_> {
             (syn::Pat::Slice(slice), Shape::Array) => &slice.elems,
             (syn::Pat::TupleStruct(tuple), Shape::Struct(_)) => &tuple.elems,
             (syn::Pat::TupleStruct(variant), _) => {
-                let (tag, number) = match (self.items.library_name(&variant.path).as_deref(), shape) {
+                let (tag, number) = match (self.library_name(&variant.path).as_deref(), shape) {
                     (Some("Some"), Shape::Option) | (Some("Ok"), Shape::Result) => (true, 1),
                     (Some("Err"), Shape::Result) => (false, 2),
                     _ => return Err(refuse()),
@@ -194,159 +344,5 @@ impl Lower<'_> {
                 .map(|(at, inner)| (number(at), inner))
                 .collect(),
         ))
-    }
-
-    /// The condition under which `pattern` matches.
-    pub(super) fn test(&mut self, pattern: &syn::Pat, matched: &Place) -> Flow<Expr> {
-        let place = span(pattern);
-        let constant = match pattern {
-            syn::Pat::Wild(_) | syn::Pat::Rest(_) => return Ok(Expr::Int(1)),
-            syn::Pat::Ident(name) if self.is_constant(name) => self.path_value(&name.ident.clone().into())?,
-            syn::Pat::Ident(name) => {
-                return name.subpat.as_ref().map_or(Ok(Expr::Int(1)), |(_, inner)| self.test(inner, matched));
-            }
-            syn::Pat::Paren(syn::PatParen { pat, .. }) | syn::Pat::Type(syn::PatType { pat, .. }) => {
-                return self.test(pat, matched);
-            }
-            syn::Pat::Reference(reference) => {
-                let pointee = self.deref(matched, false, place)?;
-                return self.test(&reference.pat, &pointee);
-            }
-            syn::Pat::Or(cases) => {
-                let holds: Vec<Expr> = cases.cases.iter().map(|case| self.test(case, matched)).collect::<Flow<_>>()?;
-                return Ok(self.combined(BinaryOp::Or, holds, place));
-            }
-            syn::Pat::Lit(literal) => self.literal(&literal.lit)?,
-            syn::Pat::Path(path) => self.path_value(&path.path)?,
-            syn::Pat::Range(range) => {
-                let value = self.through_references(matched.clone().reference(), place)?;
-                let upper =
-                    if matches!(range.limits, syn::RangeLimits::Closed(_)) { BinaryOp::Le } else { BinaryOp::Lt };
-                let mut holds = Vec::new();
-                for (op, bound) in [(BinaryOp::Ge, &range.start), (upper, &range.end)] {
-                    if let Some(bound) = bound {
-                        let bound = self.expr(bound)?;
-                        holds.push(self.compare(op, value.clone(), bound, place)?);
-                    }
-                }
-                return Ok(self.combined(BinaryOp::And, holds, place));
-            }
-            _ => {
-                let (matched, value, _) = self.peeled(matched.clone(), place)?;
-                let (tag, parts) = self.parts(pattern, &value)?;
-                let mut holds = Vec::from_iter(tag.map(|tag| self.has_tag(&matched, tag, place)).transpose()?);
-                if holds == [Expr::Int(0)] {
-                    return Ok(Expr::Int(0));
-                }
-                for (number, inner) in parts {
-                    holds.push(self.test(inner, &matched.field(number))?);
-                }
-                return Ok(self.combined(BinaryOp::And, holds, place));
-            }
-        };
-        if matches!(&constant, Val::Record(Shape::Struct(_), fields) if fields.is_empty()) {
-            return Ok(Expr::Int(1));
-        }
-        if let Val::Record(Shape::Option, _) = constant {
-            let (matched, ..) = self.peeled(matched.clone(), place)?;
-            if constant.fields()[0] == Val::bool(Expr::Int(0)) {
-                return self.has_tag(&matched, false, place);
-            }
-        }
-        self.compare(BinaryOp::Eq, matched.clone().reference(), constant, place)
-    }
-
-    fn has_tag(&mut self, matched: &Place, tag: bool, place: Span) -> Flow<Expr> {
-        let (own, _) = self.integer(matched.field(0).reference(), place)?;
-        // A side that is known to be absent may hold only a stand-in.
-        let own = self.thread().registers.simplified(&own);
-        Ok(if tag { own } else { not(own) })
-    }
-
-    /// `op`, which is `And` or `Or`, of all the conditions.
-    pub(super) fn combined(&mut self, op: BinaryOp, conditions: Vec<Expr>, place: Span) -> Expr {
-        conditions
-            .into_iter()
-            .fold(Expr::Int(i64::from(op == BinaryOp::And)), |all, one| self.small(binary(op, all, one), place))
-    }
-
-    /// Binds a pattern that cannot fail.
-    pub(super) fn bind_value(&mut self, pattern: &syn::Pat, mut value: Val, statement: Statement) -> Flow<()> {
-        match pattern {
-            syn::Pat::Type(typed) => {
-                self.ascribe(&mut value, &typed.ty)?;
-                self.bind_value(&typed.pat, value, statement)
-            }
-            syn::Pat::Ident(name) if name.by_ref.is_none() && name.subpat.is_none() => {
-                self.declare(&name.ident, value, name.mutability.is_some(), statement)
-            }
-            _ => {
-                let matched = self.spill(value, span(pattern))?;
-                self.bind(pattern, &matched, false, statement)
-            }
-        }
-    }
-
-    /// Declares the variables of a pattern that matches.
-    pub(super) fn bind(
-        &mut self,
-        pattern: &syn::Pat,
-        matched: &Place,
-        borrowed: bool,
-        statement: Statement,
-    ) -> Flow<()> {
-        let place = span(pattern);
-        match pattern {
-            syn::Pat::Wild(_) | syn::Pat::Rest(_) | syn::Pat::Lit(_) | syn::Pat::Path(_) | syn::Pat::Range(_) => Ok(()),
-            syn::Pat::Ident(name) if self.is_constant(name) => Ok(()),
-            syn::Pat::Ident(name) => {
-                // `mut` takes the value, even from behind a reference.
-                let by_reference = name.by_ref.is_some() || borrowed && name.mutability.is_none();
-                let value = if by_reference { matched.clone().reference() } else { self.read(matched, place)? };
-                self.declare(&name.ident, value, name.mutability.is_some(), statement)?;
-                name.subpat.as_ref().map_or(Ok(()), |(_, inner)| self.bind(inner, matched, borrowed, statement))
-            }
-            syn::Pat::Paren(syn::PatParen { pat, .. }) | syn::Pat::Type(syn::PatType { pat, .. }) => {
-                self.bind(pat, matched, borrowed, statement)
-            }
-            syn::Pat::Reference(reference) => {
-                let pointee = self.deref(matched, false, place)?;
-                self.bind(&reference.pat, &pointee, false, statement)
-            }
-            syn::Pat::Or(cases) => self.bind_cases(&Vec::from_iter(&cases.cases), matched, borrowed, statement),
-            _ => {
-                let (matched, value, peeled) = self.peeled(matched.clone(), place)?;
-                let (_, parts) = self.parts(pattern, &value)?;
-                parts.into_iter().try_for_each(|(number, inner)| {
-                    self.bind(inner, &matched.field(number), borrowed || peeled, statement)
-                })
-            }
-        }
-    }
-
-    /// `Ok(v) | Err(v)`: each variable gets its value from the first alternative that matches.
-    fn bind_cases(&mut self, cases: &[&syn::Pat], matched: &Place, borrowed: bool, statement: Statement) -> Flow<()> {
-        let names = cases.first().map_or(Vec::new(), |first| self.bindings(first));
-        if names.is_empty() {
-            return Ok(());
-        }
-        let values = self.case_values(cases, &names, matched, borrowed)?;
-        let mut bound = names.iter().zip(values.fields());
-        bound.try_for_each(|(name, value)| {
-            self.declare(&name.ident, value.clone(), name.mutability.is_some(), statement)
-        })
-    }
-
-    fn case_values(&mut self, cases: &[&syn::Pat], names: &[&syn::PatIdent], matched: &Place, borrowed: bool) -> Flow {
-        let Some((first, rest)) = cases.split_first() else { return Err(Exit::Diverged) };
-        let place = span(first);
-        let holds = if rest.is_empty() { Expr::Int(1) } else { self.test(first, matched)? };
-        let values = |this: &mut Self| {
-            this.bind(first, matched, borrowed, None)?;
-            let values = names.iter().map(|name| this.path_value(&name.ident.clone().into()));
-            Ok(Val::Record(Shape::Tuple, values.collect::<Flow<_>>()?))
-        };
-        let others = |this: &mut Self| this.deeper(|| place, |this| this.case_values(rest, names, matched, borrowed));
-        self.branch(holds, place, |this| this.scoped(place, values), others)
     }
 }

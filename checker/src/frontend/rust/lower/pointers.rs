@@ -2,10 +2,11 @@
 
 use super::super::scalar::{Scalar, binary, unary};
 use super::super::syntax::span;
+use super::Lower;
 use super::methods::Call;
-use super::value::{Place, Pointer, Shape, Ty, Val, either};
-use super::{Flow, Lower};
-use crate::program::{BinaryOp, Expr, StmtKind, UnaryOp};
+use super::state::errors::{Errors, Flow};
+use super::state::value::{Place, Pointer, Shape, Ty, Val, either};
+use crate::program::{BinaryOp, Expr, UnaryOp};
 use crate::text::Span;
 
 impl Lower<'_> {
@@ -27,7 +28,7 @@ impl Lower<'_> {
                     let base = this.place(&field.base, mutable)?;
                     let found = this.search(base, mutable, at, |this, place, value| {
                         let number = if let Val::Record(shape, _) = value {
-                            this.field_number(*shape, &field.member)
+                            this.items.field_number(*shape, &field.member)
                         } else {
                             None
                         };
@@ -67,22 +68,22 @@ impl Lower<'_> {
         at: Span,
     ) -> Flow<Option<Place>> {
         let (first, second) = (self.fetch(one, at)?, self.fetch(other, at)?);
-        let is_in_memory =
-            !first.any(&|part| !matches!(part, Val::Cell(..) | Val::Record(..))) && self.droppables(&first) == 0;
+        let is_in_memory = !first.any(&|part| !matches!(part, Val::Cell(..) | Val::Record(..)))
+            && self.variables.droppables(&first) == 0;
         let Some(mut value) = either(condition, &first, &second).filter(|_| is_in_memory && one.view == other.view)
         else {
             return Ok(None);
         };
-        self.freeze(&mut value, at);
+        self.code.freeze(&mut value, at);
         Ok(Some(Place { view: one.view, ..self.slot(value, at, 3)? }))
     }
 
     pub(super) fn checked_index(&mut self, index: Expr, length: usize, at: Span) -> Flow<Expr> {
-        let index = self.thread().registers.simplified(&index);
+        let index = self.code.thread().registers.simplified(&index);
         let index = if matches!(index, Expr::Int(_) | Expr::Register(_)) {
-            self.frozen(index, at)
+            self.code.frozen(index, at)
         } else {
-            self.temporary(index, at)
+            self.code.temporary(index, at)
         };
         self.panic_unless(binary(BinaryOp::ULt, index.clone(), Expr::Int(length as i64)), at)?;
         Ok(index)
@@ -115,8 +116,8 @@ impl Lower<'_> {
             (Val::Pointer(kind, place), _) if *kind != Pointer::Raw => Some(place.clone()),
             (Val::Record(Shape::Guard, _), [Val::Pointer(_, mutex)]) => Some(mutex.field(0)),
             _ => {
-                let method = mutable.then(|| self.user_method(&value, "DerefMut::deref_mut")).flatten();
-                let Some(function) = method.or_else(|| self.user_method(&value, "Deref::deref")) else {
+                let method = mutable.then(|| self.items.user_method(&value, "DerefMut::deref_mut")).flatten();
+                let Some(function) = method.or_else(|| self.items.user_method(&value, "Deref::deref")) else {
                     return Ok(None);
                 };
                 match self.call_function(function, vec![pointer.clone().reference()], false, at)? {
@@ -143,7 +144,7 @@ impl Lower<'_> {
     pub(super) fn referent(&mut self, pointer: Val, at: Span) -> Flow<Place> {
         let Val::Pointer(kind, mut place) = pointer else { return Err(self.mismatch(at, "a pointer", &pointer)) };
         if kind == Pointer::Raw {
-            self.use_loan(place.slot, at)?;
+            self.loans.use_loan(place.slot, &self.variables.slots, &self.code, at)?;
         }
         if let Some(index) = place.path.pop_if(|index| !matches!(index, Expr::Int(_))) {
             let length = self.fetch(&place, at)?.fields().len();
@@ -181,8 +182,8 @@ impl Lower<'_> {
                 Val::Record(shape, _) if shape.is_sequence() => {
                     let index = element.path.swap_remove(outer.path.len());
                     let index = if index == Expr::Int(0) { count } else { binary(BinaryOp::Add, index, count) };
-                    let index = self.thread().registers.simplified(&index);
-                    let moved = Place { view: pointee.view, ..outer.element(self.small(index, place)) };
+                    let index = self.code.thread().registers.simplified(&index);
+                    let moved = Place { view: pointee.view, ..outer.element(self.code.small(index, place)) };
                     return Ok(Val::Pointer(Pointer::Raw, moved));
                 }
                 // These are as large as what they hold.
@@ -197,23 +198,6 @@ impl Lower<'_> {
         Err(self.refuse(place, "arithmetic on this pointer", "take it from an array, with `as_mut_ptr` or a cast"))
     }
 
-    /// Adds a volatile access of `cell` to a digest that the function gives as an output, so that the number, order,
-    /// addresses and written values of such accesses count.
-    fn count_volatile(&mut self, cell: &Val, written: Option<&Val>, place: Span) -> Flow<()> {
-        let (Some(name), None | Some(Val::Int(..))) = (self.names.final_name(cell), written) else {
-            return Err(self.unknown(place, "comparing volatile accesses of anything but an integer that is shared"));
-        };
-        let known = self.thread().volatile.clone();
-        let register = known.unwrap_or_else(|| self.names.visible("volatile", Some(0)));
-        self.thread().volatile = Some(register.clone());
-        let mut parts = vec![Expr::Int(1 + i64::from(written.is_some())), Expr::Address(name)];
-        parts.extend(written.and_then(|value| if let Val::Int(value, _) = value { Some(value.clone()) } else { None }));
-        let mix = |digest, part| Expr::binary(BinaryOp::Add, Expr::binary(BinaryOp::Mul, digest, Expr::Int(31)), part);
-        let value = parts.into_iter().fold(Expr::Register(register.clone()), mix);
-        self.emit(StmtKind::Assign { register, value }, place);
-        Ok(())
-    }
-
     /// A read or a write through a pointer. A volatile one races as any other does.
     pub(super) fn plain_access(
         &mut self,
@@ -223,19 +207,19 @@ impl Lower<'_> {
         place: Span,
     ) -> Flow<Option<Val>> {
         let held = self.fetch(target, place)?;
-        self.without_destructor(&held, "that is read or written through a pointer", place)?;
+        self.variables.without_destructor(&held, "that is read or written through a pointer", place)?;
         if name.starts_with("read") && held.any(&|part| matches!(part, Val::Record(shape, _) if shape.is_interior())) {
             return Err(self.refuse(place, "a copy of an atomic or a cell", "read what it holds"));
         }
-        if self.is_fragment() && name.ends_with("_volatile") {
-            self.count_volatile(&held, arguments.first(), place)?;
+        if self.code.is_fragment() && name.ends_with("_volatile") {
+            self.code.count_volatile(&held, arguments.first(), place)?;
         }
         Ok(Some(match (name, arguments) {
             ("read" | "read_volatile", []) => self.read(target, place)?,
             ("write" | "write_volatile", [value]) => self.write(target, value.clone(), place).map(|()| Val::UNIT)?,
             ("replace", [value]) => {
                 let mut old = self.read(target, place)?;
-                self.freeze(&mut old, place);
+                self.code.freeze(&mut old, place);
                 self.write(target, value.clone(), place).map(|()| old)?
             }
             _ => return Ok(None),

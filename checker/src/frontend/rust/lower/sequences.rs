@@ -3,19 +3,20 @@
 use super::super::items::Target;
 use super::super::scalar::{binary, not};
 use super::super::syntax::span;
-use super::inference::Role;
+use super::Lower;
 use super::methods::Call;
-use super::value::{Adapter, Element, Pointer, Shape, Ty, Val};
-use super::{Flow, Lower};
+use super::state::errors::{Errors, Flow};
+use super::state::inference::Role;
+use super::state::value::{Adapter, Element, Pointer, Shape, Ty, Val};
 use crate::program::{BinaryOp, Expr};
 use crate::text::Span;
 
 impl Lower<'_> {
     pub(super) fn sequence(&mut self, shape: Shape, elements: Vec<Val>, place: Span) -> Flow {
-        let (value, ty) = (Val::Record(shape, elements), self.variable_at(place, Role::Part(2)));
+        let (value, ty) = (Val::Record(shape, elements), self.facts.variable_at(place, Role::Part(2)));
         value.fields().iter().try_for_each(|element| self.relate(element, ty, place))?;
         if let Shape::Vec(Element(own)) = shape {
-            self.unify(ty, own, place)?;
+            self.facts.unify(ty, own, place)?;
         }
         Ok(value)
     }
@@ -48,14 +49,14 @@ impl Lower<'_> {
         let (value, place) = (self.expr(length)?, span(length));
         self.typed(value.clone(), Ty::USIZE, place)?;
         let length = usize::try_from(self.known_integer(value, place)?).unwrap_or(usize::MAX);
-        self.spend(length, || place).map(|()| length)
+        self.code.spend(length, || place).map(|()| length)
     }
 
     /// How many items an iterator has.
     pub(super) fn length(&mut self, items: &Val, place: Span) -> Flow<usize> {
         match (items, items.fields()) {
             (Val::Record(Shape::Range(inclusive), _), [start @ Val::Int(_, ty), end]) => {
-                let signed = self.scalar(*ty).width.signed;
+                let signed = self.facts.scalar(*ty).width.signed;
                 let exact = |value: i64| if signed { i128::from(value) } else { i128::from(value as u64) };
                 let (start, end) = (self.known_integer(start.clone(), place)?, self.known_integer(end.clone(), place)?);
                 let length = exact(end) - exact(start) + i128::from(*inclusive);
@@ -76,7 +77,7 @@ impl Lower<'_> {
 
     /// Item `number` of an iterator. The closures of `map` run only now, as they do in Rust.
     pub(super) fn item(&mut self, items: &Val, number: usize, place: Span) -> Flow {
-        self.spend(1, || place)?;
+        self.code.spend(1, || place)?;
         let pair = |first, second| Val::Record(Shape::Tuple, vec![first, second]);
         match (items, items.fields()) {
             (Val::Record(Shape::Range(_), _), [start @ Val::Int(_, ty), _]) => {
@@ -98,7 +99,7 @@ impl Lower<'_> {
                 _ => Ok(pointee.field(number).reference()),
             },
             (_, elements) => {
-                self.without_destructor(&elements[number], "that a loop takes from its vector", place)?;
+                self.variables.without_destructor(&elements[number], "that a loop takes from its vector", place)?;
                 Ok(elements[number].clone())
             }
         }
@@ -112,10 +113,17 @@ impl Lower<'_> {
             "a vector whose length depends on the path taken or on another thread",
             "change its length in the thread that made it, outside branches and in loops with constant bounds",
         );
-        if !is_fixed || !self.is_certain_since(call.receiver.slot) || self.is_shared(call.receiver) {
+        if !is_fixed
+            || !self.variables.is_certain_since(call.receiver.slot, &self.code.threads)
+            || self.variables.is_shared(call.receiver, self.facts)
+        {
             return Err(error);
         }
-        if let Val::Record(Shape::Vec(_), elements) = self.value_mut(call.receiver) { Ok(elements) } else { Err(error) }
+        if let Val::Record(Shape::Vec(_), elements) = self.variables.value_mut(call.receiver) {
+            Ok(elements)
+        } else {
+            Err(error)
+        }
     }
 
     /// The methods of `value`, which is an array, a vector or an iterator.
@@ -129,14 +137,14 @@ impl Lower<'_> {
         }
         // These would leave it part of the way through, and a value has no place to say how far.
         let is_iterator = matches!(value, Val::Record(Shape::Range(_) | Shape::Adapter(_), _));
-        let is_kept =
-            call.is_borrowed || ["any", "all"].contains(&call.name) && self.slots[receiver.slot].stem.is_some();
+        let is_kept = call.is_borrowed
+            || ["any", "all"].contains(&call.name) && self.variables.slots[receiver.slot].stem.is_some();
         if is_iterator && is_kept && !["contains", "is_empty", "len"].contains(&call.name) {
             let what = format!("`{}` on an iterator in a variable", call.name);
             return Err(self.refuse(place, &what, "call it where the iterator is made"));
         }
         let mut arguments = self.operands(&call.syntax.args)?;
-        arguments.iter_mut().for_each(|argument| self.freeze(argument, place));
+        arguments.iter_mut().for_each(|argument| self.code.freeze(argument, place));
         let adapter = match call.name {
             "copied" | "cloned" => Adapter::Copied,
             "enumerate" => Adapter::Enumerate,
@@ -146,7 +154,7 @@ impl Lower<'_> {
             _ => return self.consumer(value, call, &arguments),
         };
         let mut inner = self.read(receiver, place)?;
-        self.freeze(&mut inner, place);
+        self.code.freeze(&mut inner, place);
         Ok(Some(Val::Record(Shape::Adapter(adapter), [vec![inner], arguments].concat())))
     }
 
@@ -160,7 +168,7 @@ impl Lower<'_> {
             ("into_iter", []) if call.is_borrowed => wrapped(receiver.clone().reference()),
             ("into_iter", []) => {
                 let mut inner = self.read(receiver, place)?;
-                self.freeze(&mut inner, place);
+                self.code.freeze(&mut inner, place);
                 wrapped(inner)
             }
             ("as_ptr" | "as_mut_ptr", []) => self.raw(receiver.field(0), place)?,
@@ -168,14 +176,14 @@ impl Lower<'_> {
                 if let Val::Record(Shape::Vec(Element(ty)), _) = value {
                     self.relate(element, *ty, place)?;
                 }
-                if self.survey.is_some_and(|survey| receiver.slot < survey.slots) {
+                if self.facts.survey.is_some_and(|survey| receiver.slot < survey.slots) {
                     return Ok(Some(Val::UNIT));
                 }
-                let stem = self.slots[receiver.slot].stem.clone().unwrap_or_else(|| "_t".to_owned());
+                let stem = self.variables.slots[receiver.slot].stem.clone().unwrap_or_else(|| "_t".to_owned());
                 let stem = format!("{stem}_{}", self.resized(call)?.len());
-                self.name_cells(element, &stem, 0);
-                let element = self.in_registers(element.clone(), &stem, true, place);
-                self.adopt(receiver.slot, &element, place)?;
+                self.variables.name_cells(element, &stem, &mut self.code);
+                let element = self.code.in_registers(element.clone(), &stem, true, place);
+                self.variables.adopt(receiver.slot, &element, self.code.thread(), place)?;
                 self.resized(call)?.push(element);
                 Val::UNIT
             }
@@ -232,17 +240,17 @@ impl Lower<'_> {
             let item = self.item(&items, number, place)?;
             let mut result =
                 function.map_or(Ok(item.clone()), |function| self.invoke(function, vec![item], false, place))?;
-            self.freeze(&mut result, place);
+            self.code.freeze(&mut result, place);
             results.push(result);
         }
         let mut result = match call.name {
             "for_each" => Val::UNIT,
             "sum" => {
-                let zero = Val::Int(Expr::Int(0), self.type_at(place));
+                let zero = Val::Int(Expr::Int(0), self.facts.type_at(place));
                 results.into_iter().try_fold(zero, |sum, item| self.operate(BinaryOp::Add, sum, item, place))?
             }
             name => {
-                let shape = if name == "map" { Shape::Array } else { self.vector(place) };
+                let shape = if name == "map" { Shape::Array } else { self.facts.vector(place) };
                 self.sequence(shape, results, place)?
             }
         };

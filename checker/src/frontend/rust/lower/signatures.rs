@@ -1,12 +1,13 @@
 //! What the types that the code writes stand for, generic ones among them.
 
-use super::super::items::{Target, parameter_name, parameters};
+use super::super::items::{Target, parameters};
 use super::super::scalar::Scalar;
 use super::super::syntax::{at, span};
-use super::inference::{Head, Role};
-use super::types::{head, instance};
-use super::value::{Shape, Ty, Val};
-use super::{Flow, Lower, reached};
+use super::Lower;
+use super::state::errors::{Errors, Flow, reached};
+use super::state::inference::{Head, Role, head};
+use super::state::value::{Shape, Ty, Val};
+use super::types::instance;
 use crate::program::Expr;
 use crate::text::Span;
 
@@ -41,12 +42,12 @@ impl Lower<'_> {
     /// What `ty` stands for in the running instance.
     pub(super) fn denoted(&mut self, ty: &syn::Type) -> Flow<Ty> {
         let place = span(ty);
-        let variable = self.variable_at(place, Role::Written);
-        if self.inlining.denoted.insert(variable) {
+        let variable = self.facts.variable_at(place, Role::Written);
+        if self.facts.denoted.insert(variable) {
             let meaning = self.deeper(|| place, |this| this.meaning(ty, place));
             meaning
-                .and_then(|own| self.unify(variable, own, place))
-                .inspect_err(|_| _ = self.inlining.denoted.remove(&variable))?;
+                .and_then(|own| self.facts.unify(variable, own, place))
+                .inspect_err(|_| _ = self.facts.denoted.remove(&variable))?;
         }
         Ok(variable)
     }
@@ -65,7 +66,7 @@ impl Lower<'_> {
             Path(path) if path.qself.is_none() => return self.named_type(&path.path, place),
             BareFn(function) => return self.function_type(function.inputs.iter().map(|own| &own.ty), &function.output),
             ImplTrait(syn::TypeImplTrait { bounds, .. }) => {
-                let ty = self.variable_at(place, Role::Written);
+                let ty = self.facts.variable_at(place, Role::Written);
                 return self.bound(ty, bounds).map(|()| ty);
             }
             TraitObject(syn::TypeTraitObject { bounds, .. }) => {
@@ -77,15 +78,10 @@ impl Lower<'_> {
             Ptr(pointer) => (Head::Raw, vec![self.denoted(&pointer.elem)?]),
             Tuple(tuple) => (head(Shape::Tuple), self.all_denoted(&tuple.elems)?),
             Array(array) => (head(Shape::Array), vec![self.denoted(&array.elem)?, self.number(&array.len)?]),
-            Slice(slice) => return self.denoted(&slice.elem).map(|element| self.sequence_type(element)),
-            _ => return Ok(self.unread_type(place)),
+            Slice(slice) => return self.denoted(&slice.elem).map(|element| self.facts.sequence_type(element)),
+            _ => return Ok(self.facts.unread_type(place)),
         };
         Ok(self.facts.types.built(head, parts))
-    }
-
-    fn sequence_type(&mut self, element: Ty) -> Ty {
-        let length = self.facts.types.built(Head::Opaque, Vec::new());
-        self.facts.types.built(head(Shape::Array), vec![element, length])
     }
 
     fn function_type<'t>(
@@ -106,7 +102,7 @@ impl Lower<'_> {
 
     fn named_type(&mut self, path: &syn::Path, place: Span) -> Flow<Ty> {
         let name = match self.items.resolve(path, false) {
-            Target::Parameter(parameter) => return Ok(self.parameter_type(parameter)),
+            Target::Parameter(parameter) => return Ok(self.facts.parameter_type(parameter)),
             Target::Enum(index) => return Ok(self.facts.types.built(head(Shape::Enum(index)), Vec::new())),
             Target::Struct(index) => {
                 let mut parts = self.generic_arguments(angled(path))?;
@@ -115,7 +111,7 @@ impl Lower<'_> {
             }
             Target::Alias(aliased, Some(generics)) if parameters(generics).next().is_some() => {
                 let (given, own) =
-                    (self.generic_arguments(angled(path))?, instance((self.inlining.instance, place.range())));
+                    (self.generic_arguments(angled(path))?, instance((self.facts.instance, place.range())));
                 return self
                     .in_instance(own, |this| this.instantiate(generics, &given).and_then(|()| this.denoted(aliased)));
             }
@@ -137,7 +133,7 @@ impl Lower<'_> {
         let (shape, parts) = match name.as_str() {
             "f32" | "f64" | "i128" | "u128" | "char" => return Err(self.unknown(place, &format!("`{name}`"))),
             "Arc" | "Rc" | "Box" | "MutexGuard" => return argument(0),
-            "Vec" => return argument(0).map(|element| self.sequence_type(element)),
+            "Vec" => return argument(0).map(|element| self.facts.sequence_type(element)),
             "Result" => (Shape::Result, vec![argument(0)?, argument(1)?]),
             "Option" => (Shape::Option, vec![argument(0)?]),
             "UnsafeCell" | "SyncUnsafeCell" => (Shape::Shared, vec![argument(0)?]),
@@ -155,7 +151,7 @@ impl Lower<'_> {
             "Barrier" | "Duration" | "Ordering" | "Once" | "Scope" | "String" | "Thread" | "c_void" | "str" => {
                 return Ok(self.facts.types.built(Head::Opaque, Vec::new()));
             }
-            _ => return Ok(self.unread_type(place)),
+            _ => return Ok(self.facts.unread_type(place)),
         };
         Ok(self.facts.types.built(head(shape), parts))
     }
@@ -182,7 +178,7 @@ impl Lower<'_> {
         if let syn::Expr::Path(path) = expr
             && let Target::Parameter(parameter) = self.items.resolve(&path.path, true)
         {
-            return Ok(self.parameter_type(parameter));
+            return Ok(self.facts.parameter_type(parameter));
         }
         let ty = self.facts.types.fresh();
         let value = self.at_compile_time(span(expr), |this| {
@@ -199,14 +195,9 @@ impl Lower<'_> {
         Ok(ty)
     }
 
-    fn parameter_type(&mut self, parameter: &syn::GenericParam) -> Ty {
-        let place = parameter_name(parameter).map_or(Span::NONE, |name| at(name.span()));
-        self.variable_at(place, Role::Written)
-    }
-
     /// The value of a `const` parameter in the running instance.
     pub(super) fn parameter_value(&mut self, parameter: &syn::GenericParam, place: Span) -> Flow {
-        let ty = self.parameter_type(parameter);
+        let ty = self.facts.parameter_type(parameter);
         match (parameter, self.facts.types.decided(ty)) {
             (syn::GenericParam::Const(own), Some((Head::Number(number), _))) => {
                 Ok(Val::Int(Expr::Int(number), self.denoted(&own.ty)?))
@@ -222,11 +213,11 @@ impl Lower<'_> {
     /// Gives the parameters of the running instance these arguments, and their bounds.
     pub(super) fn instantiate(&mut self, generics: &syn::Generics, arguments: &[Ty]) -> Flow<()> {
         for (name, argument) in parameters(generics).zip(arguments) {
-            let parameter = self.variable_at(at(name.span()), Role::Written);
-            self.unify(parameter, *argument, at(name.span()))?;
+            let parameter = self.facts.variable_at(at(name.span()), Role::Written);
+            self.facts.unify(parameter, *argument, at(name.span()))?;
         }
         for parameter in generics.type_params() {
-            let ty = self.variable_at(at(parameter.ident.span()), Role::Written);
+            let ty = self.facts.variable_at(at(parameter.ident.span()), Role::Written);
             self.bound(ty, &parameter.bounds)?;
         }
         for predicate in generics.where_clause.iter().flat_map(|clause| &clause.predicates) {
@@ -243,32 +234,11 @@ impl Lower<'_> {
             let syn::TypeParamBound::Trait(syn::TraitBound { path, .. }) = bound else { continue };
             let own = match path.segments.last().map(|last| &last.arguments) {
                 Some(syn::PathArguments::Parenthesized(own)) => self.function_type(&own.inputs, &own.output)?,
-                Some(syn::PathArguments::AngleBracketed(_)) => self.unread_type(span(path)),
+                Some(syn::PathArguments::AngleBracketed(_)) => self.facts.unread_type(span(path)),
                 _ => continue,
             };
-            self.unify(ty, own, span(path))?;
+            self.facts.unify(ty, own, span(path))?;
         }
         Ok(())
-    }
-
-    /// The integer type or `bool` that `ty` names.
-    pub(super) fn scalar_named(&self, ty: &syn::Type) -> Option<Scalar> {
-        let mut ty = ty;
-        for _ in 0..16 {
-            let path = match ty {
-                syn::Type::Paren(inner) => {
-                    ty = &inner.elem;
-                    continue;
-                }
-                syn::Type::Path(path) if path.qself.is_none() => &path.path,
-                _ => break,
-            };
-            match self.items.resolve(path, false) {
-                Target::Alias(aliased, _) => ty = aliased,
-                Target::Library(segments) => return Scalar::named(segments.last()?),
-                _ => break,
-            }
-        }
-        None
     }
 }

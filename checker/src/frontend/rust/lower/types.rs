@@ -3,11 +3,11 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::super::items::attributes::discriminant;
-use super::super::scalar::Scalar;
-use super::super::syntax::{span, word};
-use super::inference::{Head, Role};
-use super::value::{Element, Instance, Place, Pointer, Shape, Ty, Val};
-use super::{Flow, Lower};
+use super::super::syntax::span;
+use super::Lower;
+use super::state::errors::{Errors, Flow};
+use super::state::inference::{Head, head};
+use super::state::value::{Element, Instance, Place, Pointer, Shape, Ty, Val};
 use crate::program::Expr;
 use crate::text::Span;
 
@@ -18,52 +18,12 @@ pub fn instance(cause: impl Hash) -> Instance {
     hasher.finish()
 }
 
-/// The head that all records of one type share.
-pub fn head(shape: Shape) -> Head {
-    Head::Record(match shape {
-        Shape::Vec(_) => Shape::Array,
-        Shape::Range(_) => Shape::Range(false),
-        Shape::Handle(_) => Shape::Handle(0),
-        other => other,
-    })
-}
-
 impl Lower<'_> {
-    pub(super) fn variable_at(&mut self, place: Span, role: Role) -> Ty {
-        self.facts.types.keyed((self.inlining.instance, place.start, place.end, role))
-    }
-
-    /// The type of the expression at `place`.
-    pub(super) fn type_at(&mut self, place: Span) -> Ty {
-        self.variable_at(place, Role::Value)
-    }
-
-    /// What stands for the contents of a `None`, or of the other side of a `Result`, until a value of the same
-    /// type shows what they are. `number` tells it from others at the same place.
-    pub(super) fn absent(&mut self, place: Span, number: u8) -> Val {
-        Val::Int(Expr::Int(0), self.variable_at(place, Role::Part(number)))
-    }
-
-    pub(super) fn vector(&mut self, place: Span) -> Shape {
-        Shape::Vec(Element(self.variable_at(place, Role::Part(0))))
-    }
-
     pub(super) fn in_instance<T>(&mut self, instance: Instance, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.inlining.instance, instance);
+        let outer = std::mem::replace(&mut self.facts.instance, instance);
         let result = work(self);
-        self.inlining.instance = outer;
+        self.facts.instance = outer;
         result
-    }
-
-    pub(super) fn scalar(&mut self, ty: Ty) -> Scalar {
-        self.facts.types.scalar(ty)
-    }
-
-    pub(super) fn unify(&mut self, one: Ty, other: Ty, place: Span) -> Flow<()> {
-        self.facts.types.unify(one, other).map_err(|[one, other]| {
-            let message = format!("the types `{}` and `{}` meet here", one.name, other.name);
-            self.error(place, message, "convert one with `as`")
-        })
     }
 
     pub(super) fn type_of(&mut self, value: &Val, place: Span) -> Flow<Ty> {
@@ -82,20 +42,20 @@ impl Lower<'_> {
     /// Notes that `value` has type `ty`.
     pub(super) fn relate(&mut self, value: &Val, ty: Ty, place: Span) -> Flow<()> {
         match value {
-            Val::Int(_, own) | Val::Cell(_, own) => self.unify(ty, *own, place),
-            Val::Closure(closure) => self.unify(ty, closure.ty, place),
+            Val::Int(_, own) | Val::Cell(_, own) => self.facts.unify(ty, *own, place),
+            Val::Closure(closure) => self.facts.unify(ty, closure.ty, place),
             Val::Pointer(kind, pointee) => self.deeper(|| place, |this| this.relate_pointer(*kind, pointee, ty, place)),
             Val::Record(Shape::Guard, fields) => match &fields[0] {
                 Val::Pointer(_, mutex) => self.relate(&mutex.field(0).reference(), ty, place),
                 _ => Ok(()),
             },
             Val::Record(Shape::Handle(thread), _) => {
-                let result = self.threads.get(*thread).and_then(|thread| thread.spawned.result.clone());
+                let result = self.code.threads.get(*thread).and_then(|thread| thread.spawned.result.clone());
                 let types = self.facts.types.parts(ty, head(Shape::Handle(0)), 1);
                 result.zip(types).map_or(Ok(()), |(result, types)| self.relate(&result, types[0], place))
             }
             Val::Record(shape, fields) => {
-                self.spend(1, || place)?;
+                self.code.spend(1, || place)?;
                 let Some(types) = self.field_types(*shape, fields.len(), ty, place)? else { return Ok(()) };
                 fields.iter().zip(types).try_for_each(|(field, ty)| self.relate(field, ty, place))
             }
@@ -104,7 +64,7 @@ impl Lower<'_> {
     }
 
     fn relate_pointer(&mut self, kind: Pointer, pointee: &Place, mut ty: Ty, place: Span) -> Flow<()> {
-        let held = self.peek(pointee);
+        let held = self.variables.peek(pointee);
         let is_coerced = kind == Pointer::Reference
             && !matches!(held, Some(Val::Pointer(..)))
             && matches!(self.facts.types.structure(ty), Some((Head::Raw, _)));
@@ -116,8 +76,10 @@ impl Lower<'_> {
             ty = parts[0];
         }
         match (pointee.view, held) {
-            (Some(view), _) => self.unify(ty, view, place),
-            (None, Some(held)) => self.spend(held.size() / 8, || place).and_then(|()| self.relate(&held, ty, place)),
+            (Some(view), _) => self.facts.unify(ty, view, place),
+            (None, Some(held)) => {
+                self.code.spend(held.size() / 8, || place).and_then(|()| self.relate(&held, ty, place))
+            }
             (None, None) => Ok(()),
         }
     }
@@ -139,7 +101,7 @@ impl Lower<'_> {
             Shape::Option | Shape::Result => parts.insert(0, Ty::BOOL),
             Shape::Vec(Element(own)) => {
                 parts.truncate(1);
-                self.unify(parts[0], own, place)?;
+                self.facts.unify(parts[0], own, place)?;
             }
             Shape::Array => {
                 _ = parts.pop().and_then(|length| self.facts.types.parts(length, Head::Number(fields as i64), 0))
@@ -177,7 +139,7 @@ impl Lower<'_> {
             Shape::Enum(index) => vec![Ty::Known(discriminant(&self.items.enums[index].attrs))],
             Shape::Array => match self.facts.types.decided(parts[1]) {
                 Some((Head::Number(length), _)) => {
-                    self.spend(length as usize, || place).map(|()| vec![parts[0]; length as usize])?
+                    self.code.spend(length as usize, || place).map(|()| vec![parts[0]; length as usize])?
                 }
                 _ => return Ok(Val::Int(Expr::Int(0), ty)),
             },
@@ -190,7 +152,7 @@ impl Lower<'_> {
     /// The expression of `value`, which must be an integer of type `ty`.
     pub(super) fn typed(&mut self, value: Val, ty: Ty, place: Span) -> Flow<Expr> {
         let (expr, own) = self.integer(value, place)?;
-        self.unify(ty, own, place)?;
+        self.facts.unify(ty, own, place)?;
         Ok(expr)
     }
 
@@ -206,20 +168,5 @@ impl Lower<'_> {
     pub(super) fn ascribe(&mut self, value: &mut Val, ty: &syn::Type) -> Flow<()> {
         self.coerce(value, ty)?;
         self.denoted(ty).and_then(|own| self.relate(value, own, span(ty)))
-    }
-
-    /// The number of the field that `member` names in a record of this shape.
-    pub(super) fn field_number(&self, shape: Shape, member: &syn::Member) -> Option<usize> {
-        match (shape, member) {
-            (Shape::Tuple, syn::Member::Unnamed(index)) => Some(index.index as usize),
-            (Shape::Struct(index), _) => {
-                self.items.structs[index].fields.members().position(|own| match (&own, member) {
-                    (syn::Member::Named(own), syn::Member::Named(name)) => word(own) == word(name),
-                    (syn::Member::Unnamed(own), syn::Member::Unnamed(index)) => own.index == index.index,
-                    _ => false,
-                })
-            }
-            _ => None,
-        }
     }
 }

@@ -3,92 +3,57 @@
 //! So it is lowered once, in a pass that is then thrown away. Where that fails, the types that it could have
 //! decided are in doubt, and it is an error to compute with one that nothing else decides.
 
-use super::facts::Site;
-use super::fuel::STEPS;
-use super::inference::Role;
-use super::value::{Ty, Val};
-use super::{Exit, Flow, Lower, reached};
+use super::Lower;
+use super::state::errors::{Exit, Flow, reached};
+use super::state::facts::Survey;
+use super::state::fuel::STEPS;
+use super::state::value::{Ty, Val};
 use crate::program::Expr;
 use crate::text::Span;
 
 /// Steps for one stretch of unreached code, beyond a few for each of its bytes.
 const SURVEY_STEPS: usize = 1 << 14;
 
-/// What there was before the unreached code began, and what it must therefore leave alone.
-#[derive(Clone, Copy)]
-pub struct Survey {
-    pub thread: usize,
-    pub frames: usize,
-    pub slots: usize,
-}
-
 impl Lower<'_> {
-    fn site(&self, code: Span) -> Site {
-        (code.start, code.end, self.inlining.instance)
-    }
-
-    /// Notes that the value at `place` would differ if `ty` were another type.
-    pub(super) fn depends_on_width(&mut self, ty: Ty, place: Span) {
-        if let (Ty::Open(variable), None) = (ty, self.survey) {
-            self.facts.doubts.computed.entry(variable).or_insert(place);
-        }
-    }
-
-    /// The type that the code writes at `place`, of which nothing is known.
-    pub(super) fn unread_type(&mut self, place: Span) -> Ty {
-        let (site, ty) = (self.site(place), self.variable_at(place, Role::Part(0)));
-        self.facts.doubts.unread.insert(site, vec![ty]);
-        ty
-    }
-
-    pub(super) fn mark_read(&mut self, code: Span) {
-        let site = self.site(code);
-        self.facts.doubts.read.insert(site);
-    }
-
-    fn is_known(&self, code: Span) -> bool {
-        let (doubts, site) = (&self.facts.doubts, self.site(code));
-        doubts.read.contains(&site) || doubts.unread.contains_key(&site)
-    }
-
     /// Doubts `result` and the types of the variables that `code` names, unless the code is read at some time.
     pub(super) fn doubt(&mut self, code: Span, result: Option<Ty>) {
-        if self.is_known(code) {
+        if self.facts.is_known(code) {
             return;
         }
         let mut types = Vec::from_iter(result);
         let words = self.items.source.slice(code).split(|c: char| !c.is_alphanumeric() && c != '_');
         for word in std::collections::BTreeSet::from_iter(words) {
-            if let Some(variable) = self.variable(word) {
-                types.extend(self.slots[variable.slot].ty);
+            if let Some(variable) = self.variables.variable(word) {
+                types.extend(self.variables.slots[variable.slot].ty);
                 types.extend(self.type_of(&variable.reference(), code).ok());
             }
         }
-        let site = self.site(code);
+        let site = self.facts.site(code);
         self.facts.doubts.unread.insert(site, types);
     }
 
     /// Takes the types from `code`, which `work` lowers to a value of type `result`.
     pub(super) fn unreached(&mut self, code: Span, result: Ty, work: impl FnOnce(&mut Self) -> Flow) {
-        if code.is_none() || self.is_known(code) {
+        if code.is_none() || self.facts.is_known(code) {
             return;
         }
         self.facts.doubts.surveys += 1;
-        let (threads, mark) = (self.threads.len(), self.thread().registers.written.len());
-        let survey =
-            Survey { thread: self.threads.running(), frames: self.thread().frames.len(), slots: self.slots.len() };
+        let (threads, mark) = (self.code.threads.len(), self.code.thread().registers.written.len());
+        let (survey, frames) = (Survey { slots: self.variables.slots.len() }, self.code.thread().frames.len());
         let spare = (STEPS + 8 * self.items.source.text().len()).saturating_sub(self.facts.doubts.spent);
         let allowed = spare.min(SURVEY_STEPS + 8 * code.range().len());
-        let outer = (self.survey.replace(survey), self.fuel.replace(allowed));
+        let outer_survey = self.facts.survey.replace(survey);
+        let outer_frames = self.code.thread().unreached_from.replace(frames);
+        let outer_fuel = self.code.fuel.replace(allowed);
         let lowered = self.side(mark, |this| {
             let value = work(this)?;
             this.relate(&value, result, code).map(|()| value)
         });
-        self.survey = outer.0;
-        self.facts.doubts.spent += allowed - self.fuel.replace(outer.1);
-        self.threads.split_off(threads);
+        (self.facts.survey, self.code.thread().unreached_from) = (outer_survey, outer_frames);
+        self.facts.doubts.spent += allowed - self.code.fuel.replace(outer_fuel);
+        self.code.threads.split_off(threads);
         match reached(lowered) {
-            Ok(_) => self.mark_read(code),
+            Ok(_) => self.facts.mark_read(code),
             Err(_) => self.doubt(code, Some(result)),
         }
     }
@@ -101,9 +66,9 @@ impl Lower<'_> {
         (first, then): (Span, impl FnOnce(&mut Self) -> Flow),
         (second, otherwise): (Span, impl FnOnce(&mut Self) -> Flow),
     ) -> Flow {
-        let ty = self.type_at(whole);
+        let ty = self.facts.type_at(whole);
         let (then, otherwise) = (side(first, ty, then), side(second, ty, otherwise));
-        match self.folded(condition) {
+        match self.code.folded(condition) {
             Expr::Int(0) => {
                 self.unreached(first, ty, then);
                 otherwise(self)
@@ -118,13 +83,13 @@ impl Lower<'_> {
 
     /// In unreached code, what a call gives if its type tells all that matters. That keeps a recursion finite.
     pub(super) fn surveyed_result(&mut self, output: &syn::ReturnType) -> Option<Flow> {
-        self.survey.filter(|_| !self.threads.current().constant)?;
+        self.facts.survey.filter(|_| !self.code.threads.current().constant)?;
         match output {
             syn::ReturnType::Default => Some(Ok(Val::UNIT)),
             syn::ReturnType::Type(_, ty) if matches!(**ty, syn::Type::Never(_)) => Some(Err(Exit::Diverged)),
             syn::ReturnType::Type(_, ty) => {
-                let ty = Ty::Known(self.scalar_named(ty)?);
-                Some(Ok(Val::Int(Expr::Register(self.names.hidden("t")), ty)))
+                let ty = Ty::Known(self.items.scalar_named(ty)?);
+                Some(Ok(Val::Int(Expr::Register(self.code.names.hidden("t")), ty)))
             }
         }
     }
@@ -136,10 +101,10 @@ fn side<'a>(code: Span, ty: Ty, work: impl FnOnce(&mut Lower<'a>) -> Flow) -> im
         if code.is_none() {
             return work(this);
         }
-        let own = this.type_at(code);
-        this.unify(own, ty, code)?;
+        let own = this.facts.type_at(code);
+        this.facts.unify(own, ty, code)?;
         let value = reached(work(this))?;
-        this.mark_read(code);
+        this.facts.mark_read(code);
         let value = value.ok_or(Exit::Diverged)?;
         this.relate(&value, ty, code).map(|()| value)
     }

@@ -2,12 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::super::scaffolding::{Flag, PANICKED};
-use super::super::scalar::{Scalar, binary};
-use super::super::syntax::word;
-use super::super::tidy::tidy;
-use super::value::{Shape, Ty, Val};
-use super::{BLOCKS, Flow, Lower, Lowered};
+use super::emitter::Emitter;
+use super::errors::{Errors, Flow};
+use super::inference::Types;
+use super::value::{Ty, Val};
+use crate::frontend::rust::scaffolding::{Flag, PANICKED};
+use crate::frontend::rust::scalar::{Scalar, binary};
+use crate::frontend::rust::tidy::tidy;
 use crate::frontend::wm::is_name;
 use crate::program::{
     BinaryOp, Expr, Location, Name, Program, Quantifier, Question, Stmt, StmtKind, Thread, Width, is_hidden, walk_mut,
@@ -29,7 +30,7 @@ pub struct Names {
     cells: Vec<Location>,
     cell_types: Vec<(Name, Ty)>,
     /// The location that a cell becomes, with its place in it if that is an array.
-    renamed: FxHashMap<Name, (Name, Option<usize>)>,
+    pub renamed: FxHashMap<Name, (Name, Option<usize>)>,
     pub variables: FxHashMap<(usize, Name), (String, Scalar)>,
     /// For a variable, the printed copies that still equal it. These need not be observed as well.
     echoes: FxHashMap<(usize, Name), Vec<Name>>,
@@ -104,13 +105,24 @@ impl Names {
         }
     }
 
-    fn unnamed<'v>(&self, value: &'v Val) -> Option<&'v Name> {
+    pub fn unnamed<'v>(&self, value: &'v Val) -> Option<&'v Name> {
         match value {
             Val::Cell(Expr::Address(cell), _) if cell.starts_with("_cell") && !self.renamed.contains_key(cell) => {
                 Some(cell)
             }
             Val::Record(shape, fields) if shape.is_interior() => self.unnamed(&fields[0]),
             _ => None,
+        }
+    }
+
+    fn rename(&self, part: &mut Expr) {
+        if let Expr::Address(cell) = part
+            && let Some((name, index)) = self.renamed.get(cell)
+        {
+            *part = Expr::Address(name.clone());
+            if let Some(index @ 1..) = index {
+                *part = binary(BinaryOp::Add, part.clone(), Expr::Int(*index as i64));
+            }
         }
     }
 
@@ -136,9 +148,28 @@ impl Names {
     }
 }
 
-impl Lower<'_> {
+fn too_deep(block: &[Stmt], depth: usize) -> Option<Span> {
+    block.iter().find_map(|stmt| match depth {
+        BLOCKS.. => Some(stmt.span),
+        _ => stmt.blocks().into_iter().find_map(|inner| too_deep(inner, depth + 1)),
+    })
+}
+
+/// Blocks inside one another. With the bound on an expression's size, this keeps within what `.wm` can nest.
+const BLOCKS: usize = limits::NESTING / 2;
+
+/// A lowered program, with what it takes to write parts of it as Rust again.
+pub struct Lowered {
+    pub program: Program,
+    /// The type of the access at each range of the text.
+    pub accesses: FxHashMap<(u32, u32), Scalar>,
+    /// The variable that a register of a thread stands for.
+    pub variables: FxHashMap<(usize, Name), (String, Scalar)>,
+}
+
+impl Emitter<'_> {
     /// A new cell that starts with `initial`.
-    pub(super) fn new_cell(&mut self, initial: i64, ty: Ty, place: Span) -> Flow {
+    pub fn new_cell(&mut self, initial: i64, ty: Ty, place: Span) -> Flow {
         if self.names.cells.len() >= limits::CELLS {
             return Err(self.error(
                 place,
@@ -152,55 +183,7 @@ impl Lower<'_> {
         Ok(Val::Cell(Expr::Address(name), ty))
     }
 
-    /// What field `number` of a record adds to the name of the variable that holds it.
-    pub(super) fn field_stem(&self, stem: &str, shape: Shape, fields: usize, number: usize) -> String {
-        let suffix = match shape {
-            Shape::Option => ["is_some", "some"][number].to_owned(),
-            Shape::Result => ["is_ok", "ok", "err"][number].to_owned(),
-            _ if shape.is_interior() || (fields == 1 && !shape.is_sequence()) => return stem.to_owned(),
-            Shape::Struct(index) => {
-                let field = self.items.structs[index].fields.iter().nth(number);
-                field.and_then(|field| field.ident.as_ref()).map_or(number.to_string(), word)
-            }
-            _ => number.to_string(),
-        };
-        format!("{stem}_{suffix}")
-    }
-
-    /// Names the cells of `value` that have no name yet after `stem`, which makes the outcome show them.
-    pub(super) fn name_cells(&mut self, value: &Val, stem: &str, pointers: usize) {
-        match value {
-            _ if is_hidden(stem) => {}
-            Val::Cell(..) => {
-                if let Some(cell) = self.names.unnamed(value) {
-                    let name = self.names.visible(stem, None);
-                    self.names.renamed.insert(cell.clone(), (name, None));
-                }
-            }
-            Val::Record(shape, fields) => {
-                let cells: Option<Vec<&Name>> = fields.iter().map(|field| self.names.unnamed(field)).collect();
-                if let Some(cells) =
-                    cells.filter(|cells| shape.is_sequence() && !cells.is_empty() && !self.is_fragment())
-                {
-                    let name = self.names.visible(stem, None);
-                    let elements =
-                        cells.into_iter().zip(0..).map(|(cell, at)| (cell.clone(), (name.clone(), Some(at))));
-                    return self.names.renamed.extend(elements);
-                }
-                for (number, field) in fields.iter().enumerate() {
-                    self.name_cells(field, &self.field_stem(stem, *shape, fields.len(), number), pointers);
-                }
-            }
-            // What has no variable of its own, such as the contents of an `Arc`, is named after the pointer.
-            Val::Pointer(_, place) if pointers < 4 && self.slots[place.slot].stem.is_none() => {
-                self.slots[place.slot].stem = Some("_".to_owned());
-                self.name_cells(&self.slots[place.slot].value.clone(), stem, pointers + 1);
-            }
-            _ => {}
-        }
-    }
-
-    pub(super) fn finish(mut self) -> Result<Lowered> {
+    pub fn finish(mut self, types: &mut Types) -> Result<Lowered> {
         let count = self.threads.len();
         let position = |thread: usize| (thread + count - 1) % count;
         let echoes = std::mem::take(&mut self.names.echoes).into_iter();
@@ -219,7 +202,7 @@ impl Lower<'_> {
                 if stmt.register().is_some_and(|register| echoes.contains(&(number, register.clone()))) {
                     stmt.kind = StmtKind::Skip;
                 }
-                stmt.expressions_mut().into_iter().for_each(|expr| expr.walk_mut(&mut |part| self.rename(part)));
+                stmt.expressions_mut().into_iter().for_each(|expr| expr.walk_mut(&mut |part| self.names.rename(part)));
             });
             program.threads.push(Thread { body, span: thread.spawned.place });
         }
@@ -227,8 +210,7 @@ impl Lower<'_> {
         program.init = self.names.declarations();
         let cells = std::mem::take(&mut self.names.cell_types);
         let named = |cell: Name| self.names.renamed.get(&cell).map_or(cell, |(name, _)| name.clone());
-        program.origin.widths =
-            cells.into_iter().map(|(cell, ty)| (named(cell), self.facts.types.scalar(ty).width)).collect();
+        program.origin.widths = cells.into_iter().map(|(cell, ty)| (named(cell), types.scalar(ty).width)).collect();
         if let Some(place) = self.names.panic.filter(|_| !self.is_fragment()) {
             program.init.push(Location::scalar(PANICKED.into(), Expr::Int(0)));
             let condition = Expr::binary(BinaryOp::Eq, Expr::register(PANICKED), Expr::Int(1));
@@ -239,22 +221,4 @@ impl Lower<'_> {
         let variables = self.names.variables.into_iter().map(|((thread, name), own)| ((position(thread), name), own));
         Ok(Lowered { program, accesses: self.names.accesses, variables: variables.collect() })
     }
-
-    fn rename(&self, part: &mut Expr) {
-        if let Expr::Address(cell) = part
-            && let Some((name, index)) = self.names.renamed.get(cell)
-        {
-            *part = Expr::Address(name.clone());
-            if let Some(index @ 1..) = index {
-                *part = binary(BinaryOp::Add, part.clone(), Expr::Int(*index as i64));
-            }
-        }
-    }
-}
-
-fn too_deep(block: &[Stmt], depth: usize) -> Option<Span> {
-    block.iter().find_map(|stmt| match depth {
-        BLOCKS.. => Some(stmt.span),
-        _ => stmt.blocks().into_iter().find_map(|inner| too_deep(inner, depth + 1)),
-    })
 }

@@ -98,6 +98,8 @@ pub struct Thread {
     /// Whether it is no thread, and only computes a constant.
     pub constant: bool,
     pub unwinding: bool,
+    /// While it is in code that never runs: the number of frames before that code.
+    pub unreached_from: Option<usize>,
     /// How many printing macros it has met.
     pub prints: usize,
     /// The registers that count how often a print of constants runs.

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::super::scalar::{Scalar, select};
+use crate::frontend::rust::scalar::{Scalar, select};
 use crate::program::{Expr, Mode};
 
 /// One instance of a generic item. All other code has 0.
@@ -283,4 +283,30 @@ pub fn either(condition: &Expr, then: &Val, otherwise: &Val) -> Option<Val> {
         _ if then == otherwise => then.clone(),
         _ => return None,
     })
+}
+
+/// `value` with 0 for the side of an `Option` or a `Result` that it does not have.
+pub fn without_absent_sides(mut value: Val) -> Val {
+    if let Val::Record(Shape::Option | Shape::Result, fields) = &mut value
+        && let [Val::Int(tag, _), sides @ ..] = fields.as_mut_slice()
+    {
+        for (side, field) in sides.iter_mut().enumerate() {
+            zero_unless(tag, side == 0, field);
+        }
+    }
+    value
+}
+
+/// Makes the integers of `value` 0 unless the tag is as wanted.
+fn zero_unless(tag: &Expr, wanted: bool, value: &mut Val) {
+    match value {
+        Val::Int(expr, _) => {
+            let (own, zero) = (expr.clone(), Expr::Int(0));
+            *expr = if wanted { select(tag.clone(), own, zero) } else { select(tag.clone(), zero, own) };
+        }
+        Val::Record(shape, fields) if shape.is_data() => {
+            fields.iter_mut().for_each(|field| zero_unless(tag, wanted, field))
+        }
+        _ => {}
+    }
 }

@@ -3,10 +3,12 @@
 //! A reference, a `Box`, an `Arc` and a guard have the type of what they lead to, so that deref coercion changes
 //! no type. Only two different integer types are a conflict: rustc has accepted the rest, as coercions.
 
+use std::hash::Hash;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::super::scalar::Scalar;
 use super::value::{Instance, Shape, Ty};
+use crate::frontend::rust::scalar::Scalar;
 
 /// What names a variable in every pass: an instance, a range of the text, and a role.
 pub type Key = (Instance, u32, u32, Role);
@@ -204,4 +206,14 @@ impl Types {
         }
         holds(self)
     }
+}
+
+/// The head that all records of one type share.
+pub fn head(shape: Shape) -> Head {
+    Head::Record(match shape {
+        Shape::Vec(_) => Shape::Array,
+        Shape::Range(_) => Shape::Range(false),
+        Shape::Handle(_) => Shape::Handle(0),
+        other => other,
+    })
 }
