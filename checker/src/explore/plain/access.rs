@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::choices::Dead;
+use super::flow::{Dependency, Halt, merge};
 use super::graph::Node;
 use super::search::{OpenRead, Search, State};
-use super::strand::{Dependency, Halt, merge};
 use super::symbols::{Symbol, Val};
 use crate::code::{Address, Op, Step};
 use crate::execution::Event;

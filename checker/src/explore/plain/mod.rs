@@ -2,6 +2,7 @@
 
 mod access;
 mod choices;
+mod flow;
 mod graph;
 mod search;
 mod strand;

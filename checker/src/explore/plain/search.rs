@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::choices::{Choices, Dead};
+use super::flow::{Dependency, Halt, merge};
 use super::graph::{Activation, Graph};
-use super::strand::{Dependency, Halt, merge};
 use super::survey;
 use super::symbols::{Symbols, Val};
 use crate::code::{Code, Fault, Op, Step};

@@ -114,10 +114,9 @@ impl Compiler<'_> {
 
     fn included(&mut self, name: &str, scope: Scope, span: Span) -> Result<Scope> {
         let beside = if standard::is_always_ours(name) { None } else { (self.include)(&self.source, name)? };
-        let Some((key, source)) = beside
-            .map(|source| (source.name().to_owned(), source))
-            .or_else(|| standard::library(name).map(|text| (format!("<{name}>"), Source::new(standard::SOURCE, text))))
-        else {
+        let Some((key, source)) = beside.map(|source| (source.name().to_owned(), source)).or_else(|| {
+            standard::library(name).map(|text| (format!("<{name}>"), Source::new(super::OWN_SOURCE, text)))
+        }) else {
             let guess = Some(did_you_mean(name, standard::library_names())).filter(|guess| guess.starts_with("did"));
             let help = guess.unwrap_or_else(|| "put it beside the file that includes it".to_owned());
             return Err(self.error(span, format!("cannot find `{name:.100}`")).help(help));

@@ -18,6 +18,9 @@ use crate::text::{Result, Source};
 /// Finds the file that a file includes.
 pub(super) type Include<'a> = &'a dyn Fn(&Source, &str) -> Result<Option<Arc<Source>>>;
 
+/// The name of every text that is ours, and not the user's.
+const OWN_SOURCE: &str = "<library>";
+
 /// Bytes in one cat file.
 const FILE_BYTES: usize = 1 << 20;
 /// Files that one model includes.

@@ -1,14 +1,11 @@
 //! The names that every cat file may use, and the files that it may include, under herd's names for them.
 
-use super::lexer;
 use super::parser::Parser;
 use super::value::{Compiler, Primitive, Value};
+use super::{OWN_SOURCE, lexer};
 use crate::model::dag::{Base, BaseSet, Id, Op};
 use crate::program::{Kind, Mode};
 use crate::text::{Result, Source, Span};
-
-/// The name of every text that is ours.
-pub const SOURCE: &str = "<library>";
 
 enum Meaning {
     Set(BaseSet),
@@ -223,7 +220,7 @@ impl Compiler<'_> {
             Meaning::Base(base) => self.add(Op::Base(base)),
             Meaning::Primitive(primitive) => Value::Primitive(primitive),
             Cat(text) | Meaning::Around(_, text) | Meaning::Procedure(text) => {
-                let source = Source::new(SOURCE, text);
+                let source = Source::new(OWN_SOURCE, text);
                 let mut parser = Parser::new(&source, lexer::tokens(&source)?.0);
                 self.inside(&source, span, |this| match meaning {
                     Cat(_) => this.eval(&parser.expr()?, None),

@@ -158,7 +158,7 @@ impl<'a> Compiler<'a> {
         let result = self.nested(span, run);
         self.source = outer;
         result.map_err(|error| {
-            let own = |source: &Source| source.name() == super::standard::SOURCE;
+            let own = |source: &Source| source.name() == super::OWN_SOURCE;
             let hidden = error.diagnostics()[0].place.as_ref().is_some_and(|(source, _)| own(source));
             if hidden { error.placed(&self.source, span) } else { error }
         })

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::frontend::flags::Condition;
 use crate::program::{Expr, Name, Stmt};
 use crate::text::Span;
 
@@ -57,4 +58,14 @@ pub fn labels(items: &[Item]) -> BTreeMap<Name, usize> {
     let label =
         |(at, item): (usize, &Item)| if let Item::Label(name, _) = item { Some((name.clone(), at)) } else { None };
     items.iter().enumerate().filter_map(label).collect()
+}
+
+/// Predicated instructions that are skipped together.
+pub struct Run {
+    pub condition: Condition,
+    /// Its first item, and the label after its last.
+    pub start: usize,
+    pub after: Name,
+    /// What holds after the label, and is stated there only for its control dependency.
+    pub otherwise: Option<Expr>,
 }

@@ -7,8 +7,7 @@ use std::sync::Arc;
 
 use super::constant::Constants;
 use super::image::{Constant, Image};
-use super::item::{Item, UNKNOWN_FLAG};
-use super::predicate::Run;
+use super::item::{Item, Run, UNKNOWN_FLAG};
 use crate::frontend::flags::{Condition, Flag, Flags, Values};
 use crate::frontend::litmus::cursor::Cursor;
 use crate::frontend::litmus::pointers::is_test;

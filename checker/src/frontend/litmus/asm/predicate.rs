@@ -3,11 +3,11 @@
 //! In a listing, a run with one condition shares one jump. After `addeq sp, sp, #8; popeq {r11, pc}` the passes then
 //! know that the stack pointer has not moved on the path that goes on.
 
-use super::item::Item;
+use super::item::{Item, Run};
 use super::machine::{FLAGS, Machine};
 use crate::frontend::flags::Condition;
 use crate::frontend::litmus::types::negation;
-use crate::program::{Dependence, Expr, Name, StmtKind};
+use crate::program::{Dependence, StmtKind};
 use crate::text::Result;
 
 /// What a predicated instruction does. Only one that branches gives a control dependency.
@@ -16,16 +16,6 @@ pub enum Predicated {
     Computes,
     Returns,
     Branches,
-}
-
-/// Instructions that are skipped together.
-pub struct Run {
-    condition: Condition,
-    /// Its first item, and the label after its last.
-    start: usize,
-    after: Name,
-    /// What holds after the label, and is stated there only for its control dependency.
-    otherwise: Option<Expr>,
 }
 
 impl Machine<'_> {

@@ -7,6 +7,7 @@
 
 mod lexer;
 mod link;
+mod observer;
 mod results;
 mod sizes;
 mod started;
@@ -16,7 +17,7 @@ mod variables;
 use std::sync::Arc;
 
 pub use self::link::Link;
-use self::sizes::Observer;
+use self::observer::Observer;
 pub use self::variables::Types;
 use super::asm::library::{ARGUMENTS, BUS, ENDED, FUNCTIONS, STATUS};
 use super::harness;

@@ -1,21 +1,15 @@
-//! Variables that the assembly accesses at another size than the source does.
+//! Loads that are narrower than the widest access to their variable.
 //!
-//! A variable's cells have the size of its widest access. A narrower load becomes a load of a cell, since each store is
-//! one. And where the source's integers are not the cells, as with an `int64_t` that ARMv7 stores as two words, one more
-//! thread waits for the others to end, and puts the integers together.
+//! A variable's cells have the size of its widest access. Each store writes a whole cell, so a narrower load becomes a load of
+//! the cell, and a shift.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::link::Linked;
 use crate::frontend::flags::Values;
-use crate::frontend::litmus::asm::library::{barrier, plain_access};
 use crate::frontend::litmus::asm::{Exprs, Layout};
-use crate::frontend::litmus::header::Arch;
 use crate::frontend::litmus::pointers::offset;
 use crate::frontend::litmus::registers::extend;
-use crate::frontend::litmus::rename::replacements;
-use crate::frontend::litmus::types::cast;
-use crate::program::{BinaryOp, Expr, Location, Mode, Name, Names, Program, Stmt, StmtKind, Thread, Width};
+use crate::program::{BinaryOp, Expr, Name, Program, Stmt, StmtKind};
 
 pub fn widen_loads(program: &mut Program, layout: &mut Layout) {
     let (mut cells, mut resized) = (BTreeMap::<Name, u8>::new(), BTreeMap::new());
@@ -48,70 +42,5 @@ fn insert_after(block: &mut Vec<Stmt>, change: &mut impl FnMut(&mut Stmt) -> Opt
         stmt.blocks_mut().into_iter().for_each(|inner| insert_after(inner, change));
         let added = change(&mut stmt);
         block.extend([stmt].into_iter().chain(added));
-    }
-}
-
-/// Names the final values of integers in variables.
-pub struct Observer<'a> {
-    linked: &'a Linked,
-    arch: Arch,
-    taken: BTreeSet<Name>,
-    /// What the added thread does once the others have ended.
-    body: Vec<Stmt>,
-}
-
-impl<'a> Observer<'a> {
-    pub(super) fn new(linked: &'a Linked, arch: Arch) -> Observer<'a> {
-        let Names { registers, locations } = Names::of(&linked.program);
-        Observer { linked, arch, taken: registers.into_keys().chain(locations.into_keys()).collect(), body: Vec::new() }
-    }
-
-    fn fresh(&mut self, stem: &str) -> Name {
-        let stem: Name = stem.into();
-        replacements([&stem], |_| false, &mut self.taken).remove(&stem).expect("each name is replaced")
-    }
-
-    /// The cell or the register that ends with the integer of type `ty` at the byte `at` of `variable`.
-    pub fn integer(&mut self, variable: &Name, at: usize, ty: Width) -> Name {
-        let (declared, name) = (&self.linked.state.locations[variable], self.linked.renaming.location(variable));
-        let (bits, stride) = (declared.ty.width().map_or(ty.bits, |own| own.bits), declared.stride.unwrap_or(1));
-        let bytes = usize::from(bits / 8);
-        if bits == ty.bits && at.is_multiple_of(bytes) {
-            return if declared.length.is_some() { format!("{name}[{}]", at / bytes * stride).into() } else { name };
-        }
-        let (end, mut value) = ((at + usize::from(ty.bits / 8)).div_ceil(bytes), Expr::Int(0));
-        for cell in at / bytes..end.min(declared.length.unwrap_or(1)) {
-            let register = self.fresh("%part");
-            let access =
-                plain_access(self.arch, offset(Expr::Address(name.clone()), Expr::Int((cell * stride) as i64)));
-            self.body.push(StmtKind::Load { register: register.clone(), access }.into());
-            let (part, place) =
-                (extend(Expr::Register(register), bits, false), 8 * (cell * bytes) as i64 - 8 * at as i64);
-            let part = Exprs.with(if place < 0 { BinaryOp::UShr } else { BinaryOp::Shl }, part, place.abs());
-            value = Expr::binary(BinaryOp::BitOr, value, part);
-        }
-        let register = self.fresh("%final");
-        self.body.push(StmtKind::Assign { register: register.clone(), value: cast(ty, value) }.into());
-        format!("{}:{register}", self.linked.program.threads.len()).into()
-    }
-
-    /// The program, with the added thread if it needs one. By message passing, that thread reads the last store to
-    /// each cell. No access follows its events or the flags, so they forbid nothing else.
-    pub fn program(mut self) -> Program {
-        let (mut program, mut waits) = (self.linked.program.clone(), Vec::new());
-        if self.body.is_empty() {
-            return program;
-        }
-        let fence = Stmt::from(StmtKind::Fence(barrier(self.arch).unwrap_or(Mode::Mf)));
-        for thread in &mut program.threads {
-            let (flag, register) = (self.fresh("%done"), self.fresh("%seen"));
-            let access = plain_access(self.arch, Expr::Address(flag.clone()));
-            thread.body.extend([fence.clone(), StmtKind::Store { access: access.clone(), value: Expr::Int(1) }.into()]);
-            waits.push(Stmt::from(StmtKind::Load { register: register.clone(), access }));
-            waits.push(StmtKind::Assume(Expr::Register(register)).into());
-            program.init.push(Location::scalar(flag, Expr::Int(0)));
-        }
-        program.threads.push(Thread::new([waits, vec![fence], self.body].concat()));
-        program
     }
 }
