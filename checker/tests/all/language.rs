@@ -6,6 +6,8 @@ use deorder_checker::{Model, Options, Program, Source, read, run};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use crate::strategy::any_programs;
+
 pub fn wm(text: &str) -> Program {
     read(&Source::new("test.wm", text)).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
@@ -97,6 +99,11 @@ fn expressions() -> impl Strategy<Value = Expr> {
     })
 }
 
+fn of_every_kind(seed: u64) -> Program {
+    let kinds: Vec<_> = Kind::ALL.iter().flat_map(|&kind| kind.modes().iter().map(move |&mode| (kind, mode))).collect();
+    Shape { par: true, events: 12, ..Shape::new(&kinds) }.program(seed)
+}
+
 proptest! {
     #![proptest_config(seeded(1000))]
 
@@ -109,10 +116,8 @@ proptest! {
     }
 
     #[test]
-    fn programs_round_trip(seed: u64) {
-        let kinds: Vec<_> = Kind::ALL.iter().flat_map(|&kind| kind.modes().iter().map(move |&mode| (kind, mode))).collect();
-        let program = Shape { par: true, events: 12, ..Shape::new(&kinds) }.program(seed);
-        prop_assert_eq!(wm(&program.to_string()), program);
+    fn programs_round_trip(program in any_programs(of_every_kind)) {
+        prop_assert_eq!(&wm(&program.to_string()), &*program);
     }
 }
 

@@ -15,7 +15,22 @@ use proptest::test_runner::TestRunner;
 
 /// The programs that `draw` gives for random seeds.
 pub fn programs(draw: impl Fn(u64) -> Program) -> impl Strategy<Value = Drawn> {
-    Programs(draw)
+    Programs(draw, is_valid)
+}
+
+/// As [`programs`], for a property of printing or reading. It also shrinks to programs that do not read back.
+#[allow(dead_code, reason = "the tests of both libraries include this file")]
+pub fn any_programs(draw: impl Fn(u64) -> Program) -> impl Strategy<Value = Drawn> {
+    Programs(draw, compiles)
+}
+
+/// A `break` may have lost its loop, a pointer its load, or the filter its register.
+fn is_valid(program: &Program) -> bool {
+    read(&Source::new("smaller.wm", program.to_string())).is_ok_and(|again| again == *program) && compiles(program)
+}
+
+fn compiles(program: &Program) -> bool {
+    !program.threads.is_empty() && Code::compile(program, None, false).is_ok()
 }
 
 /// A program, which a failing property prints as `.wm`.
@@ -42,7 +57,8 @@ impl fmt::Debug for Drawn {
     }
 }
 
-struct Programs<F>(F);
+/// What draws a program, and which smaller ones may be tried.
+struct Programs<F>(F, fn(&Program) -> bool);
 
 impl<F> fmt::Debug for Programs<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -56,7 +72,7 @@ impl<F: Fn(u64) -> Program> Strategy for Programs<F> {
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         let failing = (self.0)(any::<u64>().new_tree(runner)?.current());
-        Ok(Shrinker { failing, candidate: None, untried: Vec::new(), is_minimal: false })
+        Ok(Shrinker { failing, candidate: None, untried: Vec::new(), is_minimal: false, admits: self.1 })
     }
 }
 
@@ -67,6 +83,7 @@ struct Shrinker {
     candidate: Option<Program>,
     untried: Vec<Program>,
     is_minimal: bool,
+    admits: fn(&Program) -> bool,
 }
 
 impl Shrinker {
@@ -88,6 +105,7 @@ impl ValueTree for Shrinker {
         if !self.is_minimal {
             self.failing = self.current().0;
             self.untried = smaller(&self.failing);
+            self.untried.retain(self.admits);
             self.try_next();
         }
         !self.is_minimal
@@ -103,7 +121,7 @@ impl ValueTree for Shrinker {
     }
 }
 
-/// The valid programs that are one step smaller. Those that lose a thread come last, and so are tried first.
+/// The programs that are one step smaller. Those that lose a thread come last, and so are tried first.
 fn smaller(program: &Program) -> Vec<Program> {
     let mut all = Vec::new();
     for (index, thread) in program.threads.iter().enumerate() {
@@ -116,11 +134,6 @@ fn smaller(program: &Program) -> Vec<Program> {
         all.push(program.clone());
         all.last_mut().unwrap().threads.remove(index);
     }
-    // A `break` may have lost its loop, a pointer its load, or the filter its register.
-    all.retain(|own| {
-        read(&Source::new("smaller.wm", own.to_string())).is_ok_and(|again| again == *own)
-            && Code::compile(own, None, false).is_ok()
-    });
     all
 }
 

@@ -2,11 +2,11 @@ use deorder_checker::execution::{Execution, Violation};
 use deorder_checker::explain::{Forbidden, why_forbidden};
 use deorder_checker::explore::compile;
 use deorder_checker::generate::Shape;
-use deorder_checker::model::{BUILTINS, Relation, Semantics};
+use deorder_checker::model::{BUILTINS, Builtin, Relation, Semantics};
 use deorder_checker::{Model, Options};
 use proptest::prelude::*;
 
-use super::{builtin, cat, explore};
+use super::{builtin, cat, explore, with_programs};
 use crate::language::{seeded, wm};
 
 fn why(program: &str, model: &Model) -> Forbidden {
@@ -83,21 +83,25 @@ fn is_edge(execution: &Execution, relation: &str, from: usize, to: usize) -> boo
     }
 }
 
+fn with_cycles() -> Vec<&'static str> {
+    let has_cycles =
+        |known: &&Builtin| matches!(known.semantics, Semantics::Native(_)) || known.name.starts_with(['a', 'p', 'i']);
+    BUILTINS.iter().filter(has_cycles).map(|known| known.name).collect()
+}
+
 proptest! {
-    #![proptest_config(seeded(25))]
+    #![proptest_config(seeded(250))]
 
     #[test]
-    fn a_cycle_is_closed_and_made_of_the_execution_s_edges(seed: u64) {
-        for known in BUILTINS.iter().filter(|known| matches!(known.semantics, Semantics::Native(_)) || known.name.starts_with(['a', 'p', 'i'])) {
-            let model = known.model();
-            let program = Shape { events: 6, ..Shape::new(model.kinds()) }.program(seed);
-            let allowed = explore(&program, &model);
-            let forbidden = why_forbidden(&allowed.code, &model, &Options::default(), &|row| !allowed.exploration.rows.contains(row));
-            if let Forbidden::Violates { execution, violation: Violation { cycle, .. }, .. } = forbidden {
-                prop_assert!(!model.judge(&execution).consistent && !cycle.is_empty());
-                for (edge, next) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
-                    prop_assert!(edge.to == next.from && is_edge(&execution, &edge.relation, edge.from, edge.to), "{}\n{program}\n{cycle:?}", known.name);
-                }
+    fn a_cycle_is_closed_and_made_of_the_execution_s_edges(
+        (model, program) in with_programs(with_cycles(), |shape| Shape { events: 6, ..shape }),
+    ) {
+        let allowed = explore(&program, &model);
+        let forbidden = why_forbidden(&allowed.code, &model, &Options::default(), &|row| !allowed.exploration.rows.contains(row));
+        if let Forbidden::Violates { execution, violation: Violation { cycle, .. }, .. } = forbidden {
+            prop_assert!(!model.judge(&execution).consistent && !cycle.is_empty());
+            for (edge, next) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
+                prop_assert!(edge.to == next.from && is_edge(&execution, &edge.relation, edge.from, edge.to), "{cycle:?}");
             }
         }
     }

@@ -2,9 +2,11 @@ use deorder_checker::frontend::rust::write;
 use deorder_checker::generate::Shape;
 use deorder_checker::program::{BinaryOp, StmtKind, UpdateOp, walk_mut};
 use deorder_checker::{Model, Program};
+use proptest::prelude::*;
 
 use super::{behaviours, outcomes, rust};
-use crate::language::wm;
+use crate::language::{seeded, wm};
+use crate::strategy::programs;
 
 #[track_caller]
 fn round_trip(program: &Program) {
@@ -14,20 +16,26 @@ fn round_trip(program: &Program) {
     assert_eq!(outcomes(&read), outcomes(program), "{program}{text}");
 }
 
-#[test]
-fn random_programs_keep_their_outcomes() {
-    let model = Model::builtin("rc11ex86").unwrap();
-    let mut kinds = model.kinds().to_vec();
+/// A program that Rust can express, which has no `assume`.
+fn in_rust(seed: u64) -> Program {
+    let mut kinds = Model::builtin("rc11ex86").unwrap().kinds().to_vec();
     kinds.retain(|(_, mode)| mode.is_asm() || ["na", "rlx", "acq", "rel", "acqrel", "sc"].contains(&mode.name()));
-    for seed in 0..150 {
-        let mut program = Shape::new(&kinds).program(seed);
-        for thread in &mut program.threads {
-            walk_mut(&mut thread.body, &mut |stmt| {
-                if matches!(stmt.kind, StmtKind::Assume(_)) {
-                    stmt.kind = StmtKind::Skip;
-                }
-            });
-        }
+    let mut program = Shape::new(&kinds).program(seed);
+    for thread in &mut program.threads {
+        walk_mut(&mut thread.body, &mut |stmt| {
+            if matches!(stmt.kind, StmtKind::Assume(_)) {
+                stmt.kind = StmtKind::Skip;
+            }
+        });
+    }
+    program
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn random_programs_keep_their_outcomes(program in programs(in_rust)) {
         round_trip(&program);
     }
 }

@@ -3,11 +3,13 @@
 //! A function is a row of stretches, with a synchronization after each. Every plain access is to a global
 //! of its own, and every loaded value is passed on. The row may be inside a branch or a loop.
 
-use fastrand::Rng;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 use super::check;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Step {
     Store {
         global: usize,
@@ -65,28 +67,38 @@ fn module(steps: &[Step], shape: usize) -> String {
     text + &format!(" {end}\ndone:\n ret void\n}}\n")
 }
 
-#[test]
-fn no_mutant_is_proved() {
-    for seed in 0..60 {
-        let (mut random, mut steps) = (Rng::with_seed(seed), Vec::new());
-        for _ in 0..random.usize(2..5) {
-            for _ in 0..random.usize(1..4) {
-                let global = steps.len();
-                steps.push(if random.bool() { Step::Store { global, bits: 32 } } else { Step::Load { global } });
-            }
-            steps.push(SYNCS[random.usize(..SYNCS.len())].0);
+/// A row of stretches, and the same with the accesses of each stretch shuffled.
+fn rows() -> impl Strategy<Value = [Vec<Step>; 2]> {
+    // Each access says whether it is a store, and has a key by which it is sorted.
+    let stretch = (vec(any::<(bool, u8)>(), 1..4), 0..SYNCS.len());
+    vec(stretch, 2..5).prop_map(|stretches| {
+        let (mut steps, mut shuffled) = (Vec::new(), Vec::new());
+        for (accesses, sync) in stretches {
+            let access = |((stores, key), global)| {
+                (key, if stores { Step::Store { global, bits: 32 } } else { Step::Load { global } })
+            };
+            let mut keyed: Vec<(u8, Step)> = accesses.into_iter().zip(steps.len()..).map(access).collect();
+            steps.extend(keyed.iter().map(|own| own.1).chain([SYNCS[sync].0]));
+            keyed.sort_by_key(|own| own.0);
+            shuffled.extend(keyed.iter().map(|own| own.1).chain([SYNCS[sync].0]));
         }
-        let shape = random.usize(..3);
+        [steps, shuffled]
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn no_mutant_is_proved([steps, shuffled] in rows(), shape in 0..3_usize) {
         let source = module(&steps, shape);
-        let mut shuffled = steps.clone();
-        shuffled.split_mut(|step| matches!(step, Step::Sync(..))).for_each(|stretch| random.shuffle(stretch));
-        assert!(check(&source, &module(&shuffled, shape), "f").is_ok(), "seed {seed}: a stretch may be reordered");
+        assert!(check(&source, &module(&shuffled, shape), "f").is_ok(), "a stretch may be reordered");
         for (index, &step) in steps.iter().enumerate() {
             let mutate = |change: &dyn Fn(&mut Vec<Step>)| {
                 let mut mutant = steps.clone();
                 change(&mut mutant);
                 let target = module(&mutant, shape);
-                assert!(check(&source, &target, "f").is_err(), "seed {seed}: proved\n{source}\n{target}");
+                assert!(check(&source, &target, "f").is_err(), "proved\n{source}\n{target}");
             };
             mutate(&|steps| steps.insert(index, Step::Store { global: 31, bits: 32 }));
             match step {
