@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::proof::Proofs;
 use super::{Cost, Freedom, Log, Means, Sandbox, Step};
+use crate::rewrite::Rewrite;
 
 /// Rewrite number `place` of rule number `rule`.
 #[derive(Clone, Copy)]
@@ -42,20 +43,26 @@ pub(super) fn cheapest(
             let path =
                 astar(&graph, root, |node| node == goal, |_| 1_usize, |_| 0).map(|(_, path)| path).unwrap_or_default();
             let edges: Vec<EdgeIndex> = path.windows(2).filter_map(|pair| graph.find_edge(pair[0], pair[1])).collect();
-            let steps = replay(sandbox, start, means, proofs, edges.iter().map(|&edge| graph[edge]));
+            let (mut steps, rewrites) = replay(sandbox, start, means, edges.iter().map(|&edge| graph[edge]));
             if steps.last().is_some_and(|last| !(sandbox.writable)(&last.program)) {
                 continue 'goals;
             }
-            for (index, step) in steps.iter().enumerate() {
+            for (index, rewrite) in rewrites.iter().enumerate() {
                 let before = index.checked_sub(1).map_or(start, |before| &steps[before].program);
-                let verdict =
-                    if is_explorable { sandbox.check(before, &step.program)?.verdict } else { Verdict::Inconclusive };
+                let is_proved = proofs.holds(means.rules[graph[edges[index]].rule], before, rewrite);
+                let verdict = if is_explorable {
+                    sandbox.check(before, &steps[index].program)?.verdict
+                } else {
+                    Verdict::Inconclusive
+                };
                 if let Some(stop) = sandbox.options.budget.spent() {
                     log.stop = Some(stop);
                     return Ok(Vec::new());
                 }
-                if verdict == Verdict::Unsound || verdict == Verdict::Inconclusive && !step.is_proved {
-                    log.rejected.push((step.clone(), verdict));
+                steps[index].is_proved = is_proved;
+                let is_accepted = verdict == Verdict::Sound || (verdict == Verdict::Inconclusive && is_proved);
+                if !is_accepted {
+                    log.rejected.push((steps.swap_remove(index), verdict));
                     graph.remove_edge(edges[index]);
                     continue 'chains;
                 }
@@ -108,27 +115,27 @@ fn needing_unsafe(program: &Program) -> usize {
     count
 }
 
-/// Makes the applications again. Equal programs share a node, but only these have this chain's spans.
+/// Makes the applications again. Equal programs share a node, but only these have this chain's spans. No step is proved yet.
 fn replay(
     sandbox: &Sandbox<'_>,
     start: &Program,
     means: Means<'_>,
-    proofs: &mut Proofs<'_>,
     chain: impl Iterator<Item = Application>,
-) -> Vec<Step> {
-    let mut steps: Vec<Step> = Vec::new();
+) -> (Vec<Step>, Vec<Rewrite>) {
+    let (mut steps, mut rewrites): (Vec<Step>, Vec<Rewrite>) = Default::default();
     for Application { rule, place } in chain {
         let (before, rule) = (steps.last().map_or(start, |step| &step.program), means.rules[rule]);
         let rewrite = rule.places(before, sandbox.model).rewrites.swap_remove(place);
         let (program, span): (Program, Span) = (rewrite.apply(before), rewrite.span);
         steps.push(Step {
             rule: Some(rule.name().to_owned()),
-            is_proved: proofs.holds(rule, before, &rewrite),
+            is_proved: false,
             description: rewrite.description(),
             span,
             cost: sandbox.costs.of(&program),
             program,
         });
+        rewrites.push(rewrite);
     }
-    steps
+    (steps, rewrites)
 }
