@@ -25,12 +25,15 @@ pub fn cause(example: &Pair, [unsound, sound]: [&Model; 2], options: &Options) -
     let against = |program: &Program, model: &Model| check(program, model, &target, unsound, options).ok();
     let (own, other) = (unsound.name(), sound.name());
     let lacks_it = |refinement: &Refinement| refinement.verdict == Verdict::Unsound;
-    let source_there = against(&source, sound);
-    let (refinement, ending) = match &source_there {
-        None => (against(&source, unsound)?, format!("the source, in a context that {other} does not have")),
-        Some(there) if there.vacuous => (against(&source, unsound)?, format!("the source, which races under {other}")),
-        Some(there) if !lacks_it(there) => (against(&source, unsound)?, format!("the source, and {other} does not")),
-        Some(_) => (against(&target, sound).filter(lacks_it)?, format!("the target too, and {own} does not")),
+    let source_allows = match against(&source, sound) {
+        None => Some(format!("the source, in a context that {other} does not have")),
+        Some(there) if there.vacuous => Some(format!("the source, which races under {other}")),
+        Some(there) if !lacks_it(&there) => Some(format!("the source, and {other} does not")),
+        Some(_) => None,
+    };
+    let (refinement, ending) = match source_allows {
+        Some(ending) => (against(&source, unsound)?, ending),
+        None => (against(&target, sound).filter(lacks_it)?, format!("the target too, and {own} does not")),
     };
     let model = &refinement.models.0;
     let (axiom, deed) = match (&refinement.reason, refinement.why_forbidden(options)) {

@@ -21,20 +21,20 @@ use rustc_hash::FxHashMap;
 
 use super::concrete::Context;
 use super::confirm::{Case, Trial};
-use super::fragment::shape::Shape;
 use super::fragment::{Pair, Problems};
 use super::layout::{Cost, Layout, Level, SMALL};
 use super::setting::Setting;
+use super::shape::Shape;
 use super::simplify::simplify;
-use super::solver::CONSTRUCTED;
-use super::sweep::{Member, Report, Sweep, Wanted};
+use super::solver::{CONSTRUCTED, Wanted};
+use super::sweep::{Member, Report, Sweep};
 use super::{Contexts, Counterexample, Coverage, Finding, Values, proof, steer, templates};
 use crate::prove::Walk;
 
 /// The most statements of a target whose runs are sure to be few.
 const SHORT: usize = 4;
 
-/// So many pairs share the contexts of middling cost well enough that these come before the prover.
+/// With so many pairs, the contexts of middling cost are cheaper than the prover, since the pairs share that work.
 const MANY: usize = 64;
 
 /// One pair, and how its search stands.
@@ -97,7 +97,8 @@ fn sweep(setting: &Setting<'_>, jobs: &mut [&mut Job<'_>], level: Level, wanted:
     let mut reports: Vec<Report> = tasks.par_iter().with_max_len(1).flat_map_iter(run).collect();
     if !groups.is_empty() {
         let problems: usize = groups.iter().map(Vec::len).sum();
-        log::debug!("contexts of {level}: {problems} problems of {} shapes, {} reports", groups.len(), reports.len());
+        let refuted = reports.iter().filter(|report| matches!(report.trial, Trial::Confirmed(..))).count();
+        log::debug!("contexts of {level}: tried on {problems} runs of the target, {refuted} counterexamples");
     }
     reports.sort_by_key(|report| (report.member, report.layout));
     for Report { member: (index, problem), trial, .. } in reports {
@@ -116,7 +117,8 @@ impl<'a> Job<'a> {
         }
         let mut job = Job { pair, problems: Problems::default(), proof: None, found: None, stop: None };
         // Code that computes or is long may have very many runs, so there even the cheap contexts wait for the prover.
-        if job.pair.uses.computes || programs[1].threads[0].body.len() > SHORT {
+        let is_long = programs[1].threads[0].body.len() > SHORT;
+        if job.pair.uses.computes || is_long {
             job.ask_prover(setting);
         }
         if !job.is_proved() {
@@ -142,7 +144,8 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// These contexts are no part of what a verdict covers, so one that cannot be decided is passed over.
+    /// Tries the contexts that make the walk at which the proof failed. They are no part of what a verdict covers, so one that
+    /// cannot be decided is passed over.
     fn follow_walk(&mut self, setting: &Setting<'_>) {
         let Some(walk) = self.proof.as_ref().and_then(|proof| proof.as_ref().err()?.walk()) else { return };
         let ([source, target], budget) = (self.pair.programs, &setting.search.options.budget);
@@ -172,7 +175,8 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// A race is what a reader expects of code with non-atomic accesses, and only between two threads.
+    /// Whether `example` is a race that would puzzle a reader: one within a thread, or in fragments without a non-atomic access.
+    /// A new outcome is then looked for instead.
     fn is_surprising(&self, example: &Counterexample) -> bool {
         let mut has_plain_access = false;
         for program in self.pair.programs {
@@ -231,7 +235,8 @@ impl<'a> Job<'a> {
     fn coverage(&self, setting: &Setting<'_>) -> Coverage {
         let (Job { pair, problems, .. }, bounds) = (self, setting.search.bounds);
         let may_be_fed = setting.search.tracks_dependencies() && !pair.inputs.is_empty();
-        let contexts = match problems.open.is_empty() && !problems.bounded && !may_be_fed {
+        let source_has_every_run = problems.open.is_empty() && !problems.bounded;
+        let contexts = match source_has_every_run && !may_be_fed {
             true => Contexts::Needless,
             false if setting.unrestricted => Contexts::Unrestricted(bounds),
             false => Contexts::Rings { bounds, in_cycles: setting.multi_execution.then_some(CONSTRUCTED) },

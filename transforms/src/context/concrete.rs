@@ -3,8 +3,8 @@
 use deorder_checker::program::{Kind, Mode, Stmt, UpdateOp, Width};
 
 use super::executions::Execution;
-use super::fragment::shape::{UNREAD, Valuation};
 use super::layout::{Dependency, Item, Layout};
+use super::shape::{UNREAD, Valuation};
 
 /// A statement of a context.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,6 +92,7 @@ impl Context {
         valuation: &Valuation,
         unread: &dyn Fn(usize, &[i64], bool) -> i64,
     ) -> Context {
+        assert_eq!(modes.len(), layout.items.len(), "each event of the context has a mode");
         let nodes = execution.graph.iter().enumerate();
         let locations = nodes.clone().take_while(|(_, node)| node.thread.is_none()).count();
         let own = |lists: &[Vec<i64>], location: usize| lists.get(location).cloned().unwrap_or_default();

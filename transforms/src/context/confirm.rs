@@ -10,13 +10,13 @@ use deorder_checker::{Verdict, check};
 
 use super::concrete::{Action, Context, Ending, smallest};
 use super::executions::Execution;
-use super::fragment::escape::{Leak, location_of};
-use super::fragment::shape::{Problem, UNREAD, Valuation};
-use super::fragment::trace::End;
+use super::fragment::escape::location_of;
 use super::fragment::{Pair, Problems};
 use super::layout::{Item, Layout};
 use super::setting::Setting;
+use super::shape::{Leak, Problem, UNREAD, Valuation};
 use super::solver::Extreme;
+use super::trace::End;
 use super::{Condition, Counterexample};
 
 /// The most events of a context that is given a second ring.
@@ -68,7 +68,7 @@ impl Case<'_> {
         if context.actions.iter().all(|action| self.private_needs(action).next().is_none()) {
             return self.check_as(&context.clone(), context);
         }
-        // The pointer may have to come with synchronization, or the source races, or without, or that hides the fault.
+        // Both are tried: without synchronization on the pointer the source may race, and with it the bug may be hidden.
         let mut trial = Trial::Excluded;
         for extreme in [Extreme::Strongest, Extreme::Weakest] {
             if let Some(entitled) =
@@ -158,6 +158,7 @@ impl Case<'_> {
         let (mut tried, mut verdict) = (Vec::new(), None);
         for values in [Values::Small, Values::Far, Values::Hostile, Values::Safe] {
             let context = self.context(layout, execution, modes, values);
+            // Safe values help only where a fault has kept the others from being checked.
             let needless = matches!(values, Values::Safe) && !matches!(verdict, Some(Trial::Unknown(_)));
             if needless || tried.contains(&context) {
                 continue;
@@ -172,6 +173,7 @@ impl Case<'_> {
         verdict.unwrap_or(Trial::Cleared)
     }
 
+    /// Checks `context`, and if that shows nothing, the same with guards or with more events.
     fn variants(&self, mut context: Context, execution: &Execution) -> Trial {
         let mut trial = self.check(context.clone());
         if matches!(trial, Trial::Vacuous | Trial::Unknown(_)) && context.guarded() != context {

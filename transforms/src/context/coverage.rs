@@ -146,7 +146,7 @@ impl fmt::Display for Coverage {
                     Contexts::Programs { count, bounds } => {
                         write!(
                             f,
-                            "the {count} barely forbidden or small programs of {bounds}{under} that it applies to"
+                            "the {count} barely forbidden or small programs that it applies to, of {bounds}{under}"
                         )
                     }
                 }

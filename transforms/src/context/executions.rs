@@ -8,15 +8,12 @@
 use deorder_checker::bits::word::{members, set_of};
 use deorder_checker::program::Kind;
 
-use super::fragment::shape::{OTHER, Run, Shape, Token, UNREAD};
-use super::fragment::trace::{End, Origin};
 use super::graph::Node;
-use super::layout::{Dependency, Layout, Port, first_late_access, next_access};
+use super::layout::{Dependency, KINDS, Layout, MOST_ITEMS, Port, first_late_access, next_access};
+use super::shape::{OTHER, Run, Shape, Token, UNREAD};
+use super::trace::{End, Origin};
 
-/// The most events in a context. The judge's slots are that of the initial writes, one for each kind
-/// of each event of a context, and then those of the fragments.
-pub const MOST_ITEMS: usize = 12;
-pub const KINDS: [Kind; 4] = [Kind::Read, Kind::Write, Kind::Update, Kind::Fence];
+/// The judge's slots are that of the initial writes, one for each kind of each event of a context, and then those of the fragments.
 const FRAGMENT_SLOTS: usize = 1 + MOST_ITEMS * KINDS.len();
 
 pub fn item_slot(index: usize, kind: Kind) -> usize {
@@ -165,7 +162,8 @@ impl<'a> Executions<'a> {
         let mut read: Vec<(usize, u64)> = Vec::new();
         for &(node, source, ..) in choice.iter().filter(|entry| entry.0 >= start) {
             if let Some(Origin::Outside(write)) = self.shape.origins[node - start] {
-                if read.iter().any(|&(known, at)| (known == write) != (at == source)) {
+                let disagrees = |&(known, at): &(usize, u64)| (known == write) != (at == source);
+                if read.iter().any(disagrees) {
                     return false;
                 }
                 read.push((write, source));
@@ -197,7 +195,9 @@ impl<'a> Executions<'a> {
                 let observed =
                     self.shape.end == End::Done && self.shape.locations.get(location).is_none_or(|at| at.shared);
                 let mut others: Vec<Token> = vec![OTHER];
-                if run.steps.iter().any(|step| step.node.location == Some(location) && step.read == Some(OTHER)) {
+                let reads_unread_write =
+                    run.steps.iter().any(|step| step.node.location == Some(location) && step.read == Some(OTHER));
+                if reads_unread_write {
                     others =
                         members(writes).map(|write| target.values[write]).filter(|&value| value >= UNREAD).collect();
                 }
@@ -278,7 +278,8 @@ impl Orders<'_> {
             let mut readers = 0u64;
             loop {
                 let now = placed | own | readers;
-                if members(readers).all(|load| after[load] & self.here & !now == 0) {
+                let is_coherent = members(readers).all(|load| after[load] & self.here & !now == 0);
+                if is_coherent {
                     self.choice.push((
                         write,
                         u64::from(reads) << source,
@@ -286,7 +287,8 @@ impl Orders<'_> {
                         self.execution.values[write],
                     ));
                     self.choice.extend(members(readers).map(|load| (load, own, 0, OTHER)));
-                    if now == self.here && self.demands.last & own != 0 {
+                    let (is_complete, may_be_last) = (now == self.here, self.demands.last & own != 0);
+                    if is_complete && may_be_last {
                         self.found.push(self.choice.clone());
                     }
                     members(self.writes & !now).for_each(|next| self.place(next, own, now));

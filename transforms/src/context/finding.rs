@@ -69,11 +69,15 @@ impl Finding {
         self.verdict == Verdict::Sound && self.coverage.is_proof()
     }
 
+    /// Whether it is proved or refuted, so that no further search can change it.
+    pub(super) fn is_decided(&self) -> bool {
+        self.is_proved() || self.verdict == Verdict::Unsound
+    }
+
     /// The same finding, with `step` as the reason that it has no proof. A proved or refuted one stays as it is.
     #[must_use]
     pub fn left_open(self, step: impl ToString) -> Finding {
-        let decided = self.is_proved() || self.verdict == Verdict::Unsound;
-        if decided { self } else { Finding { open: Some(step.to_string()), ..self } }
+        if self.is_decided() { self } else { Finding { open: Some(step.to_string()), ..self } }
     }
 
     /// What is left of it for a user who accepts only proofs: sound within bounds becomes inconclusive.

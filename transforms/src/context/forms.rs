@@ -89,12 +89,19 @@ impl Forms {
                 result.walk(|stmt| skeleton.push((discriminant(&stmt.kind), stmt.event())));
             }
             let is_new = seen.insert((form.kind, form.mode, matches!(form.syntax, Syntax::Cas { .. }), skeleton));
-            let is_in_rings = matches!(form.syntax, Syntax::Plain | Syntax::Fetch(UpdateOp::Xchg, None));
-            is_new && !(is_in_rings && form.value.is_none() && !form.unobserved)
+            let is_plain = matches!(form.syntax, Syntax::Plain | Syntax::Fetch(UpdateOp::Xchg, None));
+            let is_in_rings_already = is_plain && form.value.is_none() && !form.unobserved;
+            is_new && !is_in_rings_already
         });
-        let all: Vec<_> = all.into_par_iter().map(|form| (form, form.solved(setting, transform))).collect();
-        // A store may order less with one value than with another.
-        for (form, solved) in all.iter().filter(|(form, _)| form.kind == Kind::Write && form.branches(transform)) {
+        let study = |form: Form| match form.fragments(transform) {
+            Some(programs) => ((form, values_to_try(&programs, setting)), has_branch(&programs[1])),
+            None => ((form, Vec::new()), false),
+        };
+        let (all, branches): (Vec<_>, Vec<bool>) = all.into_par_iter().map(study).unzip();
+        // A store that becomes a branch may order less with one value than with another.
+        for ((form, solved), _) in
+            all.iter().zip(branches).filter(|((form, _), branches)| form.kind == Kind::Write && *branches)
+        {
             for own in solved.iter().map(|&(_, operand)| Form { value: Some(operand), ..*form }) {
                 distinct.extend((!distinct.contains(&own)).then_some(own));
             }
@@ -183,23 +190,6 @@ impl Form {
         Some([source, target])
     }
 
-    fn branches(&self, transform: &Transform<'_>) -> bool {
-        let has_branch = |[_, target]: [Program; 2]| target.threads[0].body.iter().any(|own| !own.blocks().is_empty());
-        self.fragments(transform).is_some_and(has_branch)
-    }
-
-    /// Old values and operands for each path of what the form becomes, and some with which the two differ.
-    fn solved(&self, setting: &Setting<'_>, transform: &Transform<'_>) -> Vec<(i64, i64)> {
-        let Some(programs) = self.fragments(transform) else { return Vec::new() };
-        let Ok(pair) = Pair::new(programs.each_ref(), setting) else { return Vec::new() };
-        let operand = pair.inputs.iter().position(|name| &**name == OPERAND);
-        let values =
-            |seed: Seed| (seed.reads.first().map_or(0, |read| read.1), operand.map_or(0, |at| seed.inputs[at]));
-        let mut solved: Vec<(i64, i64)> = pair.seeds(setting).into_iter().map(values).collect();
-        solved.extend(pair.uses.constants().flat_map(|constant| [(constant, 7), (0, constant)]));
-        solved
-    }
-
     fn alone(&self, solved: &[(i64, i64)]) -> Vec<Context> {
         let item = Item::new(0, false, self.kind, Some(0));
         let operands =
@@ -223,7 +213,8 @@ impl Form {
         let is_here = |action: &Action| action.item.location == Some(location);
         let stores = context.actions.iter().filter(|action| is_here(action) && action.item.kind != Kind::Read);
         let mut others: Vec<i64> = stores.map(|action| action.written).chain([context.initials[location]]).collect();
-        others.retain(|&value| !(reads && value == plain.read || writes && value == plain.written));
+        let is_own = |value: i64| (reads && value == plain.read) || (writes && value == plain.written);
+        others.retain(|&value| !is_own(value));
         let olds = [plain.read].into_iter().chain(self.expected()).chain([12]);
         let choices = olds.flat_map(|old| [plain.written, 10, 21].map(|operand| self.action(plain.item, old, operand)));
         let clashes = |action: &Action| {
@@ -243,4 +234,18 @@ impl Form {
         (context.initials[location], context.actions[index]) = (renamed(context.initials[location]), action);
         Some(context)
     }
+}
+
+fn has_branch(fragment: &Program) -> bool {
+    fragment.threads[0].body.iter().any(|stmt| !stmt.blocks().is_empty())
+}
+
+/// Old values and operands for each path of what a form becomes, and some with which that differs from the form.
+fn values_to_try(programs: &[Program; 2], setting: &Setting<'_>) -> Vec<(i64, i64)> {
+    let Ok(pair) = Pair::new(programs.each_ref(), setting) else { return Vec::new() };
+    let operand = pair.inputs.iter().position(|name| &**name == OPERAND);
+    let values = |seed: Seed| (seed.reads.first().map_or(0, |read| read.1), operand.map_or(0, |at| seed.inputs[at]));
+    let mut solved: Vec<(i64, i64)> = pair.seeds(setting).into_iter().map(values).collect();
+    solved.extend(pair.uses.constants().flat_map(|constant| [(constant, 7), (0, constant)]));
+    solved
 }

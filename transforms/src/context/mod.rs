@@ -4,6 +4,7 @@
 //! leaves their modes open:
 //!
 //! 1. `fragment` runs the target with the values that matter, and pairs each run with the source's. Here there is one.
+//!    `shape` forgets the values that do not matter.
 //! 2. `layout` lists the contexts of the class. One has a second thread that reads `f` and then `d`.
 //! 3. `executions` gives each its `rf` and `mo`. In one, that thread reads `f` as 1 and `d` as 0.
 //! 4. `solver` asks the model, through `symbolic`, for all the modes under which the target's execution is consistent and the
@@ -13,6 +14,19 @@
 //!
 //! `batch` and `sweep` drive these steps for fragments, and `whole` uses them to choose whole programs. `steer` and
 //! `templates` add contexts from outside the class.
+//!
+//! The modules share these words:
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | run | What one fragment does by itself, given its inputs and the values that it reads |
+//! | problem | One run of the target, with the runs of the source that could stand in for it. A context solves it by telling them apart |
+//! | shape | A problem without its modes and values. Problems of one shape are searched together |
+//! | room | How many events the bound leaves to a context, beside those of the fragment |
+//! | ring | A context whose threads form one cycle with the fragment's thread, as in the usual litmus tests |
+//! | irregularity | One way in which a ring differs from two accesses in each thread, such as a third access or a dependency |
+//! | layout | A context without its modes and values |
+//! | suspect | An execution and modes for which the axioms find no match in the source. It is a counterexample once `check` agrees |
 
 mod batch;
 mod concrete;
@@ -29,6 +43,7 @@ mod layout;
 mod proof;
 mod racy_loads;
 mod setting;
+mod shape;
 mod shrink;
 mod simplify;
 mod solver;
@@ -36,6 +51,7 @@ mod steer;
 mod sweep;
 mod symbolic;
 mod templates;
+mod trace;
 mod whole;
 mod write;
 
@@ -51,6 +67,10 @@ use setting::Setting;
 pub use shrink::shrink;
 
 use crate::prove::Walk;
+
+/// The two sides, as indices into a pair of programs, models or runners.
+const SOURCE: usize = 0;
+const TARGET: usize = 1;
 
 /// The size of the contexts to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -117,11 +137,7 @@ impl Search<'_> {
         (setting.proves, setting.unrestricted) = (method == Method::ProofsAndRings, method == Method::Unrestricted);
         let mut findings = batch::search(&setting, pairs);
         if self.tracks_dependencies() && !setting.unrestricted {
-            let is_open = |&index: &usize| {
-                findings[index]
-                    .as_ref()
-                    .is_ok_and(|finding| !finding.is_proved() && finding.verdict != Verdict::Unsound)
-            };
+            let is_open = |&index: &usize| findings[index].as_ref().is_ok_and(|finding| !finding.is_decided());
             let with_loads =
                 |index: usize| feed::pairs(pairs[index], &setting).into_iter().map(move |fed| (index, fed));
             let fed: Vec<(usize, [Program; 2])> = (0..pairs.len()).filter(is_open).flat_map(with_loads).collect();

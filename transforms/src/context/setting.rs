@@ -9,9 +9,8 @@ use deorder_checker::program::{Kind, Mode};
 use deorder_checker::text::{Error, Result};
 use rustc_hash::FxHashSet;
 
-use super::executions::{KINDS, MOST_ITEMS};
-use super::fragment::shape::Shape;
-use super::layout::{Class, Dependency};
+use super::layout::{Class, Dependency, KINDS, MOST_ITEMS};
+use super::shape::Shape;
 use super::symbolic::Labels;
 use super::{Condition, Contexts, Coverage, Search, Values};
 use crate::prove::Prover;

@@ -4,11 +4,10 @@
 //! up at its location. `[x]rlx := 7; a := [y]acq` with a=3, and `[z]rel := 1; a := [w]sc` with a=0, then have one shape: write
 //! token 0 to location 0, and read token 0 from location 1. Their modes are kept beside the shape, so that one search does both.
 
-use deorder_checker::program::Mode;
+use deorder_checker::program::{Mode, Name};
 
-use super::escape::Leak;
+use super::graph::Node;
 use super::trace::{End, Origin, Trace};
-use crate::context::graph::Node;
 
 /// Stands for a value at one location. Equal tokens are equal values.
 pub type Token = u8;
@@ -71,6 +70,16 @@ pub struct Focus {
     pub covered: usize,
 }
 
+/// The way in which one run hands out a pointer.
+#[derive(Clone, Debug)]
+pub struct Leak {
+    /// The private location.
+    pub name: Name,
+    pub pointer: i64,
+    /// The cell that the pointer is stored in. Without one, it is an output.
+    pub cell: Option<usize>,
+}
+
 /// Values that give a problem its shape.
 #[derive(Clone, Debug, Default)]
 pub struct Valuation {
@@ -93,7 +102,7 @@ pub struct Problem {
     pub cells: Vec<usize>,
     /// Any one would do. They differ in which values are 0, so that a counterexample can start from zeros.
     pub valuations: Vec<Valuation>,
-    /// Cells whose unread writes must have a certain value, or the source would have more runs than the shape lists.
+    /// The value that unread writes must have at some cells. With another, the source would have more runs than the shape lists.
     pub hostile: Vec<(usize, i64)>,
 }
 
@@ -109,6 +118,7 @@ pub struct Abstraction<'a> {
 impl Abstraction<'_> {
     /// `initials` gives a value to some cells that the target does not read.
     pub fn problem(mut self, target: &Trace, initials: &[(usize, i64)], sources: &[Trace], room: usize) -> Problem {
+        debug_assert!(self.problem.modes.is_empty(), "the target's modes come first");
         self.problem.shape.target = self.run(target, true);
         for &(cell, value) in &target.outside {
             let location = self.location(cell);

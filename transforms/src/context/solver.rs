@@ -6,21 +6,21 @@
 //! target races is a suspect too, and one under which the source races is none.
 
 use deorder_checker::program::Mode;
+use deorder_checker::verdict::Reason;
 
-use super::Condition;
-use super::executions::{Execution, Executions, KINDS, MOST_ITEMS, fragment_slot, item_slot};
-use super::fragment::shape::Shape;
-use super::fragment::trace::End;
+use super::executions::{Execution, Executions, fragment_slot, item_slot};
 use super::graph::{Node, is_cyclic};
-use super::layout::{Layout, Level};
+use super::layout::{KINDS, Layout, Level, MOST_ITEMS};
 use super::setting::Setting;
-use super::sweep::Wanted;
+use super::shape::Shape;
 use super::symbolic::{Judge, Set, Sets, Slot};
+use super::trace::End;
+use super::{Condition, SOURCE, TARGET};
 
 /// The most events of a context, with at most one irregularity, in which a model that constructs its executions is asked
 /// about a cycle in po ∪ rf.
 pub const CONSTRUCTED: usize = 4;
-/// The most room with which every layout is searched for races.
+/// While contexts have at most so many events, every layout is searched for races.
 const CHEAP: usize = 4;
 /// The bits of an assignment that say an event's mode.
 const BITS: u32 = 5;
@@ -30,6 +30,20 @@ const BITS: u32 = 5;
 pub enum Extreme {
     Weakest,
     Strongest,
+}
+
+/// Which counterexamples will do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Any,
+    /// Only a new outcome, in a context without non-atomic accesses.
+    Outcome,
+}
+
+impl Wanted {
+    pub fn accepts(self, reason: Option<&Reason>) -> bool {
+        self == Wanted::Any || matches!(reason, Some(Reason::NewOutcome { .. }))
+    }
 }
 
 pub struct Solver<'a> {
@@ -131,7 +145,7 @@ impl<'a> Solver<'a> {
         among
     }
 
-    /// Those of the assignments `among` under which `graph` is consistent in the source's model (side 0) or the target's.
+    /// Those of the assignments `among` under which `graph` is consistent in the model of one side.
     pub fn consistent(&mut self, side: usize, graph: &[Node], among: Set) -> Set {
         self.judges[side].load(graph, &self.slots, &mut self.sets);
         self.judges[side].consistent(among, &mut self.sets)
@@ -142,6 +156,7 @@ impl<'a> Solver<'a> {
         self.judges[side].racy(among, &mut self.sets)
     }
 
+    /// Those of the assignments `among` under which `target` may be a counterexample.
     pub fn suspects(
         &mut self,
         shape: &Shape,
@@ -158,13 +173,14 @@ impl<'a> Solver<'a> {
         let shows_as_outcome =
             self.setting.one_model && layout.closed && shape.room > CHEAP && shape.source_has_same_accesses();
         let mut racing = Set::NONE;
-        if (!shows_as_outcome || wanted == Wanted::Outcome) && self.setting.races {
-            let consistent = self.consistent(1, &target.graph, among);
-            racing = self.racy(1, consistent);
+        let needs_races = self.setting.races && (wanted == Wanted::Outcome || !shows_as_outcome);
+        if needs_races {
+            let consistent = self.consistent(TARGET, &target.graph, among);
+            racing = self.racy(TARGET, consistent);
         }
         let (mut unmatched, mut cyclic) = (among, Set::NONE);
         executions.of_source(target, &mut |source| {
-            let matched = self.consistent(0, &source.graph, unmatched);
+            let matched = self.consistent(SOURCE, &source.graph, unmatched);
             if asks_model && is_cyclic(&source.graph) {
                 cyclic = self.sets.or(cyclic, matched);
             } else {
@@ -173,18 +189,19 @@ impl<'a> Solver<'a> {
             unmatched != Set::NONE
         });
         if unmatched != Set::NONE {
-            unmatched = self.consistent(1, &target.graph, unmatched);
+            unmatched = self.consistent(TARGET, &target.graph, unmatched);
         }
         let mut suspects = match wanted {
             Wanted::Any => self.sets.or(unmatched, racing),
             Wanted::Outcome => self.sets.minus(unmatched, racing),
         };
         if suspects != Set::NONE && self.setting.races && shape.end != End::Fault {
-            // The source is undefined if a match races. It is taken to be if all its runs race in this graph, consistent or not.
+            // A source that races is undefined, so those modes are no suspects. That is so if a consistent match races. It is
+            // also assumed if every match races, even an inconsistent one.
             let (mut always, mut runs) = (suspects, 0);
             executions.of_source(target, &mut |source| {
-                let consistent = self.consistent(0, &source.graph, suspects);
-                let racy = self.racy(0, suspects);
+                let consistent = self.consistent(SOURCE, &source.graph, suspects);
+                let racy = self.racy(SOURCE, suspects);
                 let undefined = self.sets.and(consistent, racy);
                 (suspects, always, runs) =
                     (self.sets.minus(suspects, undefined), self.sets.and(always, racy), runs + 1);
@@ -196,7 +213,7 @@ impl<'a> Solver<'a> {
         Suspects { unmatched: self.sets.minus(suspects, cyclic), doubtful: self.sets.and(suspects, cyclic) }
     }
 
-    /// The modes of the context in an assignment of `among` past which there is none, if it has any.
+    /// The context's modes in a weakest or a strongest assignment of `among`, unless that is empty.
     pub fn extreme(&mut self, layout: &Layout, mut among: Set, extreme: Extreme) -> Option<Vec<Mode>> {
         let mut modes = Vec::new();
         for (index, item) in layout.items.iter().enumerate() {
@@ -209,7 +226,7 @@ impl<'a> Solver<'a> {
         (among != Set::NONE).then_some(modes)
     }
 
-    /// The assignments in which each of the context's modes passes the test, which is also given its one of `modes`.
+    /// The assignments in which `test(mode, modes[i])` holds for the mode of each event `i` of the context.
     pub fn compared(&mut self, layout: &Layout, modes: &[Mode], test: impl Fn(Mode, Mode) -> bool) -> Set {
         layout.items.iter().enumerate().rev().fold(Set::ALL, |all, (index, item)| {
             let own = self.when(item_slot(index, item.kind), |mode| test(mode, modes[index]));

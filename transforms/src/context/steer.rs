@@ -15,10 +15,9 @@ use deorder_checker::program::{Kind, Mode};
 
 use super::concrete::{Action, Context, Operation};
 use super::confirm::Case;
-use super::executions::MOST_ITEMS;
-use super::fragment::shape::Shape;
-use super::layout::{Item, Layout, Link, Port};
+use super::layout::{Item, Layout, Link, MOST_ITEMS, Port};
 use super::setting::Setting;
+use super::shape::Shape;
 use crate::prove::{Com, Direction, Edge, Edges, Place, Visit, Walk};
 
 /// So many of a pair's problems are tried with a walk.

@@ -4,14 +4,14 @@
 //! solver gives all modes, of the context and of the fragment, under which it may be a counterexample. Each problem then
 //! takes the strongest of its own to plain `check`.
 
-use deorder_checker::verdict::Reason;
+use deorder_checker::program::Mode;
 
 use super::confirm::{Case, Trial};
 use super::executions::{Execution, Executions};
-use super::fragment::shape::Shape;
 use super::layout::{Layout, Level};
 use super::setting::Setting;
-use super::solver::{Extreme, Solver};
+use super::shape::Shape;
+use super::solver::{Extreme, Solver, Wanted};
 use super::symbolic::Set;
 
 /// A problem, by the index of its pair and its own index there.
@@ -22,20 +22,6 @@ pub struct Report {
     pub member: Member,
     pub layout: usize,
     pub trial: Trial,
-}
-
-/// Which counterexamples will do.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Wanted {
-    Any,
-    /// Only a new outcome, in a context without non-atomic accesses.
-    Outcome,
-}
-
-impl Wanted {
-    pub fn accepts(self, reason: Option<&Reason>) -> bool {
-        self == Wanted::Any || matches!(reason, Some(Reason::NewOutcome { .. }))
-    }
 }
 
 /// A search of one level's layouts for the members of one shape.
@@ -57,6 +43,7 @@ pub struct Sweep<'a> {
 impl<'a> Sweep<'a> {
     pub fn new(setting: &'a Setting<'a>, cases: Vec<(Member, Case<'a>)>, wanted: Wanted) -> Sweep<'a> {
         let (shape, solver) = (&cases[0].1.problem.shape, Sweep::solver(setting, &cases));
+        debug_assert!(cases.iter().all(|(_, case)| case.problem.shape == *shape), "a sweep has one shape");
         let (refuted, undecided) = (vec![false; cases.len()], vec![false; cases.len()]);
         let mut sweep =
             Sweep { shape, cases, wanted, refuted, undecided, solver, setting, open: Set::NONE, reports: Vec::new() };
@@ -135,6 +122,7 @@ impl<'a> Sweep<'a> {
         false
     }
 
+    /// Asks the solver about one execution, and takes the suspects of each member to plain `check`.
     fn examine(&mut self, layout: &Layout, level: Level, number: usize, execution: &Execution, admitted: Set) {
         let among = self.solver.sets.and(self.open, admitted);
         if among == Set::NONE {
@@ -152,10 +140,10 @@ impl<'a> Sweep<'a> {
                 self.solver.extreme(layout, left, Extreme::Strongest).filter(|_| !self.refuted[index])
             {
                 let trial = case.confirm(layout, execution, &modes);
-                let just_this = matches!(trial, Trial::Excluded);
-                let covered = self
-                    .solver
-                    .compared(layout, &modes, |mode, tried| mode == tried || !just_this && mode.at_most(tried));
+                // Weaker modes may meet a condition that these break.
+                let covers_weaker = !matches!(trial, Trial::Excluded);
+                let is_covered = |mode: Mode, tried: Mode| mode == tried || (covers_weaker && mode.at_most(tried));
+                let covered = self.solver.compared(layout, &modes, is_covered);
                 left = self.solver.sets.minus(left, covered);
                 self.report(index, number, trial);
             }

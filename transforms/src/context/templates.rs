@@ -12,8 +12,8 @@ use deorder_checker::program::{Access, Expr, Kind, Mode, Name, Names, Stmt, Stmt
 
 use super::concrete::{Action, Context, smallest};
 use super::confirm::Case;
-use super::fragment::shape::Valuation;
 use super::layout::Item;
+use super::shape::Valuation;
 
 /// So many of a pair's problems give their values to the templates.
 pub const MOST_PROBLEMS: usize = 4;

@@ -3,7 +3,7 @@
 use deorder_checker::code::Fault;
 use deorder_checker::program::Mode;
 
-use crate::context::graph::Node;
+use super::graph::Node;
 
 /// Where a read gets its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,4 +64,9 @@ pub trait Environment {
     fn inputs(&self, index: usize) -> Vec<i64>;
     /// The values that a write from outside may bring to `cell`, after all that `trace` has seen.
     fn writes(&self, trace: &Trace, cell: usize) -> Vec<i64>;
+}
+
+/// Raises each count of `most` to at least that of `visits`.
+pub fn raise(most: &mut [u8], visits: &[u8]) {
+    most.iter_mut().zip(visits).for_each(|(most, &visits)| *most = visits.max(*most));
 }

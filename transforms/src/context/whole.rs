@@ -21,14 +21,14 @@ use rustc_hash::FxHashSet;
 use super::concrete::{Action, Context, smallest};
 use super::executions::{Execution, Executions};
 use super::forms::Forms;
-use super::fragment::shape::{Run, Shape, Valuation};
 use super::graph::without;
 use super::layout::{Item, Layout, Level, SMALL};
 use super::setting::Setting;
+use super::shape::{Run, Shape, Valuation};
 use super::simplify::simplify;
 use super::solver::{Extreme, Solver};
 use super::symbolic::Set;
-use super::{Contexts, Counterexample, Finding, Transform, Values, steer};
+use super::{Contexts, Counterexample, Finding, SOURCE, Transform, Values, steer};
 use crate::prove::Walk;
 
 /// The most events and irregularities, taken together, of a ring that is tried with other modes too.
@@ -75,9 +75,10 @@ pub fn search(
     for (index, &level) in levels.iter().enumerate() {
         let mut layouts = Vec::new();
         setting.class(&whole.shape, true).layouts(level, &mut |layout| {
-            layouts.extend(
-                Some(layout).filter(|layout| !layout.items.is_empty() && seen.insert(canonical(layout))).cloned(),
-            );
+            if !layout.items.is_empty() && seen.insert(canonical(layout)) {
+                layouts.push(layout.clone());
+            }
+            // The clock is looked at only now and then.
             layouts.len() % 1024 != 1023 || budget.spent().is_none()
         });
         log::debug!("whole programs: {} layouts of {level}", layouts.len());
@@ -132,31 +133,42 @@ fn canonical(layout: &Layout) -> Vec<Item> {
 }
 
 impl Whole<'_> {
-    /// Checks each result of the transformation, up to the first that is unsound. A change of model can break a program by
-    /// itself. If the transformation would not apply there, or would join its threads, it gets a thread of one store to work on.
+    /// Checks each result of the transformation, up to the first that is unsound.
+    ///
+    /// A change of model can break a program by itself. So under two models, a program that the transformation does not apply
+    /// to, or whose threads it merges, is first tried with one more thread of one store, for the transformation to work on.
     fn check(&self, context: &Context, unknown: &mut dyn FnMut(Stop)) -> Result<Option<Counterexample>> {
-        let (search, source) = (&self.setting.search, context.program(None, 0));
-        let is_spoilt = || (self.transform)(&source).iter().all(|target| target.threads.len() < source.threads.len());
-        let store = self.setting.ordinary_modes(Kind::Write).next();
-        if let Some(mode) = store.filter(|_| !search.source_model.is(search.target_model) && is_spoilt()) {
+        let (search, source) = (&self.setting.search, context.program(None, SOURCE));
+        let Some(targets) = self.targets(&source) else { return Ok(None) };
+        let keeps_threads = targets.iter().any(|target| target.threads.len() >= source.threads.len());
+        let needs_padding = !search.source_model.is(search.target_model) && !keeps_threads;
+        if let Some(mode) = self.setting.ordinary_modes(Kind::Write).next().filter(|_| needs_padding) {
             let mut padded = context.clone();
             let item = Item::new(context.threads(), false, Kind::Write, padded.new_location());
             padded.actions.push(Action::new(item, mode, 1));
-            if let Some(example) = self.check_program(padded.program(None, 0), unknown)? {
+            let padded = padded.program(None, SOURCE);
+            let targets = self.targets(&padded).unwrap_or_default();
+            if let Some(example) = self.first_unsound(padded, targets, unknown)? {
                 return Ok(Some(example));
             }
         }
-        self.check_program(source, unknown)
+        self.first_unsound(source, targets, unknown)
     }
 
-    fn check_program(&self, source: Program, unknown: &mut dyn FnMut(Stop)) -> Result<Option<Counterexample>> {
+    /// The results of the transformation, unless `source` breaks a condition or the budget is spent.
+    fn targets(&self, source: &Program) -> Option<Vec<Program>> {
         let search = &self.setting.search;
-        if !search.conditions.iter().all(|condition| condition.holds(&source))
-            || search.options.budget.spent().is_some()
-        {
-            return Ok(None);
-        }
-        let targets: Vec<Program> = (self.transform)(&source);
+        let meets_conditions = search.conditions.iter().all(|condition| condition.holds(source));
+        (meets_conditions && search.options.budget.spent().is_none()).then(|| (self.transform)(source))
+    }
+
+    fn first_unsound(
+        &self,
+        source: Program,
+        targets: Vec<Program>,
+        unknown: &mut dyn FnMut(Stop),
+    ) -> Result<Option<Counterexample>> {
+        let search = &self.setting.search;
         self.applied.fetch_add(usize::from(!targets.is_empty()), Relaxed);
         for target in targets {
             let refinement =
@@ -164,15 +176,15 @@ impl Whole<'_> {
             if refinement.verdict == Verdict::Unsound {
                 return Ok(Some(Counterexample { source, target, refinement }));
             }
-            refinement
-                .stop
-                .filter(|_| refinement.source_race.is_none())
-                .into_iter()
-                .for_each(|(_, stop)| unknown(stop));
+            // A racy source allows anything, so it does not matter that its check stopped early.
+            if let (Some((_, stop)), None) = (refinement.stop, refinement.source_race) {
+                unknown(stop);
+            }
         }
         Ok(None)
     }
 
+    /// The programs of one layout: each execution with the weakest modes that forbid it, and in a small ring, their variations.
     fn contexts(&self, layout: &Layout, level: Level, solver: &mut Solver<'_>) -> Vec<Context> {
         let (executions, mut contexts, mut seen) =
             (Executions::new(&self.shape, layout, self.setting.coherent), Vec::new(), FxHashSet::default());
@@ -214,18 +226,19 @@ impl Whole<'_> {
         solver: &mut Solver<'_>,
     ) -> Vec<Vec<Mode>> {
         let (graph, small) = (&execution.graph, layout.items.len() <= SMALL && layout.links.is_empty());
-        let allowed = if small { Set::NONE } else { solver.consistent(0, graph, admitted) };
+        let allowed = if small { Set::NONE } else { solver.consistent(SOURCE, graph, admitted) };
         let mut forbidden = solver.sets.minus(admitted, allowed);
         if !small {
-            let racy = solver.racy(0, forbidden);
+            let racy = solver.racy(SOURCE, forbidden);
             forbidden = solver.sets.minus(forbidden, racy);
         }
+        // `tight` keeps the modes under which dropping any one inner event would allow the execution.
         let (first, mut tight) = (graph.len() - layout.items.len(), forbidden);
         for index in 0..layout.items.len() {
             let is_read = graph.iter().any(|node| node.rf >> (first + index) & 1 == 1);
             let is_inner = !layout.is_linked(index) && !is_read;
             if !small && is_inner && tight != Set::NONE {
-                tight = solver.consistent(0, &without(graph, first + index), tight);
+                tight = solver.consistent(SOURCE, &without(graph, first + index), tight);
             }
         }
         let (mut found, atomic) = (Vec::new(), solver.atomic(layout));
@@ -234,8 +247,9 @@ impl Whole<'_> {
             while solver.sets.and(left, tight) != Set::NONE
                 && let Some(modes) = solver.extreme(layout, left, Extreme::Weakest)
             {
-                let stronger =
-                    solver.compared(layout, &modes, |mode, least| !small && least.at_most(mode) || mode == least);
+                // A small program is tried in all its modes. In a ring, stronger modes are not barely forbidden.
+                let is_covered = |mode: Mode, least: Mode| mode == least || (!small && least.at_most(mode));
+                let stronger = solver.compared(layout, &modes, is_covered);
                 left = solver.sets.minus(left, stronger);
                 let own = solver.compared(layout, &modes, |mode, least| mode == least);
                 found.extend(Some(modes).filter(|_| solver.sets.and(own, tight) != Set::NONE));

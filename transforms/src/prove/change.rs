@@ -89,6 +89,7 @@ impl Change {
             .all(|block| *block == Block::in_order(block.events.clone()))
     }
 
+    /// Tries three arguments in turn: a chain of windows, a race that the source must have, and a chain of swaps.
     pub(super) fn prove(&self, steps: &Steps<'_>) -> Result<Proof, Open> {
         if self.whole.is_excluded_by(steps.conditions) {
             return Ok(Proof::default());
@@ -115,7 +116,8 @@ impl Change {
         })
     }
 
-    /// Swaps two neighbours. With `alone`, that must also be sound by itself where values could come out of thin air.
+    /// Proves the swap of two neighbours. With `alone`, the axioms on thin air are proved for this swap too, and not left to
+    /// the whole change.
     fn swap(&self, steps: &Steps<'_>, first: Item, second: Item, alone: bool) -> Result<Proof, Open> {
         let event = |index: usize| self.whole.source.events[index];
         let windows: Vec<Window> = match (first, second) {
@@ -144,8 +146,12 @@ impl Change {
     /// If the target has just the source's events, in straight code, the source's items in the target's order.
     fn permutation(&self) -> Option<Vec<Item>> {
         let Window { source, target, images, private } = &self.whole;
-        let is_several = source.events.len() + self.gaps.len() > 2 || !self.gaps.is_empty();
-        if self.shape != Shape::Straight || !is_several || *private != 0 || source.events.len() != target.events.len() {
+        debug_assert_eq!(images.len(), source.events.len(), "each event of the source has an entry");
+        // Two events alone are one swap, which has been tried as a window.
+        let is_several = source.events.len() > 2 || !self.gaps.is_empty();
+        let may_be_permutation =
+            self.shape == Shape::Straight && *private == 0 && source.events.len() == target.events.len();
+        if !(is_several && may_be_permutation) {
             return None;
         }
         let mut order: Vec<Item> = Vec::new();
@@ -239,12 +245,9 @@ impl Chain<'_> {
         }
         let is_narrow = (to.0 - from.0).max(to.1 - from.1) <= NARROW;
         let whole_step = if is_narrow { chain.step(from, to)? } else { None };
-        // Two events that are all there is have no other chain worth the search.
-        let searched = if whole_step.is_some() || ends.0.max(ends.1) <= 2 && before + after == 0 {
-            whole_step
-        } else {
-            chain.rest((0, 0))?
-        };
+        // A change of just two events cannot be cut into smaller steps.
+        let is_indivisible = ends.0.max(ends.1) <= 2 && before + after == 0;
+        let searched = if whole_step.is_some() || is_indivisible { whole_step } else { chain.rest((0, 0))? };
         searched.ok_or_else(|| {
             chain
                 .open

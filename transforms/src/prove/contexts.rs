@@ -2,9 +2,9 @@
 
 use deorder_checker::program::Mode;
 
-use super::axioms::Theory;
+use super::axioms::{Theory, communications};
 use super::label::Label;
-use super::walks::schema::{Block, Class, Event, Link, Location, com_links, communications, po_links};
+use super::walks::schema::{Block, Class, Event, Link, Location, com_links, po_links};
 use crate::context::Condition;
 
 /// The [`Condition`]s that a proof may rely on. Each only takes letters away.

@@ -19,6 +19,19 @@
 //! | `thin_air` | Cycles in `po \| rf` |
 //!
 //! docs/proofs.md gives the argument, with each assumption.
+//!
+//! The modules share these words:
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | label | An event's kind and mode |
+//! | image | The access of the target that does the work of an access of the source. Those with one image form a *group* |
+//! | window | A few neighbouring events of the source, and what replaces them. Proving one is a *step* |
+//! | block | The events of a window on one side, or one event of the context |
+//! | schema | A finite graph with a path for every walk in every execution around a window |
+//! | class, letter, word | A vertex of a schema, an edge, and a path |
+//! | run, gap | The statements that a rule's `$S` stands for, and their events |
+//! | virtual event | One that a side does not make here, and that the proof adds: it is made later, or in another round of a loop |
 
 mod axioms;
 mod change;

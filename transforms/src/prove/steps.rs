@@ -1,4 +1,7 @@
 //! Proves single steps under one model, and remembers them.
+//!
+//! A step is one [`Window`], such as `W.rlx; R.rlx` to `R.rlx; W.rlx`. Its locations are renumbered first, so the same swap in
+//! another rule or at another location is looked up and not proved again.
 
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -75,8 +78,8 @@ impl Steps<'_> {
         Ok(Proof::of_step(replaces, reasons.collect()))
     }
 
-    /// Proves a window whose target is one access that always races, as all of a fragment. No event is then added to complete
-    /// the target's execution, so every event that has a successor in `po | rf` comes before the first race.
+    /// Proves a whole fragment whose target is one access that conflicts with every store, such as a non-atomic load. The proof
+    /// may then look at the target's execution only up to its first race, since no event has to be added to complete it.
     pub fn window_without_races(&self, window: &Window) -> Option<Proof> {
         let (automata, [only]) = (self.up_to_first_race?, window.target.events.as_slice()) else { return None };
         let theory = &automata.theory;
@@ -123,9 +126,9 @@ impl Steps<'_> {
     pub fn keeps_conditions(&self, window: &Window) -> Result<(), Open> {
         let keeps = window.target.events.iter().all(|own| {
             let mut beside = window.source.events.iter().filter(|other| other.location.may_equal(own.location));
-            let is_free = !own.label.is_access() || !self.conditions.no_mixed_sc;
+            let may_have_any_mode = !own.label.is_access() || !self.conditions.no_mixed_sc;
             self.conditions.admit(own.label)
-                && (is_free || beside.any(|other| self.conditions.may_share(own.label, other.label)))
+                && (may_have_any_mode || beside.any(|other| self.conditions.may_share(own.label, other.label)))
         });
         if keeps { Ok(()) } else { Err(Open::BreaksConditions) }
     }

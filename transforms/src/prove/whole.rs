@@ -1,12 +1,15 @@
 //! Transformations of whole programs. They have no fragment, so their schemas have classes of location and of thread.
+//!
+//! For register promotion, each access is either to the promoted location or elsewhere, and the target has none of the first kind.
+//! For sequentialization, each event is in the first thread, the second or another, and the target has more `po` edges.
 
 use deorder_checker::explore::Budget;
 use deorder_checker::program::Kind;
 
-use super::axioms::{Com, Direction, Edge};
+use super::axioms::{Com, Direction, Edge, communications};
 use super::contexts::{Conditions, add_kept, is_sc, kept_links};
 use super::label::Label;
-use super::walks::schema::{Block, Class, Event, Link, Location, Order, Schema, communications, implied};
+use super::walks::schema::{Block, Class, Event, Link, Location, Order, Schema, implied};
 use super::walks::{Automata, Duties};
 use super::window::Window;
 use super::{Open, Proof};

@@ -5,11 +5,9 @@
 //! Other threads read only its last store. For `[x] := 1; [x] := 2; a := [x]` and the target `[x] := 2`, all three are one
 //! group: nothing reads the 1, and `a` is 2.
 
-use super::axioms::{Com, Direction, Edge, Edges, Theory};
+use super::axioms::{Com, Direction, Edge, Edges, Theory, communications};
 use super::contexts::{Conditions, add_kept, kept_links};
-use super::walks::schema::{
-    Block, Class, Event, Letter, Link, Location, Order, Schema, com_links, communications, implied, po_links,
-};
+use super::walks::schema::{Block, Class, Event, Letter, Link, Location, Order, Schema, com_links, implied, po_links};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Window {

@@ -1,4 +1,7 @@
 //! From a survey to a condition, and to the instances that lie just outside each part of it.
+//!
+//! Say the proved bindings are those with `$p <= $o`. Without that part, `$o = rlx, $p = acq` would be admitted, and it has no proof.
+//! That is an [`Edge`] of the condition, and a counterexample to it shows that the part is needed.
 
 use std::collections::BTreeMap;
 
@@ -62,7 +65,7 @@ impl Describer<'_> {
         }
     }
 
-    /// The condition for the answers of this rank: one on the other variables, and the bans.
+    /// The condition for each point's answer number `rank`: a test of the bindings, and the bans that the answer needs.
     fn way(&mut self, rank: usize) -> Formula {
         let survey = self.survey;
         let admitted = survey.those(|standing| standing.answers().len() > rank);
@@ -75,6 +78,7 @@ impl Describer<'_> {
         }
         let needing = |ban: usize| survey.those(|standing| standing.answers().get(rank).is_some_and(|own| own[ban]));
         let needs: Vec<Set> = (0..survey.bans.len()).map(needing).collect();
+        // Bans that the same points need share one part of the condition. Those that the most points need come first.
         let mut by_need: BTreeMap<(usize, &Set), Vec<usize>> = BTreeMap::new();
         for (ban, points) in needs.iter().enumerate().filter(|(_, points)| !points.is_clear()) {
             by_need.entry((admitted.count_ones(..) - points.count_ones(..), points)).or_default().push(ban);
@@ -149,8 +153,8 @@ impl Describer<'_> {
 /// Few limits that keep out all of `banned` and none of `kept`.
 fn on_events(banned: &[Event], kept: &[Event]) -> Vec<Limit> {
     let (outside, inside) = (groups(banned, kept), groups(kept, banned));
-    let is_whole = !banned.is_empty() && !inside.is_empty() && inside.len() < outside.len();
-    if is_whole { vec![Limit::Only(inside)] } else { outside.into_iter().map(Limit::Without).collect() }
+    let only_is_shorter = !banned.is_empty() && !inside.is_empty() && inside.len() < outside.len();
+    if only_is_shorter { vec![Limit::Only(inside)] } else { outside.into_iter().map(Limit::Without).collect() }
 }
 
 /// Few groups that hold all of `wanted` and none of `unwanted`.

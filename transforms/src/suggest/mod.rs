@@ -10,6 +10,9 @@
 //!
 //! A requirement shuts out programs and may let in instances, so neither rule is weaker than the other. Each set of
 //! requirements that lets in more therefore gets a rule of its own.
+//!
+//! A *binding* gives each variable of the rule a value, and is one *point* of a *space*. A *run* is what a `$S` stands for, and a *ban*
+//! is one limit on a run, such as "no acquire load". An *answer* is a set of bans under which a point is proved.
 
 mod atoms;
 mod describe;

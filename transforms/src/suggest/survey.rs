@@ -95,11 +95,12 @@ impl<'a> Survey<'a> {
                 (!instances.is_empty()).then(|| instances.iter().all(|instance| plan.prove(instance).is_ok()))
             };
             survey.standing(point, &|bans| {
-                known.iter().any(|known| known.is_subset(bans))
-                    || (stronger.iter().find_map(|plan| proves_under(plan, bans)) != Some(false)
-                        && proves_under(plan, bans) == Some(true))
+                let is_proved_already = known.iter().any(|known| known.is_subset(bans));
+                let fails_under_stronger = || stronger.iter().find_map(|plan| proves_under(plan, bans)) == Some(false);
+                is_proved_already || (!fails_under_stronger() && proves_under(plan, bans) == Some(true))
             })
         };
+        debug_assert!(weaker.iter().all(|own| own.standings.len() == space.points.len()), "the surveys have one space");
         survey.standings = space.points.par_iter().with_max_len(1).enumerate().map(standing).collect();
         survey
     }
@@ -133,6 +134,7 @@ impl<'a> Survey<'a> {
         bans & &set_of(&self.bans, |other| other.run != *run || !is_alike(other))
     }
 
+    /// Starts from every ban, and lifts as many as `proves` allows.
     fn standing(&self, point: &Point, proves: &(dyn Fn(&Set) -> bool + Sync)) -> Standing {
         let lift = |bans: Set, numbers: &[usize]| {
             numbers.iter().fold(bans, |bans, &number| {
@@ -173,13 +175,13 @@ impl<'a> Survey<'a> {
         self.those(|standing| matches!(standing, Standing::Open))
     }
 
-    /// The bans that the requirements make idle.
+    /// The bans on events that the requirements rule out anyway.
     pub fn idle_bans(&self) -> Set {
         let possible = self.space.case().map_or(Vec::new(), |case| runs::events(case.range, self.plan.search()));
         set_of(&self.bans, |ban| ban.event().is_some_and(|event| !possible.contains(&event)))
     }
 
-    /// Each point with an answer that no survey of `weaker` has, or betters.
+    /// Each point with an answer that no survey of `weaker` reaches with the same bans or fewer.
     pub fn gains(&self, weaker: &[&Survey<'_>]) -> Vec<(usize, &Set)> {
         let idle = self.idle_bans();
         let answers = self

@@ -184,7 +184,8 @@ impl<'s, 'a> Search<'s, 'a> {
         })
     }
 
-    /// Adds the events of `path` after `parent`, its reads justified in any way. Its last event is the innermost pending one, if any.
+    /// Adds the events of `path` after `parent`, and tries every justification of its reads. `path` lists the last event first.
+    /// That one is the innermost pending event, if there is any.
     fn run(
         &mut self,
         state: &State,
@@ -227,7 +228,8 @@ impl<'s, 'a> Search<'s, 'a> {
         )
     }
 
-    /// Justifiers the read that ends `reader`, after `parent`, each visible write whose trace is `wanted`: first those that are there, then new ones.
+    /// Tries each visible write whose trace is `wanted` as the justification of a read: first those that the structure has,
+    /// then new ones. The read ends the trace `reader`, and comes after the event `parent`.
     fn justify(
         &mut self,
         state: &State,
@@ -306,7 +308,7 @@ impl<'s, 'a> Search<'s, 'a> {
         for &later in id.into_iter().flat_map(|id| justifiers.extensions(trace, id)) {
             let Some(state) = self.spend(state) else { continue };
             let path: Vec<Trace> = traces.prefixes(later).take_while(|&prefix| prefix != trace).collect();
-            // The equal write need not be visible, and nothing that waits depends on it.
+            // The new write only has to exist. So it need not be visible itself, and no pending event depends on it.
             let apart = Context { pending: None, invisible: context.invisible | 1 << event, ..context };
             self.run(&state, Some(event), &path, apart, &mut |this, state, equal| {
                 if usize::from(equal) < known { Ok(()) } else { equate(this, state, equal) }

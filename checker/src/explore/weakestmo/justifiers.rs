@@ -39,7 +39,7 @@ pub struct Justifiers {
 #[derive(Default)]
 struct Past {
     support: Support,
-    /// Those of them that are at or before, in `co`, a write that the event's branch has read.
+    /// The part of the support that the event's branch has moved past in `co`, by reading that write or a later one.
     passed: Support,
 }
 
@@ -76,10 +76,9 @@ impl Justifiers {
         let mut saturation = Saturation::default();
         (0..grower.traces.code.threads)
             .for_each(|thread| saturation.add(&grower.traces, thread as Trace, Some(Rc::default())));
-        let mut sizes = None;
-        while sizes.replace((saturation.branches.len(), saturation.offered.len()))
-            != Some((saturation.branches.len(), saturation.offered.len()))
-        {
+        let (size, mut size_before) = (|own: &Saturation| (own.branches.len(), own.offered.len()), None);
+        while size_before != Some(size(&saturation)) {
+            size_before = Some(size(&saturation));
             let mut next = 0;
             while next < saturation.branches.len() {
                 saturation.expand(grower, next)?;
@@ -152,6 +151,7 @@ impl Saturation {
         self.branches.push(Branch { trace, past, served: None, offered: false });
     }
 
+    /// Extends a branch by one event. A read is given each write that has been offered since the last time.
     fn expand(&mut self, grower: &mut Grower<'_>, branch: usize) -> Result<(), Halt> {
         let (trace, served) = (self.branches[branch].trace, self.branches[branch].served.replace(self.offered.len()));
         let node = grower.traces.node(trace);
@@ -197,6 +197,7 @@ impl Saturation {
         Ok(())
     }
 
+    /// Offers the write that ends a branch to the other threads' reads, if it may be visible.
     fn offer(&mut self, traces: &Traces<'_>, branch: usize) {
         let Branch { trace, past: Some(ref past), offered: false, .. } = self.branches[branch] else { return };
         let Past { support, passed } = &**past;

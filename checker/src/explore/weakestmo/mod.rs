@@ -13,6 +13,11 @@
 //!    stores to `y` are equal writes. The first justifies the load of `y`, and the second is in the execution.
 //!
 //! With `y := a` in the place of `y := 1`, step 1 finds only zeros, so 1 cannot come out of thin air.
+//!
+//! The paper's words are used throughout. A read is *justified* (`jf`) from the write that gave it its value when it was added.
+//! Events of one thread that `po` does not order are in *conflict*, and a *branch* is a path through them. *Equal* writes (`ew`) are
+//! conflicting writes of one value to one location. Two words are ours: a *trace* is the labels along one branch, and an event's
+//! *support* is the writes that it depends on through other threads.
 
 mod construct;
 mod justifiers;
@@ -116,12 +121,12 @@ fn parts(grower: &Grower<'_>, findings: &Findings<'_>, graph: &Graph) -> Vec<Gra
     let mut sets: Vec<Set> = Vec::new();
     for (index, event) in graph.events.iter().enumerate() {
         sets.extend(traces.node(event.trace()).fault.map(|_| prefix(index)));
-        let conflicts = |&other: &usize| {
+        let may_race = |&other: &usize| {
             let other = &graph.events[other];
             other.shares_cell(event) && other.thread != event.thread && !(other.atomic && event.atomic)
         };
         sets.extend(
-            (0..index).filter(conflicts).filter(|_| findings.seeks_race()).map(|other| prefix(index) | prefix(other)),
+            (0..index).filter(may_race).filter(|_| findings.seeks_race()).map(|other| prefix(index) | prefix(other)),
         );
     }
     sets.retain(|&set| set != graph.all());

@@ -9,7 +9,7 @@
 //! dropped. Two stores of 1 on conflicting branches have no such constraint, and can be made equal.
 
 use crate::bits::word::{has, members, set_of};
-use crate::explore::growth::graph::{Event, INITIAL, Sequences, Set};
+use crate::explore::growth::graph::{CAPACITY, Event, INITIAL, Sequences, Set};
 use crate::explore::growth::relations::synchronized;
 use crate::explore::growth::traces::{Trace, Traces, WriteId};
 
@@ -61,7 +61,8 @@ impl Structure {
         self.select(|other| other.event.thread == thread && other.parent == parent)
     }
 
-    /// A write that keeps `event` from being visible: it is in conflict, `event` depends on it, and no equal write is `po`-related.
+    /// A write that keeps `event` from being visible (Definition 5): one of its own thread that it depends on, and that has no
+    /// equal write before or after `event` in `po`.
     pub fn hidden_by(&self, event: usize) -> Option<usize> {
         let (vertex, related) = (&self.vertices[event], self.related(event));
         let own = |&write: &usize| self.vertices[write].event.thread == vertex.event.thread;
@@ -76,6 +77,7 @@ impl Structure {
         if let Some(known) = members(siblings).find(|&sibling| self.vertices[sibling].event == event) {
             return Some(known);
         }
+        debug_assert!(index < CAPACITY, "a set of events is one word");
         let po = self.branch(parent);
         let sw =
             synchronized(&event, po, Sequences::Rc11, |other| (self.vertices[other].event, self.vertices[other].po));
@@ -134,7 +136,7 @@ impl Structure {
         self.order(Some(one), Some(other), false) && self.order(Some(other), Some(one), false)
     }
 
-    /// Puts one write before another in `co`, or unless `strictly` at most makes them equal. `None`
+    /// Demands that `first` come before `second` in `co`. Without `strictly`, the two may also be equal. `None`
     /// is the initial write. Returns whether the structure is still consistent.
     pub fn order(&mut self, first: Option<usize>, second: Option<usize>, strictly: bool) -> bool {
         let (Some(first), Some(second)) = (first, second) else {
@@ -146,7 +148,8 @@ impl Structure {
         !has(lower, second) || self.may_be_equal(self.class(first))
     }
 
-    /// Whether `writes` can be a class of `ew`: alike, in conflict, and no releases.
+    /// Whether `writes` can be a class of `ew`. They must write the same, be in conflict, and be no releases. And no two reads
+    /// in immediate conflict may be justified from them.
     fn may_be_equal(&self, writes: Set) -> bool {
         let alike = members(writes).all(|index| {
             let (vertex, others) = (&self.vertices[index], writes & !(1 << index));

@@ -24,7 +24,7 @@ pub struct Pending<'n> {
     pub trace: Trace,
     /// The part of its branch that is there.
     pub branch: Set,
-    /// The read that it is to justify, if `hb` leads to that from no event of its own thread.
+    /// The read that it is to justify, unless an event of its own thread already happens before that read.
     pub reader: Option<Trace>,
     /// The event that was pending before it, and waits for it.
     pub outer: Option<&'n Pending<'n>>,
@@ -77,8 +77,11 @@ impl<'s, 'a> Visibility<'s, 'a> {
         })
     }
 
-    /// Whether a new write with this trace can have an equal write in each pending branch of its thread. Some pending writes
-    /// must be unequal to it, or the search would have used it in their place. Each of those needs an equal write of its own.
+    /// Whether a new write with this trace can have an equal write on each pending branch of its thread.
+    ///
+    /// Say a branch waits on its way to `y := 1`, and the new write is another `y := 1` that could justify the same read. If
+    /// the two were equal, the waiting one would be needless, and the search tries the structure without it anyway. So they
+    /// count as unequal, and the waiting branch needs a further `y := 1` to be equal to the new one.
     pub fn has_enough_equal_writes(&self, pending: Option<&Pending<'_>>, trace: Trace) -> bool {
         let (traces, node, mut unequal) = (self.traces, self.traces.node(trace), vec![trace]);
         chain(pending).filter(|pending| traces.node(pending.trace).thread == node.thread).all(|pending| {

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use deorder_checker::program::Width;
 
 use super::Pair;
-use super::trace::{Environment, Trace};
+use crate::context::trace::{Environment, Trace};
 
 /// So many events of a fragment count against the bound, and no more.
 const COUNTED_EVENTS: usize = 4;
@@ -13,8 +13,9 @@ const COUNTED_EVENTS: usize = 4;
 /// The events that the bound leaves to the context of a run that has `size` events, and that sees a location change
 /// `changes` times.
 pub fn room(events: usize, size: usize, changes: usize) -> usize {
-    // The last term keeps a loop that goes round once for each write from going round for ever.
-    events.saturating_sub(size.min(size.min(COUNTED_EVENTS) + changes.saturating_sub(1)))
+    // Each change after the first counts too, or a loop that goes round once for each write would never run out of room.
+    let counted = size.min(COUNTED_EVENTS) + changes.saturating_sub(1);
+    events.saturating_sub(size.min(counted))
 }
 
 /// Values for one run, which the solver found: the inputs, and each cell with a value that is read there.

@@ -9,17 +9,9 @@ use deorder_checker::Value;
 use deorder_checker::program::{BinaryOp, Expr, Name, Stmt, StmtKind, UnaryOp, is_hidden};
 
 use super::Pair;
-use super::trace::Trace;
-
-/// The way in which one run hands out a pointer.
-#[derive(Clone, Debug)]
-pub struct Leak {
-    /// The private location.
-    pub name: Name,
-    pub pointer: i64,
-    /// The cell that the pointer is stored in. Without one, it is an output.
-    pub cell: Option<usize>,
-}
+use crate::context::TARGET;
+use crate::context::shape::Leak;
+use crate::context::trace::Trace;
 
 /// The location of the cell called `cell`, which is `x` or `buf[2]`.
 pub fn location_of(cell: &str) -> &str {
@@ -30,12 +22,13 @@ impl Pair<'_> {
     /// Makes the private locations shared whose address some run of the target hands out.
     pub(super) fn share_what_escapes(&mut self, events: usize) {
         let mut takes_address = false;
-        self.programs[1].walk(|stmt| {
+        self.programs[TARGET].walk(|stmt| {
             for expr in stmt.expressions().into_iter().skip(usize::from(stmt.address().is_some())) {
                 expr.walk(&mut |part| takes_address |= matches!(part, Expr::Address(name) if is_hidden(name)));
             }
         });
-        takes_address |= self.locations[1].iter().flat_map(|own| &own.values).any(|value| value.constant().is_none());
+        takes_address |=
+            self.locations[TARGET].iter().flat_map(|own| &own.values).any(|value| value.constant().is_none());
         if !takes_address {
             return;
         }
@@ -54,7 +47,7 @@ impl Pair<'_> {
     /// get the address back. No run would show that as a leak.
     pub(super) fn disguises_an_address(&self) -> bool {
         let mut statements: Vec<&Stmt> = Vec::new();
-        self.programs[1].walk(|stmt| statements.push(stmt));
+        self.programs[TARGET].walk(|stmt| statements.push(stmt));
         let (mut holders, mut in_memory, mut disguised): (Vec<&Name>, bool, bool) = Default::default();
         loop {
             let known = (holders.len(), in_memory);

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use deorder_checker::bits::word::set_of;
 
-use super::shape::{Focus, Problem, Run, Shape, Step};
+use crate::context::shape::{Focus, Problem, Run, Shape, Step};
 
 /// A focused problem has the room of a fragment with so many events.
 const COUNTED_EVENTS: usize = 2;

@@ -4,6 +4,8 @@
 //! any order, and also writes that the target did not read. For `a := [x]acq; b := [d]na` with a=1 and b=0, it reads just
 //! those values. For `_t := [x]acq; b := [d]na` it may also read any other write to `x`, and then it need not synchronize.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use deorder_checker::code::Fault;
 use deorder_checker::explore::Stop;
 use deorder_checker::program::Mode;
@@ -12,17 +14,34 @@ use rustc_hash::FxHashMap;
 use super::Pair;
 use super::environment::{AnyValues, SameOrder, SameValues, room};
 use super::paths::Paths;
-use super::problems::{Problems, too_many_runs};
 use super::reach::Reach;
-use super::shape::{Abstraction, Problem, Shape, Valuation};
-use super::trace::{End, Trace};
+use crate::context::SOURCE;
 use crate::context::setting::Setting;
+use crate::context::shape::{Abstraction, Problem, Shape, Valuation};
+use crate::context::trace::{End, Trace};
 
 /// The most runs of a source to hold against one of the target, and against all of them.
 const SOURCE_RUNS: usize = 512;
 const ALL_SOURCE_RUNS: usize = 2_000_000;
 /// A context with fewer events cannot even pass a message.
 const LEAST_ROOM: usize = 2;
+
+/// What is left to search for one pair.
+#[derive(Default)]
+pub struct Problems {
+    pub open: Vec<Problem>,
+    /// The values that were tried beside arbitrary ones.
+    pub domain: Vec<i64>,
+    /// For each cell, values that it can hold without making the source fault.
+    pub safe_values: BTreeMap<usize, BTreeSet<i64>>,
+    /// Whether some run was left out because it sees more writes than a context has room for.
+    pub bounded: bool,
+    pub stop: Option<Stop>,
+}
+
+pub fn too_many_runs() -> Stop {
+    Stop::Other("the fragments read too many values to try them all".to_owned())
+}
 
 pub struct Matcher<'a> {
     pair: &'a Pair<'a>,
@@ -53,11 +72,11 @@ impl<'a> Matcher<'a> {
                 || target.events.iter().any(|event| event.written == Some(*value))
                 || target.outside.iter().any(|write| write.1 == *value)
         };
-        // It is small enough to survive a cast.
+        // The value of the writes that the target does not read. It is small enough to survive a cast.
         let unread = (103..).step_by(2).find(|value| !is_known(value)).unwrap_or(0);
         let values = SameValues { target, initials: &[], unread, except: None };
         // Most runs have their like in the source, which is found soonest by giving it the same writes in the same order.
-        let sources = self.pair.runners[0].traces(&SameOrder(target), SOURCE_RUNS).all;
+        let sources = self.pair.runners[SOURCE].traces(&SameOrder(target), SOURCE_RUNS).all;
         let problem = self.problem(values, &sources);
         if target.end != End::Fault && self.source_has_same_run(&problem) {
             self.note(values, &sources, &problem, true);
@@ -82,7 +101,7 @@ impl<'a> Matcher<'a> {
         if self.work_left == 0 {
             return;
         }
-        let sources = self.pair.runners[0].traces(&values, SOURCE_RUNS);
+        let sources = self.pair.runners[SOURCE].traces(&values, SOURCE_RUNS);
         self.work_left = self.work_left.saturating_sub(sources.all.len() + 1);
         let has_value = |cell: usize| values.known().any(|write| write.0 == cell);
         if let Some(&(cell, _)) = sources.all.iter().flat_map(|run| &run.outside).find(|write| !has_value(write.0)) {
@@ -95,11 +114,11 @@ impl<'a> Matcher<'a> {
             return;
         }
         if let Some(faulty) = sources.all.iter().find(|run| faults_on_the_same_writes(run, values)) {
-            // A division by zero is the source's own fault. A bad address may be one of the search, whose memory is small.
+            // Only a division by zero counts as having run the code. A bad address may come of the search's small memory.
             if faulty.fault == Some(Fault::DivisionByZero) {
                 self.reach.count(values.target, std::slice::from_ref(faulty));
             }
-            // A fault that hangs on what is read may be one that some context allows to the target alone.
+            // If both fault on what they read, some context may still keep the source from reading it, and not the target.
             if values.target.end != End::Fault || faulty.outside.is_empty() {
                 return;
             }
@@ -133,7 +152,7 @@ impl<'a> Matcher<'a> {
         let size = if size == 0 && !sources.is_empty() { 2 } else { size };
         let room = room(self.setting.search.bounds.events, size, target.changes);
         let valuation = Valuation { leaks: self.pair.leaks(target), ..Valuation::default() };
-        let shared = &self.pair.runners[0].shared;
+        let shared = &self.pair.runners[SOURCE].shared;
         let abstraction = Abstraction { shared, other: values.unread, problem: Problem::default(), valuation };
         abstraction.problem(target, values.initials, &sources, room)
     }
@@ -151,15 +170,19 @@ impl<'a> Matcher<'a> {
             self.problems.safe_values.entry(cell).or_default().insert(value);
         }
         let (room, changes) = (problem.shape.room, values.target.changes);
-        if same_run || room >= LEAST_ROOM + changes.saturating_sub(1) {
+        let has_room_for_context = room >= LEAST_ROOM + changes.saturating_sub(1);
+        if same_run || has_room_for_context {
             self.reach.count(values.target, sources);
         }
-        if room < LEAST_ROOM && changes == 0 && (!same_run || self.problems.bounded) {
+        let needs_context = !same_run || self.problems.bounded;
+        let fills_bound_alone = room < LEAST_ROOM && changes == 0;
+        if needs_context && fills_bound_alone {
             let clause = "the bound leaves no room for a context beside the fragment (raise it with --events)";
             self.problems.stop.get_or_insert(Stop::Other(clause.to_owned()));
         }
     }
 
+    /// Adds an open problem. One that is known already only gains its values.
     fn keep(&mut self, mut problem: Problem, values: SameValues<'_>, sources: Vec<Trace>) {
         if !problem.shape.fits_in_a_graph() {
             self.problems.stop.get_or_insert(Stop::Other("the fragments have too many events".to_owned()));
@@ -199,8 +222,8 @@ impl<'a> Matcher<'a> {
         let mut hostile = Vec::new();
         for cell in cells {
             let left_with = |value: i64| {
-                let runs =
-                    self.pair.runners[0].traces(&SameValues { except: Some((cell, value)), ..values }, SOURCE_RUNS);
+                let runs = self.pair.runners[SOURCE]
+                    .traces(&SameValues { except: Some((cell, value)), ..values }, SOURCE_RUNS);
                 let is_whole =
                     runs.stop.is_none() && !runs.overflowed && runs.all.iter().all(|run| run.fault.is_none());
                 let runs = stand_ins(target, &runs.all);

@@ -1,8 +1,8 @@
 //! From two fragments to the few problems that a search for contexts has to solve.
 //!
 //! A [`Pair`] fixes the inputs, outputs and locations that the two share. `values` chooses what to run them with, and `paths`
-//! adds what the solver finds. `runner` runs them, `matcher` pairs each run of the target with the source's, and `shape`
-//! forgets the values that do not matter. `reach` checks that every change was run.
+//! adds what the solver finds. `runner` runs them, and `matcher` pairs each run of the target with the source's.
+//! `reach` checks that every change was run.
 
 mod environment;
 pub mod escape;
@@ -13,9 +13,7 @@ mod paths;
 mod problems;
 mod reach;
 mod runner;
-pub mod shape;
 mod stepper;
-pub mod trace;
 mod values;
 
 use std::collections::BTreeSet;
@@ -29,12 +27,13 @@ use deorder_checker::program::{
 use deorder_checker::text::{Result, Span};
 use deorder_checker::{Model, Program};
 pub use environment::Seed;
-pub use problems::Problems;
+pub use matcher::Problems;
 use runner::Runner;
 use values::Uses;
 
 use super::graph::Node;
 use super::setting::Setting;
+use crate::context::{SOURCE, TARGET};
 use crate::prove::unlike_declarations;
 
 /// Two fragments and how they meet their context.
@@ -68,13 +67,14 @@ impl<'a> Pair<'a> {
         }
         let own = programs.map(Names::of);
         let mut outputs = BTreeSet::new();
-        for observed in programs[0].observed(&own[0]) {
-            let mut paired = programs[1].observe.iter().flatten();
+        for observed in programs[SOURCE].observed(&own[0]) {
+            let mut paired = programs[TARGET].observe.iter().flatten();
             if let Some(own) = paired.find(|own| own.key == observed.key && own.name != observed.name) {
-                let error = programs[1].origin.error(own.span, "the registers of fragments are paired by their names");
+                let error =
+                    programs[TARGET].origin.error(own.span, "the registers of fragments are paired by their names");
                 return Err(error.help(format!("assign the value to `{}` instead", observed.name)));
             }
-            if let Resolved::Register { name, .. } = programs[0].resolve(&own[0], &observed.name, observed.span)? {
+            if let Resolved::Register { name, .. } = programs[SOURCE].resolve(&own[0], &observed.name, observed.span)? {
                 outputs.insert(name);
             }
         }
@@ -89,7 +89,7 @@ impl<'a> Pair<'a> {
         }
         if let Some(name) = names.locations.keys().find(|name| names.registers.contains_key(*name)) {
             let message = format!("`{name}` is a register in one fragment and a location in the other");
-            return Err(programs[1].origin.error(Span::NONE, message).help("rename one of them"));
+            return Err(programs[TARGET].origin.error(Span::NONE, message).help("rename one of them"));
         }
         let uses = Uses::of(programs);
         // A pointer from outside may also point at something that the fragments do not name.
@@ -109,22 +109,21 @@ impl<'a> Pair<'a> {
     /// Whether the target is the source, apart from modes that provably add no behaviour. Its loops then need no bound.
     pub fn only_strengthens(&self, setting: &Setting<'_>) -> bool {
         let mut wanted = Vec::new();
-        self.programs[1].walk(|stmt| wanted.extend(stmt.event().map(|_| stmt.clone())));
-        let (mut wanted, mut body) = (wanted.into_iter(), self.programs[0].threads[0].body.clone());
+        self.programs[TARGET].walk(|stmt| wanted.extend(stmt.event().map(|_| stmt.clone())));
+        let (mut wanted, mut body) = (wanted.into_iter(), self.programs[SOURCE].threads[0].body.clone());
         walk_mut(&mut body, &mut |stmt| {
             let Some(mut target) = stmt.event().and_then(|_| wanted.next()) else { return };
             for ((kind, writes, own), (.., new)) in modes(stmt).into_iter().zip(modes(&mut target)) {
-                if writes.iter().all(|&writes| setting.strengthens(kind, writes, *own, *new))
-                    && own.is_asm() == new.is_asm()
-                {
+                let is_no_weaker = writes.iter().all(|&writes| setting.strengthens(kind, writes, *own, *new));
+                if is_no_weaker && own.is_asm() == new.is_asm() {
                     *own = *new;
                 }
             }
         });
         setting.one_model
             && unlike_declarations(self.programs).is_none()
-            && body == self.programs[1].threads[0].body
-            && self.locations[0] == self.locations[1]
+            && body == self.programs[TARGET].threads[0].body
+            && self.locations[SOURCE] == self.locations[TARGET]
     }
 
     /// Values for each path through the two, and values with which they differ.
@@ -139,11 +138,11 @@ impl<'a> Pair<'a> {
 
     /// The type of an input or a location, if the fragments' language gives it one.
     pub fn width(&self, name: &str) -> Option<Width> {
-        self.programs[0].origin.widths.iter().find(|(known, _)| &**known == name).map(|&(_, width)| width)
+        self.programs[SOURCE].origin.widths.iter().find(|(known, _)| &**known == name).map(|&(_, width)| width)
     }
 
     pub fn memory(&self) -> &Memory {
-        &self.runners[1].code.memory
+        &self.runners[TARGET].code.memory
     }
 }
 

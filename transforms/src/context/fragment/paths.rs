@@ -11,9 +11,9 @@ use deorder_checker::explore::Budget;
 
 use super::Pair;
 use super::environment::Seed;
-use super::reach::raise;
 use super::stepper::{Interference, Path, Stepper};
-use super::trace::End;
+use crate::context::trace::{End, raise};
+use crate::context::{SOURCE, TARGET};
 use crate::values::Term;
 use crate::values::operators::word;
 
@@ -31,12 +31,12 @@ pub fn explore(pair: &Pair<'_>, budget: &Budget) -> Paths {
     let (mut stepper, mut seeds) = (Stepper::new(pair, budget), Vec::new());
     let mut most_visits = pair.runners.each_ref().map(|runner| vec![0; runner.statements.len()]);
     for interference in [Interference::None, Interference::Always] {
-        for target in stepper.paths(1, interference, &[]) {
-            raise(&mut most_visits[1], &target.visits);
-            for source in target.end.map_or(Vec::new(), |_| stepper.paths(0, interference, &target.facts)) {
+        for target in stepper.paths(TARGET, interference, &[]) {
+            raise(&mut most_visits[TARGET], &target.visits);
+            for source in target.end.map_or(Vec::new(), |_| stepper.paths(SOURCE, interference, &target.facts)) {
                 // What the source can do only if it reads other writes than the target does, it never has to do.
                 if interference == Interference::None {
-                    raise(&mut most_visits[0], &source.visits);
+                    raise(&mut most_visits[SOURCE], &source.visits);
                 }
                 if source.end.is_some_and(|end| end != End::Fault) {
                     let conditions = [Term::TRUE, stepper.difference(&source, &target)];

@@ -3,16 +3,17 @@
 //! Take `a := [x]rlx; [y]rlx := a > 5` and the same with `>= 5`. With `x` at 0 or 6 the source has the target's very run, so
 //! nothing is left to ask. With 5 it has no run that stores 1. That is a problem, and the empty context solves it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use deorder_checker::explore::Stop;
 
 use super::environment::{AnyValues, Seeded};
-use super::matcher::Matcher;
+use super::matcher::{Matcher, Problems, too_many_runs};
 use super::runner::Traces;
-use super::shape::Problem;
 use super::{Pair, focus, paths};
+use crate::context::TARGET;
 use crate::context::setting::Setting;
+use crate::context::shape::Problem;
 use crate::prove::unlike_declarations;
 
 /// The most runs of a target to try with more values than the constants, the most to try at all, and the most for one seed.
@@ -20,30 +21,13 @@ const RICH_RUNS: usize = 12_000;
 const MOST_RUNS: usize = 200_000;
 const SEEDED_RUNS: usize = 64;
 
-/// What is left to search for one pair.
-#[derive(Default)]
-pub struct Problems {
-    pub open: Vec<Problem>,
-    /// The values that were tried beside arbitrary ones.
-    pub domain: Vec<i64>,
-    /// For each cell, values that it can hold without making the source fault.
-    pub safe_values: BTreeMap<usize, BTreeSet<i64>>,
-    /// Whether some run was left out because it sees more writes than a context has room for.
-    pub bounded: bool,
-    pub stop: Option<Stop>,
-}
-
-pub fn too_many_runs() -> Stop {
-    Stop::Other("the fragments read too many values to try them all".to_owned())
-}
-
 impl Pair<'_> {
     pub fn problems(&self, setting: &Setting<'_>) -> Problems {
         let budget = &setting.search.options.budget;
         let (mut environment, mut traces) = self.target_runs(setting.search.bounds.events);
         let paths = paths::explore(self, budget);
         for seed in &paths.seeds {
-            traces.all.append(&mut self.runners[1].traces(&Seeded(seed, &environment), SEEDED_RUNS).all);
+            traces.all.append(&mut self.runners[TARGET].traces(&Seeded(seed, &environment), SEEDED_RUNS).all);
         }
         let solved: BTreeSet<(usize, i64)> = paths.seeds.iter().flat_map(|seed| seed.reads.iter().copied()).collect();
         environment.solved = solved.into_iter().filter(|(_, value)| !environment.domain.contains(value)).collect();
@@ -59,7 +43,7 @@ impl Pair<'_> {
                 open.push(problem);
             }
         }
-        // The context can read such a value from either write, and it takes more to rule out both.
+        // A value that the source writes back can be read from two writes, and a context needs one more event to tell.
         for problem in open.iter_mut().filter(|problem| problem.shape.source_writes_back()) {
             problem.shape.room += 1;
         }
@@ -92,7 +76,7 @@ impl Pair<'_> {
             let environment =
                 AnyValues { pair: self, domain, arbitrary, solved: Vec::new(), events, ran_out_of_room: false.into() };
             let last = domains.peek().is_none();
-            let traces = self.runners[1].traces(&environment, if last { MOST_RUNS } else { RICH_RUNS });
+            let traces = self.runners[TARGET].traces(&environment, if last { MOST_RUNS } else { RICH_RUNS });
             if last || !traces.overflowed {
                 return (environment, traces);
             }

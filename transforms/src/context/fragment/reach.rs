@@ -10,17 +10,13 @@ use deorder_checker::program::{Stmt, StmtKind};
 
 use super::Pair;
 use super::paths::Paths;
-use super::trace::Trace;
+use crate::context::trace::{Trace, raise};
+use crate::context::{SOURCE, TARGET};
 
 pub struct Reach<'a> {
     pair: &'a Pair<'a>,
     /// For the source and the target, how often one run has passed each instruction, at most.
     visits: [Vec<u8>; 2],
-}
-
-/// Raises each of `most` to its one of `visits`.
-pub fn raise(most: &mut [u8], visits: &[u8]) {
-    most.iter_mut().zip(visits).for_each(|(most, &visits)| *most = visits.max(*most));
 }
 
 impl<'a> Reach<'a> {
@@ -29,8 +25,8 @@ impl<'a> Reach<'a> {
     }
 
     pub fn count(&mut self, target: &Trace, sources: &[Trace]) {
-        sources.iter().for_each(|source| raise(&mut self.visits[0], &source.visits));
-        raise(&mut self.visits[1], &target.visits);
+        sources.iter().for_each(|source| raise(&mut self.visits[SOURCE], &source.visits));
+        raise(&mut self.visits[TARGET], &target.visits);
     }
 
     /// The first thing that should have run and did not.
@@ -41,14 +37,14 @@ impl<'a> Reach<'a> {
             all
         });
         let changed = changed(&statements);
-        for side in [1, 0] {
+        for side in [TARGET, SOURCE] {
             let runner = &self.pair.runners[side];
             let ops = runner.code.strands.iter().flat_map(|strand| &strand.ops);
             for (index, (op, &number)) in ops.zip(&runner.statements).enumerate() {
                 let Some(number) = number else { continue };
                 let starts_statement = !runner.statements[..index].contains(&Some(number));
                 let (wanted, what) = match op {
-                    Op::Iterate(_) if side == 1 => (2, "went round twice in"),
+                    Op::Iterate(_) if side == TARGET => (2, "went round twice in"),
                     _ if starts_statement && changed[side].contains(&number) => (1, "reached"),
                     _ => continue,
                 };

@@ -11,8 +11,8 @@ use deorder_checker::explore::{Budget, Stop};
 use deorder_checker::model::dag::Base;
 use deorder_checker::program::{Kind, Update};
 
-use super::trace::{End, Environment, Event, Origin, Trace};
 use crate::context::graph::Node;
+use crate::context::trace::{End, Environment, Event, Origin, Trace};
 
 /// The most events in one run of a fragment, which leaves a graph room for a context and the initial writes.
 pub const MOST_EVENTS: usize = 20;

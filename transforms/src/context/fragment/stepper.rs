@@ -1,4 +1,7 @@
 //! Runs a fragment on bit-vector terms, along each path that some values can take.
+//!
+//! For `a := [x]rlx; if a > 5 { [y]rlx := a }`, the load gives a variable `v`. One path has the fact `v > 5` and stores `v`, and the
+//! other has its negation. `paths` asks the solver for values that take each.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +12,7 @@ use deorder_checker::program::is_hidden;
 
 use super::Pair;
 use super::escape::location_of;
-use super::trace::End;
+use crate::context::trace::End;
 use crate::values::operators::{evaluate, update, word, wrap};
 use crate::values::{Answer, Assignment, Node, Solver, Term, Terms};
 

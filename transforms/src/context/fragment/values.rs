@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::context::SOURCE;
 use deorder_checker::Program;
 use deorder_checker::code::Memory;
 use deorder_checker::program::{BinaryOp, Expr, Name, Names, StmtKind, UnaryOp, Update, UpdateOp, Width, is_hidden};
@@ -76,7 +77,7 @@ impl Uses {
                 uses.constants.extend(uses.cells.iter().map(|cell| cell.1).chain(0..short.max().unwrap_or(0) as i64));
             }
         }
-        uses.types = programs[0].origin.widths.iter().map(|&(_, width)| width).collect();
+        uses.types = programs[SOURCE].origin.widths.iter().map(|&(_, width)| width).collect();
         uses
     }
 

@@ -11,8 +11,8 @@ use deorder_checker::bits::word::members;
 use deorder_checker::program::Kind;
 
 use super::{Class, Dependency, Item, Layout, Level, Link, Port, RARE, SMALL, first_late_access, next_access};
-use crate::context::fragment::shape::Shape;
-use crate::context::fragment::trace::{End, Origin};
+use crate::context::shape::Shape;
+use crate::context::trace::{End, Origin};
 
 /// Returns whether to go on.
 type Visit<'a> = &'a mut dyn FnMut(&Layout) -> bool;
@@ -37,7 +37,8 @@ impl Class<'_> {
             }
             generator.extra_writes = members(choice).map(|at| needed[at]).collect();
             let events = level.events - generator.extra_writes.len();
-            if (events <= SMALL || self.unrestricted) && level.irregularities == 0 {
+            let takes_any_form = events <= SMALL || self.unrestricted;
+            if takes_any_form && level.irregularities == 0 {
                 generator.small(events);
             }
             if self.unrestricted {
@@ -45,7 +46,8 @@ impl Class<'_> {
             }
             generator.off_ring = false;
             generator.piece(0, events, level.irregularities);
-            if events > SMALL && level.irregularities >= RARE && !self.whole {
+            let affords_access_off_ring = events > SMALL && level.irregularities >= RARE;
+            if affords_access_off_ring && !self.whole {
                 generator.off_ring = true;
                 generator.piece(0, events - 1, level.irregularities - RARE);
             }
@@ -105,12 +107,14 @@ impl Generator<'_, '_> {
         }
     }
 
+    /// Visits the layout, with the extra writes in a thread of their own.
     fn emit(&mut self) {
         let (size, thread) = (self.layout.items.len(), self.layout.threads());
         let extra_writes =
             self.extra_writes.iter().map(|&location| Item::new(thread, false, Kind::Write, Some(location)));
         self.layout.items.extend(extra_writes);
         self.layout.extra_writes = self.extra_writes.len();
+        // What comes after a fragment that never ends would never run.
         let reached = self.class.shape.end == End::Done || !self.layout.items.iter().any(|item| item.late);
         if self.going && reached && self.layout.threads() <= self.class.threads {
             self.going = (self.visit)(&self.layout);
@@ -142,7 +146,7 @@ impl Generator<'_, '_> {
     }
 
     /// Chooses the kinds of a ring's events from the piece with this number on. Piece 0 comes before the
-    /// fragment, piece 1 after it, and each of the others is a thread.
+    /// fragment, piece 1 after it, and each of the others is a thread. `spare` counts the irregularities still to spend.
     fn piece(&mut self, number: usize, events: usize, spare: usize) {
         if number < 2 && !self.class.whole {
             self.piece(number + 1, events, spare);
@@ -161,7 +165,9 @@ impl Generator<'_, '_> {
         let (first, after_fence) = (own.is_empty(), own.last().is_some_and(|item| item.kind == Kind::Fence));
         for &kind in self.class.kinds.iter().filter(|_| events > 0) {
             let fence = kind == Kind::Fence;
-            let inner = !fence && accesses >= if number < 2 { 1 } else { 2 };
+            // A regular piece has one access beside the fragment, or two in a thread of its own.
+            let regular_accesses = if number < 2 { 1 } else { 2 };
+            let inner = !fence && accesses >= regular_accesses;
             let cost = usize::from(inner) + usize::from(kind == Kind::Update) + usize::from(fence && after_fence);
             // A fence at the start of a thread orders nothing. Piece 1 does not start one.
             let is_idle_fence = fence && first && number != 1;
@@ -201,7 +207,7 @@ impl Generator<'_, '_> {
                 self.layout.links.clear();
                 for [first, last] in (1..self.layout.threads()).map(span) {
                     self.layout.links.push(Link { from, to: first, read });
-                    // Nor does a thread of one store add anything, unless the next thread reads it.
+                    // A thread of one store adds nothing unless the next thread reads it, so its link is `rf`.
                     (from, read) = (last, first == last);
                 }
                 self.layout.links.push(Link { from, to: entry, read });
@@ -262,7 +268,7 @@ impl Generator<'_, '_> {
             let mut repeated: Vec<usize> = self.class.shared().chain(own).collect();
             repeated.sort_unstable();
             repeated.dedup();
-            // Accesses beside the fragment to one of its locations count once.
+            // In the fragment's thread, only the first access to each of its locations costs an irregularity.
             let is_counted = |location: usize| {
                 let mut beside = self.layout.items[..index].iter();
                 item.thread == 0
@@ -277,7 +283,8 @@ impl Generator<'_, '_> {
             self.locate(index + 1, spare);
         }
         let is_inside_another_thread = item.thread > 0 && !self.layout.is_linked(index);
-        if self.class.races && is_inside_another_thread && self.layout.behind_flag.is_none() {
+        let may_be_behind_flag = is_inside_another_thread && self.layout.behind_flag.is_none();
+        if self.class.races && may_be_behind_flag {
             for location in self.class.shared() {
                 (self.layout.items[index].location, self.layout.behind_flag) = (Some(location), Some(location));
                 self.locate(index + 1, spare);
@@ -290,10 +297,12 @@ impl Generator<'_, '_> {
     /// Spends just the irregularities that are left, on a dependency or on a link that points backwards.
     fn vary(&mut self, spare: usize) {
         let small = self.layout.items.len() <= SMALL && !self.off_ring;
+        // A link that points backwards leaves a chain, whose ends can only show a race.
+        let may_turn_link = self.class.races && !self.class.whole;
         match spare {
             0 if !small => self.finish(true),
             1 => self.depend(),
-            RARE if !small && self.class.races && !self.class.whole => {
+            RARE if !small && may_turn_link => {
                 for index in 0..self.layout.links.len() {
                     let link = self.layout.links[index];
                     self.layout.links[index] = Link { from: link.to, to: link.from, read: false };
@@ -305,6 +314,7 @@ impl Generator<'_, '_> {
         }
     }
 
+    /// Adds one dependency: on a load of the context, or on an output of the fragment.
     fn depend(&mut self) {
         for &dependency in self.class.dependencies {
             let suits = |items: &[Item], next: Option<usize>| {
@@ -313,9 +323,8 @@ impl Generator<'_, '_> {
             for index in 0..self.layout.items.len() {
                 let (items, item) = (&self.layout.items, self.layout.items[index]);
                 let guards_fragment = dependency == Dependency::Ctrl && item.thread == 0 && !item.late;
-                if matches!(item.kind, Kind::Read | Kind::Update)
-                    && (guards_fragment || suits(items, next_access(items, index)))
-                {
+                let has_dependent = guards_fragment || suits(items, next_access(items, index));
+                if matches!(item.kind, Kind::Read | Kind::Update) && has_dependent {
                     self.layout.items[index].dependency = Some(dependency);
                     self.finish(true);
                     self.layout.items[index].dependency = None;

@@ -8,11 +8,14 @@ mod generate;
 
 use deorder_checker::program::Kind;
 
-use super::fragment::shape::Shape;
+use super::shape::Shape;
 
+/// The most events in a context, and the kinds that they can have.
+pub const MOST_ITEMS: usize = 12;
+pub const KINDS: [Kind; 4] = [Kind::Read, Kind::Write, Kind::Update, Kind::Fence];
 /// The most events of a context that need not be a ring.
 pub const SMALL: usize = 2;
-/// What it counts for that an event is off the ring, or that a link points backwards.
+/// How many irregularities it costs that an event is off the ring, or that a link points backwards.
 const RARE: usize = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -56,6 +59,7 @@ pub fn first_late_access(items: &[Item]) -> Option<usize> {
     items.iter().position(|item| item.late && item.kind != Kind::Fence)
 }
 
+/// An event at which a link starts or ends, by its index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Port {
     Fragment(usize),
@@ -81,8 +85,8 @@ pub struct Layout {
     pub output_dependency: Option<(usize, Dependency)>,
     /// So many of the last items are there only for the fragment to read.
     pub extra_writes: usize,
-    /// A location of the fragment that an inner access of another thread has. It is spared an irregularity on condition
-    /// that the fragment accesses it non-atomically, since no ring can then pass through it but behind a flag.
+    /// A location of the fragment that another thread accesses between its two links, as in `if [f]acq { [d]na; [g]rel := 1 }`.
+    /// That costs no irregularity if the fragment accesses it non-atomically, since any other access to it would race.
     pub behind_flag: Option<usize>,
     /// Whether the links form a cycle.
     pub closed: bool,

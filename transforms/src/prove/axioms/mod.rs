@@ -19,7 +19,6 @@ pub use regex::{Com, Direction, Edge, Edges, Regex};
 use self::probe::Probe;
 use self::translate::Translator;
 use super::label::{Label, Labels, has};
-use super::walks::schema::communications;
 
 /// The closed walks that a model forbids by one axiom, or the walks that order conflicting accesses.
 #[derive(Debug)]
@@ -263,4 +262,13 @@ mod tests {
             assert!(names.contains(&name), "{name}: {:?}", Theory::of(&Model::builtin(name).unwrap()).err());
         }
     }
+}
+
+/// The relations that can lead from one access to another at the same location.
+pub fn communications(from: Label, to: Label) -> impl Iterator<Item = Com> {
+    Com::ALL.into_iter().filter(move |com| match com {
+        Com::Rf => from.writes && to.reads(),
+        Com::Mo => from.writes && to.writes,
+        Com::Rb => from.reads() && to.writes,
+    })
 }

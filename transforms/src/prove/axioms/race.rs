@@ -64,7 +64,9 @@ pub fn read(translator: &mut Translator<'_>, id: Id) -> Result<(Conflict, Regex)
     let needs_one_location = Direction::ALL.iter().all(|&way| table.matrix(way, false).iter().all(|&row| row == 0));
     let ignores_direction =
         along == against && *table.matrix(Direction::Along, true) == *table.matrix(Direction::Against, true);
-    if forward != backward || table.reflexive != 0 || !needs_one_location || !ignores_direction {
+    let is_symmetric = forward == backward && ignores_direction;
+    let is_irreflexive = table.reflexive == 0;
+    if !(is_symmetric && is_irreflexive && needs_one_location) {
         return Err(NOT_A_RACE.to_owned());
     }
     let orders: Result<Vec<Regex>, Unsupported> = forward.iter().map(|&order| translator.regex(order)).collect();

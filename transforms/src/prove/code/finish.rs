@@ -1,4 +1,8 @@
-//! What is owed when the source has come to the end of the target's path.
+//! Ends the proof of one path, once the source has followed the target to its end.
+//!
+//! The two must leave the same values in shared locations and in the outputs, and the target may fault only where the source
+//! does. What is left is a [`Change`] of events, for the axioms. For `[x] := 1; [x] := 2` and the target `[x] := 2`, the last
+//! values agree, and the change is from two stores to one.
 
 use deorder_checker::program::{Access, Kind, Stmt, StmtKind, walk};
 
@@ -16,7 +20,7 @@ use crate::values::Term;
 /// The most events that are carried from one round of a loop to the next.
 const MOST_CARRIED: usize = 3;
 
-/// That the source has followed: the proofs of its steps, and the cuts that it has come to.
+/// The result of following: the proofs of the steps, and the loop heads that both sides have come to.
 #[derive(Default)]
 pub struct Followed<'a> {
     pub proof: Proof,
@@ -53,7 +57,8 @@ impl<'a> Pursuit<'a> {
             self.target.events.iter().filter(|made| loops.is_some() && made.is_virtual && made.written.is_some());
         let stores: Vec<Carried<'a>> =
             put_off.filter_map(|made| Some(self.carried(made.event, made.written?, None))).collect();
-        if !(loads.is_empty() || stores.is_empty()) || loads.len() + stores.len() > MOST_CARRIED {
+        let carries_both = !loads.is_empty() && !stores.is_empty();
+        if carries_both || loads.len() + stores.len() > MOST_CARRIED {
             return Err(Open::code(
                 "too much would have to be carried round a loop: loads and stores, or many of them",
             ));
@@ -106,7 +111,8 @@ impl<'a> Pursuit<'a> {
         if !implies(target, source) {
             return Err(Open::code("the target can fault where the source does not"));
         }
-        // Where a store can be its own cause, one that the source's fault would have prevented can cause that very fault.
+        // With cycles in po ∪ rf, a store that the target makes after the source has faulted may be what causes the fault.
+        // So there the target must stop wherever the source does.
         let mut stores = self.source.events.iter().zip(&self.images).filter(|(made, _)| made.written.is_some());
         let stops_alike = setting.forbids_thin_air
             || implies(source, target)
@@ -120,7 +126,7 @@ impl<'a> Pursuit<'a> {
         }
     }
 
-    /// An unfinished target may be thought to go on with the fences that it still owes.
+    /// Gives a target that blocks the source's fences that it has not made yet, as virtual events.
     fn add_missing_fences(&mut self) -> Result<(), Open> {
         let mut made: Vec<Label> = self.target.events.iter().map(|made| made.event.label).collect();
         let fences: Vec<Label> =
@@ -146,11 +152,9 @@ impl<'a> Pursuit<'a> {
         for made in self.source.events.iter().chain(brought).filter(|_| setting.strategy == Strategy::HoistingLoads) {
             let (Some(load), Location::Named(location)) = (made.load, made.event.location) else { continue };
             let value = self.current.get(&location).and_then(|&image| self.value_in(image));
-            if let Some(value) = value
-                && has_load(source, load)
-                && !has_load(target, load)
-                && loads.iter().all(|known| known.0 != made.event)
-            {
+            let is_hoisted = has_load(source, load) && !has_load(target, load);
+            let is_new = loads.iter().all(|known| known.0 != made.event);
+            if let Some(value) = value.filter(|_| is_hoisted && is_new) {
                 loads.push((made.event, self.carried(made.event, value, Some(load))));
             }
         }

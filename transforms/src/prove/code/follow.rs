@@ -86,6 +86,7 @@ impl<'a> Pursuit<'a> {
         self.stored(image).or(self.target.events[image].read)
     }
 
+    /// Takes the source on to the end of the path, and proves each way that it can go.
     pub fn follow(self, setting: &Setting<'a>) -> Attempt<'a> {
         setting.spend()?;
         if let Some((&Carried { label, address, value, .. }, rest)) = self.owed.split_first() {
@@ -154,6 +155,7 @@ impl<'a> Pursuit<'a> {
         }
     }
 
+    /// Goes through a `$S`, which must find the same registers as in the target, and so leaves the same.
     fn pass(mut self, setting: &Setting<'a>, run: &'a Run) -> Attempt<'a> {
         let index = self.source.runs.len();
         let Some(passed) = self.target.runs.get(index).filter(|passed| passed.run.label == run.label) else {
@@ -168,6 +170,7 @@ impl<'a> Pursuit<'a> {
         if never_returns { self.finish(setting, None) } else { self.follow(setting) }
     }
 
+    /// For each location that the address can be, tries the groups that the access may join.
     fn access(&self, setting: &Setting<'a>, request: &Request<'a>) -> Attempt<'a> {
         all_of(self.case.locate(setting, request.address).into_iter().map(|(case, location)| {
             let here = Pursuit { case, ..self.clone() };
@@ -217,19 +220,18 @@ impl<'a> Pursuit<'a> {
         let may_leave = current.is_none_or(|image| self.stores_alike(setting, image));
         let mut images: Vec<usize> = (0..self.target.events.len()).filter(is_unused).filter(|_| may_leave).collect();
         let second = images.len().min(1);
-        images.splice(
-            second..second,
-            current.filter(|&image| {
-                !(self.is_unfinished() && self.target.events[image].is_virtual && self.images.contains(&Some(image)))
-            }),
-        );
+        // On a path that never ends, a virtual event stands for just the one access that it was made for.
+        let is_taken = |image: usize| {
+            self.is_unfinished() && self.target.events[image].is_virtual && self.images.contains(&Some(image))
+        };
+        images.splice(second..second, current.filter(|&image| !is_taken(image)));
         images.retain(|&image| {
             if request.reads() { self.value_in(image).is_some() } else { self.target.events[image].written.is_some() }
         });
         let is_put_off = current
             .is_some_and(|image| self.target.events[image].is_virtual && self.target.events[image].written.is_some());
-        let may_be_virtual =
-            self.is_unfinished() || matches!(self.end, End::BackEdge(_)) && !request.reads() && !is_put_off;
+        let may_be_put_off = matches!(self.end, End::BackEdge(_)) && !request.reads() && !is_put_off;
+        let may_be_virtual = self.is_unfinished() || may_be_put_off;
         images.into_iter().map(Image::Existing).chain((may_leave && may_be_virtual).then_some(Image::Virtual)).collect()
     }
 
@@ -260,10 +262,9 @@ impl<'a> Pursuit<'a> {
                 Image::None => None,
             };
             // A store that is put off stands for the last store of its group.
-            if let Some(own) =
-                image.map(|image| &mut next.target.events[image]).filter(|own| own.is_virtual && own.written.is_some())
-                && label.kind == Kind::Write
-            {
+            let put_off =
+                image.map(|image| &mut next.target.events[image]).filter(|own| own.is_virtual && own.written.is_some());
+            if let Some(own) = put_off.filter(|_| label.kind == Kind::Write) {
                 (own.event, own.written) = (event, written);
             }
             next.images.push(image);

@@ -1,4 +1,7 @@
 //! The target's side of a search: several ways to follow a walk at once, and the sets of all that they could be doing.
+//!
+//! A cycle that the source has under `hb; eco?` may be forbidden in the target by the same axiom from the same event, or only by
+//! `psc` from another. Each is an [`Attempt`]. They all take each letter together, and the walk is followed if one of them closes.
 
 use std::rc::Rc;
 

@@ -179,9 +179,8 @@ impl<'a> Duties<'a> {
         let events = self.schema.blocks[self.schema.classes[word.start].block].events.len();
         let follower = self.follower(self.target.theory.program_order(), Rounds::Once);
         let passing = Attempt { follower, begin: Begin::Passing(self.followers[follower].first_of(ACCEPT + 1)) };
-        if self.schema.classes[word.start].own.is_none()
-            && Attempts::new(self.schema, &mut self.followers, &[passing]).follow(word, goal)
-        {
+        let starts_in_context = self.schema.classes[word.start].own.is_none();
+        if starts_in_context && Attempts::new(self.schema, &mut self.followers, &[passing]).follow(word, goal) {
             return Some(passing);
         }
         for rounds in [Rounds::Once, Rounds::Twice] {

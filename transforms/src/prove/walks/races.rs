@@ -2,6 +2,9 @@
 //!
 //! Each access of the target is stood for by one of the source, at the same location. Where two accesses of the target
 //! conflict, their stand-ins must conflict too, and every walk that orders the stand-ins must order the two accesses.
+//!
+//! When `[x]na := 1; [x]na := 2` becomes `[x]na := 2`, the source's second store stands in for the target's. A load that races
+//! with the target's store is then not ordered with that stand-in either, so the source races too.
 
 use super::Rounds;
 use super::attempts::{Attempt, Attempts, Begin};
@@ -149,7 +152,8 @@ impl Duties<'_> {
                 follower.stopped((START, from.block, from.event)).contains(goal)
             };
             let internal = self.schema.blocks[first.block].direction(first.event, second.event) != Direction::External;
-            if first == second || !conflicts(internal) || orders(first, second) || orders(second, first) {
+            let can_conflict = first != second && conflicts(internal);
+            if !can_conflict || orders(first, second) || orders(second, first) {
                 return Ok(None);
             }
             cases.push(

@@ -230,15 +230,6 @@ impl Schema {
     }
 }
 
-/// The relations that can lead from one access to another at the same location.
-pub fn communications(from: Label, to: Label) -> impl Iterator<Item = Com> {
-    Com::ALL.into_iter().filter(move |com| match com {
-        Com::Rf => from.writes && to.reads(),
-        Com::Mo => from.writes && to.writes,
-        Com::Rb => from.reads() && to.writes,
-    })
-}
-
 /// An edge, with those that the atomicity of updates adds to it.
 pub fn implied(com: Com, direction: Direction, from: Label, to: Label) -> Edges {
     let edge = |com: Com, holds: bool| if holds { Edge::Com(com, direction).into() } else { Edges::NONE };
