@@ -21,7 +21,11 @@ pub(super) fn replacements<'a>(
 ) -> BTreeMap<Name, Name> {
     let mut count = 0;
     let mut replace = |name: &Name| {
-        let stem = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        let mut stem = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        // A listing's label may be a number. A leading `_` would hide it from the outcome.
+        if stem.starts_with(|c: char| c.is_ascii_digit()) {
+            stem.insert(0, 'n');
+        }
         let mut new: Name = if stem == **name { format!("{stem}_").into() } else { stem.as_str().into() };
         while !taken.insert(new.clone()) {
             count += 1;

@@ -111,3 +111,10 @@ fn what_is_not_modelled_is_an_error_at_its_line() {
         assert!(error.contains(expected), "{text}\n{error}");
     }
 }
+
+#[test]
+fn a_variable_with_a_numeric_label_gets_a_name_that_reads_back() {
+    let text = "P0: lw a0, flag\n fence r, rw\n ret\n.bss\nflag: 0: .zero 4\n";
+    let program = read(&Source::new("t.s", text)).unwrap();
+    assert_eq!(wm(&program.to_string()), program, "{program}");
+}
