@@ -41,6 +41,8 @@ pub mod model;
 #[doc(hidden)]
 pub mod program;
 #[doc(hidden)]
+pub mod report;
+#[doc(hidden)]
 pub mod text;
 #[doc(hidden)]
 pub mod verdict;

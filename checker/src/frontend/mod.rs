@@ -13,7 +13,8 @@ use std::sync::Arc;
 pub use functions::{Case, FunctionPair, Work};
 
 use crate::budget::Budget;
-use crate::program::{Program, Scaffolding};
+use crate::model::Model;
+use crate::program::{Program, Purpose, Scaffolding};
 use crate::text::{Result, Source};
 
 /// The model of a program whose format implies none.
@@ -62,21 +63,30 @@ impl Format {
 
 /// Reads a closed program: `.wm`, a litmus test or Rust, chosen by the source's extension or content.
 pub fn read(source: &Arc<Source>) -> Result<Program> {
-    let to_be_reconciled = |mut program: Program| {
-        program.origin.reconcile = Some(reconcile);
-        program
-    };
     let format = Format::of(source);
     let mut program = match format {
         Format::Wm => wm::program(source),
         Format::Litmus => litmus::program(source),
-        Format::Rust => rust::program(source).map(to_be_reconciled),
+        Format::Rust => rust::program(source),
         Format::Llvm => llvm::program(source),
-        Format::Listing => litmus::listing::program(source).map(to_be_reconciled),
+        Format::Listing => litmus::listing::program(source),
     }?;
     program.origin.scaffolding =
         Arc::new(Scaffolding { is_implicit: format == Format::Rust, ..rust::scaffolding(&program) });
+    program.origin.waits_must_end = format == Format::Rust;
+    if format == Format::Listing || may_be_from_rust(&program) {
+        program.origin.reconcile = Some(reconcile);
+    }
     Ok(program)
+}
+
+/// Whether `program` is Rust, or is `.wm` that records a panic as converted Rust does.
+fn may_be_from_rust(program: &Program) -> bool {
+    let records_panic = || program.origin.scaffolding.locations.values().any(|&purpose| purpose == Purpose::Panic);
+    match Format::of_program(program) {
+        Format::Wm => records_panic(),
+        format => format == Format::Rust,
+    }
 }
 
 /// `result`, a transformation of `program`, in the language that `program` was read from. It is an error if that language
@@ -106,7 +116,7 @@ pub fn function_pairs(before: &Arc<Source>, after: &Arc<Source>, budget: &Budget
 
 /// A panic of the target must be seen though the source has none, and a listing takes its types from its source.
 fn reconcile(source: &mut Program, target: &mut Program) {
-    if [&source, &target].iter().any(|program| Format::of_program(program) == Format::Rust) {
+    if may_be_from_rust(source) || may_be_from_rust(target) {
         rust::share_panics(source, target);
     }
     if Format::of_program(target) == Format::Listing {
@@ -122,5 +132,12 @@ pub fn align(source: &mut Program, target: &mut Program) -> Option<&'static str>
     match (source.origin.model, target.origin.model) {
         (Some(_), None) if Format::of_program(target) != Format::Wm => Some(DEFAULT_MODEL),
         (of_source, of_target) => of_target.filter(|_| of_target != of_source),
+    }
+}
+
+impl Program {
+    /// The model that its format implies: a litmus test's architecture, or else `rc11ex86`.
+    pub fn default_model(&self) -> Result<Model> {
+        Model::builtin(self.origin.model.unwrap_or(DEFAULT_MODEL))
     }
 }

@@ -22,7 +22,10 @@ use crate::text::{Error, Source, Span};
 /// The name of a register, a location or a label.
 pub type Name = Arc<str>;
 
-/// A concurrent program. It displays as `.wm` text, and reading that back gives an equal program.
+/// A concurrent program. One that was read displays as `.wm` text, and reading that back gives an equal program.
+///
+/// Equality leaves out the language that it was read from. That language gives its default model, and says whether
+/// [`check`](crate::check) looks for endless waits.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Program {
@@ -122,6 +125,8 @@ pub struct Origin {
     pub scaffolding: Arc<Scaffolding>,
     /// Whether its faults stand for undefined behaviour of any kind, so that a report should not name the kind.
     pub faults_are_undefined: bool,
+    /// Whether its language counts a wait that never ends as a bug, so that a target must not gain one.
+    pub waits_must_end: bool,
     /// What its front end has yet to do to a source and a target, of which it is one, before they are compared.
     pub reconcile: Option<fn(&mut Program, &mut Program)>,
 }

@@ -24,6 +24,8 @@ pub struct Scaffolding {
     pub locations: BTreeMap<Name, Purpose>,
     /// The registers of weak compare-exchanges. A load into one is a spurious failure.
     pub weak_results: BTreeSet<Name>,
+    /// The registers with which cells are freed: such a cell is loaded into one, and stored back from it.
+    pub frees: BTreeSet<Name>,
     /// Whether the program's text does not show these statements, so that a rule must not match them.
     pub is_implicit: bool,
 }

@@ -16,7 +16,7 @@ pub struct Diagnostic {
 }
 
 /// Bad input. It displays as one `file:line:column: cause` line for each thing that is wrong.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error(Vec<Diagnostic>);
 
 #[doc(hidden)]
@@ -82,6 +82,13 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let lines: Vec<String> = self.0.iter().map(Diagnostic::to_string).collect();
         f.write_str(&lines.join("\n"))
+    }
+}
+
+/// The same as it displays, since this is what a test prints that returns the error or unwraps it.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

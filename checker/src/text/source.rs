@@ -11,9 +11,11 @@ pub struct Source {
 }
 
 impl Source {
-    /// Wraps `text`. The `name` appears in messages, and its extension chooses the format.
+    /// Wraps `text`, without any byte-order mark. The `name` appears in messages, and its extension chooses the format.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
-        Arc::new(Source { name: name.into(), text: text.into(), line_starts: OnceLock::new() })
+        let mut text: String = text.into();
+        text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
+        Arc::new(Source { name: name.into(), text, line_starts: OnceLock::new() })
     }
 
     /// Decodes a file's bytes: UTF-8 or UTF-16, with or without a byte-order mark, and any line ending.

@@ -2,11 +2,13 @@
 
 mod behaviours;
 pub mod compiled;
+mod hazards;
 mod observe;
 mod refinement;
 pub mod whole;
 
 pub use behaviours::{Answer, Behaviours, Evidence, run};
+pub use hazards::Hazard;
 pub use observe::{as_source, pair};
 pub use refinement::{Reason, Refinement, Side, Verdict, check};
 

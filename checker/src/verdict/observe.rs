@@ -64,3 +64,11 @@ pub fn pair(source: &Program, target: &mut Program, (key, name): (&str, &str), o
     target.observe.get_or_insert_default().insert(0, entry);
     Ok(())
 }
+
+impl Program {
+    /// As a target of [`check`](crate::check), lets its `name` stand for the `key` that `source` observes. For a litmus test
+    /// in assembly, the register `1:X0` may so stand for the `1:r0` of one in C.
+    pub fn pair(&mut self, source: &Program, key: &str, name: &str) -> Result<()> {
+        pair(source, self, (key, name), "the pair")
+    }
+}

@@ -1,8 +1,10 @@
 //! Whether every behaviour of a target is a behaviour of its source.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::behaviours::fault_error;
+use super::hazards::Hazard;
 use super::observe;
 use crate::code::{Code, Fault, Outcome};
 use crate::execution::Witness;
@@ -58,8 +60,8 @@ pub enum Side {
     Target,
 }
 
-/// The result of [`check`].
-#[derive(Clone, Debug)]
+/// The result of [`check`]. It displays with its counterexample, or with why it is inconclusive.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Refinement {
     /// Whether the target refines the source.
@@ -75,6 +77,9 @@ pub struct Refinement {
     /// Present just when the source has a race, which makes the verdict a vacuous success or inconclusive.
     #[doc(hidden)]
     pub source_race: Option<Witness>,
+    /// What makes the verdict inconclusive although the target has no new outcome.
+    #[doc(hidden)]
+    pub hazard: Option<Hazard>,
     #[doc(hidden)]
     pub target_outcomes: usize,
     #[doc(hidden)]
@@ -89,6 +94,9 @@ pub struct Refinement {
 }
 
 /// Checks that `target`, under `target_model`, refines `source` under `source_model`.
+///
+/// A target that was read from Rust is inconclusive if it can wait for ever or access a freed `Box`, and its source cannot.
+/// No compiler is run, so `thread::park` never blocks and an empty `MaybeUninit` holds 0.
 pub fn check(
     source: &Program,
     source_model: &Model,
@@ -107,12 +115,14 @@ pub fn check(
         reason: None,
         stop: None,
         source_race: None,
+        hazard: None,
         target_outcomes: 0,
         notes: Vec::new(),
         source: compile(&source, source_model, options)?,
         target: compile(&observe::as_source(&source, &target)?, target_model, options)?,
         models: (source_model.clone(), target_model.clone()),
     };
+    let programs = [&source, &target];
     let target = refinement.explore(Side::Target, options, Goal::UnlessRacy);
     let mut options = options.clone();
     // A value that the target has must be tried in the source, should values there justify themselves.
@@ -123,6 +133,10 @@ pub fn check(
     refinement.decide(source, target, &options)?;
     if is_compiled {
         refinement.doubt_endless_target(&options);
+    }
+    // A search for contexts or for cheaper programs compares outcomes alone.
+    if refinement.verdict == Verdict::Sound && !refinement.vacuous && !options.is_one_of_many {
+        refinement.doubt_hazards(programs, &options);
     }
     Ok(refinement)
 }
@@ -152,6 +166,11 @@ impl Refinement {
             Some(Reason::NewOutcome { outcome, .. }) => Some(outcome),
             _ => None,
         }
+    }
+
+    /// Whether it is unsound because the target has a data race and the source has none.
+    pub fn has_new_race(&self) -> bool {
+        matches!(self.reason, Some(Reason::NewRace(_)))
     }
 
     /// Why the source forbids the new outcome.
@@ -232,6 +251,28 @@ impl Refinement {
             if self.stop.is_some() {
                 self.verdict = Verdict::Inconclusive;
             }
+        }
+    }
+
+    /// Makes the verdict inconclusive if the target has a [`Hazard`] that the source lacks.
+    fn doubt_hazards(&mut self, [source, target]: [&Program; 2], options: &Options) {
+        for hazard in Hazard::of(target) {
+            let is_new = |places: Vec<Span>| {
+                Ok((!places.is_empty() && hazard.find(source, &self.models.0, options)?.is_empty()).then_some(places))
+            };
+            let stop = match hazard.find(target, &self.models.1, options).and_then(is_new) {
+                Ok(None) => continue,
+                Ok(Some(places)) => {
+                    let lines: BTreeSet<usize> =
+                        places.into_iter().filter_map(|span| target.origin.line(span)).collect();
+                    let lines: Vec<String> = lines.iter().map(|line| format!("line {line}")).collect();
+                    let place = if lines.is_empty() { String::new() } else { format!(" ({})", lines.join(", ")) };
+                    Stop::Other(format!("a thread {}{place}, which no thread of the source can", hazard.deed()))
+                }
+                Err(stop) => stop,
+            };
+            (self.verdict, self.hazard, self.stop) = (Verdict::Inconclusive, Some(hazard), Some((Side::Target, stop)));
+            return;
         }
     }
 

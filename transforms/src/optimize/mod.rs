@@ -143,6 +143,8 @@ impl Sandbox<'_> {
     }
 
     fn check(&self, source: &Program, target: &Program) -> Result<Refinement> {
-        deorder_checker::check(source, self.model, target, self.model, self.options)
+        let mut options = self.options.clone();
+        options.is_one_of_many = true;
+        deorder_checker::check(source, self.model, target, self.model, &options)
     }
 }

@@ -36,6 +36,8 @@ pub fn search<'a>(rules: Rules<'a>, grower: &mut Grower<'a>, findings: &mut Find
             next += 1;
         }
         (round..next).try_for_each(|number| search.reexecute(grower, number))?;
+        let level = search.findings.task.options.log_level();
+        log::log!(level, "re-executing {} graphs gives {} new ones", next - round, search.history.len() - next);
     }
     if may_need_idle_iterations(&grower.traces) {
         return Err(Halt::limit("a spin loop's idle iterations, which are left out, may matter to re-execution"));

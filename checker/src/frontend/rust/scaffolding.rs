@@ -8,6 +8,9 @@ pub const PANICKED: &str = "panicked";
 /// What the register of a weak compare-exchange starts with. A load into it is a spurious failure.
 pub const WEAK: &str = "_weak";
 
+/// What the register starts with through which a cell is freed.
+pub const FREE: &str = "_free";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flag {
     /// 1 once the thread is spawned, and 2 once it is clear that it never will be.
@@ -72,6 +75,7 @@ pub fn scaffolding(program: &Program) -> Scaffolding {
     program.walk(|stmt| {
         found.locations.extend(stmt.named_location().and_then(|name| Some((name.clone(), purpose(name)?))));
         found.weak_results.extend(spurious_failure(stmt).cloned());
+        found.frees.extend(stmt.register().filter(|register| is_numbered(register, FREE)).cloned());
     });
     found
 }

@@ -1,4 +1,4 @@
-//! Which of the [`World`]'s objects a value may point at.
+//! Which of the [`World`]'s objects a value may point at, and what the lowering notes about them.
 
 use super::super::world::{Object, Origin, SPACING, Trial, World, split};
 use super::scalar::Scalar;

@@ -63,11 +63,10 @@ impl Lower<'_> {
         }
     }
 
-    /// Writes each cell with what it holds, so that the outcome still shows that.
+    /// Frees each cell of `contents`.
     fn free(&mut self, contents: &Val, place: Span) {
         if let Val::Cell(address, ty) = contents {
-            let held = self.code.load(address.clone(), self.facts.scalar(*ty), Mode::Na, place);
-            self.code.store(address.clone(), self.facts.scalar(*ty), Mode::Na, held, place);
+            self.code.free(address, self.facts.scalar(*ty), place);
         }
         contents.fields().iter().for_each(|field| self.free(field, place));
     }

@@ -44,9 +44,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+pub use self::fragment::{Fragment, Shared, fragment};
 use self::state::emitter::{Emitter, Subject};
 use self::state::errors::{Errors, Flow, reached};
 use self::state::facts::{Fact, Facts};
+pub use self::state::finish::Lowered;
 use self::state::loans::Loans;
 use self::state::value::{Ty, Val};
 use self::state::variables::Variables;
@@ -55,10 +57,8 @@ use super::syntax::span;
 use crate::program::{Expr, Stmt};
 use crate::text::{Error, Result, Source, Span};
 
-pub use self::fragment::{Fragment, Shared, fragment};
-pub use self::state::names::Lowered;
-
 const PASSES: usize = 32;
+
 /// What the inlining of calls keeps track of.
 #[derive(Default)]
 struct Inlining {
@@ -70,9 +70,9 @@ struct Inlining {
 
 /// One pass: the walk over the syntax. Its data is in the parts of [`state`], each with the methods that need no other part.
 ///
-/// What is left here can reach any expression, and with it every part: a call runs a body, a drop runs a destructor,
-/// `*p` may run a `Deref`, and even a type may hold a constant to compute. Each of the other modules has one construct
-/// of the language, or one part of the standard library.
+/// What is left here needs several parts, and most of it can reach any expression: a call runs a body, a drop runs a
+/// destructor, `*p` may run a `Deref`, and even a type may hold a constant to compute. Each of the other modules has one
+/// construct of the language, or one part of the standard library.
 struct Lower<'a> {
     items: &'a Items<'a>,
     facts: &'a mut Facts,

@@ -3,7 +3,7 @@
 use super::emitter::Emitter;
 use super::errors::{Errors, Flow};
 use super::value::{Ty, Val};
-use crate::frontend::rust::scaffolding::{Flag, WEAK};
+use crate::frontend::rust::scaffolding::{FREE, Flag, WEAK};
 use crate::frontend::rust::scalar::{Scalar, binary, equal};
 use crate::program::{Access, BinaryOp, Expr, Mode, Name, StmtKind, Update, UpdateOp};
 use crate::text::Span;
@@ -36,6 +36,14 @@ impl Emitter<'_> {
 
     pub fn store(&mut self, address: Expr, scalar: Scalar, mode: Mode, value: Expr, place: Span) {
         self.access(StmtKind::Store { access: Access::new(address, mode), value }, scalar, place);
+    }
+
+    /// Writes a cell with what it holds. That races with any access that is not ordered, and the outcome still shows the value.
+    pub fn free(&mut self, address: &Expr, scalar: Scalar, place: Span) {
+        let register: Name = format!("{FREE}{}", self.names.number()).into();
+        let access = Access::new(address.clone(), Mode::Na);
+        self.access(StmtKind::Load { register: register.clone(), access }, scalar, place);
+        self.store(address.clone(), scalar, Mode::Na, Expr::Register(register), place);
     }
 
     /// A read-modify-write, which gives the old value.

@@ -11,6 +11,7 @@ pub mod emitter;
 pub mod environment;
 pub mod errors;
 pub mod facts;
+pub mod finish;
 pub mod fuel;
 pub mod inference;
 pub mod loans;

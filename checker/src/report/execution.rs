@@ -1,9 +1,9 @@
 //! Executions as text: the events by thread, and the cycle that forbids them.
 
-use deorder_checker::execution::{Execution, Violation, Witness};
-use deorder_checker::explain::Forbidden;
-use deorder_checker::program::{Mode, Origin};
-use deorder_checker::text::Span;
+use crate::execution::{Execution, Violation, Witness};
+use crate::explain::Forbidden;
+use crate::program::{Mode, Origin};
+use crate::text::Span;
 
 use super::{columns, indent};
 
