@@ -54,7 +54,8 @@ fn main() -> ExitCode {
     let status = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
         Ok(thread) => thread.join().ok(),
         Err(error) => {
-            render::error::report(&Error::new(format!("cannot start a thread: {error}")).help("raise `ulimit -v`"));
+            let unexplained = || Error::new(format!("cannot start a thread: {error}"));
+            render::error::report(&address_space::fit(1, 0).err().unwrap_or_else(unexplained));
             None
         }
     };

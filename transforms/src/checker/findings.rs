@@ -81,26 +81,17 @@ impl Checker {
         Checker { model, bounds, conditions: conditions.to_vec(), options: options.clone(), ..Checker::new() }
     }
 
-    /// Checks targets under this model, if one is given.
-    #[must_use]
-    pub fn target_model(self, target_model: Option<Model>) -> Checker {
-        Checker { target_model, ..self }
-    }
-
     /// The finding for each selected function.
     pub fn function_findings(&self, functions: &Functions, selection: &Selection<'_>) -> Result<Vec<FunctionFinding>> {
         let Selection { wanted, bodies_only, time, pipeline, progress } = *selection;
+        let setup = self.for_functions(functions)?;
         match functions {
-            Functions::Llvm([before, after]) => {
-                let setup = self.setup(llvm::DEFAULT_MODEL, None, &Model::builtin)?;
-                llvm::check(
-                    before,
-                    after,
-                    &llvm::Plan { search: &setup.search(), wanted, bodies_only, time, pipeline, progress },
-                )
-            }
+            Functions::Llvm([before, after]) => llvm::check(
+                before,
+                after,
+                &llvm::Plan { search: &setup.search(), wanted, bodies_only, time, pipeline, progress },
+            ),
             Functions::Pairs(pairs) => {
-                let setup = self.setup(DEFAULT_MODEL, None, &Model::builtin)?;
                 let pairs = pairs.par_iter().filter(|pair| wanted(&pair.name));
                 Ok(pairs.map(|pair| functions::check(pair, &setup.search())).collect())
             }
@@ -109,9 +100,19 @@ impl Checker {
 
     /// The finding for two fragments as they were read.
     pub fn fragment_finding(&self, mut source: Program, mut target: Program) -> Result<Finding> {
-        let implied = frontend::align(&mut source, &mut target);
-        let setup = self.setup(source.origin.model.unwrap_or(DEFAULT_MODEL), implied, &Model::builtin)?;
-        setup.search().fragments(&source, &target)
+        self.for_fragments(&mut source, &mut target)?.search().fragments(&source, &target)
+    }
+
+    /// The setup for two fragments, which it makes ready to be compared.
+    pub(super) fn for_fragments(&self, source: &mut Program, target: &mut Program) -> Result<Setup> {
+        let implied = frontend::align(source, target);
+        self.setup(source.origin.model.unwrap_or(DEFAULT_MODEL), implied, &Model::builtin)
+    }
+
+    /// The setup for two modules.
+    pub(super) fn for_functions(&self, functions: &Functions) -> Result<Setup> {
+        let model = if matches!(functions, Functions::Llvm(_)) { llvm::DEFAULT_MODEL } else { DEFAULT_MODEL };
+        self.setup(model, None, &Model::builtin)
     }
 
     /// The setup for a [`Plan`](crate::verify::Plan) of `rule`. A mapping names its own models, and any rule its conditions.

@@ -6,8 +6,9 @@ mod report;
 use std::sync::Arc;
 use std::time::Duration;
 
+use deorder_checker::frontend::Format;
 use deorder_checker::text::{Error, Result, did_you_mean};
-use deorder_checker::{Model, Options, Source, read};
+use deorder_checker::{Model, Options, Program, Source, read};
 use rayon::prelude::*;
 
 pub use self::findings::{Functions, Selection, Setup};
@@ -31,6 +32,7 @@ pub struct Checker {
     conditions: Vec<Condition>,
     /// The time for each call, which sets the budget of `options` as the call starts.
     timeout: Option<Duration>,
+    bodies_only: bool,
     options: Options,
 }
 
@@ -46,6 +48,38 @@ impl Checker {
         Checker { model: Some(model), ..self }
     }
 
+    /// Checks the target of a mapping or of two fragments under this model. With `None`, their own choice holds.
+    #[must_use]
+    pub fn target_model(self, model: impl Into<Option<Model>>) -> Checker {
+        Checker { target_model: model.into(), ..self }
+    }
+
+    /// Where there is no proof, searches counterexamples of up to so many events. The default is 8, and the most is 12.
+    #[must_use]
+    pub fn events(self, events: usize) -> Checker {
+        Checker { bounds: Bounds { events, ..self.bounds }, ..self }
+    }
+
+    /// Where there is no proof, lets each loop run so many times. See [`Options::unroll`].
+    #[must_use]
+    pub fn unroll(mut self, iterations: u32) -> Checker {
+        self.options.unroll = Some(iterations);
+        self
+    }
+
+    /// Works on so many threads. The default is one for each processor.
+    #[must_use]
+    pub fn jobs(mut self, threads: usize) -> Checker {
+        self.options.jobs = threads;
+        self
+    }
+
+    /// Ignores the attributes that an LLVM function has gained. The standard pipelines infer some that are unsound.
+    #[must_use]
+    pub fn bodies_only(self) -> Checker {
+        Checker { bodies_only: true, ..self }
+    }
+
     /// Takes only the programs that meet a condition: `no-mixed-sc` or `no-asm`. A rule's own conditions hold too.
     pub fn requires(mut self, condition: &str) -> Result<Checker> {
         let unknown = || {
@@ -56,37 +90,55 @@ impl Checker {
         Ok(self)
     }
 
-    /// Lets each call take this long. What is not decided by then is inconclusive.
+    /// Lets each call take this long. What is not decided by then is inconclusive. By default, each LLVM function gets
+    /// 20 seconds, and nothing else has a limit.
     #[must_use]
     pub fn timeout(self, time: Duration) -> Checker {
         Checker { timeout: Some(time), ..self }
     }
 
-    /// Checks each function of a module of LLVM IR or Rust against its namesake after a pass.
+    /// Checks each function of a module of LLVM IR or Rust against its namesake after a pass. It is an error if there is
+    /// none to check.
     pub fn modules(&self, before: &Arc<Source>, after: &Arc<Source>) -> Result<Report> {
         self.report(|checker, options| {
             let functions = Functions::of(before, after, &options.budget)?.ok_or_else(|| {
                 Error::new("these are not two modules of functions")
                     .help("for closed programs, call `deorder_checker::check`")
             })?;
-            let findings = checker.function_findings(&functions, &Selection::ALL)?;
-            Ok(findings.iter().map(|function| Entry::of_function(function, options)).collect())
+            let (setup, selection) =
+                (checker.for_functions(&functions)?, Selection { bodies_only: self.bodies_only, ..Selection::ALL });
+            let findings = checker.function_findings(&functions, &selection)?;
+            if findings.is_empty() {
+                return Err(Error::new(format!("{} has no function of {} to check", after.name(), before.name())));
+            }
+            Ok(findings.iter().map(|function| Entry::of_function(function, &setup, options)).collect())
         })
     }
 
     /// Checks two fragments of one thread, as `deorder check --open` does.
     pub fn fragments(&self, source: &Arc<Source>, target: &Arc<Source>) -> Result<Report> {
         self.report(|checker, options| {
-            let finding = checker.fragment_finding(read(source)?, read(target)?)?;
-            Ok(vec![Entry::named(target.name(), &finding, options)])
+            let (mut before, mut after) = (fragment(source)?, fragment(target)?);
+            let setup = checker.for_fragments(&mut before, &mut after)?;
+            let finding = setup.search().fragments(&before, &after)?;
+            Ok(vec![Entry::with_models(target.name(), &finding, &setup, options)])
         })
     }
 
-    /// Checks every instance of a rule. A mapping is checked between the two built-in models that it names.
+    /// Checks every instance of a rule, with an entry for each model that its `expect` names, as `deorder verify` does.
+    ///
+    /// [`Checker::model`] takes the place of those, and of a mapping's `model`. A model that is not built in must be given
+    /// in that way, or with [`Checker::target_model`].
     pub fn rule(&self, rule: &Rule) -> Result<Report> {
         self.report(|checker, options| {
-            let finding = crate::verify::finding(rule, &checker.for_rule(rule, &Model::builtin)?.search())?;
-            Ok(vec![Entry::named(rule.name(), &finding, options)])
+            let entry = |checker: &Checker| {
+                let setup = checker.for_rule(rule, &Model::builtin)?;
+                Ok(Entry::with_models(rule.name(), &crate::verify::finding(rule, &setup.search())?, &setup, options))
+            };
+            if checker.model.is_some() || rule.expect.is_empty() {
+                return Ok(vec![entry(checker)?]);
+            }
+            rule.expect.iter().map(|expected| entry(&checker.clone().model(Model::builtin(&expected.model)?))).collect()
         })
     }
 
@@ -107,18 +159,40 @@ impl Checker {
 
     fn table(&self, kind: TableKind) -> Result<Report> {
         self.report(|checker, options| {
-            let cells = table::derive(kind, &checker.for_table()?.search())?;
-            Ok(cells.par_iter().map(|(cell, finding)| Entry::named(&cell_name(*cell), finding, options)).collect())
+            let setup = checker.for_table()?;
+            let cells = table::derive(kind, &setup.search())?;
+            Ok(cells
+                .par_iter()
+                .map(|(cell, finding)| Entry::of_cell(&cell_name(*cell), finding, &setup, options))
+                .collect())
         })
     }
 
     /// Starts the clock, and runs `work` on threads with large stacks.
     fn report(&self, work: impl FnOnce(&Checker, &Options) -> Result<Vec<Entry>> + Send) -> Result<Report> {
-        let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.options.jobs).stack_size(STACK_BYTES).build();
         pool.map_err(|error| Error::new(format!("cannot start threads: {error}")))?.install(|| {
-            let options = self.timeout.into_iter().fold(Options::default(), Options::with_timeout);
+            let options = self.timeout.into_iter().fold(self.options.clone(), Options::with_timeout);
             let checker = Checker { options, ..self.clone() };
             Ok(Report { entries: work(&checker, &checker.options)? })
         })
     }
+}
+
+/// Reads one thread. Other input is pointed to the call that takes it.
+fn fragment(source: &Arc<Source>) -> Result<Program> {
+    if Format::of(source) == Format::Llvm {
+        return Err(
+            Error::new(format!("{} is LLVM IR, and no fragment", source.name())).help("call `Checker::modules`")
+        );
+    }
+    let program = read(source)?;
+    if let Some(second) = program.threads.get(1) {
+        let message = format!("a fragment is one thread, and this program has {}", program.threads.len());
+        return Err(program
+            .origin
+            .error(second.span, message)
+            .help("for closed programs, call `deorder_checker::check`"));
+    }
+    Ok(program)
 }

@@ -2,17 +2,19 @@
 
 use std::fmt;
 
+use deorder_checker::report::refinement::under;
 use deorder_checker::{Options, Program, Verdict};
 
+use super::Setup;
 use crate::context::Finding;
 use crate::functions::FunctionFinding;
 use crate::report::verdict::{self, Grade};
 
-/// The verdicts of one call to a [`Checker`](super::Checker). It displays as the `deorder` command would print them.
+/// The verdicts of one call to a [`Checker`](super::Checker). It displays as its entries, one after another, and a tally.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// One for each function or cell. Two fragments have just one, and so has a rule.
+    /// One for each function, cell, or model of a rule. There is at least one.
     pub entries: Vec<Entry>,
 }
 
@@ -22,6 +24,8 @@ pub struct Report {
 pub struct Entry {
     /// The function's symbol, the rule's name, or a cell such as `W.sc; R.na`.
     pub name: String,
+    /// The name of the source's model.
+    pub model: String,
     /// A sound verdict that is not `proved` only says that a search found no counterexample.
     pub verdict: Verdict,
     /// Whether it is sound in every context, for all values and any number of iterations.
@@ -32,18 +36,30 @@ pub struct Entry {
 }
 
 impl Entry {
-    fn new(name: &str, finding: &Finding, text: String) -> Entry {
+    fn new(name: &str, finding: &Finding, setup: &Setup, text: String) -> Entry {
         let counterexample =
             finding.counterexample.as_ref().map(|example| (example.source.clone(), example.target.clone()));
-        Entry { name: name.to_owned(), verdict: finding.verdict, proved: finding.is_proved(), counterexample, text }
+        Entry {
+            name: name.to_owned(),
+            model: setup.source_model.name().to_owned(),
+            verdict: finding.verdict,
+            proved: finding.is_proved(),
+            counterexample,
+            text,
+        }
     }
 
-    pub(super) fn of_function(function: &FunctionFinding, options: &Options) -> Entry {
-        Entry::new(&function.name, &function.finding, verdict::function(function, options))
+    pub(super) fn of_function(function: &FunctionFinding, setup: &Setup, options: &Options) -> Entry {
+        Entry::new(&function.name, &function.finding, setup, verdict::function(function, options))
     }
 
-    pub(super) fn named(name: &str, finding: &Finding, options: &Options) -> Entry {
-        Entry::new(name, finding, format!("{name}: {}", verdict::finding(finding, options)))
+    pub(super) fn with_models(name: &str, finding: &Finding, setup: &Setup, options: &Options) -> Entry {
+        let models = under(&setup.source_model, &setup.target_model);
+        Entry::new(name, finding, setup, format!("{name} {models}: {}", verdict::finding(finding, options)))
+    }
+
+    pub(super) fn of_cell(name: &str, finding: &Finding, setup: &Setup, options: &Options) -> Entry {
+        Entry::new(name, finding, setup, format!("{name}: {}", verdict::finding(finding, options)))
     }
 }
 
@@ -58,7 +74,7 @@ impl Report {
         self.entries.iter().all(|entry| entry.proved)
     }
 
-    /// The entry with this name.
+    /// The first entry with this name.
     pub fn get(&self, name: &str) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.name == name)
     }

@@ -41,6 +41,11 @@ impl Rules {
         Rules::default().with(std::slice::from_ref(source))
     }
 
+    /// The name of each rule, in the order of the files.
+    pub fn names(&self) -> Result<Vec<&str>> {
+        Ok(self.all()?.into_iter().map(Rule::name).collect())
+    }
+
     /// The rule called `name`.
     pub fn get(&self, name: &str) -> Result<&Rule> {
         // A file that never spells the name need not be compiled.
@@ -51,8 +56,12 @@ impl Rules {
                 return Ok(rule);
             }
         }
-        let guess = did_you_mean(name, self.all()?.into_iter().map(Rule::name));
-        let help = if guess.ends_with(" more") { "`deorder rules` lists them".to_owned() } else { guess };
+        let guess = did_you_mean(name, self.names()?);
+        let help = if guess.ends_with(" more") {
+            "`deorder rules` lists them, and so does `Rules::names`".to_owned()
+        } else {
+            guess
+        };
         Err(Error::new(format!("there is no rule `{name}`")).help(help))
     }
 }

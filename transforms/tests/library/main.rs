@@ -5,6 +5,7 @@ use std::time::Duration;
 use deorder_checker::{Model, Source, Verdict, check};
 use deorder_transforms::{Checker, Rules};
 
+mod closed;
 mod example;
 
 #[test]
@@ -48,4 +49,24 @@ fn a_rule_keeps_its_own_conditions_beside_the_checkers() {
     let rules = Rules::parse(&Source::new("rules.yaml", format!("version: 1\nrules:\n- {rule}"))).unwrap();
     let report = Checker::new().requires("no-asm").unwrap().rule(rules.get("swap").unwrap()).unwrap();
     assert!(report.is_proved(), "{report}");
+}
+
+#[test]
+fn a_rule_is_checked_under_the_models_that_it_names() {
+    let rule = "{ name: swap, kind: rewrite, where: $x != $y, expect: { sc: sound, rc11: sound },
+                  from: '$a := [$x]rlx; $b := [$y]rlx', to: '$b := [$y]rlx; $a := [$x]rlx' }";
+    let rules = Rules::parse(&Source::new("rules.yaml", format!("version: 1\nrules:\n- {rule}"))).unwrap();
+    assert_eq!(rules.names().unwrap(), ["swap"]);
+    let report = Checker::new().jobs(1).rule(rules.get("swap").unwrap()).unwrap();
+    let verdicts: Vec<_> = report.entries.iter().map(|entry| (entry.model.as_str(), entry.verdict)).collect();
+    assert_eq!(verdicts, [("sc", Verdict::Unsound), ("rc11", Verdict::Sound)]);
+    assert!(report.to_string().contains("swap under rc11: sound"), "{report}");
+}
+
+#[test]
+fn a_module_must_leave_something_to_check() {
+    let before = Source::new("a.ll", "\u{FEFF}define linkonce_odr void @f() {\n ret void\n}");
+    assert!(Checker::new().modules(&before, &before).unwrap().is_proved());
+    assert!(Checker::new().modules(&before, &Source::new("b.ll", "")).is_err());
+    assert!(Checker::new().fragments(&before, &before).unwrap_err().to_string().contains("Checker::modules"));
 }
