@@ -28,6 +28,7 @@
 //! rustdoc hides is shared with the `deorder` command, and may change in any release.
 
 mod checker;
+mod condition;
 #[doc(hidden)]
 pub mod context;
 #[doc(hidden)]

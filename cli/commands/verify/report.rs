@@ -161,12 +161,12 @@ impl Outcome<'_> {
         if failed.is_empty() {
             text += &verdict::grounds(&self.coverage(), self.open().as_deref());
         }
-        let loose = self.with(false, Verdict::Sound);
+        let admissible = self.with(false, Verdict::Sound);
         let heading = format!(
             "the rule is tighter than it need be: within these bounds, it could also admit {}",
-            count(loose.len(), "instance")
+            count(admissible.len(), "instance")
         );
-        text += &list(heading, &loose);
+        text += &list(heading, &admissible);
         let open = self.with(false, Verdict::Inconclusive).len();
         let open =
             (open > 0).then(|| format!("whether the rule could admit {} more is not known", count(open, "instance")));

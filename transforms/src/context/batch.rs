@@ -14,6 +14,7 @@
 use deorder_checker::Program;
 use deorder_checker::explore::Stop;
 use deorder_checker::program::Mode;
+use deorder_checker::report::count;
 use deorder_checker::text::{Error, Result};
 use deorder_checker::verdict::Reason;
 use rayon::prelude::*;
@@ -98,7 +99,7 @@ fn sweep(setting: &Setting<'_>, jobs: &mut [&mut Job<'_>], level: Level, wanted:
     if !groups.is_empty() {
         let problems: usize = groups.iter().map(Vec::len).sum();
         let refuted = reports.iter().filter(|report| matches!(report.trial, Trial::Confirmed(..))).count();
-        log::debug!("contexts of {level}: tried on {problems} runs of the target, {refuted} counterexamples");
+        log::debug!("contexts of {level}: {} of the target tried, {refuted} refuted", count(problems, "run"));
     }
     reports.sort_by_key(|report| (report.member, report.layout));
     for Report { member: (index, problem), trial, .. } in reports {

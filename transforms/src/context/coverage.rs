@@ -136,6 +136,8 @@ impl fmt::Display for Coverage {
             Coverage::Searched { contexts, conditions, values } => {
                 let under = under(conditions);
                 match contexts {
+                    // "Any values" would read as a proof.
+                    Contexts::Needless if *values == Values::Any => write!(f, "each run that was tried{under}"),
                     Contexts::Needless => write!(f, "each run that was tried{under}, with {values}"),
                     Contexts::Rings { bounds, in_cycles } => {
                         let cycles = in_cycles

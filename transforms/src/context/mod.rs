@@ -30,7 +30,6 @@
 
 mod batch;
 mod concrete;
-mod condition;
 mod confirm;
 mod coverage;
 mod executions;
@@ -55,7 +54,6 @@ mod trace;
 mod whole;
 mod write;
 
-pub use condition::Condition;
 pub use coverage::{Contexts, Coverage, Values};
 use deorder_checker::model::dag::Base;
 use deorder_checker::program::Stmt;
@@ -66,6 +64,7 @@ use serde::{Deserialize, Serialize};
 use setting::Setting;
 pub use shrink::shrink;
 
+pub use crate::condition::Condition;
 use crate::prove::Walk;
 
 /// The two sides, as indices into a pair of programs, models or runners.

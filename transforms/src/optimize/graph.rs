@@ -60,6 +60,7 @@ pub(super) fn cheapest(
                     return Ok(Vec::new());
                 }
                 steps[index].is_proved = is_proved;
+                log::debug!("{}: {verdict} on this program", steps[index].description);
                 let is_accepted = verdict == Verdict::Sound || (verdict == Verdict::Inconclusive && is_proved);
                 if !is_accepted {
                     log.rejected.push((steps.swap_remove(index), verdict));
@@ -104,6 +105,7 @@ fn explore(sandbox: &Sandbox<'_>, start: &Program, means: Means<'_>, log: &mut L
             }
         }
     }
+    log::debug!("the rules reach {} programs", graph.node_count());
     log.programs += graph.node_count();
     (graph, root)
 }

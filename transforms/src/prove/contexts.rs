@@ -5,7 +5,7 @@ use deorder_checker::program::Mode;
 use super::axioms::{Theory, communications};
 use super::label::Label;
 use super::walks::schema::{Block, Class, Event, Link, Location, com_links, po_links};
-use crate::context::Condition;
+use crate::condition::Condition;
 
 /// The [`Condition`]s that a proof may rely on. Each only takes letters away.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -66,7 +66,7 @@ use self::steps::{Memory, Steps};
 use self::walks::schema::{Block, Event, Location};
 use self::walks::{Automata, Laps};
 use self::window::Window;
-use crate::context::Condition;
+use crate::condition::Condition;
 
 /// Any statements, as a rule's `$S` stands for them. In a fragment it is an empty block with this label. It has no `par`,
 /// lock or exclusive access, and no `break` or `continue` leaves it.

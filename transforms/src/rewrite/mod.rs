@@ -24,7 +24,7 @@ pub use sequentialize::Merge;
 pub use strengthen::{Strengthening, strengthenings};
 pub use text::text;
 
-use crate::context::Condition;
+use crate::condition::Condition;
 use crate::rule::{Body, Rule};
 
 /// One way to apply a rule to a program.
@@ -67,9 +67,11 @@ pub struct Places {
     pub complete: bool,
 }
 
-/// Whether `program` is known to meet `condition`.
-pub fn meets(program: &Program, condition: Condition) -> bool {
-    Scene::new(program).objection(condition).is_none()
+impl Condition {
+    /// Whether `program` is known to meet it. Verifying a rule and applying it share this one test.
+    pub fn holds(self, program: &Program) -> bool {
+        Scene::new(program).objection(self).is_none()
+    }
 }
 
 /// Statements on one line.

@@ -8,7 +8,7 @@ use deorder_checker::program::{BinaryOp, Expr, Kind, Mode, Name, Names, Resolved
 
 use super::Refusal;
 use super::edit::{Site, sites};
-use crate::context::Condition;
+use crate::condition::Condition;
 use crate::rule::Event;
 
 pub(super) struct Scene<'a> {

@@ -10,7 +10,7 @@ use deorder_checker::{Source, Verdict};
 
 use super::spec::{Expected, Requirement, RuleFile, RuleKind, RuleSpec};
 use super::{Body, Case, Class, Expectation, Guard, Joining, Range, Rule, Rules, Table, Variable};
-use crate::context::Condition;
+use crate::condition::Condition;
 use crate::yaml::{self, Document, Node, OneOrMany};
 
 /// The keys that only some kinds of rule have.

@@ -24,7 +24,7 @@ pub use set::Rules;
 pub use spec::RuleKind;
 pub use table::{Class, Table};
 
-use crate::context::Condition;
+use crate::condition::Condition;
 
 /// The kind and the mode of an event, as in `W.sc`.
 pub type Event = (Kind, Mode);

@@ -143,9 +143,8 @@ pub fn suggest(request: &Request<'_>) -> Result<Suggestion> {
     let options = search.options.clone().with_timeout(request.patience);
     let writer = Writer { request, asm, plans: &plans, surveys: &surveys, options: &options };
     // A block of a table may admit nothing, as long as another admits something.
-    let is_lost = |own: &&Vec<Survey<'_>>| {
-        is_hopeless(own) && (own[0].space.case().is_some() || surveys.iter().all(|own| is_hopeless(own)))
-    };
+    let admits_nothing = surveys.iter().all(|own| is_hopeless(own));
+    let is_lost = |own: &&Vec<Survey<'_>>| is_hopeless(own) && (own[0].space.case().is_some() || admits_nothing);
     let lost: Vec<Edge> = surveys.iter().filter(is_lost).flat_map(|own| describe(&own[0]).edges).collect();
     let beyond_repair = writer.refute(&lost.iter().collect::<Vec<&Edge>>(), 0);
     let mut levels: Vec<usize> = (0..plans.len()).filter(|&level| writer.is_worthwhile(level)).collect();
@@ -190,6 +189,8 @@ fn survey<'a>(space: &'a Space, plans: &'a [Plan<'a>]) -> Vec<Survey<'a>> {
     for plan in plans {
         let stronger: Vec<&Plan<'_>> = plans.iter().rev().filter(|other| requires_less(plan, other)).collect();
         let next = Survey::new(space, plan, &weaker(&surveys, plan), &stronger);
+        let (proved, required) = (next.proved().count_ones(..), plan.search().conditions);
+        log::debug!("requiring {required:?}: {proved} of {} bindings are proved", space.points.len());
         surveys.push(next);
     }
     surveys

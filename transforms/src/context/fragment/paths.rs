@@ -49,7 +49,7 @@ pub fn explore(pair: &Pair<'_>, budget: &Budget) -> Paths {
             }
         }
     }
-    log::debug!(
+    log::trace!(
         "the solver gives {} sets of values{}",
         seeds.len(),
         if stepper.complete { "" } else { ", and gives up" }

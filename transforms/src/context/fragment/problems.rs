@@ -50,7 +50,7 @@ impl Pair<'_> {
         if setting.focuses {
             open.append(&mut focus::on_the_changes(&open, setting.search.bounds.events));
         }
-        log::debug!("{} runs of the target leave {} problems for contexts", traces.all.len(), open.len());
+        log::debug!("runs of the target: {} tried, {} left for contexts", traces.all.len(), open.len());
         Problems { open, domain: environment.domain, stop: budget.spent().or(problems.stop), ..problems }
     }
 

@@ -79,7 +79,10 @@ impl Duties<'_> {
             [same] if same == name && self.has_one_model() => {
                 format!("{name}: wherever the source has one of its cycles, the target has one too.")
             }
-            _ => format!("{name}: each of its cycles leaves the target one that breaks {}.", names.join(" or ")),
+            _ => format!(
+                "{name}: wherever the source has one of its cycles, the target breaks `{}`.",
+                names.join("` or `")
+            ),
         }
     }
 

@@ -1,6 +1,5 @@
 //! Conditions on the whole program, which narrow the contexts.
 
-use deorder_checker::Program;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -26,10 +25,5 @@ impl Condition {
 
     pub fn named(name: &str) -> Option<Condition> {
         Condition::ALL.into_iter().find(|condition| condition.name() == name)
-    }
-
-    /// Whether `program` is known to meet it. The rewriter decides, so that a rule is verified in just the programs that it is applied to.
-    pub fn holds(self, program: &Program) -> bool {
-        crate::rewrite::meets(program, self)
     }
 }
