@@ -110,9 +110,14 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     for (key, name) in &args.pair {
         pair(&source, &mut target, (key, name), "--pair")?;
     }
-    let refinement = deorder_checker::check(&source, &model, &target, &target_model, &session.options)?;
-    if refinement.verdict == Verdict::Sound && !refinement.vacuous && whole::deserves_second_look(&after, &compiler) {
-        let checks = compiled().unwrap_or_default();
+    let mut refinement = deorder_checker::check(&source, &model, &target, &target_model, &session.options)?;
+    let has_same_outcomes =
+        (refinement.verdict == Verdict::Sound && !refinement.vacuous) || refinement.hazard.is_some();
+    if has_same_outcomes && whole::deserves_second_look(&after, &compiler) {
+        let checks = compiled().unwrap_or_else(|error| {
+            refinement.notes.push(format!("the programs were not run through rustc, since {error}"));
+            Vec::new()
+        });
         if checks.iter().filter_map(|checked| checked.refinement.reason.as_ref()).any(whole::is_beyond_reading) {
             return whole::show_checks(&checks, session);
         }

@@ -225,3 +225,20 @@ fn stress_says_what_it_lacks() {
     let power = scratch.file("power.wm", "thread { [x]plain := 1 }");
     deorder(&["stress", &power, "--model", "power"]).expect(2, &["mode `plain`"]);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_failing_rustc_hides_no_endless_wait() {
+    let scratch = Scratch::new();
+    let [source, target] = [("a.rs", 0), ("b.rs", 1)].map(|(name, awaited)| {
+        let body = format!(
+            "static X: AtomicU8 = AtomicU8::new(0); fn main() {{ while X.load(Ordering::Acquire) != {awaited} {{}} }}"
+        );
+        scratch.file(name, format!("use std::sync::atomic::*;\n{body}"))
+    });
+    deorder(&["check", &source, &target, "--rustc", "false"])
+        .expect(3, &["can wait for ever (line 2)", "not run through rustc"]);
+    if can_build("an endless wait through rustc") {
+        deorder(&["check", &source, &target]).expect(1, &["never end"]);
+    }
+}
