@@ -48,6 +48,11 @@ fn a_new_endless_wait_is_not_sound() {
     is_doubted(["MEET.wait();"; 2], ["MEET.wait();", ""], "can wait for ever");
     let spin = "while X.load(Acquire) != 1 {}";
     is_doubted([spin, "X.store(2, Relaxed); X.store(1, Release);"], [spin, ""], "can wait for ever");
+    // A loop that changes memory goes on to the wait behind it.
+    let count = "while X.fetch_add(1, Relaxed) < 2 {}";
+    is_doubted([count, ""], [&format!("{count} {spin}"), ""], "can wait for ever");
+    let take = "while X.swap(1, Acquire) == 1 {}";
+    is_doubted([take, ""], [take, take], "can wait for ever");
     // The flag is lowered again, so only some executions miss it.
     let pulse = "X.store(1, Release); X.store(0, Release);";
     is_doubted(["", pulse], [spin, pulse], "can wait for ever");

@@ -1,18 +1,17 @@
 //! Finds a wait that never ends.
 //!
-//! In the probe of `while !a { a := [f]acq }`, any iteration may be chosen as the last. If that one leaves the registers as
-//! they were, the thread notes what it read and ends. Should `f` still hold that value once all threads have ended, every
-//! further iteration would have been the same, and the wait is endless. An `assume` after a read, which stands for taking a lock
-//! or for a join, may give up in the same way.
+//! An iteration of `while !a { a := [f]acq }` is idle if it changes neither memory nor a register that the next one reads. The
+//! explorers block a thread there. In the probe, the thread instead notes what it read, and ends. Should `f` still hold that value
+//! once all threads have ended, every further iteration would be the same, and the wait is endless. An `assume` after a read, which
+//! stands for taking a lock or for a join, gives up in the same way.
 
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
 
 use super::{assign, equal, when};
 use crate::code::{Code, is_counted};
 use crate::explore::{Goal, Options, Task, compile, explore};
 use crate::model::Model;
-use crate::program::{Expr, Name, Observed, Program, Stmt, StmtKind, walk};
+use crate::program::{BinaryOp, Expr, Name, Observed, Program, Stmt, StmtKind, Update, UpdateOp, walk};
 use crate::text::{Result, Span};
 
 /// The label around a thread's body.
@@ -30,17 +29,14 @@ pub(super) fn find(program: &Program, model: &Model, options: &Options) -> Resul
     let memory = compile(program, model, options)?.memory;
     let keys = memory.cells.iter().map(|cell| cell.name.clone()).chain(probe.sites.iter().flat_map(Site::registers));
     rewritten.observe = Some(keys.map(Observed::new).collect());
-    let (code, first) = (compile(&rewritten, model, options)?, OnceLock::new());
-    let is_endless = |row: &[i64]| {
-        let places = probe.places(&code, row);
-        let is_endless = !places.is_empty();
-        if is_endless {
-            first.get_or_init(|| places);
+    let (code, mut places) = (compile(&rewritten, model, options)?, Vec::new());
+    // `Goal::Find` would turn off the reduction for threads that run the same code.
+    explore(Task { code: &code, model, options, goal: Goal::All }).rows.for_each(|row, _| {
+        if places.is_empty() {
+            places = probe.places(&code, row);
         }
-        is_endless
-    };
-    explore(Task { code: &code, model, options, goal: Goal::Find(&is_endless) });
-    Ok(first.into_inner().unwrap_or_default())
+    });
+    Ok(places)
 }
 
 /// A wait, at which a thread of the probe may end early.
@@ -62,8 +58,8 @@ impl Site {
 #[derive(Clone)]
 struct OpenLoop {
     site: usize,
-    /// Whether this iteration was chosen as the last.
-    is_last: Expr,
+    /// The register that is 1 while this iteration has not changed memory.
+    is_quiet: Name,
 }
 
 #[derive(Default)]
@@ -76,6 +72,27 @@ struct Probe {
 /// The address and the register of a read whose value is kept.
 fn read_of(stmt: &Stmt) -> Option<(Expr, Expr)> {
     Some((stmt.address()?.clone(), Expr::Register(stmt.register()?.clone())))
+}
+
+/// Adds to `found` the registers that `block` may read before it writes them. Those of `written` have been written before it.
+fn inputs<'a>(block: &'a [Stmt], mut written: BTreeSet<&'a Name>, found: &mut BTreeSet<&'a Name>) {
+    for stmt in block {
+        found.extend(stmt.expressions().into_iter().flat_map(Expr::registers).filter(|name| !written.contains(name)));
+        stmt.blocks().into_iter().for_each(|inner| inputs(inner, written.clone(), found));
+        written.extend(stmt.register());
+    }
+}
+
+/// The condition under which an update that reads `old` leaves that value in memory.
+fn keeps(update: &Update<Expr>, old: &Expr) -> Expr {
+    match update {
+        Update::Fetch { op: UpdateOp::Nand, .. } => Expr::Int(0),
+        Update::Fetch { op, operand, .. } => equal(op.combine(old.clone(), operand.clone()), old.clone()),
+        Update::Cas { expected, new, .. } => {
+            let fails = Expr::binary(BinaryOp::Ne, expected.clone(), old.clone());
+            Expr::binary(BinaryOp::Or, fails, equal(new.clone(), old.clone()))
+        }
+    }
 }
 
 impl Probe {
@@ -143,42 +160,60 @@ impl Probe {
         result
     }
 
-    /// Any other statement. In the last iteration of a loop, a read is noted, and nothing fails spuriously.
+    /// Any other statement. The loops around it note what it reads, and whether it changes memory.
     fn statement(&mut self, stmt: &Stmt, loops: &[OpenLoop]) -> Vec<Stmt> {
-        let mut result = vec![stmt.clone()];
-        result[0].blocks_mut().into_iter().for_each(|inner| *inner = self.block(inner, loops));
-        for OpenLoop { site, is_last } in loops {
-            if let Some(read) = read_of(stmt) {
-                let [address, value] = self.note_read(*site, read);
-                result.insert(0, when(is_last.clone(), vec![address]));
-                result.push(when(is_last.clone(), vec![value]));
-            } else if let StmtKind::Choose { register, values } = &stmt.kind {
-                let first = values.iter().take(1).map(|value| assign(register, value.clone()));
-                result.push(when(is_last.clone(), first.collect()));
-            }
+        let (mut own, mut after) = (stmt.clone(), Vec::new());
+        own.blocks_mut().into_iter().for_each(|inner| *inner = self.block(inner, loops));
+        if loops.is_empty() {
+            return vec![own];
         }
-        result
+        // A read gets a new register, since its address or its operands may mention the old one.
+        let register = self.register();
+        let value = Expr::Register(register.clone());
+        let keeps_memory = match &mut own.kind {
+            StmtKind::Load { register: into, .. } => {
+                *into = register;
+                Expr::Int(1)
+            }
+            StmtKind::Update { register: into, update, .. } => {
+                *into = Some(register);
+                keeps(update, &value)
+            }
+            StmtKind::Store { .. } => Expr::Int(0),
+            // A weak compare-exchange does not fail spuriously for ever. The first choice is that it tries.
+            StmtKind::Choose { values, .. } => {
+                values.truncate(1);
+                return vec![own];
+            }
+            _ => return vec![own],
+        };
+        for OpenLoop { site, is_quiet } in loops {
+            after.extend(read_of(&own).into_iter().flat_map(|read| self.note_read(*site, read)));
+            after.push(assign(
+                is_quiet,
+                Expr::binary(BinaryOp::And, Expr::Register(is_quiet.clone()), keeps_memory.clone()),
+            ));
+        }
+        after.extend(stmt.register().map(|register| assign(register, value)));
+        [vec![own], after].concat()
     }
 
-    /// A loop that may end its thread after an iteration that changes no register.
+    /// A loop that ends its thread after an idle iteration.
     fn waiting_loop(&mut self, stmt: &Stmt, body: &[Stmt], loops: &[OpenLoop]) -> [Stmt; 2] {
-        let (site, chosen) = (self.site(stmt.span), self.register());
-        let is_last = Expr::Register(chosen.clone());
-        let inner = self.block(body, &[loops, &[OpenLoop { site, is_last: is_last.clone() }]].concat());
-        let mut written = BTreeSet::new();
+        let (site, is_quiet) = (self.site(stmt.span), self.register());
+        let inner = self.block(body, &[loops, &[OpenLoop { site, is_quiet: is_quiet.clone() }]].concat());
+        let (mut read, mut written) = (BTreeSet::new(), BTreeSet::new());
+        inputs(std::slice::from_ref(stmt), BTreeSet::new(), &mut read);
         walk(body, &mut |stmt| written.extend(stmt.register()));
-        let (mut begin, mut end) = (Vec::new(), Vec::new());
-        for register in written {
+        let (mut was_idle, mut begin) = (Expr::Register(is_quiet.clone()), vec![assign(&is_quiet, Expr::Int(1))]);
+        for &register in read.intersection(&written) {
             let (now, before) = (Expr::Register(register.clone()), self.register());
             begin.push(assign(&before, now.clone()));
-            end.push(StmtKind::Assume(equal(now, Expr::Register(before))).into());
+            was_idle = Expr::binary(BinaryOp::And, was_idle, equal(now, Expr::Register(before)));
         }
         begin.extend(self.sites[site].reads.iter().map(|[address, _]| assign(address, Expr::Int(0))));
-        end.extend(self.end_thread(site));
-        let choice = StmtKind::Choose { register: chosen.clone(), values: vec![Expr::Int(0), Expr::Int(1)] };
         let mut rewritten = stmt.clone();
-        *rewritten.blocks_mut().remove(0) =
-            [vec![when(is_last.clone(), end), choice.into(), when(is_last, begin)], inner].concat();
-        [assign(&chosen, Expr::Int(0)), rewritten]
+        *rewritten.blocks_mut().remove(0) = [vec![when(was_idle, self.end_thread(site))], begin, inner].concat();
+        [assign(&is_quiet, Expr::Int(0)), rewritten]
     }
 }

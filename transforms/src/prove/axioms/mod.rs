@@ -243,6 +243,15 @@ fn consequences(keeps_loads_in_order: bool) -> Vec<Relation> {
     all
 }
 
+/// The relations that can lead from one access to another at the same location.
+pub fn communications(from: Label, to: Label) -> impl Iterator<Item = Com> {
+    Com::ALL.into_iter().filter(move |com| match com {
+        Com::Rf => from.writes && to.reads(),
+        Com::Mo => from.writes && to.writes,
+        Com::Rb => from.reads() && to.writes,
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use deorder_checker::model::BUILTINS;
@@ -262,13 +271,4 @@ mod tests {
             assert!(names.contains(&name), "{name}: {:?}", Theory::of(&Model::builtin(name).unwrap()).err());
         }
     }
-}
-
-/// The relations that can lead from one access to another at the same location.
-pub fn communications(from: Label, to: Label) -> impl Iterator<Item = Com> {
-    Com::ALL.into_iter().filter(move |com| match com {
-        Com::Rf => from.writes && to.reads(),
-        Com::Mo => from.writes && to.writes,
-        Com::Rb => from.reads() && to.writes,
-    })
 }

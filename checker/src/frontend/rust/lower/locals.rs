@@ -129,10 +129,10 @@ fn is_extending(pattern: &syn::Pat) -> bool {
         Ident(name) => name.by_ref.is_some(),
         Paren(inner) => is_extending(&inner.pat),
         Struct(record) => record.fields.iter().any(|field| is_extending(&field.pat)),
-        Or(syn::PatOr { cases, .. }) => cases.iter().any(|case| is_extending(case)),
+        Or(syn::PatOr { cases, .. }) => cases.iter().any(is_extending),
         Slice(syn::PatSlice { elems, .. })
         | Tuple(syn::PatTuple { elems, .. })
-        | TupleStruct(syn::PatTupleStruct { elems, .. }) => elems.iter().any(|inner| is_extending(inner)),
+        | TupleStruct(syn::PatTupleStruct { elems, .. }) => elems.iter().any(is_extending),
         _ => false,
     }
 }
