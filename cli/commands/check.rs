@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use deorder_checker::frontend::{self, Format};
+use deorder_checker::link::RustEntries;
 use deorder_checker::program::Name;
 use deorder_checker::text::{Error, Result};
 use deorder_checker::verdict::pair;
@@ -73,7 +74,8 @@ pub fn run(args: &Args, session: &Session) -> Result<Status> {
     let is_compiled = |source| {
         Ok::<bool, Error>(whole::is_program(source, &args.program) && whole::read(source, &compiler)?.is_none())
     };
-    if !args.open && !args.functions.are_given() && (is_compiled(&before)? || is_compiled(&after)?) {
+    let are_functions = args.functions.are_given() || [&before, &after].iter().all(|it| args.is_compiled_crate(it));
+    if !args.open && !are_functions && (is_compiled(&before)? || is_compiled(&after)?) {
         if !args.pair.is_empty() || !args.conditions.requires.is_empty() || args.save.is_some() || args.output.any() {
             let error = Error::new("these programs go through a compiler, and their report is text or JSON");
             return Err(error.help("leave out --pair, --requires, --save, and the flags for pictures and pages"));
@@ -133,6 +135,15 @@ fn compiled(file: &Path, flags: &CompilerFlags, session: &Session) -> Result<Arc
     Source::decode(format!("<{} as IR>", unit.title), unit.clang(clang, "2", flags, &session.options.budget)?.output)
 }
 
+/// The same for a Rust library, whose text is `source`.
+fn compiled_crate(file: &Path, source: &Source, flags: &CompilerFlags, session: &Session) -> Result<Arc<Source>> {
+    let unit = Unit::alone(file, Language::Rust);
+    let arguments =
+        vec!["-Cno-prepopulate-passes".into(), format!("--remap-path-prefix={}=file", file.display()).into()];
+    let printed = unit.rustc(source.text(), arguments, "2", flags, &session.options.budget)?;
+    Source::decode(format!("<{} as IR>", unit.title), printed.output)
+}
+
 /// The files that a check can write besides its report.
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct Output {
@@ -179,6 +190,15 @@ impl Output {
 }
 
 impl Args {
+    /// Whether `--compile` is given for a Rust file that has nothing to run.
+    fn is_compiled_crate(&self, source: &Source) -> bool {
+        let has_entry = |entries: RustEntries| entries.has_main || !entries.tests.is_empty();
+        self.program.compile
+            && self.program.entry.is_none()
+            && Language::of(Path::new(source.name())) == Some(Language::Rust)
+            && !has_entry(RustEntries::of(source))
+    }
+
     /// The verdict on each function, if the two files hold functions and no closed programs.
     fn functions(
         &self,
@@ -188,6 +208,9 @@ impl Args {
     ) -> Result<Option<Vec<FunctionFinding>>> {
         let as_ir = |file: &Path, source: &Arc<Source>| match Language::of(file) {
             Some(Language::C) => compiled(file, &self.program.compilers, session).map(Some),
+            Some(Language::Rust) if self.program.compile => {
+                compiled_crate(file, source, &self.program.compilers, session).map(Some)
+            }
             _ => Ok((Format::of(source) == Format::Llvm).then(|| source.clone())),
         };
         let modules = as_ir(&self.source, before)?.zip(as_ir(&self.target, after)?);

@@ -67,7 +67,7 @@ impl<'a> Declarations<'a> {
         self.0.get(name).filter(|it| !(is_proved && it.is_seen_by_proofs)).map(|difference| difference.reason.clone())
     }
 
-    /// An entry for each variable that differs and that other modules can name, and one for `module asm` if it differs.
+    /// An entry for each variable that differs and that other modules can name, and for each comdat and `module asm` that differs.
     pub fn entries(&self, [before, after]: [&Module<'a>; 2]) -> Vec<FunctionPair> {
         let is_visible = |name: &str| {
             before.symbols[name].kind == SymbolKind::Variable && before.symbols[name].linkage != Linkage::Local
@@ -87,6 +87,14 @@ impl<'a> Declarations<'a> {
         for name in RUNNERS.into_iter().filter(|name| !before.symbols.contains_key(name)) {
             let reason = after.symbols.get(name).map(|new| after.error(new.span, format!("`@{name}` is new")));
             entries.extend(reason.map(|reason| entry(&format!("@{name}"), Work::Unsupported(reason))));
+        }
+        let comdats: BTreeMap<&str, Span> = after.comdats.iter().map(|(&name, &span)| (name, span)).collect();
+        for (name, span) in comdats {
+            let kind = |module: &Module<'a>, span: Span| module.source.slice(span).split_whitespace().last();
+            if before.comdats.get(name).is_some_and(|&old| kind(before, old) != kind(after, span)) {
+                let reason = after.error(span, "the linker now chooses among the copies of this comdat in another way");
+                entries.push(entry(&format!("${name}"), Work::Unsupported(reason)));
+            }
         }
         let [old, new] = [before, after].map(|module| module.assembly.iter().map(|&line| module.source.slice(line)));
         if !old.eq(new) {

@@ -42,6 +42,17 @@ fn allocation<'a>(name: &str, attributes: &[Attribute<'a>]) -> &'a str {
     }
 }
 
+/// The size that one argument of an allocator gives, by its `allocsize` or its name.
+fn allocated_bytes(name: &str, attributes: &[Attribute<'_>], arguments: &[Value]) -> Option<i64> {
+    const LARGEST: u128 = 1 << 16;
+    let index = match attributes.iter().find(|it| it.name == "allocsize").map(|it| &it.argument) {
+        Some(&Argument::Number(index)) => index as usize,
+        None if ["malloc", "_Znwm", "_Znam"].contains(&name) => 0,
+        _ => return None,
+    };
+    arguments.get(index)?.first()?.defined().filter(|&size| size <= LARGEST).map(|size| size as i64)
+}
+
 fn together(a: Effects, b: Effects) -> Effects {
     Effects {
         arguments: a.arguments | b.arguments,
@@ -111,7 +122,9 @@ impl<'a> Machine<'_, '_, 'a> {
             return Err(End::Unknown);
         }
         if kind.contains("alloc") {
-            let object = self.allocate(None, if kind.contains("zeroed") { Blank::Zero } else { Blank::Undef })?;
+            let size = declarations.iter().filter_map(|it| allocated_bytes(name, &it.attributes, &arguments)).max();
+            let object = self.allocate(size, if kind.contains("zeroed") { Blank::Zero } else { Blank::Undef })?;
+            self.run.objects[object].is_heap = true;
             return Ok(Some(vec![Scalar::new(self.pointer_bits(), home(object).into())]));
         }
         if kind.contains("free") {
@@ -133,7 +146,7 @@ impl<'a> Machine<'_, '_, 'a> {
             return Ok(());
         }
         let (object, _) = self.locate(pointer, 0, true)?.place();
-        if self.run.objects[object].size.is_some() {
+        if self.run.objects[object].size.is_some() && !self.run.objects[object].is_heap {
             return Err(End::Unknown);
         }
         self.release(object)

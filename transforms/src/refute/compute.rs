@@ -13,8 +13,6 @@ use super::run::End;
 use super::scalar::{Scalar, Value};
 use super::scenario::{MOST_OBJECTS, SPACING, split};
 
-/// What the target takes for `undef`. It is unlike the numbers of a scenario, so that a difference shows.
-const ARBITRARY: u128 = u128::from_le_bytes([0x5B; 16]);
 const MOST_COMPARISONS: usize = 256;
 
 impl<'a> Machine<'_, '_, 'a> {
@@ -27,7 +25,7 @@ impl<'a> Machine<'_, '_, 'a> {
         if self.is_source() {
             value
         } else {
-            Scalar { value: value.value | ARBITRARY & value.undef, undef: 0, ..value }
+            Scalar { value: value.value | self.scenario.arbitrary & value.undef, undef: 0, ..value }
         }
     }
 

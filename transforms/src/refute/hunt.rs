@@ -8,9 +8,9 @@ use deorder_checker::program::Kind;
 use deorder_checker::verdict::Side;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::run::{Event, Run};
+use super::run::{End, Event, Run};
 use super::scalar::mask;
-use super::scenario::{Asked, Input, Origin, Scenario, home, split};
+use super::scenario::{Asked, EARLY_READS, Input, Origin, Scenario, home, split};
 use super::suspects::{self, Difference, Suspect};
 use super::{Subject, machine};
 
@@ -78,6 +78,11 @@ impl<'s, 'm, 'a> Hunt<'s, 'm, 'a> {
                 }
             }
             if self.edges.len() > known {
+                let ends = runs
+                    .iter()
+                    .zip(self.subject.modules)
+                    .map(|(run, module)| (run.end, module.source.slice(run.place.0)));
+                log::debug!("a scenario reaches new code, and its runs end so: {:?}", ends.collect::<Vec<_>>());
                 let (asked, compared) =
                     (runs.iter().flat_map(|run| &run.asked), runs.iter().flat_map(|run| &run.compared));
                 self.seeds.push(Seed {
@@ -154,6 +159,10 @@ impl<'s, 'm, 'a> Hunt<'s, 'm, 'a> {
     /// Runs the target too. The nth object to escape from either version is then given the same address in both.
     fn run_both(&mut self, source: Run, scenario: &mut Scenario<'a>) -> Vec<Run> {
         let mut runs = vec![source, machine::run(Side::Target, self.subject, scenario, None, &[])];
+        // The target may have taken `undef` for an address, and then it may as well take null.
+        if runs[1].end == End::Unknown && runs[1].stray.is_some() && std::mem::take(&mut scenario.arbitrary) != 0 {
+            runs[1] = machine::run(Side::Target, self.subject, scenario, None, &[]);
+        }
         if let Some(object) = self.needlessly_written(&runs, scenario) {
             scenario.constants.insert(object);
             runs =
@@ -207,8 +216,11 @@ impl<'s, 'm, 'a> Hunt<'s, 'm, 'a> {
                 seed.asked.iter().rev().filter(|it| it.value == a && !matches!(it.input, Input::Interference(..)));
             changes.extend(inputs.take(2).map(|&asked| (asked, Some(b))));
         }
-        let reads = seed.asked.iter().rev().filter(|it| matches!(it.input, Input::Interference(..)));
-        changes.splice(..0, reads.take(MOST_CHANGES / 2).map(|&asked| (asked, None)));
+        let reads = || seed.asked.iter().filter(|it| matches!(it.input, Input::Interference(_, ..EARLY_READS)));
+        changes.splice(..0, reads().rev().take(MOST_CHANGES / 2).map(|&asked| (asked, None)));
+        // A wait ends when a read finds what it is compared with.
+        let awaited = |asked: &Asked| seed.compared.iter().find(|(a, b)| *a == asked.value && a != b).map(|it| it.1);
+        changes.splice(..0, reads().filter_map(|asked| Some((*asked, Some(awaited(asked)?)))).take(MOST_CHANGES / 6));
         let mut seen = FxHashSet::default();
         changes.retain(|(asked, value)| seen.insert((asked.input, *value)));
         self.planned.extend(changes.into_iter().take(MOST_CHANGES).rev().map(|(asked, value)| (index, asked, value)));

@@ -49,6 +49,7 @@ pub struct Object {
     pub is_confined: bool,
     /// Nobody reads it once the function has returned, or has unwound.
     pub is_dead: [bool; 2],
+    pub is_heap: bool,
     pub is_freed: bool,
     /// The function has made it, by the instruction at this site.
     pub is_own: bool,

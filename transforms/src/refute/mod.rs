@@ -150,6 +150,7 @@ fn look(subject: &Subject<'_, '_>, covered: bool, search: &Search<'_>) -> Option
             else {
                 continue;
             };
+            log::debug!("a slice for {:?}:\n{}{}", fragments.difference, fragments.programs[0], fragments.programs[1]);
             // For a short slice that needs no context, the search is quick too, and its counterexample is the plainer.
             let is_plain = fragments.difference <= Difference::Outcome && fragments.events <= SHORT;
             let searched = is_plain.then(|| attempt(&fragments, CONTEXTS[0], search)).flatten();
@@ -191,7 +192,7 @@ fn attempt(fragments: &Fragments, events: usize, search: &Search<'_>) -> Option<
     // The bound counts up to four of the fragment's own events.
     let bounds = Bounds { events: search.bounds.events.min(events + fragments.events.clamp(2, 4)), ..search.bounds };
     let [source, target] = &fragments.programs;
-    log::debug!("trying a slice in contexts of {bounds}:\n{source}{target}");
+    log::debug!("searching contexts of {bounds}");
     let search = Search { bounds, options: &options, ..*search };
     let is_lenient = (fragments.difference, fragments.place.0) == (Difference::Load, Side::Source);
     let finding =

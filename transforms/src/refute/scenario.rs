@@ -13,6 +13,8 @@ pub const SPACING: u64 = 10_240_000;
 /// The objects of a scenario come first, and then those that a run keeps to itself. They all fit in 32 bits.
 pub const MOST_OBJECTS: usize = 160;
 pub const MOST_LOCALS: usize = 250;
+/// The atomic reads of one address that another thread may come before.
+pub const EARLY_READS: usize = 8;
 /// From so many pointers on, the next may be null at first.
 const LONGEST_CHAIN: usize = 3;
 
@@ -77,6 +79,8 @@ pub struct Scenario<'a> {
     pub placed: [FxHashMap<(u32, usize), usize>; 2],
     /// A function of the module that runs first, where the module keeps a variable to itself.
     pub prelude: Option<&'a str>,
+    /// What the target takes for `undef`.
+    pub arbitrary: u128,
     pub random: fastrand::Rng,
 }
 
@@ -91,6 +95,8 @@ impl<'a> Scenario<'a> {
             bytes,
             placed,
             prelude: None,
+            // It is unlike the numbers of a scenario, so that a difference shows.
+            arbitrary: u128::from_le_bytes([0x5B; 16]),
             random: fastrand::Rng::with_seed(seed),
         }
     }

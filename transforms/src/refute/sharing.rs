@@ -12,7 +12,7 @@ use super::machine::{Flow, Machine};
 use super::memory::Blank;
 use super::run::{Cell, End, Route, Step};
 use super::scalar::Scalar;
-use super::scenario::{Asked, Input, MOST_OBJECTS};
+use super::scenario::{Asked, EARLY_READS, Input, MOST_OBJECTS};
 use super::slice::Location;
 
 /// The context search takes no longer run.
@@ -31,6 +31,10 @@ impl Machine<'_, '_, '_> {
             let may_wait = matches!(step, Step::Load { mode, .. } | Step::Update { mode, .. } | Step::Blind { mode, .. } if mode != Mode::Na);
             if slice.is_early && may_wait && slice.locations.iter().any(is_unpublished) {
                 return Err(End::Unknown);
+            }
+            // A second fence adds nothing to an equal one just before it.
+            if matches!(step, Step::Fence(_)) && self.run.steps.last().is_some_and(|last| last.0 == step) {
+                return Ok(());
             }
             self.run.steps.push((step, self.run.place));
             if self.surprises() > slice.most_surprises {
@@ -109,7 +113,9 @@ impl Machine<'_, '_, '_> {
         }
         // Before the first access, the scenario chooses what the cell starts with instead.
         let (index, offset) = cell.place();
-        if self.run.objects[index].bytes.contains_key(&offset) || input != Input::Interference(cell.address, 0) {
+        let is_later =
+            self.run.objects[index].bytes.contains_key(&offset) || input != Input::Interference(cell.address, 0);
+        if is_later && matches!(input, Input::Interference(_, ..EARLY_READS)) {
             let value = self.read(cell.address, bits, is_pointer, &Attributes::default()).value;
             self.run.asked.push(Asked { input, bits, is_pointer, value });
         }

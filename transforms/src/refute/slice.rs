@@ -7,7 +7,7 @@ use super::Subject;
 use super::machine::{self, Flow};
 use super::run::{Cell, End, Run, Step};
 use super::scalar::Scalar;
-use super::scenario::{CallKey, Input, Scenario, split};
+use super::scenario::{CallKey, EARLY_READS, Input, Scenario, split};
 use super::suspects::Suspect;
 
 /// The surprises that a run may have, and the runs that there may then be. A slice takes the first that it fits in.
@@ -50,7 +50,7 @@ impl Slice {
         let location = |&cell: &Cell| {
             let bits = cell.size as u8 * 8;
             let initial = scenario.ask(Input::Memory(cell.address), bits, false, &Attributes::default()).value;
-            let later = (0..8).filter_map(|count| scenario.given(Input::Interference(cell.address, count)));
+            let later = (0..EARLY_READS).filter_map(|count| scenario.given(Input::Interference(cell.address, count)));
             let mut location = Location { cell, values: Vec::new() };
             [initial]
                 .into_iter()

@@ -6,6 +6,7 @@
 //! | Touches the data, or does nothing | A store that is new, or on the wrong side of a call |
 //! | Takes over the data from the function | A lost release, or an access that sinks below one |
 //! | Gives the data to the function | A lost acquire, or an access that rises above one |
+//! | Wins a compare-and-swap against the function, and then uses the data | An access that the loser makes too early |
 //! | Takes it over and gives it back | A load that is lifted over both, or a store that is lost between them |
 //!
 //! For `[f]rel := 1; _r := [g]acq; if _r == 1 { result := [d]na }` the last is
@@ -85,6 +86,18 @@ impl Shared {
         StmtKind::Store { access: self.access(mode), value: Expr::Int(value) }.into()
     }
 
+    /// A read and a write, each of which races with a plain write.
+    fn accesses(&self, register: &str) -> [Stmt; 2] {
+        [self.load(Mode::Rlx, register), self.store(Mode::Rlx, self.values[0])]
+    }
+
+    /// A compare-and-swap, with the test of its success.
+    fn exchange(&self, old: i64, new: i64) -> (Stmt, Expr) {
+        let update = Update::Cas { expected: Expr::Int(old), new: Expr::Int(new), failure: Mode::Rlx };
+        let access = self.access(Mode::Acq);
+        (StmtKind::Update { register: Some(SEEN.into()), access, update }.into(), seen(BinaryOp::Eq, old))
+    }
+
     /// Pairs of what it holds at first and what another thread writes to it.
     fn changes(&self) -> Vec<(i64, i64)> {
         let pairs = self.values.iter().flat_map(|&old| self.values.iter().map(move |&new| (old, new)));
@@ -107,10 +120,8 @@ impl Shared {
             // It is a lock. It must be seen taken and then free, or be taken once more.
             for taken in others {
                 let watch = (self.load(Mode::Rlx, SEEN), seen(BinaryOp::Eq, taken));
-                let update = Update::Cas { expected: Expr::Int(value), new: Expr::Int(taken), failure: Mode::Rlx };
-                let take = StmtKind::Update { register: Some(SEEN.into()), access: self.access(Mode::Acq), update };
                 waits.push(Wait(vec![watch, acquire(BinaryOp::Eq, value)]));
-                waits.push(Wait(vec![(take.into(), seen(BinaryOp::Eq, value))]));
+                waits.push(Wait(vec![self.exchange(value, taken)]));
             }
         }
         waits
@@ -166,8 +177,8 @@ impl Templates<'_> {
         for data in self.data() {
             let starts = data.values.iter().map(|&start| vec![(data.name.clone(), start)]);
             contexts.extend(starts.map(|starts| Context { starts, ..Context::default() }));
-            let accesses = [data.load(Mode::Rlx, &self.got), data.store(Mode::Rlx, data.values[0])];
-            contexts.extend(accesses.map(|access| Context { other: vec![access], ..Context::default() }));
+            contexts
+                .extend(data.accesses(&self.got).map(|access| Context { other: vec![access], ..Context::default() }));
         }
         contexts
     }
@@ -210,6 +221,20 @@ impl Templates<'_> {
                         (vec![access, flag.store(Mode::Rel, given)], vec![(flag.name.clone(), start)]);
                     contexts.push(Context { before, after, other, starts });
                 }
+            }
+        }
+        contexts
+    }
+
+    fn rivals(&self) -> Vec<Context> {
+        let mut contexts = Vec::new();
+        for flag in self.locations.iter().filter(|it| it.is_read && !it.written.is_empty()) {
+            for ((old, new), data) in
+                flag.changes().into_iter().flat_map(|change| self.data().map(move |it| (change, it)))
+            {
+                let (wins, starts) = (Wait(vec![flag.exchange(old, new)]), vec![(flag.name.clone(), old)]);
+                let others = data.accesses(&self.got).map(|access| wins.then(vec![access]));
+                contexts.extend(others.map(|other| Context { other, starts: starts.clone(), ..Context::default() }));
             }
         }
         contexts
@@ -266,7 +291,13 @@ pub fn counterexample(
     let templates = Templates { locations, guarded, got: names.fresh("got") };
     let families = match difference {
         Difference::Attribute | Difference::Undefined | Difference::Outcome => vec![templates.meddlers()],
-        _ => vec![templates.intruders(), templates.takers(), templates.givers(), templates.borrowers()],
+        _ => vec![
+            templates.intruders(),
+            templates.takers(),
+            templates.givers(),
+            templates.rivals(),
+            templates.borrowers(),
+        ],
     };
     let contexts = families.into_iter().flat_map(|family| family.into_iter().take(MOST_CONTEXTS));
     contexts.take_while(|_| search.options.budget.spent().is_none()).find_map(|context| {

@@ -1,6 +1,7 @@
 //! What the attempts at one proof share, and what a single run through both versions keeps.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use super::claims::labels::Labels;
 use super::code::graph::{Graph, Site};
 use super::code::promises::{Library, has, have_one_type, keeps_noundef};
 use super::machine::access::Race;
+use super::machine::constants::Merging;
 use super::product::template::Template;
 use super::state::memory::{Log, Memory};
 use super::state::objects::{Alloca, Objects, Set};
@@ -57,6 +59,10 @@ pub enum Name<'a> {
     Separate,
     /// Whether a hidden object's address is that of a pointer which does not lead to it.
     Coincides,
+    /// See [`Scalar::drift`].
+    Drift,
+    /// The address of a private byte that says whether a stack object is alive.
+    Life,
     /// What fills a stack object outside its life.
     Ended,
     /// An unknown of one step of the two versions.
@@ -98,6 +104,11 @@ pub struct Hints<'a> {
     pub has_fence: bool,
     /// The `noalias` parameters that others get to know of.
     pub lent: FxHashSet<Term>,
+    /// The roots whose bits either version computes with. `!tbaa` lets accesses be moved, but it does not say that two
+    /// addresses differ, since memory may change its type. So it keeps no two of these apart.
+    pub inspected: FxHashSet<Term>,
+    /// Whether the addresses of two stack objects are compared, so that it matters when each is alive.
+    pub tracks_lives: bool,
     /// What the runs have met, and so which other strategies are worth a try.
     pub has_loops: bool,
     pub has_lone_loop: bool,
@@ -293,6 +304,8 @@ pub struct Run<'r, 'a> {
     pub promised: Arc<Function<'a>>,
     pub hints: &'r RefCell<Hints<'a>>,
     pub strategy: Strategy,
+    /// [`Hints::tracks_lives`], as it was when the run began.
+    pub tracks_lives: bool,
     pub memory: Memory<'r>,
     /// The nodes at which a side stops although nothing is seen, one for each silent loop.
     pub ticks: FxHashSet<(Side, usize)>,
@@ -312,6 +325,12 @@ pub struct Run<'r, 'a> {
     pub races: RefCell<FxHashMap<[Term; 2], Vec<Race>>>,
     /// The roots that the source has said to be separate.
     pub separate: RefCell<FxHashSet<[Term; 2]>>,
+    /// Those that have been kept apart by their types alone.
+    pub typed_apart: RefCell<FxHashSet<[Term; 2]>>,
+    /// The addresses of the globals that may be those of others.
+    pub mergeable: RefCell<FxHashMap<Term, Merging>>,
+    /// What calls have returned as `noalias`, unless they are known to allocate. It may come from a pool that other threads fill.
+    pub pooled: RefCell<BTreeSet<Term>>,
     /// The function that stands for the results of calls that only read, in each state of memory.
     pub readings: RefCell<FxHashMap<u64, Symbol>>,
     pub records: RefCell<[Vec<Record>; 2]>,
@@ -346,6 +365,7 @@ impl<'r, 'a> Run<'r, 'a> {
             promised: session.promised(&graphs[0].frames[0].function),
             hints,
             strategy,
+            tracks_lives: hints.borrow().tracks_lives,
             memory: Memory::new(&session.t, Objects::new(&session.t, &session.locals)),
             ticks: hints.borrow().silent.iter().map(tick).collect(),
             step: Cell::new((0, 0)),
@@ -357,6 +377,9 @@ impl<'r, 'a> Run<'r, 'a> {
             choices: RefCell::default(),
             races: RefCell::default(),
             separate: RefCell::default(),
+            typed_apart: RefCell::default(),
+            mergeable: RefCell::default(),
+            pooled: RefCell::default(),
             readings: RefCell::default(),
             records: RefCell::default(),
             strays: RefCell::default(),
@@ -384,6 +407,16 @@ impl<'r, 'a> Run<'r, 'a> {
 
     pub fn unknown(&self, width: u32) -> Term {
         self.t.apply(self.fresh(&Set::default()), &[], width)
+    }
+
+    /// Whether the object at a root is the function's own, and surely memory that it may write to.
+    pub fn is_scratch(&self, root: Term) -> bool {
+        self.memory.objects.is_own(root) && !self.pooled.borrow().contains(&root)
+    }
+
+    /// See [`Hints::inspected`].
+    pub fn are_inspected(&self, roots: [Term; 2]) -> bool {
+        roots.iter().all(|root| self.hints.borrow().inspected.contains(root))
     }
 
     pub fn is_big_endian(&self) -> bool {

@@ -29,6 +29,7 @@ pub fn check<'a>(session: &Session<'_, 'a>, [source, target]: &[Graph<'a>; 2]) -
         }
     }
     check_inlining(session, source, target)?;
+    check_inline_copies(source, target)?;
     let library = session.libraries[Side::Target as usize].inferred();
     for frame in &target.frames {
         let is_new = seen.insert((Side::Target, frame.function.name));
@@ -55,6 +56,20 @@ pub fn check<'a>(session: &Session<'_, 'a>, [source, target]: &[Graph<'a>; 2]) -
         }
     }
     Ok(())
+}
+
+/// `llvm.memcpy.inline` and its like promise to call no library, so the target must not make ordinary copies of them.
+fn check_inline_copies<'a>(source: &Graph<'a>, target: &Graph<'a>) -> Result<(), Open> {
+    let count = |graph: &Graph<'a>, is_inline: bool| {
+        let calls = graph.frames.iter().flat_map(|frame| frame.function.instructions()).filter_map(said);
+        calls
+            .filter(|it| is_copy(it.0) && it.0.direct().is_some_and(|name| name.contains(".inline.")) == is_inline)
+            .count()
+    };
+    match count(target, true) < count(source, true) && count(target, false) > count(source, false) {
+        true => Err(Open::new(Obligation::Attribute, "a copy that must be made in line may now call the library")),
+        false => Ok(()),
+    }
 }
 
 /// Checks that each callee which only the source expands may be inlined.

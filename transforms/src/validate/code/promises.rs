@@ -159,9 +159,19 @@ impl<'a> Promises<'a> {
         !self.is_allocator("realloc", &[]) && self.is_allocator("uninitialized", &["malloc", "_Znwm", "_Znam"])
     }
 
+    /// Whether it is an allocator's, whatever the memory then holds.
+    pub fn is_allocation(&self) -> bool {
+        self.allocates() || self.is_allocator("alloc", &["calloc", "realloc", "aligned_alloc"])
+    }
+
     /// Whether it ends the life of its first argument's object without reading it.
     pub fn frees(&self) -> bool {
-        self.is_allocator("free", &["free", "_ZdlPv", "_ZdlPvm", "_ZdaPv", "_ZdaPvm"])
+        let known: &[&str] = match self.signature.as_ref().map(|it| it.parameters.len()) {
+            Some(1) => &["free", "_ZdlPv", "_ZdaPv"],
+            Some(2) => &["_ZdlPvm", "_ZdaPvm"],
+            _ => &[],
+        };
+        self.is_allocator("free", known)
     }
 }
 

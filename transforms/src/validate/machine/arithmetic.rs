@@ -20,7 +20,41 @@ impl Machine<'_, '_> {
         let t = self.run.t;
         let tainted = t.any(inputs.iter().map(|&input| t.nonzero(self.spreading(input))));
         let poison = t.any(inputs.iter().map(|input| input.poison));
-        Scalar { poison, taint: t.repeat(tainted, t.width(bits)), ..Scalar::defined(t, bits) }
+        let drift = self.drift(bits, inputs);
+        // A constant, such as `x * 0`, is not undefined because `x` is.
+        let tainted = if t.value(bits).is_some() { t.and(tainted, t.nonzero(drift)) } else { tainted };
+        Scalar { poison, taint: t.repeat(tainted, t.width(bits)), drift, ..Scalar::defined(t, bits) }
+    }
+
+    /// The drift of a result. It is the same in both versions only if they compute the result from the same inputs.
+    fn drift(&self, bits: Term, inputs: &[Scalar]) -> Term {
+        let (t, causes) = (self.run.t, &self.run.memory.causes);
+        let pairs = inputs.iter().enumerate().flat_map(|(index, &a)| inputs[..index].iter().map(move |&b| (a, b)));
+        let shared = pairs.map(|(a, b)| causes.is_shared(a, b));
+        let (drifts, zero) =
+            (t.any(shared.chain(inputs.iter().map(|it| t.nonzero(it.drift)))), t.constant(0, t.width(bits)));
+        if drifts == Term::FALSE {
+            return zero;
+        }
+        let mut inputs: Vec<[Term; 2]> = inputs.iter().map(|it| [it.bits, it.drift]).collect();
+        inputs.sort_unstable();
+        t.ite(
+            drifts,
+            self.run.session.apply(Name::Drift, &[&[bits], inputs.as_flattened()].concat(), t.width(bits)),
+            zero,
+        )
+    }
+
+    /// A result with the poison that its flags may make once it drifts, even if they make none for its `bits`.
+    pub(super) fn flagged(&self, flags: Flags, result: Scalar) -> Scalar {
+        let t = self.run.t;
+        if t.value(result.drift) == Some(0) {
+            return result;
+        }
+        let Flags { nsw, nuw, exact, disjoint, nneg, samesign, inbounds, nusw, .. } = flags;
+        let set = [nsw, nuw, exact, disjoint, nneg, samesign, inbounds, nusw].into_iter().zip(0..).filter(|it| it.0);
+        let broken = set.map(|(_, flag)| self.run.session.apply(Name::Drift, &[result.drift, t.constant(flag, 3)], 1));
+        result.poison_if(t, t.and(t.nonzero(result.drift), t.any(broken)))
     }
 
     /// As [`Machine::derived`], for a result that can be anything if one input can.
@@ -32,13 +66,20 @@ impl Machine<'_, '_> {
 
     /// An operation that copies the sign bit, or otherwise only moves bits.
     pub(super) fn copied(&self, a: Scalar, op: impl Fn(Term) -> Term) -> Scalar {
-        Scalar { poison: a.poison, taint: op(self.spreading(a)), ..Scalar::defined(self.run.t, op(a.bits)) }
+        let (taint, drift) = (op(self.spreading(a)), op(a.drift));
+        Scalar { poison: a.poison, taint, drift, ..Scalar::defined(self.run.t, op(a.bits)) }
     }
 
     pub(super) fn select(&self, condition: Scalar, a: Scalar, b: Scalar) -> Scalar {
         let (t, chosen) = (self.run.t, Scalar::choose(self.run.t, condition.bits, a, b));
         let taint = t.or(chosen.taint, t.repeat(self.spreading(condition), a.width(t)));
-        Scalar { taint, ..chosen }.poison_if(t, condition.poison)
+        // Only one arm is used, so it does no harm if the two are undefined by one cause.
+        let [first, second] = [a, b].map(|arm| self.run.memory.causes.is_shared(condition, arm));
+        let drift = match t.any([first, second, condition.drift]) {
+            Term::FALSE => chosen.drift,
+            drifts => t.ite(drifts, self.drift(chosen.bits, &[condition, a, b]), chosen.drift),
+        };
+        Scalar { taint, drift, ..chosen }.poison_if(t, condition.poison)
     }
 
     fn bitwise(&self, op: &str, a: Scalar, b: Scalar) -> Scalar {
@@ -59,7 +100,12 @@ impl Machine<'_, '_> {
         };
         let undef = t.or(t.and(a.undef, passes(b)), t.and(b.undef, passes(a)));
         let taint = t.or(t.and(a.taint, t.or(surely(b), b.taint)), t.and(b.taint, t.or(surely(a), a.taint)));
-        Scalar { bits, poison: t.or(a.poison, b.poison), undef, taint }
+        let drift = match (t.value(a.bits), t.value(b.bits)) {
+            (_, Some(_)) if t.value(b.taint) == Some(0) => t.and(a.drift, surely(b)),
+            (Some(_), _) if t.value(a.taint) == Some(0) => t.and(b.drift, surely(a)),
+            _ => self.drift(bits, &[a, b]),
+        };
+        Scalar { bits, poison: t.or(a.poison, b.poison), undef, taint, drift }
     }
 
     pub(super) fn product_overflows(&self, a: Term, b: Term, is_signed: bool) -> Term {

@@ -55,9 +55,9 @@ impl<'r, 'a> Machine<'r, 'a> {
             let leaves = self.leaves(&parameter.ty)?.into_iter().enumerate();
             let mut value: Value = leaves
                 .map(|(leaf, it)| {
-                    let part =
-                        |width: u32, extra: &[Term]| run.session.apply(Name::Parameter(index, leaf), extra, width);
-                    Scalar::defined(t, part(it.bits.into(), &[])).poison_if(t, part(1, &[Term::TRUE]))
+                    let symbol = run.session.symbol(Name::Parameter(index, leaf));
+                    let scalar = run.memory.causes.afflict(t.apply(symbol, &[], it.bits.into()), symbol, &[]);
+                    scalar.poison_if(t, t.apply(symbol, &[Term::TRUE], 1))
                 })
                 .collect();
             if parameter.ty.is_pointer() && value[0].width(t) == run.session.width {

@@ -7,6 +7,7 @@ use deorder_checker::frontend::llvm::read::{Linkage, Module};
 use super::Machine;
 use crate::validate::Side;
 use crate::validate::code::origins::Origins;
+use crate::validate::code::promises::has;
 use crate::validate::session::{Name, SIDES, Session, Step, digest};
 use crate::validate::state::memory::{Content, Entry, Log, Range};
 use crate::validate::state::objects::{Kind, Object, Place};
@@ -17,6 +18,15 @@ use crate::values::Term;
 const FUNCTION_SIZE: u64 = 1;
 /// How far constants that point at constants are known by their contents.
 const DEEPEST_CONSTANT: usize = 6;
+
+/// Why a global may have the address of another.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Merging {
+    /// It is an `unnamed_addr` constant or function, or the linker may replace it.
+    Possible,
+    /// It is one of several equal constants of the target, which have one root here but need not be merged.
+    Presumed,
+}
 
 /// Whether a global has its initializer for as long as the program runs.
 fn is_never_written<'a>(module: &Module<'a>, name: &'a str, variable: &Variable<'a>) -> bool {
@@ -37,6 +47,14 @@ fn is_never_written<'a>(module: &Module<'a>, name: &'a str, variable: &Variable<
         && module.confines(name)
         && !module.defined.iter().filter(mentions).any(writes)
         && !in_assembly()
+}
+
+/// Whether a symbol is `unnamed_addr`. With `local_unnamed_addr`, its own module does not compare its address anyway.
+fn has_no_address(module: &Module<'_>, name: &str) -> bool {
+    match module.signature(name) {
+        Ok(Some(function)) => has(&function.attributes, "unnamed_addr"),
+        _ => module.is_declared(name, "unnamed_addr"),
+    }
 }
 
 /// A digest of a constant, which is the same in any module.
@@ -163,7 +181,13 @@ impl<'a> Machine<'_, 'a> {
             initializer.filter(|_| is_anonymous).map(|it| Name::Anonymous(contents(run.session, self.side, it, 0)));
         let root = run.session.apply(anonymous.unwrap_or(Name::Global(name)), &[], run.session.width);
         run.globals.borrow_mut().insert((self.side, written), root);
-        run.named.borrow_mut().insert((self.side, root), own);
+        let is_twin = run.named.borrow_mut().insert((self.side, root), own).is_some_and(|other| other != own);
+        let is_fixed = is_constant || variable.is_none();
+        if is_twin && self.side == Side::Target {
+            run.mergeable.borrow_mut().insert(root, Merging::Presumed);
+        } else if symbol.interposable || is_fixed && has_no_address(module, own) {
+            run.mergeable.borrow_mut().entry(root).or_insert(Merging::Possible);
+        }
         // An alias that the linker may replace could be of anything, and a weak declaration could be null.
         if variable.as_ref().is_some_and(|variable| variable.alias) || module.is_declared(own, "extern_weak") {
             return Ok(root);

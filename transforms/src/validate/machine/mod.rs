@@ -6,7 +6,7 @@
 pub mod access;
 mod arithmetic;
 mod calls;
-mod constants;
+pub mod constants;
 pub mod control;
 pub mod event;
 mod floats;

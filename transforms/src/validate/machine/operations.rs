@@ -25,6 +25,7 @@ impl<'a> Machine<'_, 'a> {
 
     pub(super) fn compute(&mut self, op: &Op<'a>) -> Step<Value> {
         let t = self.run.t;
+        self.note_inspected(op)?;
         let (flags, value) = match op {
             Op::Binary(op, flags, a, b) => (*flags, self.lanes(a, b, |m, a, b| m.binary(op, *flags, a, b))?),
             Op::Compare(op, flags, a, b) => (*flags, self.lanes(a, b, |m, x, y| m.compare(op, *flags, &a.ty, x, y))?),
@@ -49,7 +50,7 @@ impl<'a> Machine<'_, 'a> {
                 (*flags, lanes.map(|(&condition, (&a, &b))| self.select(condition, a, b)).collect())
             }
             Op::Offset { element, base, indices, flags } => {
-                return Ok([self.offset(element, base, indices, *flags)?].into());
+                return self.offset(element, base, indices, *flags).map(|it| [self.flagged(*flags, it)].into());
             }
             Op::Extract { whole, path } => return Ok(self.value(whole)?[self.member(&whole.ty, path)?].into()),
             Op::Insert { whole, part, path } => {
@@ -82,7 +83,7 @@ impl<'a> Machine<'_, 'a> {
             Op::NextArgument(..) => return self.unsupported("`va_arg`"),
             _ => return self.unsupported("this instruction"),
         };
-        Ok(self.fast(flags, value))
+        Ok(self.fast(flags, value.iter().map(|&lane| self.flagged(flags, lane)).collect()))
     }
 
     /// Where the scalars of a member are among those of the whole.
@@ -118,7 +119,7 @@ impl<'a> Machine<'_, 'a> {
         if t.value(open) == Some(0) {
             return a;
         }
-        let chosen = self.choice([a.bits, a.bits], || Scalar::defined(t, run.unknown(width)));
+        let chosen = self.choice([a.bits, a.drift], || Scalar::defined(t, run.unknown(width)));
         let chosen = chosen.filter(|chosen| chosen.width(t) == width).map_or(a.bits, |chosen| chosen.bits);
         let mixed = t.or(t.and(a.bits, t.not(open)), t.and(chosen, open));
         Scalar::defined(t, if chosen == a.bits { a.bits } else { t.ite(t.nonzero(open), mixed, a.bits) })

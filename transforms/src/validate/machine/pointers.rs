@@ -3,10 +3,11 @@
 //! The object of a pointer from outside has unknown bounds. Each access and each `inbounds` step of
 //! the source says something about them, and the target must stay within what has been said.
 
-use deorder_checker::frontend::llvm::read::ir::{Flags, Typed};
+use deorder_checker::frontend::llvm::read::ir::{Flags, Op, Operand, Typed};
 use deorder_checker::frontend::llvm::read::types::Type;
 
 use super::Machine;
+use super::constants::Merging;
 use crate::validate::Side;
 use crate::validate::session::{Name, Step};
 use crate::validate::state::objects::{Kind, Place};
@@ -120,13 +121,19 @@ impl<'a> Machine<'_, 'a> {
             |at: Place| matches!(objects.kind(at.root), Some(Kind::Private(_) | Kind::Stack(_))) && has_own_address(at);
         let is_lent = |at: Place| matches!(objects.kind(at.root), Some(Kind::Argument { .. } | Kind::Allocated));
         let is_far = |at: Place| objects.get(at.root).is_none() || has_own_address(at) || is_lent(at);
+        let merging = [first, second].map(|at| self.run.mergeable.borrow().get(&at.root).copied());
         let differ = on_stack(first) && is_far(second)
             || on_stack(second) && is_far(first)
-            || has_own_address(first) && has_own_address(second);
+            || has_own_address(first) && has_own_address(second) && merging == [None; 2];
+        let is_presumed = self.side == Side::Target && merging == [Some(Merging::Presumed); 2];
         let are_apart = !objects.may_meet(first.root, second.root);
         match (t.value(a), t.value(b)) {
             (_, Some(0)) => t.not(self.is_nonzero(a)),
             (Some(0), _) => t.not(self.is_nonzero(b)),
+            _ if is_presumed => self.run.unknown(1),
+            _ if on_stack(first) && on_stack(second) && are_apart => {
+                t.and(self.may_share_slot([first.root, second.root]), t.eq(a, b))
+            }
             _ if differ && are_apart => Term::FALSE,
             // That the two are equal must not let one stand in for the other.
             _ if are_apart && (is_lent(first) || is_lent(second)) => {
@@ -134,6 +141,22 @@ impl<'a> Machine<'_, 'a> {
             }
             _ => t.eq(a, b),
         }
+    }
+
+    /// Notes the roots whose bits an operation looks at. A test for null says nothing of how two addresses lie.
+    pub(super) fn note_inspected(&mut self, op: &Op<'a>) -> Step {
+        let operands = match op {
+            Op::Compare(_, _, _, Typed { value: Operand::Zero, .. }) => return Ok(()),
+            Op::Compare(_, _, a, b) | Op::Binary(_, _, a, b) => vec![a, b],
+            Op::Cast("trunc" | "ptrtoint" | "ptrtoaddr", _, a, _) => vec![a],
+            _ => return Ok(()),
+        };
+        for operand in operands.into_iter().filter(|it| it.ty.element().bits() == Some(self.run.session.width)) {
+            let (value, objects) = (self.value(operand)?, &self.run.memory.objects);
+            let roots = value.iter().flat_map(|lane| objects.cases(lane.bits)).map(|case| case.1.root);
+            self.run.hints.borrow_mut().inspected.extend(roots);
+        }
+        Ok(())
     }
 
     /// The bits of a pointer that is accessed.

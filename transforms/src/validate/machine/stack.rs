@@ -151,6 +151,29 @@ impl<'r, 'a> Machine<'r, 'a> {
         t.eq(with(0), with(1))
     }
 
+    /// The private byte that is 1 while the stack object at a root is alive.
+    fn life_byte(&self, root: Term) -> Range {
+        let (run, frame) = (self.run, self.graph.frames[0].site);
+        let root = run.session.apply(Name::Life, &[root], run.session.width);
+        let kind = Kind::Private((self.side, frame, usize::MAX));
+        run.memory.objects.declare(root, Object { kind, size: 1, is_whole: true, align: 1 });
+        Range::sized(run.t, Place { root, offset: run.word(0) }, 1, 1)
+    }
+
+    /// Whether two stack objects may lie in one slot, as they may unless both are alive. The source gives a private one a slot
+    /// of its own, as it may.
+    pub(super) fn may_share_slot(&self, roots: [Term; 2]) -> Term {
+        let (t, memory) = (self.run.t, &self.run.memory);
+        let is_private = |root: &Term| matches!(memory.objects.kind(*root), Some(Kind::Private(_)));
+        // If the hint is new, the run starts again once it ends.
+        self.run.hints.borrow_mut().tracks_lives = true;
+        if self.side == Side::Source && roots.iter().any(is_private) || !self.run.tracks_lives {
+            return Term::FALSE;
+        }
+        let life = |byte: Range| memory.read(self.thread.private_log(byte.at.root), byte, Reader::Exact)[0].bits;
+        t.not(t.all(roots.map(|root| t.nonzero(life(self.life_byte(root))))))
+    }
+
     /// An object of the source is dead until its frame begins, while its partner may be there from the start.
     pub(super) fn await_objects(&mut self) {
         let run = self.run;
@@ -208,6 +231,13 @@ impl<'r, 'a> Machine<'r, 'a> {
     /// Starts or ends the life of a stack object, if the guard holds.
     fn reset(&mut self, guard: Term, root: Term, starts: bool) {
         let (t, Some(object)) = (self.run.t, self.run.memory.objects.get(root)) else { return };
+        if self.run.tracks_lives {
+            let (byte, memory) = (self.life_byte(root), &self.run.memory);
+            let content = Content::Value(Scalar::number(t, starts.into(), 8));
+            self.thread
+                .private
+                .insert(byte.at.root, memory.write(self.thread.private_log(byte.at.root), guard, byte, content));
+        }
         if guard == Term::TRUE && matches!(object.kind, Kind::Private(_)) {
             self.thread.private.remove(&root);
             // Only the target is held to the lives of its private objects.

@@ -104,6 +104,7 @@ pub fn guessed(run: &Run<'_, '_>, joint: &Joint<'_>, guess: Guess, width: u32) -
             let bits = if is_address { run.memory.objects.step(value.bits, by) } else { t.add(value.bits, by) };
             Scalar {
                 poison: value.poison,
+                drift: value.drift,
                 taint: t.repeat(t.nonzero(value.indeterminate(t)), width),
                 ..Scalar::defined(t, bits)
             }

@@ -116,12 +116,11 @@ impl<'a> Head<'a> {
             true => t.apply(symbol, &[t.constant(index as u128, 2)], width),
             false => t.constant(0, width),
         };
-        let value = Scalar {
-            bits: t.apply(symbol, &[], width),
-            poison: flaw(0, 1),
-            undef: flaw(1, width),
-            taint: flaw(2, width),
-        };
+        let flaws = [flaw(0, 1), flaw(1, width), flaw(2, width), flaw(3, width)];
+        let value = Scalar::with_flaws(t.apply(symbol, &[], width), flaws);
+        if t.value(value.taint).is_none() {
+            run.memory.causes.add(value.taint);
+        }
         let root = if is_inside { objects.place(first.bits).root } else { t.constant(0, width) };
         self.variables.push(Variable { slot, value, root, reach });
         if is_inside { Scalar { bits: objects.step(root, value.bits), ..value } } else { value }
@@ -171,13 +170,9 @@ impl<'a> Head<'a> {
         let mut witness = FxHashMap::default();
         for Variable { slot, value, root, .. } in &self.variables {
             let Some(actual) = joint.get(run, *slot) else { continue };
-            let pairs = [
-                (value.bits, run.t.sub(actual.bits, *root)),
-                (value.poison, actual.poison),
-                (value.undef, actual.undef),
-                (value.taint, actual.taint),
-            ];
-            witness.extend(pairs.into_iter().filter(|pair| run.t.value(pair.0).is_none()));
+            let flaws = value.flaws().into_iter().zip(actual.flaws());
+            let pairs = flaws.chain([(value.bits, run.t.sub(actual.bits, *root))]);
+            witness.extend(pairs.filter(|pair| run.t.value(pair.0).is_none()));
         }
         witness
     }
@@ -198,9 +193,9 @@ impl<'a> Head<'a> {
             if general == actual && variable.is_none() && !template.varying.contains_key(&slot) {
                 continue;
             }
-            let [bits, poison, undef, taint] =
-                [general.bits, general.poison, general.undef, general.taint].map(|it| t.substitute(it, &mut witness));
-            let is_covered = holds(covers(t, slot.0, Scalar { bits, poison, undef, taint }, actual));
+            let bits = t.substitute(general.bits, &mut witness);
+            let instance = Scalar::with_flaws(bits, general.flaws().map(|it| t.substitute(it, &mut witness)));
+            let is_covered = holds(covers(t, slot.0, instance, actual));
             let guess = template.varying.get(&slot).map(|varying| varying.guess);
             let stays = match variable {
                 Some(variable) if guess == Some(Guess::Inside) => {
@@ -220,7 +215,7 @@ impl<'a> Head<'a> {
                 let varying = template.varying.entry(slot).or_insert(Varying {
                     guess: Guess::Anything,
                     refuted: Vec::new(),
-                    flaws: [false; 3],
+                    flaws: [false; 4],
                     reach: Set::default(),
                 });
                 varying.refuted.extend(guess);
@@ -252,7 +247,7 @@ impl<'a> Head<'a> {
         variable: Option<&Variable>,
     ) -> Step<bool> {
         let (t, before) = (run.t, varying.flaws);
-        for (may, flaw) in varying.flaws.iter_mut().zip([actual.poison, actual.undef, actual.taint]) {
+        for (may, flaw) in varying.flaws.iter_mut().zip(actual.flaws()) {
             *may = *may || !run.session.sees(&joint.facts, t.not(t.nonzero(flaw)));
         }
         let reached = self.fixed(run, &run.memory.objects.reach(actual.bits));

@@ -135,7 +135,11 @@ impl<'a> Joint<'a> {
                 roots.sort_unstable();
                 let said = match run.separate.borrow().contains(&roots) {
                     _ if roots[0] == roots[1] || !run.memory.objects.may_meet(roots[0], roots[1]) => continue,
-                    _ if run.labels.are_apart(&old.label, &new.label) => Term::TRUE,
+                    _ if old.label.excludes(&new.label) => Term::TRUE,
+                    _ if run.labels.are_apart(&old.label, &new.label) && !run.are_inspected(roots) => {
+                        run.typed_apart.borrow_mut().insert(roots);
+                        Term::TRUE
+                    }
                     true => run.session.apply(Name::Separate, &roots, 1),
                     false => continue,
                 };
@@ -173,7 +177,7 @@ impl<'a> Joint<'a> {
         }
         for access in target.iter().filter(happens) {
             let root = access.range.at.root;
-            let is_free = objects.is_own(root) && !stretch.published.contains(&root) && !stretch.aged.contains(&root);
+            let is_free = run.is_scratch(root) && !stretch.published.contains(&root) && !stretch.aged.contains(&root);
             let repeats = |own: &Rc<Access>| {
                 let alike = own.action == Action::Write || own.action == access.action;
                 alike

@@ -36,7 +36,13 @@ fn same(run: &Run<'_, '_>, joint: &Joint<'_>, source: &[Scalar], target: &[Scala
     let t = run.t;
     if source.iter().map(|it| it.width(t)).eq(target.iter().map(|it| it.width(t))) {
         source.iter().zip(target).try_for_each(|(own, other)| reveal(run, own.bits, other.bits))?;
-        match source.iter().zip(target).find(|(own, other)| !run.session.proves(&joint.facts, own.allows(t, **other))) {
+        // What others have left undefined may be poison, which is worse than `undef`.
+        let is_no_worse = |own: &Scalar, other: &Scalar| {
+            let gained = t.nonzero(t.and(t.and(own.undef, other.taint), t.not(t.or(own.taint, other.undef))));
+            t.and(own.allows(t, *other), t.or(own.poison, t.not(gained)))
+        };
+        match source.iter().zip(target).find(|(own, other)| !run.session.proves(&joint.facts, is_no_worse(own, other)))
+        {
             None => return Ok(()),
             Some((own, other)) => log::debug!("the source has {} and the target {}", own.show(t), other.show(t)),
         }

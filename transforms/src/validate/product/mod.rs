@@ -103,7 +103,10 @@ pub fn follow<'r, 'a>(run: &'r Run<'r, 'a>) -> Step {
         let result = product.step(key, joint);
         product.defer(result)?;
     }
-    if run.hints.borrow().lent.len() > lent {
+    let has_assumed_too_much = run.hints.borrow().lent.len() > lent
+        || run.hints.borrow().tracks_lives != run.tracks_lives
+        || run.typed_apart.borrow().iter().any(|&roots| run.are_inspected(roots));
+    if has_assumed_too_much {
         return Err(Halt::Learned);
     }
     product.failure.map_or(Ok(()), |open| Err(open.into()))

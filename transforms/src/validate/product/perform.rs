@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use deorder_checker::frontend::llvm::read::ir::Denied;
+use deorder_checker::frontend::llvm::read::types::Leaf;
 use deorder_checker::program::Mode;
 
 use super::Move;
@@ -39,7 +40,8 @@ fn returning(value: impl Into<Value>) -> Outcome {
 /// What an atomic access finds in memory. It is undefined if it races with a plain store.
 fn found(run: &Run<'_, '_>, atomic: &Atomic<'_, '_>, published: &Set) -> Scalar {
     let (t, width) = (run.t, atomic.range.bytes(run.t).unwrap_or(1) as u32 * 8);
-    Scalar { taint: t.repeat(run.unknown(1), width), ..Scalar::defined(t, t.apply(run.fresh(published), &[], width)) }
+    let symbol = run.fresh(published);
+    run.memory.causes.afflict(t.apply(symbol, &[], width), symbol, &[])
 }
 
 /// The result of a call, as a function of these arguments.
@@ -54,9 +56,14 @@ fn answer(
     let part =
         |index: usize, width: u32| t.apply(function, &[arguments, &[t.constant(index as u128, 16)]].concat(), width);
     let leaves = machine.leaves(&called.call.returns)?.into_iter().enumerate();
-    Ok(leaves
-        .map(|(index, leaf)| Scalar::defined(t, part(2 * index, leaf.bits.into())).poison_if(t, part(2 * index + 1, 1)))
-        .collect())
+    let scalar = |(index, leaf): (usize, Leaf)| {
+        let arguments = [arguments, &[t.constant(index as u128, 16)]].concat();
+        run.memory
+            .causes
+            .afflict(part(2 * index, leaf.bits.into()), function, &arguments)
+            .poison_if(t, part(2 * index + 1, 1))
+    };
+    Ok(leaves.map(scalar).collect())
 }
 
 /// Any outcome of an event that surely ends.
@@ -190,6 +197,10 @@ impl<'a> Joint<'a> {
         {
             return Err(Halt::Learned);
         }
+        // A volatile store may not return, and then the source makes none of its later stores.
+        if writes && atomic.ordering.volatile {
+            self.cover(run, Some(&self.public()))?;
+        }
         if writes && releases(mode) {
             self.release_access(run, &atomic.operands)?;
         } else {
@@ -203,7 +214,7 @@ impl<'a> Joint<'a> {
         let old = found(run, atomic, &self.stretch.published);
         let (result, new) = machine.apply(atomic, old, if may_fail { run.unknown(1) } else { Term::FALSE });
         // A plain load of these bytes now gives what the event read or wrote, unless it races.
-        let new = Scalar { taint: t.repeat(run.unknown(1), new.width(t)), ..Scalar::defined(t, new.bits) };
+        let new = run.memory.causes.afflict(new.bits, run.fresh(&Set::default()), &[]);
         for (guard, range) in ranges {
             let held = || Scalar::join(t, &run.memory.read(self.threads[0].shared, range, Reader::Plain(None)));
             if !writes && t.value(held().taint) != Some(0) {
@@ -352,6 +363,7 @@ impl<'a> Joint<'a> {
             && value[0].width(t) == run.session.width
         {
             self.create(run, value[0].bits, called.promises.allocates());
+            run.pooled.borrow_mut().extend((!called.promises.is_allocation()).then_some(value[0].bits));
         }
         let thrown =
             [run.session.width, 32].map(|width| Scalar::defined(t, t.apply(run.fresh(&published), &[], width)));

@@ -163,7 +163,7 @@ impl<'a> Joint<'a> {
 
     /// Forgets the target's writes to its own objects that nobody knows of yet.
     pub fn forgive(&mut self, run: &Run<'_, 'a>) {
-        let is_secret = |root: Term| run.memory.objects.is_own(root) && !self.stretch.published.contains(&root);
+        let is_secret = |root: Term| run.is_scratch(root) && !self.stretch.published.contains(&root);
         self.stretch.uncovered.retain(|write| !is_secret(write.range.at.root));
     }
 
@@ -191,9 +191,8 @@ impl<'a> Joint<'a> {
         let known = self.stretch.published.clone();
         operands.iter().for_each(|operand| self.publish(run, operand.bits));
         self.compare(run, self.logs(), &mut self.public(), |_| false)?;
-        let is_new = |root: Term| {
-            run.memory.objects.is_own(root) && self.stretch.published.contains(&root) && !known.contains(&root)
-        };
+        let is_new =
+            |root: Term| run.is_scratch(root) && self.stretch.published.contains(&root) && !known.contains(&root);
         self.stretch.uncovered.retain(|write| !is_new(write.range.at.root));
         let scope = self.release_in(run, self.public())?;
         self.let_go(run, &scope);
@@ -216,6 +215,10 @@ impl<'a> Joint<'a> {
     /// Others may have changed any byte but those that the source has written, and not released.
     pub fn acquire(&mut self, run: &Run<'_, 'a>, is_fence: bool) -> Step {
         let (mut scope, before) = (if is_fence { self.fenced(run) } else { self.public() }, self.logs());
+        if is_fence {
+            // The pool may have handed the memory out by a relaxed access, which only this fence makes an acquire.
+            scope.visible = union(&scope.visible, &Rc::new(run.pooled.borrow().clone()));
+        }
         let different = self.compare(run, before, &mut scope, |_| false)?;
         self.cover(run, Some(&scope))?;
         if !different.iter().all(|&range| self.owns(run, Term::TRUE, range, Action::Write)) {

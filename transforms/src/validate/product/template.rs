@@ -57,8 +57,8 @@ pub enum Guess {
 pub struct Varying {
     pub guess: Guess,
     pub refuted: Vec<Guess>,
-    /// If it is no copy: whether it may be poison, have `undef` bits and have tainted ones.
-    pub flaws: [bool; 3],
+    /// If it is no copy: which of [`Scalar::flaws`] it may have.
+    pub flaws: [bool; 4],
     /// The unpublished objects that it may point into.
     pub reach: Set,
 }

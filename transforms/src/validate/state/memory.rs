@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::causes::Causes;
 use super::objects::{Kind, Objects, Place, Set};
 use super::scalar::{Scalar, Value, choose_parts, slice};
 use crate::values::{Symbol, Term, Terms, signed};
@@ -81,6 +82,7 @@ pub struct Memory<'t> {
     tags: RefCell<Vec<Path>>,
     t: &'t Terms,
     pub objects: Objects<'t>,
+    pub causes: Causes<'t>,
     entries: RefCell<Vec<Entry>>,
     known: RefCell<FxHashMap<Entry, Log>>,
     reads: RefCell<FxHashMap<(Log, Range, Reader), Value>>,
@@ -124,7 +126,7 @@ impl Range {
 impl<'t> Memory<'t> {
     pub fn new(t: &'t Terms, objects: Objects<'t>) -> Memory<'t> {
         let (tags, entries, known, reads) = Default::default();
-        let memory = Memory { t, objects, tags, entries, known, reads };
+        let memory = Memory { t, objects, causes: Causes::new(t), tags, entries, known, reads };
         assert_eq!(memory.add(Entry::Blank), Log::BLANK);
         memory
     }
@@ -286,7 +288,7 @@ impl<'t> Memory<'t> {
             let address = t.offset(start, index.into());
             // A byte may be undefined for a plain load alone, or for every reader.
             let for_all = if reader == Reader::Exact { t.apply(epoch, &[address, Term::TRUE], 1) } else { Term::TRUE };
-            let taint = t.repeat(t.and(t.apply(epoch, &[address], 1), for_all), 8);
+            let taint = t.repeat(t.and(self.causes.add(t.apply(epoch, &[address], 1)), for_all), 8);
             Scalar { taint, ..Scalar::defined(t, t.apply(epoch, &[address], 8)) }
         };
         Memory::words(size).map(|word| Scalar::join(t, &word.map(byte).collect::<Vec<Scalar>>())).collect()

@@ -1,5 +1,6 @@
 //! Symbolic values, objects and memory.
 
+pub mod causes;
 pub mod memory;
 pub mod objects;
 pub mod scalar;

@@ -13,6 +13,9 @@ pub struct Scalar {
     /// The bits that may come from a race, or from what others left undefined. Arithmetic spreads them.
     /// Each cause is a free condition, so a proof also covers the case that there are none.
     pub taint: Term,
+    /// Each use of an undefined value may see another. So `x + x` may be odd, although `bits` has it even, as if both uses
+    /// agreed. This is an unknown for what such a disagreement does to the value, or 0 if there can be none.
+    pub drift: Term,
 }
 
 /// The scalars of a value of any type, in order.
@@ -21,7 +24,7 @@ pub type Value = Rc<[Scalar]>;
 impl Scalar {
     pub fn defined(t: &Terms, bits: Term) -> Scalar {
         let zero = t.constant(0, t.width(bits));
-        Scalar { bits, poison: Term::FALSE, undef: zero, taint: zero }
+        Scalar { bits, poison: Term::FALSE, undef: zero, taint: zero, drift: zero }
     }
 
     pub fn number(t: &Terms, value: u128, width: u32) -> Scalar {
@@ -37,8 +40,16 @@ impl Scalar {
     }
 
     pub fn show(self, t: &Terms) -> String {
-        let [poison, undef, taint] = [self.poison, self.undef, self.taint].map(|flaw| t.show(flaw, 4));
-        format!("{} (poison {poison}, undef {undef}, taint {taint})", t.show(self.bits, 5))
+        let [poison, undef, taint, drift] = self.flaws().map(|flaw| t.show(flaw, 4));
+        format!("{} (poison {poison}, undef {undef}, taint {taint}, drift {drift})", t.show(self.bits, 5))
+    }
+
+    pub fn flaws(self) -> [Term; 4] {
+        [self.poison, self.undef, self.taint, self.drift]
+    }
+
+    pub fn with_flaws(bits: Term, [poison, undef, taint, drift]: [Term; 4]) -> Scalar {
+        Scalar { bits, poison, undef, taint, drift }
     }
 
     pub fn width(self, t: &Terms) -> u32 {
@@ -61,7 +72,7 @@ impl Scalar {
 
     /// An operation that only moves bits, or adds zeros.
     pub fn moved(self, op: impl Fn(Term) -> Term) -> Scalar {
-        Scalar { bits: op(self.bits), poison: self.poison, undef: op(self.undef), taint: op(self.taint) }
+        Scalar::with_flaws(op(self.bits), [self.poison, op(self.undef), op(self.taint), op(self.drift)])
     }
 
     pub fn extract(self, t: &Terms, low: u32, width: u32) -> Scalar {
@@ -75,7 +86,7 @@ impl Scalar {
         }
         let all = |of: fn(&Scalar) -> Term| t.concat(&parts.iter().map(of).collect::<Vec<Term>>());
         let poison = t.any(parts.iter().map(|part| part.poison));
-        Scalar { bits: all(|it| it.bits), poison, undef: all(|it| it.undef), taint: all(|it| it.taint) }
+        Scalar::with_flaws(all(|it| it.bits), [poison, all(|it| it.undef), all(|it| it.taint), all(|it| it.drift)])
     }
 
     pub fn choose(t: &Terms, condition: Term, a: Scalar, b: Scalar) -> Scalar {
@@ -84,10 +95,12 @@ impl Scalar {
             poison: t.ite(condition, a.poison, b.poison),
             undef: t.ite(condition, a.undef, b.undef),
             taint: t.ite(condition, a.taint, b.taint),
+            drift: t.ite(condition, a.drift, b.drift),
         }
     }
 
-    /// Whether `target` may stand in for it: it is poison, or `target` agrees with each bit that it fixes.
+    /// Whether `target` may stand in for it: it is poison, or `target` agrees with each bit that it fixes, and drifts
+    /// as it does or not at all.
     pub fn allows(self, t: &Terms, target: Scalar) -> Term {
         if self == target {
             return Term::TRUE;
@@ -95,7 +108,11 @@ impl Scalar {
         let fixed = t.not(self.indeterminate(t));
         let same = t.eq(t.and(self.bits, fixed), t.and(target.bits, fixed));
         let firm = t.not(t.nonzero(t.and(target.indeterminate(t), fixed)));
-        t.or(self.poison, t.all([t.not(target.poison), same, firm]))
+        let drifts_alike = match t.value(target.drift) {
+            Some(0) => Term::TRUE,
+            _ => t.implies(t.nonzero(t.and(target.drift, t.not(self.undef))), t.eq(self.drift, target.drift)),
+        };
+        t.or(self.poison, t.all([t.not(target.poison), same, firm, drifts_alike]))
     }
 }
 

@@ -6,6 +6,7 @@ use super::ir::{Argument, Attribute, Attributes, Block, Effects, Function, Instr
 use super::lexer::Token;
 use super::module::VERIFY;
 use super::types::Shape;
+use super::verify::verify;
 use crate::text::{Result, Span};
 
 /// Gives the name that a value or a block has: its own, or else the next number.
@@ -72,7 +73,7 @@ impl<'a> Cursor<'_, 'a> {
         if is_defined {
             rank(&mut blocks);
         }
-        Ok(Function {
+        let function = Function {
             name,
             span,
             convention,
@@ -86,7 +87,8 @@ impl<'a> Cursor<'_, 'a> {
             variadic,
             blocks,
             locals: self.values.entries.into_iter().map(|entry| Local { name: entry.name, uses: entry.uses }).collect(),
-        })
+        };
+        verify(self.module, &function).map(|()| function)
     }
 
     fn define(&mut self, names: fn(&mut Self) -> &mut Numbering, name: &str, span: Span) -> Result<usize> {

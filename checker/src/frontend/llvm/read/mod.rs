@@ -18,6 +18,7 @@ mod metadata;
 mod module;
 mod operands;
 pub mod types;
+mod verify;
 
 pub use lexer::unescape;
 pub use metadata::SourceLine;

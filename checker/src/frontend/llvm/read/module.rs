@@ -63,6 +63,8 @@ pub struct Module<'a> {
     pub globals: Vec<&'a str>,
     /// Its `module asm` lines.
     pub assembly: Vec<Span>,
+    /// How the linker chooses among the copies of each comdat, as in `= comdat any`.
+    pub comdats: FxHashMap<&'a str, Span>,
     /// What follows `type`, for each named type.
     pub(super) types: FxHashMap<&'a str, Span>,
     pub(super) metadata: FxHashMap<&'a str, Span>,
@@ -85,6 +87,7 @@ impl<'a> Module<'a> {
             types: FxHashMap::default(),
             metadata: FxHashMap::default(),
             assembly: Vec::new(),
+            comdats: FxHashMap::default(),
             attribute_groups: FxHashMap::default(),
             escaped: OnceLock::new(),
             layout: None,
@@ -182,7 +185,10 @@ impl<'a> Module<'a> {
             Token::Word("source_filename" | "uselistorder" | "uselistorder_bb") | Token::Mark('^') => {
                 _ = self.rest(lexer)?
             }
-            Token::Word(comdat) if comdat.starts_with('$') => _ = self.rest(lexer)?,
+            Token::Word(comdat) if comdat.starts_with('$') => {
+                let name = if let Token::Text(quoted) = lexer.token { quoted } else { &comdat[1..] };
+                self.comdats.insert(name, self.rest(lexer)?);
+            }
             _ => {
                 let help =
                     "LLVM IR has `define`, `declare`, `@name =` or the like here; `llvm-dis` turns bitcode into text";
