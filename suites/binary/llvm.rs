@@ -158,3 +158,63 @@ fn a_missing_tool_says_what_to_install() {
 fn a_module_is_not_a_program() {
     deorder(&["run", "examples/llvm/before.ll"]).expect(2, &["no threads to run", "deorder check"]);
 }
+
+#[test]
+fn a_malformed_function_is_an_error() {
+    let scratch = Scratch::new();
+    let module = |name: &str, body: &str| {
+        scratch.file(name, &format!("define i32 @f(i32 %n, ptr %p, i1 %c) {{\n{}\n}}\n", body.replace(" | ", "\n")))
+    };
+    let old = module("old.ll", "ret i32 %n");
+    for (body, message) in [
+        ("%a = add i32 %b, 1 | %b = add i32 %n, 1 | ret i32 %a", "use of `%b` without defining it"),
+        ("br i1 %c, label %t, label %z | t: %a = add i32 %n, 1 | br label %z | z: ret i32 %a", "use of `%a` without"),
+        ("e: br label %z | z: %a = phi i32 [0, %z] | ret i32 %a", "exactly the blocks that lead here"),
+        ("e: br label %e", "leads to the function's first block"),
+        ("%a = add i64 %n, 1 | ret i32 %n", "`%n` has the type `i32`, and is used as `i64`"),
+        ("ret i64 0", "does not have the function's type"),
+        ("%a = zext i32 %n to i8 | ret i32 %n", "does not fit its two types"),
+        ("%a = fadd i32 %n, %n | ret i32 %n", "must be floats"),
+        ("%a = extractvalue { i32 } zeroinitializer, 5 | ret i32 %n", "no such member"),
+        ("%a = getelementptr { i32 }, ptr %p, i32 0, i32 9 | ret i32 %n", "a field that is not there"),
+        ("%a = load atomic i24, ptr %p acquire, align 4 | ret i32 %n", "1, 2, 4, 8 or 16 bytes"),
+        ("%a = load i32, ptr %p, align 3 | ret i32 %n", "a power of two"),
+        ("switch i32 %n, label %z [i32 0, label %z i32 0, label %z] | z: ret i32 %n", "must differ"),
+    ] {
+        deorder(&["check", &old, &module("new.ll", body)]).expect(2, &["new.ll:", message]);
+    }
+}
+
+#[test]
+fn the_functions_of_two_rust_libraries_go_through_rustc() {
+    if installed("the_functions_of_two_rust_libraries_go_through_rustc", &["rustc"]) {
+        let scratch = Scratch::new();
+        let [old, new] = ["Release", "Relaxed"].map(|order| {
+            let text = format!(
+                "use std::sync::atomic::*;\n#[unsafe(no_mangle)]\npub fn mark(all: &[AtomicBool]) {{\n    \
+                 if let Some(last) = all.last() {{ last.store(true, Ordering::{order}) }}\n}}\n"
+            );
+            scratch.file(&format!("{order}.rs"), &text)
+        });
+        deorder(&["check", &old, &new, "--compile"]).expect(1, &["mark: unsound under llvm"]);
+        deorder(&["check", &new, &old, "--compile"]).expect(0, &["mark: sound"]);
+    }
+}
+
+#[test]
+fn a_counterexample_does_not_rest_on_a_guard_that_cuts_a_load_buffering_cycle() {
+    let scratch = Scratch::new();
+    let [old, new] = [
+        "%old = atomicrmw xchg ptr @s, i32 2 monotonic\n%is = icmp eq i32 %old, 0",
+        "store atomic i32 2, ptr @s monotonic, align 4",
+    ]
+    .map(|body| {
+        let text = format!("@s = global i32 0\n@x = global i32 0\ndefine void @f() {{\n{body}\nret void\n}}\n");
+        scratch.file(&format!("{}.ll", body.len()), &text)
+    });
+    let row = deorder(&["check", &old, &new, "--json"]).expect(1, &[]).json().remove(0);
+    let text =
+        |side: &str| row["counterexample"][side].as_str().unwrap().replace("_undefined := 1 / 0", "_unused := 0");
+    let [source, target] = ["source", "target"].map(|side| scratch.file(&format!("{side}.wm"), &text(side)));
+    deorder(&["check", &source, &target, "--model", "llvm"]).expect(1, &["unsound"]);
+}

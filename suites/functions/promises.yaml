@@ -1071,3 +1071,312 @@ cases:
         ret i32 %v
       }
     verdict: proved
+
+  - name: "a constrained comparison gets another predicate"
+    source: |
+      define i1 @f(double %a, double %b) strictfp {
+      entry:
+        %r = call i1 @llvm.experimental.constrained.fcmp.f64(double %a, double %b, metadata !"olt", metadata !"fpexcept.strict") strictfp
+        ret i1 %r
+      }
+      declare i1 @llvm.experimental.constrained.fcmp.f64(double, double, metadata, metadata)
+    target: |
+      define i1 @f(double %a, double %b) strictfp {
+      entry:
+        %r = call i1 @llvm.experimental.constrained.fcmp.f64(double %a, double %b, metadata !"ogt", metadata !"fpexcept.strict") strictfp
+        ret i1 %r
+      }
+      declare i1 @llvm.experimental.constrained.fcmp.f64(double, double, metadata, metadata)
+    verdict: inconclusive
+
+  - name: "only the callee gains a convention"
+    source: |
+      define i32 @f(i32 %a) {
+      entry:
+        %r = call i32 @g(i32 %a)
+        ret i32 %r
+      }
+      define internal i32 @g(i32 %a) noinline {
+      entry:
+        ret i32 %a
+      }
+    target: |
+      define i32 @f(i32 %a) {
+      entry:
+        %r = call i32 @g(i32 %a)
+        ret i32 %r
+      }
+      define internal fastcc i32 @g(i32 %a) noinline {
+      entry:
+        ret i32 %a
+      }
+    verdict: inconclusive
+
+  - name: "indices are narrower than pointers"
+    source: |
+      target datalayout = "e-p:64:64:64:32"
+      define i64 @f(ptr %p) {
+      entry:
+        %g = getelementptr i8, ptr %p, i64 4294967296
+        %a = ptrtoint ptr %g to i64
+        %b = ptrtoint ptr %p to i64
+        %r = sub i64 %a, %b
+        ret i64 %r
+      }
+    target: |
+      target datalayout = "e-p:64:64:64:32"
+      define i64 @f(ptr %p) {
+      entry:
+        %g = getelementptr i8, ptr %p, i64 4294967296
+        %a = ptrtoint ptr %g to i64
+        %b = ptrtoint ptr %p to i64
+        %r = sub i64 %a, %b
+        ret i64 4294967296
+      }
+    verdict: inconclusive
+
+  - name: "a quoted number is another name"
+    source: |
+      define i32 @f(i32 %0, i32 %"0") {
+      entry:
+        ret i32 %0
+      }
+    target: |
+      define i32 @f(i32 %0, i32 %"0") {
+      entry:
+        ret i32 %"0"
+      }
+    verdict: unsound
+
+  - name: "assembly changes in a byte that is no UTF-8"
+    source: |
+      define void @f() {
+      entry:
+        call void asm sideeffect ".ascii \22\FE\22", ""()
+        ret void
+      }
+    target: |
+      define void @f() {
+      entry:
+        call void asm sideeffect ".ascii \22\FF\22", ""()
+        ret void
+      }
+    verdict: inconclusive
+
+  - name: "assembly loses its memory clobber"
+    source: |
+      define void @f() {
+      entry:
+        call void asm sideeffect "mfence", "~{memory}"()
+        ret void
+      }
+    target: |
+      define void @f() {
+      entry:
+        call void asm sideeffect "mfence", ""()
+        ret void
+      }
+    verdict: inconclusive
+
+  - name: "a legal change of atomics hides a select that spreads poison"
+    source: |
+      define i1 @f(i1 %a, i1 %b) {
+      entry:
+        store atomic i32 1, ptr @K monotonic, align 4
+        store atomic i32 1, ptr @K monotonic, align 4
+        %r = select i1 %a, i1 %b, i1 false
+        ret i1 %r
+      }
+      @K = global i32 0, align 4
+    target: |
+      define i1 @f(i1 %a, i1 %b) {
+      entry:
+        store atomic i32 1, ptr @K monotonic, align 4
+        %r = and i1 %a, %b
+        ret i1 %r
+      }
+      @K = global i32 0, align 4
+    verdict: inconclusive
+
+  - name: "a legal change of atomics hides a load after a release"
+    source: |
+      define i32 @f(ptr %p) {
+      entry:
+        store atomic i32 1, ptr @K monotonic, align 4
+        store atomic i32 1, ptr @K monotonic, align 4
+        %a = load i32, ptr %p, align 4
+        fence release
+        store atomic i32 1, ptr @F monotonic, align 4
+        ret i32 %a
+      }
+      @K = global i32 0, align 4
+      @F = global i32 0, align 4
+    target: |
+      define i32 @f(ptr %p) {
+      entry:
+        store atomic i32 1, ptr @K monotonic, align 4
+        %a = load i32, ptr %p, align 4
+        fence release
+        store atomic i32 1, ptr @F monotonic, align 4
+        %b = load i32, ptr %p, align 4
+        ret i32 %a
+      }
+      @K = global i32 0, align 4
+      @F = global i32 0, align 4
+    verdict: inconclusive
+
+  - name: "a variable in a section gains alignment"
+    source: |
+      define i32 @f() {
+      entry:
+        %a = load i32, ptr @e, align 4
+        ret i32 %a
+      }
+      @e = global i32 0, section "tbl", align 4
+    target: |
+      define i32 @f() {
+      entry:
+        %a = load i32, ptr @e, align 4
+        ret i32 %a
+      }
+      @e = global i32 0, section "tbl", align 16
+    verdict: inconclusive
+
+  - name: "a function loses its comdat"
+    source: |
+      $f = comdat any
+      define void @f() comdat {
+      entry:
+        ret void
+      }
+    target: |
+      $f = comdat any
+      define void @f() {
+      entry:
+        ret void
+      }
+    verdict: inconclusive
+
+  - name: "a module flag changes"
+    source: |
+      define void @f() {
+      entry:
+        ret void
+      }
+      !llvm.module.flags = !{!0}
+      !0 = !{i32 1, !"wchar_size", i32 4}
+    target: |
+      define void @f() {
+      entry:
+        ret void
+      }
+      !llvm.module.flags = !{!0}
+      !0 = !{i32 1, !"wchar_size", i32 2}
+    verdict: inconclusive
+
+  - name: "a comdat is chosen in another way"
+    source: |
+      $c = comdat any
+      define linkonce_odr void @c() comdat {
+        ret void
+      }
+    target: |
+      $c = comdat nodeduplicate
+      define linkonce_odr void @c() comdat {
+        ret void
+      }
+    verdict: inconclusive
+
+  - name: "a function called free has two parameters"
+    source: |
+      declare void @free(ptr, i32)
+      define void @t(ptr %p) {
+        store i32 1, ptr %p
+        call void @free(ptr %p, i32 1)
+        ret void
+      }
+    target: |
+      declare void @free(ptr, i32)
+      define void @t(ptr %p) {
+        call void @free(ptr %p, i32 1)
+        ret void
+      }
+    verdict: unsound
+
+  - name: "a stack object is published before it is written, and its value is forwarded across a call"
+    source: |
+      define i32 @f(i64 %n, ptr noalias %q) {
+      entry:
+        %a = alloca i32, align 4
+        %o = atomicrmw xchg ptr @P, ptr %a monotonic
+        store i32 5, ptr %a, align 4
+        call void @ext()
+        %v = load i32, ptr %a, align 4
+        ret i32 %v
+      }
+      @P = global ptr null, align 8
+      declare void @ext()
+    target: |
+      define i32 @f(i64 %n, ptr noalias %q) {
+      entry:
+        %a = alloca i32, align 4
+        %o = atomicrmw xchg ptr @P, ptr %a monotonic
+        store i32 5, ptr %a, align 4
+        call void @ext()
+        %v = load i32, ptr %a, align 4
+        ret i32 5
+      }
+      @P = global ptr null, align 8
+      declare void @ext()
+    verdict: unsound
+
+  - name: "legal: a store to an internal variable that nothing reads is dropped"
+    source: |
+      define void @f() {
+      entry:
+        store atomic i32 1, ptr @s release, align 4
+        ret void
+      }
+      @s = internal global i32 3
+    target: |
+      define void @f() {
+      entry:
+        ret void
+      }
+      @s = internal global i32 3
+    verdict: inconclusive
+
+  - name: "legal: two stack objects are laid out in the other order"
+    source: |
+      define i1 @f() {
+      entry:
+        %a = alloca i32
+        %b = alloca i32
+        %c = icmp ult ptr %a, %b
+        ret i1 %c
+      }
+    target: |
+      define i1 @f() {
+      entry:
+        %b = alloca i32
+        %a = alloca i32
+        %c = icmp ult ptr %a, %b
+        ret i1 %c
+      }
+    verdict: inconclusive
+
+  - name: "legal: an unused relaxed load is added"
+    source: |
+      define void @f() {
+      entry:
+        ret void
+      }
+      @x = global i32 0, align 4
+    target: |
+      define void @f() {
+      entry:
+        %a = load atomic i32, ptr @x monotonic, align 4
+        ret void
+      }
+      @x = global i32 0, align 4
+    verdict: inconclusive

@@ -67,7 +67,7 @@ impl<'a> Declarations<'a> {
         self.0.get(name).filter(|it| !(is_proved && it.is_seen_by_proofs)).map(|difference| difference.reason.clone())
     }
 
-    /// An entry for each variable that differs and that other modules can name, and for each comdat and `module asm` that differs.
+    /// An entry for each variable that differs and that other modules can name, and for the flags, the comdats and `module asm`.
     pub fn entries(&self, [before, after]: [&Module<'a>; 2]) -> Vec<FunctionPair> {
         let is_visible = |name: &str| {
             before.symbols[name].kind == SymbolKind::Variable && before.symbols[name].linkage != Linkage::Local
@@ -87,6 +87,13 @@ impl<'a> Declarations<'a> {
         for name in RUNNERS.into_iter().filter(|name| !before.symbols.contains_key(name)) {
             let reason = after.symbols.get(name).map(|new| after.error(new.span, format!("`@{name}` is new")));
             entries.extend(reason.map(|reason| entry(&format!("@{name}"), Work::Unsupported(reason))));
+        }
+        let flags = |module: &Module<'a>| -> BTreeSet<u64> {
+            module.members(module.node("llvm.module.flags")).into_iter().map(|flag| module.digest(flag)).collect()
+        };
+        if !flags(before).is_subset(&flags(after)) {
+            let reason = after.error(Span::NONE, "one of the module's flags is missing or has changed");
+            entries.push(entry("module flags", Work::Unsupported(reason)));
         }
         let comdats: BTreeMap<&str, Span> = after.comdats.iter().map(|(&name, &span)| (name, span)).collect();
         for (name, span) in comdats {
@@ -183,6 +190,7 @@ fn difference<'a>(modules: [&Module<'a>; 2], changes: &Changes<'a>, name: &'a st
         let binding = keywords.iter().filter_map(|&(word, next)| match word {
             "private" => Some("internal".to_owned()),
             "section" | "cc" if old.linkage != Linkage::Local || word == "section" => Some(format!("{word} {next}")),
+            "comdat" => Some(word.to_owned()).filter(|_| old.linkage != Linkage::Local),
             // A pass may give a function another calling convention if it sees all the calls.
             _ if word.ends_with("cc") => {
                 Some(word.to_owned()).filter(|_| word != "ccc" && old.linkage != Linkage::Local)
@@ -203,9 +211,14 @@ fn difference<'a>(modules: [&Module<'a>; 2], changes: &Changes<'a>, name: &'a st
     if old.kind != SymbolKind::Variable || changes.of(name) != Change::Changed {
         return None;
     }
+    // The linker may lay a section's variables side by side, as a table.
+    let has_section = keywords[0].iter().any(|it| it.0 == "section");
     let [was, is] = keywords.map(|keywords| keywords.iter().find(|it| it.0 == "align")?.1.parse::<u64>().ok());
     if is < was {
         return found(after, "has lost some of its alignment");
+    }
+    if has_section && was.is_some() && is > was {
+        return found(after, "has more alignment, though it has a section");
     }
     let sizes = modules.map(|module| Some(module.variable(name).ok()??.ty.size));
     if sizes[0] != sizes[1] {

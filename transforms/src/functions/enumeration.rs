@@ -1,8 +1,8 @@
 //! The search through all the paths, aliasings and sample values of a small function.
 //!
 //! It is how functions are checked under a model in which plain accesses order others, such as RC11Ex86, where the
-//! prover's argument fails. Under `llvm` it steps in only for what the prover and the refuter both leave, such as a
-//! change of inline assembly. It proves nothing, since it leaves aliasings out.
+//! prover's argument fails. Under `llvm` it steps in only for a change of atomics or fences that the prover and
+//! the refuter both leave. It proves nothing, since it leaves aliasings out.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -87,9 +87,17 @@ impl<'a> Code<'a> {
         }
         let is_private =
             |attributes: &Attributes<'a>| attributes.noalias || attributes.dead_on_return || attributes.dead_on_unwind;
-        let is_loose = |instruction: &Instruction<'a>| match &instruction.op {
-            // A pass may know all that the module stores there.
-            Op::Load { pointer: Typed { value: Operand::Global(name), .. }, .. } if module.confines(name) => true,
+        let has_stack = self.any(|it| matches!(it.op, Op::Alloca(..)));
+        let has_liberties = |instruction: &Instruction<'a>| match &instruction.op {
+            // A pass may know all that the module does there.
+            Op::Load { pointer: Typed { value: Operand::Global(name), .. }, .. }
+            | Op::Store { pointer: Typed { value: Operand::Global(name), .. }, .. }
+                if module.confines(name) =>
+            {
+                true
+            }
+            // A compiler may lay out objects in any order.
+            Op::Compare(predicate, _, a, _) => a.ty.is_pointer() && !matches!(*predicate, "eq" | "ne") && has_stack,
             Op::Load { ordering, .. } | Op::Store { ordering, .. } => ordering.mode == Mode::Unordered,
             Op::Call(call) => call.direct() == Some("malloc") || !call.bundles.is_empty(),
             _ => false,
@@ -106,7 +114,7 @@ impl<'a> Code<'a> {
         self.0[0]
             .iter()
             .any(|function| has_undef(function) || function.parameters.iter().any(|it| is_private(&it.attributes)))
-            || self.any(is_loose)
+            || self.any(has_liberties)
             || self.0[1].iter().any(|function| function.instructions().any(|it| matches!(it.op, Op::Freeze(_))))
             || module.globals.iter().any(|name| module.is_declared(name, "thread_local"))
     }
@@ -129,6 +137,21 @@ impl<'a> Code<'a> {
             _ => false,
         };
         self.any(is_for_handlers)
+    }
+
+    /// Whether the target has more atomic loads that nothing uses.
+    pub fn gains_unused_atomic_load(&self) -> bool {
+        let count = |function: &Arc<Function<'a>>| {
+            let is_atomic =
+                |it: &&Instruction<'a>| matches!(&it.op, Op::Load { ordering, .. } if ordering.mode != Mode::Na);
+            function
+                .instructions()
+                .filter(is_atomic)
+                .filter(|it| it.result.is_some_and(|it| function.locals[it].uses == 0))
+                .count()
+        };
+        let [old, new] = self.0.each_ref().map(|functions| functions.iter().map(count).sum::<usize>());
+        new > old
     }
 
     /// An attribute or a kind of metadata that the target has gained and that the search passes over.

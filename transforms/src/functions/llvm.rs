@@ -10,7 +10,8 @@ use deorder_checker::explore::{Budget, Stop};
 use deorder_checker::frontend::llvm::read::Module;
 use deorder_checker::frontend::llvm::read::changes::Change;
 use deorder_checker::frontend::llvm::{Modules, demangled};
-use deorder_checker::text::Result;
+use deorder_checker::text::{Error, Result};
+use deorder_checker::verdict::Reason;
 use deorder_checker::{Model, Source, Verdict};
 use rayon::prelude::*;
 
@@ -62,16 +63,22 @@ pub fn check(before: &Arc<Source>, after: &Arc<Source>, plan: &Plan<'_>) -> Resu
     let stands_alone = |name: &str| modules.stands_alone(name).unwrap_or(false);
     let (ends, llvm) = ([&modules.before, &modules.after], Model::builtin(DEFAULT_MODEL)?);
     let declarations = Declarations::compare(ends, &modules.changes);
-    let prover = |model| Prover {
+    let prover = |model, ignores_atomics| Prover {
         ends,
         pipeline: plan.pipeline,
         model,
         bodies_only: plan.bodies_only,
+        ignores_atomics,
         stands_alone: &stands_alone,
         attempts: Default::default(),
     };
-    let judge =
-        Judge { modules: &modules, plan, prover: prover(plan.search.source_model), of_attributes: prover(&llvm) };
+    let judge = Judge {
+        modules: &modules,
+        plan,
+        prover: prover(plan.search.source_model, false),
+        of_attributes: prover(&llvm, false),
+        of_the_rest: prover(&llvm, true),
+    };
     // Proofs are quick, so they all come before the first search, in case time runs out.
     let proofs: Vec<_> =
         names.par_iter().with_max_len(1).map(|name| judge.prove(name).inspect(|_| (plan.progress)(0, 1))).collect();
@@ -102,6 +109,8 @@ struct Judge<'j, 'a> {
     prover: Prover<'j, 'a>,
     /// Attributes mean what LLVM says they mean, whatever the model.
     of_attributes: Prover<'j, 'a>,
+    /// It shows that a function differs in nothing but its atomics and fences, which the enumeration can be trusted with.
+    of_the_rest: Prover<'j, 'a>,
 }
 
 impl<'a> Judge<'_, 'a> {
@@ -112,6 +121,10 @@ impl<'a> Judge<'_, 'a> {
     fn prove(&self, name: &'a str) -> Result<FunctionFinding, Gap> {
         let change = self.modules.change(name);
         if let Some(Ok(Some(reason))) = (change != Change::None).then(|| self.modules.mismatch(name)) {
+            return Ok(FunctionFinding::new(name, Finding::unknown(&reason)));
+        }
+        if change == Change::Changed && self.modules.before.data_layout().has_narrow_indices {
+            let reason = Error::new("the data layout has indices that are narrower than pointers");
             return Ok(FunctionFinding::new(name, Finding::unknown(&reason)));
         }
         match change {
@@ -130,6 +143,12 @@ impl<'a> Judge<'_, 'a> {
             self.blame(name, gap, started.elapsed(), &mut found);
             return Ok(found);
         }
+        if found.finding.verdict == Verdict::Sound
+            && !self.is_enumerated(gap)
+            && let Err(other) = self.of_the_rest.prove(name, (0, END), &self.budget())
+        {
+            found = FunctionFinding::new(name, Finding::stopped(Stop::Other(self.describe(name, &other))));
+        }
         // A later pass may hide from the search what one has broken.
         let step = self.prover.step(gap.stretch).map(|it| it.1.pass.clone());
         if step.is_some()
@@ -145,11 +164,16 @@ impl<'a> Judge<'_, 'a> {
         Ok(FunctionFinding { pass: step, cause: Some(Cause::Open(gap.obligation)), lines: gap.lines.clone(), ..found })
     }
 
+    /// Whether the model is one that has only the enumeration.
+    fn is_enumerated(&self, gap: &Gap) -> bool {
+        gap.obligation == Obligation::Model && !self.prover.model.racy_loads_are_undef()
+    }
+
     /// What the two searches make of a function. The verdict is `sound` only if the enumeration can be trusted with it.
     fn search<'b>(&self, modules: &Modules<'b>, name: &'b str, gap: &Gap, budget: Budget) -> Result<FunctionFinding> {
         let mut options = self.plan.search.options.clone();
         let ends = [&modules.before, &modules.after];
-        let is_enumerated = gap.obligation == Obligation::Model && !self.prover.model.racy_loads_are_undef();
+        let is_enumerated = self.is_enumerated(gap);
         let (code, open) = (Code::of(ends, name), self.describe(name, gap));
         // Where the enumeration is the only way to `sound`, it has all the time that there is.
         let mut enumerated =
@@ -166,7 +190,12 @@ impl<'a> Judge<'_, 'a> {
             is_covered,
             has_handlers: code.has_handlers(),
         };
-        if let Some(refutation) = refute(ends, request, &search) {
+        // In LLVM a load that races is harmless while nothing uses it. Programs can say that only of a plain one.
+        let is_harmless = |finding: &Finding| {
+            let reason = finding.counterexample.as_ref().and_then(|it| it.refinement.reason.as_ref());
+            !is_enumerated && matches!(reason, Some(Reason::NewRace(_))) && code.gains_unused_atomic_load()
+        };
+        if let Some(refutation) = refute(ends, request, &search).filter(|it| !is_harmless(&it.finding)) {
             return Ok(FunctionFinding {
                 case: refutation.case,
                 notes: refutation.notes,
@@ -183,7 +212,7 @@ impl<'a> Judge<'_, 'a> {
                 enumeration::check(modules, name, &code, &open, &Search { options: &options, ..*self.plan.search })?;
             enumerated = Some(found).filter(|found| match found.finding.verdict {
                 Verdict::Sound => may_be_sound,
-                verdict => verdict == Verdict::Unsound && may_be_unsound,
+                verdict => verdict == Verdict::Unsound && may_be_unsound && !is_harmless(&found.finding),
             });
         }
         Ok(enumerated.unwrap_or_else(|| {

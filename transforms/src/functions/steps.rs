@@ -58,6 +58,8 @@ pub struct Prover<'p, 'a> {
     pub model: &'p Model,
     /// Whether the new attributes of every function are left out.
     pub bodies_only: bool,
+    /// See [`Settings::ignores_atomics`].
+    pub ignores_atomics: bool,
     /// Whether a function has a verdict of its own, in which it answers for its attributes.
     pub stands_alone: &'p (dyn Fn(&str) -> bool + Sync),
     pub attempts: Mutex<FxHashMap<Goal, Attempt>>,
@@ -198,6 +200,7 @@ impl<'a> Prover<'_, 'a> {
                 bodies_only,
                 expanded,
                 is_hasty: !is_last && stretch != (0, END),
+                ignores_atomics: self.ignores_atomics,
                 budget: &share,
             };
             log::debug!("proving {goal:?}");

@@ -130,8 +130,13 @@ impl<'a> Machine<'_, '_, 'a> {
     /// Holds an access to what has been promised, and notes it if the rest of the program could.
     fn note(&mut self, kind: Kind, cell: Cell, flags: AccessFlags, stored: Option<Scalar>) -> Flow {
         self.check_access(kind, cell, flags, stored)?;
+        if kind != Kind::Write && self.is_beyond_slice(cell)? {
+            return Err(End::Unknown);
+        }
         let index = cell.place().0;
-        if index < MOST_OBJECTS && !self.run.objects[index].is_constant {
+        let is_dead_load =
+            kind == Kind::Read && flags.mode == Mode::Na && self.subject.racy_loads_are_undef && self.is_blind();
+        if index < MOST_OBJECTS && !self.run.objects[index].is_constant && !is_dead_load {
             self.run.events.push((Event::Access { kind, cell, mode: flags.mode }, self.run.place));
         }
         if flags.volatile && !self.run.objects[index].is_own {

@@ -20,6 +20,9 @@ use crate::validate::is_rewritten;
 /// How the names start of the functions, beside those that passes rewrite, that are no mere unknown code.
 const SPECIAL: [&str; 4] = ["__atomic_", "setjmp", "_setjmp", "__sigsetjmp"];
 
+/// The calls of one unknown callee that a run may make. One with more is most often waiting for ever.
+const MOST_CALLS: u64 = 24;
+
 /// What is known of a callee that has no body here.
 struct Unknown<'a> {
     title: String,
@@ -218,6 +221,9 @@ impl<'a> Machine<'_, '_, 'a> {
             true => (name, digest(&format!("{seen:?}"))),
             false => {
                 let count = self.calls.entry(name).or_default();
+                if *count == MOST_CALLS {
+                    return Err(End::Unknown);
+                }
                 (name, std::mem::replace(count, *count + 1))
             }
         };

@@ -54,6 +54,10 @@ pub fn of<'a>(
 ) -> Option<Fragments> {
     let mut slice = Slice::of(subject, suspect, &mut scenario)?;
     let runs = slice.both(subject, &mut scenario)?;
+    // A location that the source leaves undefined may hold anything, and so whatever the target has stored there first.
+    let is_blank_in_target =
+        |location: &usize| runs[1].iter().all(|run| !run.end.is_regular() || run.published_blank.contains(location));
+    runs[0].iter().flat_map(|run| &run.published_blank).all(is_blank_in_target).then_some(())?;
     // The context goes on after the fragment, which it cannot do after an exit.
     let counts =
         |run: &&Run| run.end.is_regular() && (run.end != End::Exited || suspect.difference <= Difference::Outcome);

@@ -97,6 +97,7 @@ impl<'s, 'm, 'a> Hunt<'s, 'm, 'a> {
         found.iter_mut().take(MOST_SUSPECTS).for_each(|(_, (suspect, scenario))| self.shorten(suspect, scenario));
         found.sort_by_key(|(tries, (suspect, _))| (suspect.rank + 2 * tries + suspect.length / 4, suspect.length));
         found.truncate(MOST_SUSPECTS);
+        log::debug!("{scenarios} more scenarios have given {} suspects", found.len());
         found.iter().for_each(|(_, (suspect, _))| *self.tries.entry(suspect.signature).or_default() += 1);
         found.into_iter().map(|(_, both)| both).collect()
     }
@@ -115,12 +116,17 @@ impl<'s, 'm, 'a> Hunt<'s, 'm, 'a> {
         source.asked.iter().filter_map(variable).filter(|&name| hidden.insert(name, true) != Some(true)).count() > 0
     }
 
-    /// Lowers the small numbers of a long suspect's scenario, which may count the rounds of a loop.
+    /// Lowers the numbers of a long suspect's scenario, which may count the rounds of a loop.
     fn shorten(&mut self, suspect: &mut Suspect, scenario: &mut Scenario<'a>) {
         const SHORT: usize = 8;
         const INPUTS: usize = 8;
         let asked = if suspect.length > SHORT { self.run_source(&mut scenario.clone()).asked } else { Vec::new() };
-        let counts = asked.into_iter().filter(|asked| (3..256).contains(&asked.value)).take(INPUTS);
+        let mut seen = FxHashSet::default();
+        let may_count = |asked: &Asked| {
+            let is_number = asked.value > 2 && split(asked.value & mask(ADDRESS_BITS)).is_none();
+            is_number && !matches!(asked.input, Input::Interference(..)) && seen.insert(asked.input)
+        };
+        let counts = asked.into_iter().filter(may_count).take(INPUTS);
         for (asked, value) in counts.flat_map(|asked| [(asked, 2), (asked, 1)]) {
             let mut other = scenario.clone();
             other.set(asked, value);

@@ -8,6 +8,7 @@ use deorder_checker::frontend::wm;
 use deorder_checker::program::Name;
 
 use super::Subject;
+use super::fragment::fault;
 use super::outputs::{Entry, Output, Outputs};
 use super::run::Run;
 use super::scenario::{Input, Origin, Scenario, home, split};
@@ -138,7 +139,10 @@ impl<'l, 'm, 'a> Legend<'l, 'm, 'a> {
             .collect::<BTreeSet<_>>()
             .into_iter()
             .collect();
-        notes.push("the programs show only the shared locations that matter, and the source faults on values that were not followed".to_owned());
+        let mut has_fault = false;
+        programs[0].walk(|stmt| has_fault |= stmt.kind == fault());
+        let guards = if has_fault { ", and the source faults on values that were not followed" } else { "" };
+        notes.push(format!("the programs show only the shared locations that matter{guards}"));
         for (output, name) in [(Output::Calls, "calls"), (Output::Volatile, "volatile")] {
             let sequences =
                 outputs.sequences.get(&output).filter(|_| outputs.columns.iter().any(|column| column.0 == output));

@@ -26,6 +26,7 @@ mod calls;
 mod compute;
 mod floats;
 mod fragment;
+mod guards;
 mod hunt;
 mod intrinsics;
 mod legend;
@@ -33,7 +34,6 @@ mod lenient;
 mod machine;
 mod memory;
 mod outputs;
-
 mod promises;
 mod run;
 mod scalar;
@@ -202,7 +202,8 @@ fn attempt(fragments: &Fragments, events: usize, search: &Search<'_>) -> Option<
     }
     let suspect = *finding.ok()?.counterexample?;
     let followed = fragments.locations.iter().flat_map(|location| location.values.iter().copied()).collect();
-    Some(fragments.refuted(if is_lenient { lenient::confirmed(&suspect, &followed, &search)? } else { suspect }))
+    let example = if is_lenient { lenient::confirmed(&suspect, &followed, &search)? } else { suspect };
+    guards::are_idle(&example, &search).then(|| fragments.refuted(example))
 }
 
 impl Fragments {
@@ -226,16 +227,17 @@ impl<'m, 'a> Subject<'m, 'a> {
         module.symbols.get(name).is_some_and(|symbol| symbol.kind == SymbolKind::Defined && !symbol.interposable)
     }
 
-    /// Whether no context can choose what a variable holds: it is internal, and either nothing writes it or the pass
-    /// has removed or remade it, knowing all its uses.
+    /// Whether no context can choose what a variable holds: it is internal, and nothing writes it, or nothing reads it, or the
+    /// pass has removed or remade it, knowing all its uses.
     fn hides(&self, name: &'a str) -> bool {
         let is_local =
             |module: &&Module| module.symbols.get(name).is_some_and(|symbol| symbol.linkage == Linkage::Local);
         let [old, new] = self.modules.map(|module| module.variable(name).ok()?.map(|it| (it.constant, it.ty.clone())));
-        let is_only_loaded = || {
+        // Whether nothing names it but the instructions of one kind.
+        let is_only = |is_allowed: fn(&Op<'a>) -> bool| {
             let mut functions = self.users(name).filter_map(|user| self.modules[0].function(user).ok()?);
             functions.all(|function| {
-                let others = function.instructions().filter(|instruction| !matches!(instruction.op, Op::Load { .. }));
+                let others = function.instructions().filter(|instruction| !is_allowed(&instruction.op));
                 let mut operands = others.flat_map(|instruction| instruction.op.operands());
                 operands.all(|operand| match operand.value {
                     Operand::Global(other) => other != name,
@@ -243,8 +245,12 @@ impl<'m, 'a> Subject<'m, 'a> {
                 })
             })
         };
+        let is_one_way = || {
+            is_only(|op| matches!(op, Op::Load { .. }))
+                || is_only(|op| matches!(op, Op::Store { ordering, .. } if !ordering.volatile))
+        };
         let hides =
-            || self.modules.iter().any(is_local) && (old != new || self.modules[0].confines(name) && is_only_loaded());
+            || self.modules.iter().any(is_local) && (old != new || self.modules[0].confines(name) && is_one_way());
         *self.hidden.borrow_mut().entry(name).or_insert_with(hides)
     }
 

@@ -178,6 +178,8 @@ pub struct Run {
     /// Whether it has run a `freeze`, after which a load that raced may have done no harm.
     pub has_frozen: bool,
 
+    /// The locations that were still undefined when their objects were published.
+    pub published_blank: BTreeSet<usize>,
     pub steps: Vec<(Step, Place)>,
     /// How many ways there were at each choice of a slice.
     pub choices: Vec<usize>,

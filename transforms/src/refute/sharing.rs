@@ -85,6 +85,16 @@ impl Machine<'_, '_, '_> {
             && instruction.result.is_some_and(|result| function.locals[result].uses == 0)
     }
 
+    /// Whether a slice cannot say what a read of `cell` gives. Either it is a location that nothing has been stored to, or a
+    /// callee has filled in an object that has another address in each version.
+    pub fn is_beyond_slice(&self, cell: Cell) -> Flow<bool> {
+        let (index, offset) = cell.place();
+        let object = &self.run.objects[index];
+        let is_blank = self.locations_in(cell)?.iter().any(|location| self.run.published_blank.contains(location));
+        let is_unplaced = self.slice.is_some() && index >= MOST_OBJECTS && object.blank == Blank::Given;
+        Ok(is_unplaced || is_blank && !object.bytes.contains_key(&offset))
+    }
+
     /// Chooses what a read of a location gives.
     pub fn refresh(&mut self, location: usize) -> i64 {
         let location = &self.slice.expect("only a slice has locations").locations[location];
@@ -179,9 +189,6 @@ impl Machine<'_, '_, '_> {
 
     fn escape(&mut self, value: Scalar, route: Route, is_kept: bool) -> Flow {
         let Some(index) = self.own_object(value) else { return Ok(()) };
-        if index >= MOST_OBJECTS && self.slice.is_some() {
-            return Err(End::Unknown);
-        }
         let object = &mut self.run.objects[index];
         if !std::mem::replace(&mut object.has_escaped, true) {
             self.run.escapes.push((object.site, route));
@@ -191,13 +198,16 @@ impl Machine<'_, '_, '_> {
             return Ok(());
         }
         // No other thread could touch the object before, so all that was written to it counts as written now.
-        let is_given = object.blank == Blank::Given;
+        let blank = object.blank;
         for location in self.locations_of(index) {
             let cell = self.slice.expect("only a slice has locations").locations[location].cell;
             let offset = cell.place().1;
-            if !is_given || self.run.objects[index].bytes.range(offset..offset + cell.size as i64).next().is_some() {
+            let is_written = self.run.objects[index].bytes.range(offset..offset + cell.size as i64).next().is_some();
+            if is_written || blank == Blank::Zero {
                 let value = self.held(location)?;
                 self.push(Step::Store { location, mode: Mode::Na, value })?;
+            } else if blank == Blank::Undef {
+                self.run.published_blank.insert(location);
             }
         }
         Ok(())

@@ -24,6 +24,7 @@ use deorder_checker::program::{Access, BinaryOp, Expr, Location, Mode, Name, Nam
 use deorder_checker::text::Span;
 use deorder_checker::{Program, Verdict, check};
 
+use super::guards;
 use super::run::{Run, Step};
 use super::slice::Slice;
 use super::suspects::Difference;
@@ -305,6 +306,8 @@ pub fn counterexample(
         search.conditions.iter().all(|condition| condition.holds(&source)).then_some(())?;
         let refinement =
             check(&source, search.source_model, &target, search.target_model, &search.options.serial()).ok()?;
-        (refinement.verdict == Verdict::Unsound).then_some(Counterexample { source, target, refinement })
+        let example =
+            (refinement.verdict == Verdict::Unsound).then_some(Counterexample { source, target, refinement })?;
+        guards::are_idle(&example, search).then_some(example)
     })
 }

@@ -58,6 +58,8 @@ pub struct Settings<'m, 'a> {
     pub expanded: &'m [String],
     /// Whether the caller has another way to a proof, so that the slower strategies get little time.
     pub is_hasty: bool,
+    /// Take atomic accesses for plain ones, and leave fences out. What is then proved is only that the versions differ in nothing else.
+    pub ignores_atomics: bool,
     pub budget: &'m Budget,
 }
 
@@ -163,6 +165,7 @@ fn attempt<'a>(
         ];
         claims::attributes::check_metadata(session, &graphs)?;
         claims::unmatched::check(session, &graphs)?;
+        claims::calls::check_personalities(&graphs)?;
         let (labels, expanded) = (Labels::new(session, &graphs), hints.expanded.len());
         while hints.expanded.len() == expanded {
             runs += 1;

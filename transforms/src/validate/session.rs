@@ -59,6 +59,10 @@ pub enum Name<'a> {
     Separate,
     /// Whether a hidden object's address is that of a pointer which does not lead to it.
     Coincides,
+    /// The era after a release that is no event.
+    Released,
+    /// Whether another thread writes the bytes of an `unordered` store too.
+    Racing,
     /// See [`Scalar::drift`].
     Drift,
     /// The address of a private byte that says whether a stack object is alive.
@@ -335,7 +339,8 @@ pub struct Run<'r, 'a> {
     pub readings: RefCell<FxHashMap<u64, Symbol>>,
     pub records: RefCell<[Vec<Record>; 2]>,
     /// The named objects, and null, from which a `getelementptr` has stepped to an address that is not based on them.
-    pub strays: RefCell<FxHashSet<(Side, Term)>>,
+    /// Each comes with whether memory is then accessed through that address.
+    pub strays: RefCell<FxHashSet<(Side, Term, bool)>>,
     /// The defined functions whose calls were matched, and not expanded.
     pub assumed: RefCell<FxHashSet<&'a str>>,
 }

@@ -16,7 +16,15 @@ fn attempt(texts: [&str; 3], function: &str, model: &str, budget: &Budget) -> Re
         &source,
         &target,
         function,
-        &Settings { model: &model, original: &original, bodies_only: false, expanded: &[], is_hasty: false, budget },
+        &Settings {
+            model: &model,
+            original: &original,
+            bodies_only: false,
+            expanded: &[],
+            is_hasty: false,
+            ignores_atomics: false,
+            budget,
+        },
     )
 }
 
@@ -80,8 +88,15 @@ fn a_body_may_not_rest_on_an_attribute_that_was_left_out() {
         let sources = texts.map(|text| Source::new("test.ll", text));
         let [original, source, target] = sources.each_ref().map(|source| Module::index(source).unwrap());
         let (model, budget) = (&Model::builtin("llvm").unwrap(), &Budget::default());
-        let settings =
-            Settings { model, original: &original, bodies_only: true, expanded: &[], is_hasty: false, budget };
+        let settings = Settings {
+            model,
+            original: &original,
+            bodies_only: true,
+            expanded: &[],
+            is_hasty: false,
+            ignores_atomics: false,
+            budget,
+        };
         prove(&source, &target, "f", &settings).is_ok()
     };
     assert!(folds("nonnull") && !folds(""));

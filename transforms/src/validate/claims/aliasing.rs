@@ -157,7 +157,7 @@ pub fn check(run: &Run<'_, '_>) -> Result<(), Open> {
             .at(Side::Target, record.span)
     };
     let strays = run.strays.borrow();
-    if strays.iter().any(|&(_, root)| !strays.contains(&(Side::Source, root))) {
+    if strays.iter().any(|&(_, root, is_accessed)| !strays.contains(&(Side::Source, root, is_accessed))) {
         return Err(Open::new(
             Obligation::Value,
             "a pointer of the target is based on another object than the source's",

@@ -22,7 +22,13 @@ const HINTS: [&str; 31] = [
     "stack-probe-size", "stack-protector-buffer-size", "no-jump-tables", "no-builtins", "inline-remark",
 ];
 /// They restrict the compiler or place the code, so a function or a call must not lose them.
-pub const KEPT: [&str; 6] = ["strictfp", "section", "returns_twice", "prefix", "prologue", "gc"];
+#[rustfmt::skip]
+pub const KEPT: [&str; 11] = [
+    "strictfp", "section", "returns_twice", "prefix", "prologue", "gc", "nobuiltin", "noredzone", "alignstack", "uwtable",
+    "noimplicitfloat",
+];
+/// The stack protectors, from the weakest. Inlining may give a function a stronger one.
+const PROTECTORS: [&str; 3] = ["ssp", "sspstrong", "sspreq"];
 /// The machine checks them as it runs the target.
 const OF_VALUES: [&str; 6] = ["nonnull", "noundef", "align", "dereferenceable", "dereferenceable_or_null", "range"];
 /// [`Use`] sums them up.
@@ -114,6 +120,9 @@ pub fn check<'a>(session: &Session<'_, 'a>, [old, new]: &[Arc<Function<'a>>; 2])
         .iter()
         .find(|it| (KEPT.contains(&it.name) || it.quoted && !is_hint(it)) && !new.attributes.contains(it))
         .map(|it| it.name);
+    let protector = |function: &Function<'a>| PROTECTORS.iter().rposition(|name| has(&function.attributes, name));
+    let lost = lost.or(protector(old).filter(|_| protector(new) < protector(old)).map(|index| PROTECTORS[index]));
+    let lost = lost.or(Some("comdat").filter(|it| !is_local && has(&old.attributes, it) && !has(&new.attributes, it)));
     if let Some(name) = lost.or((alignment(new) < alignment(old)).then_some("align")) {
         return Err(located(Open::new(Obligation::Attribute, format!("the function has lost its `{name}`"))));
     }
@@ -197,10 +206,10 @@ fn narrowed<'a>(operand: &Typed<'a>) -> Option<&'a str> {
 /// Checks the kinds of metadata that nothing else does.
 pub fn check_metadata<'a>(session: &Session<'_, 'a>, [source, target]: &[Graph<'a>; 2]) -> Result<(), Open> {
     #[rustfmt::skip]
-    const UNDERSTOOD: [&str; 20] = [
+    const UNDERSTOOD: [&str; 21] = [
         "dbg", "DIAssignID", "prof", "unpredictable", "annotation", "srcloc", "nosanitize", "heapallocsite", "llvm.loop",
         "inline_history", "nontemporal", "tbaa", "alias.scope", "noalias", "invariant.load", "range", "nonnull",
-        "noundef", "align", "dereferenceable",
+        "noundef", "align", "dereferenceable", "dereferenceable_or_null",
     ];
     // A pass only copies these along with their instructions.
     const COPIED: [&str; 2] = ["tbaa.struct", "func_sanitize"];
@@ -213,9 +222,9 @@ pub fn check_metadata<'a>(session: &Session<'_, 'a>, [source, target]: &[Graph<'
                 Open::new(Obligation::Attribute, "the target adds `inrange`").at(Side::Target, instruction.span)
             );
         }
-        for &(kind, node) in
-            instruction.metadata.iter().filter(|it| !UNDERSTOOD.contains(&it.0) && it.0 != "dereferenceable_or_null")
-        {
+        // The fields of a struct say something only of a copy.
+        let is_inert = |kind: &str| kind == "tbaa.struct" && !matches!(instruction.op, Op::Call(_));
+        for &(kind, node) in instruction.metadata.iter().filter(|it| !UNDERSTOOD.contains(&it.0) && !is_inert(it.0)) {
             let mut known =
                 source.frames.iter().flat_map(|frame| frame.function.instructions()).flat_map(|it| &it.metadata);
             if !COPIED.contains(&kind) || !known.any(|it| it.0 == kind && old.digest(it.1) == new.digest(node)) {

@@ -3,7 +3,7 @@
 use deorder_checker::frontend::llvm::read::ir::{Attributes, Op, Operand, Typed};
 
 use super::attributes::{KEPT, is_borne_out, is_hint, passing, unfounded, unproved};
-use crate::validate::code::graph::{Graph, is_tail};
+use crate::validate::code::graph::{Frame, Graph, is_tail};
 use crate::validate::code::promises::{Use, has};
 use crate::validate::code::summary::takes_all;
 use crate::validate::machine::event::Called;
@@ -121,15 +121,28 @@ fn inherited<'a>(run: &Run<'_, 'a>, node: usize, pointer: &Typed<'a>) -> Use {
     }
 }
 
+/// A constant by the symbols in it.
+fn named(operand: &Typed<'_>) -> String {
+    match &operand.value {
+        Operand::Aggregate(parts) => parts.iter().map(named).collect::<Vec<String>>().join(" "),
+        Operand::Expression(op) => op.operands().into_iter().map(named).collect(),
+        other => format!("{other:?}"),
+    }
+}
+
+/// Checks that each landing pad of the target has a personality routine of the source's, which decides whether it runs.
+pub fn check_personalities([source, target]: &[Graph<'_>; 2]) -> Result<(), Open> {
+    let personality = |frame: &Frame<'_>| frame.function.personality.as_ref().map(named);
+    let has_pad = |frame: &&Frame<'_>| frame.function.instructions().any(|it| matches!(it.op, Op::Pad { .. }));
+    let is_new = |frame: &&Frame<'_>| source.frames.iter().all(|old| personality(old) != personality(frame));
+    target.frames.iter().filter(has_pad).find(is_new).map_or(Ok(()), |frame| {
+        Err(Open::new(Obligation::Attribute, "the target has another personality")
+            .at(Side::Target, frame.function.span))
+    })
+}
+
 /// What the personality routine is told of a call: its name, the clauses that apply, and whether there is more to clean up.
 fn clauses(graph: &Graph<'_>, node: usize) -> (Option<String>, Vec<String>, bool) {
-    fn named(operand: &Typed<'_>) -> String {
-        match &operand.value {
-            Operand::Aggregate(parts) => parts.iter().map(named).collect::<Vec<String>>().join(" "),
-            Operand::Expression(op) => op.operands().into_iter().map(named).collect(),
-            other => format!("{other:?}"),
-        }
-    }
     let (mut personality, mut all, mut cleans) = (None, Vec::new(), false);
     for node in graph.callers(node) {
         let function = graph.function(node);

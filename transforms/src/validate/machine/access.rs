@@ -10,7 +10,7 @@ use super::event::Operation;
 use super::{Access, Action, Machine};
 use crate::validate::Side;
 use crate::validate::claims::labels::Label;
-use crate::validate::session::{Halt, Step};
+use crate::validate::session::{Halt, Name, Step};
 use crate::validate::state::memory::{Content, Log, Range, Reader};
 use crate::validate::state::objects::{Kind, Place};
 use crate::validate::state::scalar::{Scalar, Value, choose_parts, slice};
@@ -92,7 +92,7 @@ impl<'r, 'a> Machine<'r, 'a> {
         {
             let log =
                 if matches!(kind, Some(Kind::Private(_))) { self.thread.private_log(root) } else { self.thread.shared };
-            self.need_if(t.and(guard, t.nonzero(range.size)), self.is_alive(log, range.at));
+            self.need_if(t.and(guard, t.nonzero(range.size)), self.run.is_alive(log, range.at));
         }
         match kind {
             Some(Kind::Private(_)) => {
@@ -211,9 +211,13 @@ impl<'r, 'a> Machine<'r, 'a> {
         let (value, ty, label) = (self.value(operand)?, &operand.ty, self.label(instruction, pointer));
         for (guard, whole) in self.ranges(pointer, self.run.word(ty.store_size()), self.alignment(instruction, ty))? {
             for (range, content) in self.pieces(&value, ty, whole.at, whole.align)? {
-                let action = match content {
-                    Content::Value(value) if mode != Mode::Na => Action::Unordered(value),
-                    _ => Action::Write,
+                let is_private = matches!(self.run.memory.objects.kind(range.at.root), Some(Kind::Private(_)));
+                let (content, action) = match content {
+                    Content::Value(value) if mode != Mode::Na && !is_private => {
+                        let races = self.run.session.apply(Name::Racing, &[self.era, range.at.address(self.run.t)], 1);
+                        (Content::Unordered(value, self.run.memory.causes.add(races)), Action::Unordered(value))
+                    }
+                    _ => (content, Action::Write),
                 };
                 self.write(guard, range, content, action, &label);
             }
@@ -221,14 +225,15 @@ impl<'r, 'a> Machine<'r, 'a> {
         Ok(Value::default())
     }
 
-    /// A read-modify-write of private memory.
-    pub(super) fn update_privately(&mut self, instruction: &'r Instruction<'a>) -> Step<Value> {
+    /// A read-modify-write that is no event.
+    pub(super) fn update_plainly(&mut self, instruction: &'r Instruction<'a>) -> Step<Value> {
         let (t, atomic, label) = (self.run.t, self.atomic(instruction)?, Rc::default());
         let [(_, at)] = self.cases(atomic.range.at.address(t))?[..] else {
-            return self.unsupported("an update of one of several private objects");
+            return self.unsupported("an update of one of several objects");
         };
         let range = Range { at, ..atomic.range };
-        let old = Scalar::join(t, &self.run.memory.read(self.thread.private_log(at.root), range, Reader::Exact));
+        let old =
+            Scalar::join(t, &self.run.memory.read(self.reading(Term::TRUE, range, &label)?, range, Reader::Exact));
         let fail = self.choice([at.offset, old.bits], {
             let run = self.run;
             move || Scalar::defined(t, run.unknown(1))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use deorder_checker::frontend::llvm::read::ir::{
-    Argument, Attributes, Call, Callee, Denied, Effects, Function, Instruction, Op, Typed,
+    Argument, Attributes, Call, Callee, Denied, Effects, Function, Instruction, Metadata, Op, Operand, Typed,
 };
 use deorder_checker::frontend::llvm::read::types::Type;
 
@@ -12,7 +12,7 @@ use super::event::Called;
 use super::intrinsics::is_quiet;
 use crate::validate::Side;
 use crate::validate::code::promises::{denied_everywhere, has, is_builtin, joined};
-use crate::validate::session::{Name, SIDES, Step};
+use crate::validate::session::{Name, SIDES, Step, digest};
 use crate::validate::state::objects::{Kind, Object};
 use crate::validate::state::scalar::{Scalar, Value, slice};
 use crate::values::Term;
@@ -197,6 +197,10 @@ impl<'r, 'a> Machine<'r, 'a> {
         if is_about_frames && self.graph.frame(self.node).caller.is_some() {
             return self.unsupported("the address of an expanded callee's frame");
         }
+        let declared = name.and_then(|name| self.run.session.module(self.side).signature(name).ok()?);
+        if declared.is_some_and(|it| !it.blocks.is_empty() && it.convention != call.convention) {
+            return self.unsupported("a call with another convention than its callee's");
+        }
         if promises.has("returns_twice") {
             return self.unsupported("a function that returns twice");
         }
@@ -209,14 +213,26 @@ impl<'r, 'a> Machine<'r, 'a> {
         let is_promised = name.is_none_or(|name| libraries[self.side as usize].function(name).signature.is_some());
         let mut arguments = Vec::new();
         for (index, (argument, attributes)) in call.arguments.iter().enumerate() {
-            arguments
-                .push(self.argument(argument, [Some(attributes), promises.parameter(index).filter(|_| is_promised)])?);
+            arguments.push(match argument.value {
+                Operand::Metadata(operand) => self.metadata(operand)?,
+                _ => self.argument(argument, [Some(attributes), promises.parameter(index).filter(|_| is_promised)])?,
+            });
         }
         self.run
             .assumed
             .borrow_mut()
             .extend(name.filter(|name| matches!(libraries[0].module.function(name), Ok(Some(_)))));
         Ok(Called { call, callee, name, arguments, promises })
+    }
+
+    /// An operand of type `metadata`, as a number that is the same in both modules.
+    fn metadata(&self, operand: Metadata<'a>) -> Step<Value> {
+        let content = match operand {
+            Metadata::Node(node) => self.run.session.module(self.side).digest(node),
+            Metadata::Other(_) => return self.unsupported("a value that is passed as `metadata`"),
+            constant => digest(constant),
+        };
+        Ok([Scalar::number(self.run.t, content.into(), 64)].into())
     }
 
     /// Runs a call that is no event.

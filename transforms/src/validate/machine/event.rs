@@ -102,6 +102,7 @@ impl<'r, 'a> Machine<'r, 'a> {
         }
         let Some(instruction) = self.graph.lone(self.node) else { return Ok(None) };
         Ok(match &instruction.op {
+            _ if self.ignored_mode(instruction).is_some() => None,
             Op::Fence(ordering) => Some(Event::Fence(*ordering)),
             Op::Return(value) if self.graph.frame(self.node).caller.is_none() => {
                 Some(Event::Return(self.returned(value.as_ref())?))
@@ -124,6 +125,20 @@ impl<'r, 'a> Machine<'r, 'a> {
                 (!is_alone || atomic.ordering.volatile).then_some(Event::Atomic(atomic))
             }
         })
+    }
+
+    /// The mode of an atomic access or a fence, if the settings say to ignore those.
+    pub(super) fn ignored_mode(&self, instruction: &Instruction<'a>) -> Option<Mode> {
+        let (Op::Fence(ordering)
+        | Op::Load { ordering, .. }
+        | Op::Store { ordering, .. }
+        | Op::Rmw { ordering, .. }
+        | Op::Cas { ordering, .. }) = &instruction.op
+        else {
+            return None;
+        };
+        let is_only_atomic = !ordering.volatile && !instruction.attached.nontemporal;
+        (self.run.session.settings.ignores_atomics && is_only_atomic).then_some(ordering.mode)
     }
 
     pub(super) fn atomic(&mut self, instruction: &'r Instruction<'a>) -> Step<Atomic<'r, 'a>> {

@@ -5,6 +5,8 @@ use deorder_checker::frontend::llvm::read::ir::{Attributes, Call, Instruction, O
 use deorder_checker::program::Mode;
 
 use super::Machine;
+use crate::validate::Side;
+use crate::validate::code::graph::is_tail;
 use crate::validate::code::promises::{has, is_builtin};
 use crate::validate::session::{Name, Step};
 use crate::validate::state::scalar::{Scalar, Value};
@@ -70,6 +72,13 @@ pub fn is_quiet(call: &Call<'_>) -> bool {
 
 impl<'r, 'a> Machine<'r, 'a> {
     pub(super) fn intrinsic(&mut self, instruction: &'r Instruction<'a>, call: &'r Call<'a>) -> Step<Value> {
+        if self.side == Side::Target && is_tail(call) && (is_copy(call) || compared_bytes(call).is_some()) {
+            for (argument, _) in &call.arguments {
+                if self.value(argument).map(|value| self.reaches_own_stack(&value))? {
+                    return self.unsupported("a `tail` call that is given its caller's stack");
+                }
+            }
+        }
         if let Some(size) = compared_bytes(call) {
             return self.compare_bytes(instruction, call, size);
         }

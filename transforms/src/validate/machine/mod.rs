@@ -18,14 +18,15 @@ pub mod stack;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use deorder_checker::frontend::llvm::read::ir::{Instruction, Op};
+use deorder_checker::frontend::llvm::read::ir::{Instruction, Op, Ordering};
+use deorder_checker::program::Mode;
 use deorder_checker::text::Span;
 use rustc_hash::FxHashMap;
 
 use self::event::Event;
 use super::claims::labels::Label;
 use super::code::graph::{Graph, Register, UNWOUND};
-use super::session::{Halt, Run, Step};
+use super::session::{Halt, Name, Run, Step};
 use super::state::memory::{Entry, Log, Range};
 use super::state::scalar::{Scalar, Value};
 use super::{Obligation, Open, Side};
@@ -137,6 +138,7 @@ pub struct Machine<'r, 'a> {
     graph: &'r Graph<'a>,
     /// It stands for the time since others could last free memory.
     era: Term,
+    first_era: Term,
     pub segment: Segment<'r, 'a>,
     node: usize,
     span: Span,
@@ -153,7 +155,7 @@ impl<'r, 'a> Machine<'r, 'a> {
     pub fn new(run: &'r Run<'r, 'a>, side: Side, node: usize, thread: Thread, era: Term) -> Machine<'r, 'a> {
         let (graph, (segment, rounds, queue, followed)) = (run.graph(side), Default::default());
         let (span, guard) = (graph.span(node), Term::TRUE);
-        Machine { run, side, graph, era, segment, node, span, guard, thread, rounds, queue, followed }
+        Machine { run, side, graph, era, first_era: era, segment, node, span, guard, thread, rounds, queue, followed }
     }
 
     fn unsupported<T>(&self, what: impl std::fmt::Display) -> Step<T> {
@@ -232,18 +234,26 @@ impl<'r, 'a> Machine<'r, 'a> {
 
     /// Runs an instruction that does not transfer control.
     fn effect(&mut self, instruction: &'r Instruction<'a>) -> Step<Value> {
-        match &instruction.op {
+        let ignored = self.ignored_mode(instruction);
+        let mode = |ordering: &Ordering<'a>| if ignored.is_some() { Mode::Na } else { ordering.mode };
+        let value = match &instruction.op {
             Op::Alloca(..) => self.allocate(instruction),
-            Op::Load { ty, pointer, ordering } => self.load(instruction, ty, pointer, ordering.mode),
-            Op::Store { value, pointer, ordering } => self.store(instruction, value, pointer, ordering.mode),
-            Op::Rmw { .. } | Op::Cas { .. } => self.update_privately(instruction),
+            Op::Load { ty, pointer, ordering } => self.load(instruction, ty, pointer, mode(ordering)),
+            Op::Store { value, pointer, ordering } => self.store(instruction, value, pointer, mode(ordering)),
+            Op::Rmw { .. } | Op::Cas { .. } => self.update_plainly(instruction),
+            Op::Fence(_) => Ok(Value::default()),
             Op::Call(call) => self.call_quietly(instruction, call),
             Op::Pad { ty, .. } => match self.thread.thrown.take() {
                 Some(thrown) if self.fits(&thrown, ty) => Ok(thrown),
                 _ => self.unsupported("this landing pad"),
             },
             op => self.compute(op),
+        };
+        // Even if its order is ignored, a release lets others free memory.
+        if ignored.is_some_and(|mode| Mode::Rel.at_most(mode)) {
+            self.era = self.run.session.apply(Name::Released, &[self.first_era], self.run.session.width);
         }
+        value
     }
 
     /// Sets a register again from its operands.

@@ -9,6 +9,7 @@ use deorder_checker::frontend::llvm::read::types::Type;
 use super::Machine;
 use super::constants::Merging;
 use crate::validate::Side;
+use crate::validate::code::graph::Register;
 use crate::validate::session::{Name, Step};
 use crate::validate::state::objects::{Kind, Place};
 use crate::validate::state::scalar::Scalar;
@@ -164,7 +165,20 @@ impl<'a> Machine<'_, 'a> {
         if !pointer.ty.is_pointer() || pointer.ty != self.run.session.module(self.side).data_layout().pointer() {
             return self.unsupported(format!("an access through `{}`", pointer.ty));
         }
-        self.decide(pointer)
+        let (address, graph, frame) = (self.decide(pointer)?, self.graph, self.graph.frame(self.node).base);
+        let base = |operand: &&Typed<'a>| {
+            let Operand::Local(local) = operand.value else { return None };
+            if let Op::Offset { base, .. } = &graph.formula(frame + local as Register)?.1.op {
+                Some(base)
+            } else {
+                None
+            }
+        };
+        if let Some(first) = std::iter::successors(Some(pointer), base).skip(1).last() {
+            let from = self.scalar(first)?.bits;
+            self.note_stray(from, address, true);
+        }
+        Ok(address)
     }
 
     pub(super) fn offset(
@@ -190,7 +204,7 @@ impl<'a> Machine<'_, 'a> {
             let scale = self.run.word(scale as u64);
             let step = t.offset(t.mul(index, scale), fixed.into());
             let next = self.run.memory.objects.step(address, step);
-            self.note_stray(address, next);
+            self.note_stray(address, next, false);
             holds.extend(flags.nusw.then(|| t.not(self.product_overflows(index, scale, true))));
             holds.extend(flags.nuw.then(|| t.not(self.product_overflows(index, scale, false))));
             holds.push(self.step_is_legal(address, step, next, flags));
@@ -201,12 +215,12 @@ impl<'a> Machine<'_, 'a> {
 
     /// A step such as `p + (q - p)` gives the bits of `q`, and yet a pointer that is based on `p`. The terms do not tell the
     /// two apart, so the target may take such a step only from an object that the source takes one from.
-    fn note_stray(&mut self, from: Term, to: Term) {
+    fn note_stray(&mut self, from: Term, to: Term, is_accessed: bool) {
         let (t, objects) = (self.run.t, &self.run.memory.objects);
         let root = objects.place(from).root;
         let is_named = objects.get(root).is_some() || t.value(from) == Some(0);
         if is_named && objects.place(to).root != root && !t.linear(to).parts.contains(&(root, 1)) {
-            self.run.strays.borrow_mut().insert((self.side, root));
+            self.run.strays.borrow_mut().insert((self.side, root, is_accessed));
         }
     }
 

@@ -61,6 +61,18 @@ impl Run<'_, '_> {
         })
     }
 
+    /// That the stack object at a place is alive, given its log.
+    pub fn is_alive(&self, log: Log, at: Place) -> Term {
+        let (t, ended) = (self.t, self.session.apply(Name::Ended, &[], 8));
+        let first = self.memory.read(log, Range::sized(t, at, 1, 1), Reader::Exact)[0];
+        if first.poison == Term::FALSE {
+            return Term::TRUE;
+        }
+        // A byte is dead where it depends on what dead bytes hold.
+        let with = |byte: u128| t.substitute(first.bits, &mut [(ended, t.constant(byte, 8))].into_iter().collect());
+        t.eq(with(0), with(1))
+    }
+
     /// The stack object at a root, if it has no partner.
     pub fn single(&self, root: Term) -> Option<Alloca> {
         match self.memory.objects.kind(root)? {
@@ -137,18 +149,6 @@ impl<'r, 'a> Machine<'r, 'a> {
         let frame = self.graph.frame(self.node);
         let own: Vec<Term> = objects_of(frame).map(|it| self.stack_address((self.side, frame.site, it.0)).0).collect();
         value.iter().any(|part| self.run.memory.objects.reach(part.bits).iter().any(|root| own.contains(root)))
-    }
-
-    /// That the stack object at a place is alive, given its log.
-    pub(super) fn is_alive(&self, log: Log, at: Place) -> Term {
-        let (t, ended) = (self.run.t, self.run.session.apply(Name::Ended, &[], 8));
-        let first = self.run.memory.read(log, Range::sized(t, at, 1, 1), Reader::Exact)[0];
-        if first.poison == Term::FALSE {
-            return Term::TRUE;
-        }
-        // A byte is dead where it depends on what dead bytes hold.
-        let with = |byte: u128| t.substitute(first.bits, &mut [(ended, t.constant(byte, 8))].into_iter().collect());
-        t.eq(with(0), with(1))
     }
 
     /// The private byte that is 1 while the stack object at a root is alive.

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::guesses::guessed;
 use super::joint::Joint;
 use super::template::{Guess, Home, Slot, Template, Varying};
-use crate::validate::machine::Machine;
+use crate::validate::machine::{Action, Machine};
 use crate::validate::session::{Halt, Run, Step};
 use crate::validate::state::memory::Entry;
 use crate::validate::state::objects::{Set, union};
@@ -80,7 +80,9 @@ impl<'a> Head<'a> {
         stretch.published = union(&stretch.published, &template.published);
         stretch.era = if template.frees { run.unknown(run.session.width) } else { stretch.era };
         stretch.world = if template.has_events { run.unknown(run.session.width) } else { stretch.world };
-        stretch.owned.retain(|_| !template.releases);
+        // An `unordered` store before the loop does not license one in each round.
+        stretch.owned.retain(|own| !template.releases && own.action == Action::Write);
+        stretch.unordered.clear();
         stretch.unsettled.extend(&template.cells);
         stretch.aged = if template.frees { run.memory.objects.hiding() } else { stretch.aged.clone() };
         stretch.fence = stretch.fence.filter(|_| !template.forgets_fence);

@@ -23,6 +23,8 @@ pub struct Stretch<'a> {
     pub uncovered: Vec<Rc<Access>>,
     /// The source's writes since it last released their bytes.
     pub owned: Vec<Rc<Access>>,
+    /// The target's `unordered` stores in that time. Others may see each, so it must not have more than the source.
+    pub unordered: Vec<Rc<Access>>,
     /// The source's latest accesses, whose metadata may keep them apart from the next ones.
     pub window: Vec<Rc<Access>>,
     /// The target's latest reads, which may have been lifted out of the next loop.
@@ -42,11 +44,12 @@ pub struct Stretch<'a> {
 
 impl Stretch<'_> {
     pub fn new(run: &Run<'_, '_>) -> Self {
-        let (unsettled, uncovered, owned, window, lifted, published, aged) = Default::default();
+        let (unsettled, uncovered, owned, unordered, window, lifted, published, aged) = Default::default();
         Stretch {
             unsettled,
             uncovered,
             owned,
+            unordered,
             window,
             lifted,
             published,
@@ -110,6 +113,7 @@ impl<'a> Joint<'a> {
             unsettled: &a.unsettled | &b.unsettled,
             uncovered: merged(a.uncovered, b.uncovered),
             owned: merged(a.owned, b.owned),
+            unordered: merged(a.unordered, b.unordered),
             window: merged(a.window, b.window),
             lifted: a.lifted,
             published: union(&a.published, &b.published),
@@ -179,12 +183,12 @@ impl<'a> Joint<'a> {
             let root = access.range.at.root;
             let is_free = run.is_scratch(root) && !stretch.published.contains(&root) && !stretch.aged.contains(&root);
             let repeats = |own: &Rc<Access>| {
-                let alike = own.action == Action::Write || own.action == access.action;
-                alike
+                own.action == Action::Write
                     && own.range.at == access.range.at
                     && own.range.size == access.range.size
                     && (self.facts.include(t, own.guard) || own.guard == t.and(before, access.guard))
             };
+            stretch.unordered.extend(matches!(access.action, Action::Unordered(_)).then(|| whole(access)));
             match access.action {
                 Action::Read => stretch.lifted.push(access.range),
                 Action::Reset => {}

@@ -4,6 +4,7 @@
 //! acquire. So at a release the two memories must agree. At both, the target must have written only bytes
 //! that the source has written since its last release, or it could race where the source does not.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
@@ -13,7 +14,7 @@ use super::matching::reveal;
 use crate::validate::machine::{Access, Action};
 use crate::validate::session::{Run, Step};
 use crate::validate::state::memory::{Content, Entry, Log, Range, Reader, Scope};
-use crate::validate::state::objects::{Kind, union};
+use crate::validate::state::objects::{Kind, Place, union};
 use crate::validate::state::scalar::{Scalar, zip};
 use crate::validate::{Obligation, Open, Side};
 use crate::values::Term;
@@ -117,11 +118,20 @@ impl<'a> Joint<'a> {
         // Others may see each value of an `unordered` store, so the source must have stored that value.
         if let Action::Unordered(value) = action {
             let last = Scalar::join(t, &run.memory.read(self.threads[0].shared, range, Reader::Exact));
-            for (guard, own) in near.iter().filter(|it| it.1.range.size == range.size) {
-                let Action::Unordered(stored) = own.action else { continue };
-                let is_there = t.eq(own.range.at.address(t), range.at.address(t));
-                goal = t.or(goal, t.all([*guard, is_there, t.or(stored.allows(t, value), last.allows(t, value))]));
-            }
+            let happens_here = |store: &Access| match store.action {
+                Action::Unordered(_) if store.range.size == range.size => {
+                    t.and(self.facts.reduce(t, store.guard), t.eq(store.range.at.address(t), range.at.address(t)))
+                }
+                _ => Term::FALSE,
+            };
+            let is_stored = t.any(near.iter().filter_map(|(_, own)| {
+                let Action::Unordered(stored) = own.action else { return None };
+                (own.range.size == range.size)
+                    .then(|| t.and(happens_here(own), t.or(stored.allows(t, value), last.allows(t, value))))
+            }));
+            let [old, new] = [&self.stretch.owned, &self.stretch.unordered]
+                .map(|stores| t.weighted(0, stores.iter().map(|it| (t.zext(happens_here(it), 16), 1)), 16));
+            goal = t.or(goal, t.and(is_stored, t.ule(new, old)));
         }
         run.session.proves(&self.facts, t.implies(t.and(self.facts.reduce(t, guard), is_inside), goal))
     }
@@ -155,9 +165,11 @@ impl<'a> Joint<'a> {
         let is_aged = |root: &Term| scope.through.is_none() && run.memory.objects.is_own(*root);
         let aged = self.stretch.owned.iter().map(|own| own.range.at.root).filter(is_aged).collect();
         self.stretch.aged = union(&self.stretch.aged, &Rc::new(aged));
-        self.stretch
-            .owned
-            .retain(|own| !is_aged(&own.range.at.root) && run.memory.is_in(scope, own.range.at.root) == Some(false));
+        for writes in [&mut self.stretch.owned, &mut self.stretch.unordered] {
+            writes.retain(|own| {
+                !is_aged(&own.range.at.root) && run.memory.is_in(scope, own.range.at.root) == Some(false)
+            });
+        }
         self.stretch.era = run.unknown(run.session.width);
     }
 
@@ -180,7 +192,16 @@ impl<'a> Joint<'a> {
         self.forgive(run);
         let scope = self.fenced(run);
         let mut scope = self.release_in(run, scope)?;
-        let own = run.memory.objects.hiding().iter().copied().filter(|&root| run.memory.objects.is_own(root)).collect();
+        let own: BTreeSet<Term> =
+            run.memory.objects.hiding().iter().copied().filter(|&root| run.memory.objects.is_own(root)).collect();
+        for &root in own.iter().filter(|&&root| run.memory.objects.kind(root) == Some(Kind::Stack(None))) {
+            let [old, new] = self.logs().map(|log| run.is_alive(log, Place { root, offset: run.word(0) }));
+            if !run.session.proves(&self.facts, run.t.implies(old, new)) {
+                return Err(
+                    Open::new(Obligation::Memory, "a stack object starts its life only after a release fence").into()
+                );
+            }
+        }
         scope.visible = union(&scope.visible, &Rc::new(own));
         self.let_go(run, &scope);
         Ok(())

@@ -36,6 +36,8 @@ pub struct Range {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Content {
     Value(Scalar),
+    /// The value of an `unordered` store, and whether another thread writes there too. Then a plain load races.
+    Unordered(Scalar, Term),
     /// One byte, over and over.
     Fill(Scalar),
     Copy(Log, Range),
@@ -251,6 +253,12 @@ impl<'t> Memory<'t> {
             Entry::Unknown(epoch) => self.unknown(epoch, range.at, size, reader).into(),
             Entry::Merge(condition, a, b) => choose_parts(t, condition, &older(a), &older(b)).into(),
             Entry::Write(before, written, content, _) => {
+                let content = match content {
+                    Content::Unordered(value, races) if reader != Reader::Exact => {
+                        Content::Value(Scalar { taint: t.or(value.taint, t.repeat(races, value.width(t))), ..value })
+                    }
+                    content => content,
+                };
                 self.after_write(before, written, &content, range, reader).into()
             }
             Entry::Changed(before, epoch, scope) => {
@@ -298,10 +306,10 @@ impl<'t> Memory<'t> {
     fn content(&self, content: &Content, from: Term, size: u32) -> Vec<Scalar> {
         let t = self.t;
         match (content, t.value(from)) {
-            (Content::Value(value) | Content::Seen(value), Some(from)) => {
+            (Content::Value(value) | Content::Seen(value) | Content::Unordered(value, _), Some(from)) => {
                 slice(t, &[*value], from as u32 * 8, size * 8)
             }
-            (Content::Value(value) | Content::Seen(value), None) => {
+            (Content::Value(value) | Content::Seen(value) | Content::Unordered(value, _), None) => {
                 let mut bytes = (0..value.width(t) / 8).map(|index| (index, value.extract(t, index * 8, 8)));
                 let (first, low) = (bytes.next().expect("a value has a byte").1, t.extract(from, 0, 4));
                 assert_eq!(size, 1, "only bytes are read at an unknown distance");

@@ -90,6 +90,15 @@ impl<'m, 'a> Distiller<'m, 'a> {
                         }
                     }
                 }
+                // An operand of an intrinsic, such as the predicate of a constrained comparison.
+                (Token::Word("metadata"), Token::Meta(_)) => {
+                    let content = match module.metadata_operand(&mut lexer) {
+                        Metadata::Node(node) => module.digest_with(node, &mut self.digests, 0),
+                        other => digest([other]),
+                    };
+                    essence.claims.insert((kept.len(), "metadata", content));
+                    kept.push(token);
+                }
                 // A pass may give it to a local function, along with all its calls.
                 (Token::Word("fastcc"), _) => essence.others.push((kept.len(), token)),
                 (Token::Meta(kind), Token::Meta(_)) if is_claim(kind) => {

@@ -158,7 +158,9 @@ impl<'a> Cursor<'_, 'a> {
         }
         let [side_effect, align_stack, intel, unwinds] =
             ["sideeffect", "alignstack", "inteldialect", "unwind"].map(|word| self.eat_word(word));
-        let template = String::from_utf8_lossy(&unescape(self.text()?)).into_owned();
+        // Bytes that are no UTF-8 must not all become one character.
+        let template = String::from_utf8(unescape(self.text()?))
+            .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect());
         self.mark(',')?;
         Ok(Callee::Assembly(Assembly { template, constraints: self.text()?, intel, side_effect, align_stack, unwinds }))
     }

@@ -6,6 +6,8 @@ use super::types::{FloatKind, HUGE, Shape, Type};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub big_endian: bool,
+    /// Whether `getelementptr` changes only the low bits of a pointer of the default address space.
+    pub has_narrow_indices: bool,
     /// Each address space that is described, with the bits of its pointers and their alignment in bytes.
     pointers: Vec<(u32, u32, u64)>,
     /// The alignment in bytes of integers (`i`), floats (`f`) and vectors (`v`) by their bits. A later entry wins.
@@ -15,7 +17,7 @@ pub struct Layout {
 impl Default for Layout {
     fn default() -> Layout {
         let alignments = vec![('i', 8, 1), ('i', 16, 2), ('i', 32, 4), ('i', 64, 4)];
-        Layout { big_endian: false, pointers: vec![(0, 64, 8)], alignments }
+        Layout { big_endian: false, has_narrow_indices: false, pointers: vec![(0, 64, 8)], alignments }
     }
 }
 
@@ -27,6 +29,8 @@ impl Layout {
             let letter = rest.next();
             let numbers: Vec<u32> = rest.as_str().split(':').map(|number| number.parse().unwrap_or(0)).collect();
             let bytes = |bits: u32| u64::from(bits / 8).max(1);
+            layout.has_narrow_indices |=
+                matches!((letter, &numbers[..]), (Some('p'), [0, bits, _, _, index]) if index != bits);
             match (letter, numbers.as_slice()) {
                 (Some('E'), _) => layout.big_endian = true,
                 (Some('p'), &[space, bits, align, ..]) => layout.pointers.push((space, bits, bytes(align))),

@@ -131,20 +131,25 @@ impl<'a> Lexer<'a> {
         (&rest[..length], start + length)
     }
 
+    /// As [`Lexer::name_at`], for a value or a block. A quoted number keeps its quotes, since `%"0"` is not `%0`.
+    fn identifier_at(&self, start: usize) -> (&'a str, usize) {
+        let (name, end) = self.name_at(start);
+        (if name.bytes().all(|byte| byte.is_ascii_digit()) { &self.text[start..end] } else { name }, end)
+    }
+
     fn token_at(&self, start: usize) -> (Token<'a>, usize) {
         let Some(first) = self.text[start..].chars().next() else { return (Token::End, start) };
-        let named = |make: fn(&'a str) -> Token<'a>| {
-            let (name, end) = self.name_at(start + 1);
-            (make(name), end)
-        };
+        let named = |make: fn(&'a str) -> Token<'a>, (name, end): (&'a str, usize)| (make(name), end);
         match first {
-            '%' => named(Token::Local),
-            '@' => named(Token::Global),
-            '!' => named(Token::Meta),
-            '#' => named(Token::Hash),
+            '%' => named(Token::Local, self.identifier_at(start + 1)),
+            '@' => named(Token::Global, self.identifier_at(start + 1)),
+            '!' => named(Token::Meta, self.name_at(start + 1)),
+            '#' => named(Token::Hash, self.name_at(start + 1)),
             _ => match self.name_at(start) {
                 (_, end) if end == start => (Token::Mark(first), start + first.len_utf8()),
-                (name, end) if self.text.as_bytes().get(end) == Some(&b':') => (Token::Label(name), end + 1),
+                (_, end) if self.text.as_bytes().get(end) == Some(&b':') => {
+                    (Token::Label(self.identifier_at(start).0), end + 1)
+                }
                 (name, end) if first == '"' => (Token::Text(name), end),
                 (name, end) => (Token::Word(name), end),
             },

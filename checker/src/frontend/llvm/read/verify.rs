@@ -4,9 +4,10 @@
 
 use std::collections::BTreeSet;
 
-use super::ir::{Callee, Function, Op, Operand, Typed};
+use super::ir::{Callee, Function, Op, Operand, Ordering, Typed};
 use super::module::{Module, VERIFY};
 use super::types::{Shape, Type};
+use crate::program::Mode;
 use crate::text::{Result, Span};
 
 /// A block, and a position in it. The parameters and the `phi`s are at 0, and the instructions count from 1.
@@ -46,6 +47,42 @@ fn result_type<'t>(op: &'t Op<'_>) -> Option<&'t Type> {
     }
 }
 
+/// Whether a cast with this opcode leads from one type to the other.
+fn may_cast(opcode: &str, from: &Type, to: &Type) -> bool {
+    let lanes = |ty: &Type| if let Shape::Vector(count, _) = ty.shape { count } else { 1 };
+    match (opcode, &from.element().shape, &to.element().shape) {
+        (_, Shape::Other(_), _) | (_, _, Shape::Other(_)) => true,
+        ("bitcast", ..) => {
+            let bits = |ty: &Type| ty.element().bits().map(|bits| lanes(ty).saturating_mul(bits.into()));
+            bits(from) == bits(to) && from.element().is_pointer() == to.element().is_pointer()
+        }
+        _ if lanes(from) != lanes(to) => false,
+        ("trunc", Shape::Int(old), Shape::Int(new)) => new < old,
+        ("zext" | "sext", Shape::Int(old), Shape::Int(new)) => new > old,
+        ("fptrunc" | "fpext", Shape::Float(_), Shape::Float(_))
+        | ("fptoui" | "fptosi", Shape::Float(_), Shape::Int(_))
+        | ("uitofp" | "sitofp", Shape::Int(_), Shape::Float(_))
+        | ("ptrtoint" | "ptrtoaddr", Shape::Pointer(_), Shape::Int(_))
+        | ("inttoptr", Shape::Int(_), Shape::Pointer(_))
+        | ("addrspacecast", Shape::Pointer(_), Shape::Pointer(_)) => true,
+        _ => false,
+    }
+}
+
+/// Whether memory can be accessed with this type, through this pointer and with this ordering.
+fn may_access(ty: &Type, pointer: &Typed<'_>, ordering: &Ordering<'_>) -> bool {
+    let is_whole = !matches!(ty.shape, Shape::Int(bits) if bits < 8 || !bits.is_power_of_two());
+    pointer.ty.is_pointer() && ty.shape != Shape::Void && (ordering.mode == Mode::Na || is_whole)
+}
+
+/// Whether each index of a `getelementptr` names a part that is there.
+fn may_index(mut ty: &Type, indices: &[Typed<'_>]) -> bool {
+    indices.iter().enumerate().all(|(position, index)| {
+        let known = if let Operand::Int(number) = index.value { number as i64 } else { 0 };
+        matches!(ty.shape, Shape::Other(_)) || ty.step(position, Some(known)).map(|step| ty = step.2).is_some()
+    })
+}
+
 /// What is wrong with the types of an operation's operands, if anything.
 fn ill_typed(function: &Function<'_>, op: &Op<'_>) -> Option<&'static str> {
     let is_condition = |value: &Typed<'_>| value.ty.shape == Shape::Int(1);
@@ -62,7 +99,12 @@ fn ill_typed(function: &Function<'_>, op: &Op<'_>) -> Option<&'static str> {
         }
         Op::Branch(condition, ..) => (is_condition(condition), "the condition of a `br` must be an `i1`"),
         Op::Switch { value, cases, .. } => {
-            (cases.iter().all(|case| case.0.ty == value.ty), "a case of this `switch` has another type than its value")
+            let mut seen = BTreeSet::new();
+            let mut is_new = |case: &Typed<'_>| !matches!(case.value, Operand::Int(number) if !seen.insert(number));
+            (
+                cases.iter().all(|case| case.0.ty == value.ty && is_new(&case.0)),
+                "the cases of a `switch` must differ, and have the type of its value",
+            )
         }
         Op::Select(_, operands) => (
             operands[0].ty.element().shape == Shape::Int(1) && operands[1].ty == operands[2].ty,
@@ -72,8 +114,19 @@ fn ill_typed(function: &Function<'_>, op: &Op<'_>) -> Option<&'static str> {
             matches!(value.ty.element().shape, Shape::Int(_) | Shape::Other(_)),
             "the operands of this instruction must be integers",
         ),
-        Op::Load { pointer, .. } | Op::Store { pointer, .. } | Op::Rmw { pointer, .. } => {
-            (pointer.ty.is_pointer(), "the address of an access must be a pointer")
+        Op::FloatBinary(_, _, value, _) | Op::FloatCompare(_, _, value, _) | Op::FloatNegate(_, value) => (
+            matches!(value.ty.element().shape, Shape::Float(_) | Shape::Other(_)),
+            "the operands of this instruction must be floats",
+        ),
+        Op::Cast(opcode, _, value, to) => (may_cast(opcode, &value.ty, to), "this cast does not fit its two types"),
+        Op::Offset { element, indices, .. } => {
+            (may_index(element, indices), "an index names a field that is not there")
+        }
+        Op::Pad { .. } => (function.personality.is_some(), "a function with a `landingpad` needs a `personality`"),
+        Op::Load { ty, pointer, ordering }
+        | Op::Store { value: Typed { ty, .. }, pointer, ordering }
+        | Op::Rmw { value: Typed { ty, .. }, pointer, ordering, .. } => {
+            (may_access(ty, pointer, ordering), "an access needs a pointer, and an atomic one 1, 2, 4, 8 or 16 bytes")
         }
         Op::Cas { operands, .. } => (
             operands[0].ty.is_pointer() && operands[1].ty == operands[2].ty,
@@ -169,6 +222,9 @@ impl<'v, 'a> Verifier<'v, 'a> {
         for (instruction, position) in block.instructions.iter().zip(1..) {
             if let Some(message) = ill_typed(self.function, &instruction.op) {
                 return self.fail(instruction.span, message);
+            }
+            if instruction.attached.align.is_some_and(|align| !(align as u64).is_power_of_two()) {
+                return self.fail(instruction.span, "an alignment must be a power of two");
             }
             // The text does not give the type of a callee.
             let is_indirect = matches!(&instruction.op, Op::Call(call) if matches!(call.callee, Callee::Pointer(_)));
