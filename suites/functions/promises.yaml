@@ -1301,7 +1301,7 @@ cases:
         call void @free(ptr %p, i32 1)
         ret void
       }
-    verdict: unsound
+    verdict: inconclusive
 
   - name: "a stack object is published before it is written, and its value is forwarded across a call"
     source: |

@@ -116,15 +116,21 @@ impl<'s, 'm, 'a> Hunt<'s, 'm, 'a> {
         source.asked.iter().filter_map(variable).filter(|&name| hidden.insert(name, true) != Some(true)).count() > 0
     }
 
-    /// Lowers the numbers of a long suspect's scenario, which may count the rounds of a loop.
+    /// Lowers the numbers of a suspect's scenario that may count the rounds of a loop. Even if the loop ends early in this run,
+    /// the slice has runs in which it does not.
     fn shorten(&mut self, suspect: &mut Suspect, scenario: &mut Scenario<'a>) {
         const SHORT: usize = 8;
         const INPUTS: usize = 8;
-        let asked = if suspect.length > SHORT { self.run_source(&mut scenario.clone()).asked } else { Vec::new() };
+        let Run { asked, compared, .. } = self.run_source(&mut scenario.clone());
+        let is_bound = |asked: &Asked| compared.iter().filter(|it| it.1 == asked.value).count() > 1;
+        let is_long = suspect.length > SHORT;
         let mut seen = FxHashSet::default();
         let may_count = |asked: &Asked| {
             let is_number = asked.value > 2 && split(asked.value & mask(ADDRESS_BITS)).is_none();
-            is_number && !matches!(asked.input, Input::Interference(..)) && seen.insert(asked.input)
+            is_number
+                && (is_long || is_bound(asked))
+                && !matches!(asked.input, Input::Interference(..))
+                && seen.insert(asked.input)
         };
         let counts = asked.into_iter().filter(may_count).take(INPUTS);
         for (asked, value) in counts.flat_map(|asked| [(asked, 2), (asked, 1)]) {
@@ -133,7 +139,10 @@ impl<'s, 'm, 'a> Hunt<'s, 'm, 'a> {
             let source = self.run_source(&mut other);
             let [source, target] = &self.run_both(source, &mut other)[..] else { continue };
             let suspects = source.end.is_regular().then(|| suspects::between([source, target], &mut other));
-            let is_better = |it: &Suspect| it.signature == suspect.signature && it.length < suspect.length;
+            let is_better = |it: &Suspect| {
+                let is_tighter = it.length == suspect.length && value == 2 && is_bound(&asked);
+                it.signature == suspect.signature && (it.length < suspect.length || is_tighter)
+            };
             if let Some(shorter) = suspects.into_iter().flatten().find(is_better) {
                 (*suspect, *scenario) = (shorter, other);
             }
