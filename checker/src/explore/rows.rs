@@ -41,6 +41,28 @@ impl Rows {
         self.keep_last(start, executions)
     }
 
+    /// The byte that stands for `value` in [`Rows::add_bytes`].
+    #[inline(always)]
+    pub(super) fn byte(value: i64) -> u8 {
+        (value.wrapping_add(BIAS - 1) as u64).min(u64::from(ABOVE) - 1) as u8 + 1
+    }
+
+    /// Counts one execution more for the row with these bytes. It does nothing and says `false` if some value needs more than one.
+    #[inline]
+    pub(super) fn add_bytes(&mut self, code: &[u8]) -> bool {
+        // A row that is stored in as many bytes as it has values has no `ABOVE`.
+        let hash = digest(code);
+        if let Some(number) = self.find(code, hash) {
+            self.entries[number].count = self.entries[number].count.saturating_add(1);
+        } else if code.iter().fold(false, |long, &byte| long | (byte == ABOVE)) {
+            return false;
+        } else {
+            self.bytes.extend_from_slice(code);
+            self.add_entry(hash, 1);
+        }
+        true
+    }
+
     /// Adds every row of `other`.
     pub fn merge(&mut self, mut other: Rows) {
         if other.len() > self.len() {
@@ -81,12 +103,13 @@ impl Rows {
         }
     }
 
+    #[inline(always)]
     fn code(&self, number: usize) -> &[u8] {
         let start = number.checked_sub(1).map_or(0, |before| self.entries[before].end);
         &self.bytes[start..self.entries[number].end]
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, code: &[u8], hash: u32) -> Option<usize> {
         let same = |&(number, other): &(u32, u32)| other == hash && self.code(number as usize) == code;
         self.table.find(spread(hash), same).map(|&(number, _)| number as usize)
@@ -100,10 +123,20 @@ impl Rows {
             self.entries[number].count = self.entries[number].count.saturating_add(count);
             return false;
         }
+        self.add_entry(hash, count);
+        true
+    }
+
+    /// Makes an entry of the bytes that have none yet.
+    #[inline]
+    fn add_entry(&mut self, hash: u32, count: u64) {
+        // Growing the table is much of the cost of a row, so it grows by more than it would by itself.
+        if self.table.len() == self.table.capacity() && self.table.len() < 1 << 16 {
+            self.table.reserve(3 * self.table.len(), |&(_, hash)| spread(hash));
+        }
         let number = u32::try_from(self.entries.len()).expect("memory runs out before 2^32 outcomes");
         self.table.insert_unique(spread(hash), (number, hash), |&(_, hash)| spread(hash));
         self.entries.push(Entry { end: self.bytes.len(), count });
-        true
     }
 
     /// The entries' numbers in order. It sorts by eight bytes at a time, which touches each row far
@@ -134,6 +167,7 @@ impl Rows {
     }
 }
 
+#[inline]
 fn digest(code: &[u8]) -> u32 {
     let hash = FxBuildHasher.hash_one(code);
     (hash ^ hash >> 32) as u32
@@ -192,7 +226,9 @@ mod tests {
             for turn in 0..2000 {
                 let pool = if turn % 3 == 0 { &values[..] } else { &values[5..9] };
                 let row: Vec<i64> = (0..width).map(|_| pool[rng.usize(..pool.len())]).collect();
-                halves[turn % 2].add(&row, 2);
+                let (half, bytes) = (&mut halves[turn % 2], Vec::from_iter(row.iter().map(|&value| Rows::byte(value))));
+                let was_added = half.add_bytes(&bytes);
+                half.add(&row, 2 - u64::from(was_added));
                 *expected.entry(row).or_insert(0) += 2;
             }
             let [mut rows, other] = halves;

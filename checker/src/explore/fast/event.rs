@@ -86,7 +86,8 @@ pub struct Entry {
 pub struct Event<const N: usize> {
     pub label: Label,
     pub entry: Entry,
-    pub pc: u32,
+    /// The instruction that gave it, as the caller numbers them.
+    pub site: u32,
     pub po: Set<N>,
     /// `(po ∪ rf)*`, so it has the event itself.
     pub prefix: Set<N>,
@@ -163,4 +164,22 @@ impl<const N: usize> View<N> {
         self.acquirable |= other.acquirable;
         self.released |= other.released;
     }
+}
+
+/// What one access of an undecided cell says of its `mo`. A block is known by its head.
+#[derive(Clone, Copy)]
+pub struct Constraint<const N: usize> {
+    /// The block that the access writes in or reads from.
+    pub head: Id,
+    /// The blocks that the access forces before that one.
+    pub forces: Set<N>,
+    /// Those of them that no older access had forced before it.
+    pub newly_forced: Set<N>,
+    /// If the access is a head, the blocks that any access forces before its own.
+    pub predecessors: Set<N>,
+}
+
+impl<const N: usize> Constraint<N> {
+    pub const NONE: Self =
+        Constraint { head: INIT, forces: Set::EMPTY, newly_forced: Set::EMPTY, predecessors: Set::EMPTY };
 }

@@ -8,9 +8,8 @@
 //! initial value, it is `rb`-before the store: it joins the store's `mo_rb`, and has the store in its
 //! `back_edges`. Only then can it close a cycle, and popping it takes just that edge back.
 
-use super::event::{Entry, Event, INIT, Id, NO_EVENT, View};
-use super::label::{ACQ, Classes, Label, NT, ORDERS_EARLIER, REL, RLX, TRACKED};
-use super::undecided::Constraint;
+use super::event::{Constraint, Entry, Event, INIT, Id, NO_EVENT, View};
+use super::label::{ACQ, Classes, Label, NT, ORDERS_EARLIER, REL, RLX, SC_ACCESS, TRACKED};
 use crate::bits::{Set, word};
 use crate::model::Native;
 use crate::program::Kind;
@@ -48,11 +47,13 @@ pub struct Graph<const N: usize> {
     pub constraints: Vec<Constraint<N>>,
     /// The spawns and the joins. Each stands for a release and an acquire in two threads.
     pub thread_edges: Set<N>,
-    // These three may have stale members past the last event.
+    // These four may have stale members past the last event.
     pub reads: Set<N>,
     pub writes: Set<N>,
     /// The events that passed over the last of the older writes, or over the first value of a `choose`. No revisit can delete them.
     pub non_maximal: Set<N>,
+    /// The reads that were put off until their writes came.
+    pub revisited: Set<N>,
     members: [Set<N>; TRACKED],
 }
 
@@ -67,6 +68,7 @@ impl<const N: usize> Graph<N> {
             reads: Set::EMPTY,
             writes: Set::EMPTY,
             non_maximal: Set::EMPTY,
+            revisited: Set::EMPTY,
             members: [Set::EMPTY; TRACKED],
         }
     }
@@ -142,8 +144,9 @@ impl<const N: usize> Graph<N> {
 
     /// Adds an event after `view`, which then precedes the event after it. The choice must respect
     /// [`Graph::floor`], and a write must not come between a read-modify-write and the write that it read.
-    #[inline]
-    pub fn push(&mut self, label: Label, entry: Entry, pc: usize, view: &mut View<N>) {
+    /// Gives its [`Event::observed`].
+    #[inline(always)]
+    pub fn push(&mut self, label: Label, entry: Entry, site: u32, view: &mut View<N>) -> Id {
         let (id, source, po) = (self.events.len(), entry.choice.write(), view.po);
         debug_assert!(id < Set::<N>::CAPACITY, "the search widens the sets before they overflow");
         debug_assert!(!label.reads || source == INIT || self.writes.has(source.into()), "a read reads from a write");
@@ -178,11 +181,12 @@ impl<const N: usize> Graph<N> {
         self.reads.assign(id, label.reads);
         self.writes.assign(id, label.writes);
         self.non_maximal.assign(id, entry.choice.is_never_maximal());
+        self.revisited.assign(id, entry.revisited);
         for_each_tracked(label.classes, |class| self.members[class].insert(id));
         self.events.push(Event {
             label,
             entry,
-            pc: pc as u32,
+            site,
             po,
             prefix: view.prefix,
             hb,
@@ -201,7 +205,7 @@ impl<const N: usize> Graph<N> {
                 self.set_updater(cell, source, id as Id);
             }
             if self.cells[cell].undecided {
-                self.constrain(id, view);
+                self.constrain(id, *view);
             } else {
                 self.place(id, label, source);
             }
@@ -213,13 +217,16 @@ impl<const N: usize> Graph<N> {
             if !label.is(NT) {
                 view.hb = hb.with(id);
             }
-            self.order(id);
+            if self.axioms.checks_ppo || label.is(SC_ACCESS) {
+                self.order(id);
+            }
         }
+        observed
     }
 
     /// What a new event gains in `hb` from the non-temporal stores among its `po`-predecessors. `po_RC11` leaves out the
     /// edges from such a store, except to a store fence or the like, and to a write of the same cell.
-    #[inline]
+    #[inline(always)]
     fn ordered_non_temporal_stores(&self, label: Label, po: Set<N>) -> Set<N> {
         let mut stores = po & self.members(NT);
         if stores.is_empty() || !(label.is(ORDERS_EARLIER) || label.writes) {
@@ -232,7 +239,7 @@ impl<const N: usize> Graph<N> {
     }
 
     /// What an acquiring read of a new write synchronizes with in the write's own strand. `hb` has the write itself.
-    #[inline]
+    #[inline(always)]
     fn released_by_store(&self, label: Label, hb: Set<N>, view: &View<N>) -> Set<N> {
         if label.is(REL) {
             return hb;
@@ -253,7 +260,7 @@ impl<const N: usize> Graph<N> {
     }
 
     /// Puts the newest access into `mo` and `rb`, just after `source`.
-    #[inline]
+    #[inline(always)]
     fn place(&mut self, id: usize, label: Label, source: Id) {
         let cell = &mut self.cells[label.cell as usize];
         let mut earlier = cell.accesses;
@@ -289,15 +296,15 @@ impl<const N: usize> Graph<N> {
         order
     }
 
-    /// Takes back the newest event.
-    #[inline]
-    pub fn pop(&mut self) {
-        let Some(event) = self.events.last() else { return };
+    /// Takes back the newest event. Gives the cell whose last write that was, if any.
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<usize> {
+        let event = self.events.last()?;
         let (id, label, source, back_edges) = (self.events.len() - 1, event.label, event.source(), event.back_edges);
         self.events.truncate(id);
         for_each_tracked(label.classes, |class| self.members[class].remove(id));
         if !(label.reads | label.writes) {
-            return;
+            return None;
         }
         let cell = label.cell as usize;
         self.cells[cell].accesses.remove(id);
@@ -308,9 +315,11 @@ impl<const N: usize> Graph<N> {
             self.relax(id);
         } else if self.cells[cell].last as usize == id {
             (self.cells[cell].last, self.cells[cell].value) = (source, self.value(cell, source));
+            return Some(cell);
         } else {
             back_edges.into_iter().for_each(|write| self.events[write].mo_rb.remove(id));
         }
+        None
     }
 }
 

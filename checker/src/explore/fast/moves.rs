@@ -149,7 +149,7 @@ impl<const N: usize> Graph<N> {
     ///
     /// A revisit deletes the read and each later event outside the prefix. Many graphs would give the same
     /// result, and TruSt lets just one do it: that in which all these events were added maximally.
-    #[inline]
+    #[inline(always)]
     fn revisitable(&self, reads: Set<N>, prefix: Set<N>) -> Set<N> {
         let mut reads = reads - prefix;
         if reads.is_empty() {
@@ -160,7 +160,12 @@ impl<const N: usize> Graph<N> {
             reads -= Set::below(barrier + 1);
         }
         let Some(oldest) = reads.least() else { return reads };
-        match (outside - Set::below(oldest)).into_iter().find(|&event| !self.is_maximal(event, prefix)) {
+        let mut doubtful = outside - Set::below(oldest);
+        if self.constraints.is_empty() {
+            // An event that is newer than all the writes of the prefix has passed over none of them.
+            doubtful &= self.revisited | Set::below((prefix & self.writes).greatest().unwrap_or(0));
+        }
+        match doubtful.into_iter().find(|&event| !self.is_maximal(event, prefix)) {
             Some(barrier) => reads - Set::below(barrier + 1),
             None => reads,
         }

@@ -27,7 +27,7 @@ pub trait Space<const N: usize>: Send {
     fn truncate(&mut self, len: usize);
     /// Adds an event that is known to be consistent.
     fn replay(&mut self, entry: Entry);
-    /// Adds a new event, unless the graph would be inconsistent or nothing could be learnt below it.
+    /// Adds a new event, unless the graph would be inconsistent or nothing more could be learnt below it.
     fn add(&mut self, entry: Entry, path: impl Fn() -> Path) -> bool;
     /// The strand whose event comes next. The choice must depend on the graph alone.
     fn next(&mut self) -> Option<usize>;

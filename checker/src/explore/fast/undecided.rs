@@ -9,33 +9,15 @@
 //! both orders. If the first thread then reads 2, it forces the block of 1 before that of 2. If the second
 //! also read 1, the constraints would form a cycle, and no `mo` would fit.
 
-use super::event::{INIT, Id, NO_EVENT, View};
+use super::event::{Constraint, INIT, Id, NO_EVENT, View};
 use super::graph::Graph;
 use crate::bits::Set;
 
-/// What one access of an undecided cell says of its `mo`. A block is known by its head.
-#[derive(Clone, Copy)]
-pub struct Constraint<const N: usize> {
-    /// The block that the access writes in or reads from.
-    head: Id,
-    /// The blocks that the access forces before that one.
-    forces: Set<N>,
-    /// Those of them that no older access had forced before it.
-    newly_forced: Set<N>,
-    /// If the access is a head, the blocks that any access forces before its own.
-    predecessors: Set<N>,
-}
-
-impl<const N: usize> Constraint<N> {
-    pub const NONE: Self =
-        Constraint { head: INIT, forces: Set::EMPTY, newly_forced: Set::EMPTY, predecessors: Set::EMPTY };
-}
-
 impl<const N: usize> Graph<N> {
     /// Records what the newest access forces: the writes that it has seen come before its own.
-    pub fn constrain(&mut self, id: usize, view: &View<N>) {
+    pub fn constrain(&mut self, id: usize, view: View<N>) {
         let (label, source) = (self.events[id].label, self.events[id].source());
-        let (seen, overwritten) = self.floor(view, label.cell as usize);
+        let (seen, overwritten) = self.floor(&view, label.cell as usize);
         let (mut head, mut earlier) = (if label.reads { INIT } else { id as Id }, seen | overwritten);
         if label.reads
             && let Some(write) = self.events.get(source as usize)

@@ -3,9 +3,10 @@
 //! Of several races, faults or witnesses, the result has the one that a serial search would meet first.
 
 use super::Context;
+use super::sites::Shape;
 use super::state::State;
 use super::witness::witness;
-use crate::code::{Fault, Step};
+use crate::code::Fault;
 use crate::execution::Witness;
 use crate::explore::fast::control::First;
 use crate::explore::fast::event::INIT;
@@ -17,6 +18,10 @@ pub struct Findings<'a> {
     /// Whether the rest of the branch cannot change the result.
     pub decided: bool,
     pub wants_race: bool,
+    /// Whether an execution is looked for, and not just outcomes.
+    pub wants_witness: bool,
+    /// Whether each row goes into `rows` as it is, and nothing else is asked of it.
+    keeps_rows: bool,
     pub executions: u64,
     rows: Rows,
     row: Vec<i64>,
@@ -28,10 +33,17 @@ pub struct Findings<'a> {
 
 impl<'a> Findings<'a> {
     pub fn new(context: &'a Context<'a>) -> Self {
+        let wants_witness = matches!(context.task.goal, Goal::Find(_));
         Findings {
             context,
             decided: false,
             wants_race: false,
+            wants_witness,
+            keeps_rows: !wants_witness
+                && context.task.code.filter.is_none()
+                && context.cover.is_none()
+                && context.plan.undecided_finals.is_empty()
+                && !context.plan.symmetry.permutes_rows(),
             executions: 0,
             rows: Rows::default(),
             row: Vec::new(),
@@ -44,7 +56,7 @@ impl<'a> Findings<'a> {
 
     /// Starts on a new branch, which may come before those so far.
     pub fn start(&mut self) {
-        self.wants_race = self.context.plan.may_race && !matches!(self.context.task.goal, Goal::Find(_));
+        self.wants_race = self.context.plan.may_race && !self.wants_witness;
         (self.decided, self.fault.settled, self.stop.settled) = (false, false, false);
     }
 
@@ -54,7 +66,8 @@ impl<'a> Findings<'a> {
         if !matches!(self.context.task.goal, Goal::All) {
             self.decide(&path);
         }
-        self.race.offer(Some((path, witness(self.context.task.code, &state.graph, Some((other, state.len() - 1))))));
+        let Context { task, plan, .. } = self.context;
+        self.race.offer(Some((path, witness(task.code, plan, &state.graph, Some((other, state.len() - 1))))));
         self.wants_race = false;
     }
 
@@ -72,10 +85,20 @@ impl<'a> Findings<'a> {
     /// Records a graph that no strand can extend.
     #[inline]
     pub fn leaf<const N: usize>(&mut self, state: &mut State<N>, path: impl Fn() -> Vec<u32>) {
-        if !state.strands.are_finished() {
-            return self.unfinished(state, &path);
-        }
+        if state.strands.unfinished_threads() == 0 { self.finished(state, path) } else { self.unfinished(state, &path) }
+    }
+
+    /// Records an execution.
+    #[inline]
+    pub fn finished<const N: usize>(&mut self, state: &mut State<N>, path: impl Fn() -> Vec<u32>) {
         self.executions += 1;
+        if !(self.keeps_rows && state.strands.draft.row().is_some_and(|row| self.rows.add_bytes(row))) {
+            self.each_row(state, path);
+        }
+    }
+
+    #[inline(never)]
+    fn each_row<const N: usize>(&mut self, state: &mut State<N>, path: impl Fn() -> Vec<u32>) {
         let undecided = &self.context.plan.undecided_finals;
         let restart = |state: &mut State<N>, cell: usize| {
             state.graph.end_with(cell, state.graph.last_block_below(cell, INIT).unwrap_or(INIT));
@@ -83,7 +106,7 @@ impl<'a> Findings<'a> {
         undecided.iter().for_each(|&cell| restart(state, cell));
         // Each undecided cell can end with any of its last blocks, whatever the others do.
         loop {
-            self.finished(state, &path);
+            self.row(state, &path);
             let mut step = |&cell: &usize| {
                 let next = state.graph.last_block_below(cell, state.graph.cells[cell].last_block);
                 match next {
@@ -103,7 +126,7 @@ impl<'a> Findings<'a> {
     }
 
     #[inline]
-    fn finished<const N: usize>(&mut self, state: &State<N>, path: &impl Fn() -> Vec<u32>) {
+    fn row<const N: usize>(&mut self, state: &State<N>, path: &impl Fn() -> Vec<u32>) {
         let Context { task, plan, .. } = self.context;
         if !task.code.final_row(&state.strands.registers, |cell| state.graph.cells[cell].value, &mut self.row) {
             return;
@@ -111,7 +134,7 @@ impl<'a> Findings<'a> {
         if let Goal::Find(wanted) = task.goal {
             if wanted(&self.row) {
                 self.decide(&path());
-                self.found.offer(Some((path(), witness(task.code, &state.graph, None))));
+                self.found.offer(Some((path(), witness(task.code, plan, &state.graph, None))));
             }
             return;
         }
@@ -122,15 +145,12 @@ impl<'a> Findings<'a> {
     }
 
     fn unfinished<const N: usize>(&mut self, state: &State<N>, path: &impl Fn() -> Vec<u32>) {
-        for (strand, code) in state.strands.all.iter().zip(&self.context.task.code.strands) {
-            match strand.step {
-                Step::Fault(fault) if !self.fault.settled => {
-                    self.fault.offer(Some((path(), (fault, code.spans[strand.pc]))))
-                }
-                Step::Bound if !self.stop.settled => {
-                    self.stop.offer(Some((path(), Stop::LoopBound(code.spans[strand.pc]))))
-                }
-                _ => {}
+        for (index, code) in self.context.task.code.strands.iter().enumerate() {
+            let (pending, span) = (state.strands.get(index).pending, || code.spans[state.strands.pc(index)]);
+            if let Some(fault) = pending.fault().filter(|_| !self.fault.settled) {
+                self.fault.offer(Some((path(), (fault, span()))));
+            } else if pending.shape == Shape::Bound && !self.stop.settled {
+                self.stop.offer(Some((path(), Stop::LoopBound(span()))));
             }
         }
     }

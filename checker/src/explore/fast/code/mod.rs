@@ -1,7 +1,9 @@
 //! The search on compiled [`Code`](crate::code::Code), whose threads and cells are known from the start.
 
+mod draft;
 mod findings;
 mod plan;
+mod sites;
 mod state;
 mod strands;
 mod symmetry;
@@ -75,7 +77,7 @@ impl<const N: usize> Space<N> for CodeSpace<'_, N> {
         self.state.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn truncate(&mut self, len: usize) {
         self.state.truncate(len);
     }
@@ -87,6 +89,14 @@ impl<const N: usize> Space<N> for CodeSpace<'_, N> {
 
     #[inline]
     fn add(&mut self, entry: Entry, path: impl Fn() -> Path) -> bool {
+        if !self.findings.wants_witness
+            && let Some(mut ending) = self.state.ending(entry)
+        {
+            self.state.exchange(&mut ending);
+            self.findings.finished(&mut self.state, path);
+            self.state.exchange(&mut ending);
+            return false;
+        }
         let consistent = self.state.push(entry, true);
         if consistent
             && self.findings.wants_race

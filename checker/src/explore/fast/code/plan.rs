@@ -3,6 +3,7 @@
 //! Under RC11, two threads that store to `x` with relaxed stores have no SC event and no `asm`. So neither `psc` nor `ppo` is
 //! ever checked, only coherence constrains the `mo` of `x`, which can be left undecided, and no race need be looked for.
 
+use super::sites::Site;
 use super::symmetry::Symmetry;
 use crate::code::{Address, Code, Final, Op, Term};
 use crate::explore::fast::graph::Axioms;
@@ -19,11 +20,9 @@ pub struct Plan {
     pub undecided_finals: Vec<usize>,
     pub strands: Vec<StrandPlan>,
     pub symmetry: Symmetry,
-    /// The classes that the program's events have, by kind and mode.
-    classes: [[Classes; MODES]; 4],
+    /// For each strand in turn, a site for each instruction and one for its end.
+    pub sites: Vec<Site>,
 }
-
-const MODES: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct CellPlan {
@@ -35,8 +34,10 @@ pub struct CellPlan {
 #[derive(Clone, Copy)]
 pub struct StrandPlan {
     /// From this instruction on, nothing that the strand does can matter.
-    pub end: usize,
+    end: usize,
+    pub first_site: u32,
     pub writes: bool,
+    pub is_thread: bool,
 }
 
 /// Which strands do something.
@@ -88,7 +89,6 @@ impl Plan {
     /// `None` if the code has locks or exclusive accesses, which only the plain explorer knows.
     pub fn new(task: Task<'_>, model: Native) -> Option<Plan> {
         let code = task.code;
-        let mut classes = [[0; MODES]; 4];
         let (mut cells, mut anywhere) = (vec![Uses::default(); code.memory.cells.len()], Uses::default());
         let (mut all, mut asm, mut strands) = (0, false, Vec::with_capacity(code.strands.len()));
         for (index, strand) in code.strands.iter().enumerate() {
@@ -111,8 +111,7 @@ impl Plan {
                     storers: if kind == Kind::Write { Who::One(index) } else { Who::Nobody },
                 };
                 for (kind, mode) in [(kind, mode)].into_iter().chain(failure.map(|mode| (Kind::Read, mode))) {
-                    classes[kind as usize][mode as usize] = label::classes(model, kind, mode);
-                    uses.classes |= classes[kind as usize][mode as usize];
+                    uses.classes |= label::classes(model, kind, mode);
                     asm |= matches!(mode, Mode::Tso | Mode::Nt | Mode::Sf);
                 }
                 (all, writes) = (all | uses.classes, writes | uses.written);
@@ -122,15 +121,12 @@ impl Plan {
                     None => {}
                 }
             }
-            strands.push(StrandPlan { end: strand.ops.len(), writes });
+            strands.push(StrandPlan { end: strand.ops.len(), first_site: 0, writes, is_thread: index < code.threads });
         }
         cells.iter_mut().for_each(|uses| *uses = uses.and(anywhere));
 
         // Without `asm`, Coherence-II follows from the other axioms (Theorem C.13).
         let ppo = asm || matches!(model, Native::Sc | Native::Tso | Native::Ex86);
-        if !ppo {
-            classes.as_flattened_mut().iter_mut().for_each(|classes| *classes &= !PPO_ONLY);
-        }
         let reduce = !task.options.all_executions;
         let only_coherence = |uses: &Uses| !ppo && all & SC_FENCE == 0 && uses.classes & SC_ACCESS == 0;
         let plan_cell = |uses: &Uses| CellPlan {
@@ -156,6 +152,12 @@ impl Plan {
                 plan.end -= strand.ops.iter().enumerate().rev().take_while(inert).count();
             }
         }
+        let classes = |kind, mode| label::classes(model, kind, mode) & if ppo { !0 } else { !PPO_ONLY };
+        let mut sites = Vec::with_capacity(code.strands.iter().map(|strand| strand.ops.len() + 1).sum());
+        for (index, (plan, strand)) in strands.iter_mut().zip(&code.strands).enumerate() {
+            plan.first_site = sites.len() as u32;
+            sites.extend((0..=strand.ops.len()).map(|pc| Site::new(code, index, pc, plan.end, classes)));
+        }
         Some(Plan {
             axioms: Axioms { model, checks_ppo: ppo, checks_psc: all & (SC_ACCESS | SC_FENCE) != 0 },
             may_race: cells.iter().any(|cell| cell.may_race),
@@ -163,13 +165,8 @@ impl Plan {
             undecided_finals,
             strands,
             symmetry: if reduce { Symmetry::of(code, !finding && code.filter.is_none()) } else { Symmetry::default() },
-            classes,
+            sites,
         })
-    }
-
-    #[inline]
-    pub fn classes(&self, kind: Kind, mode: Mode) -> Classes {
-        self.classes[kind as usize % 4][mode as usize % MODES]
     }
 }
 

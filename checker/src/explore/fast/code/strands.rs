@@ -1,20 +1,25 @@
-//! The strands' registers and program counters, with a trail by which steps are undone.
+//! The strands' registers and program counters, kept so that steps can be undone.
 //!
 //! A strand is a thread or a block of a `par`. Each stands just before its next event. In `a := x; b := a + 1; y := b`, adding
-//! the load starts a step: the strand and the registers `a` and `b` are saved on the trail as they change, and the strand runs
-//! on to the store. When the search pops the load, `undo` puts those three back.
+//! the load starts a step. The strand gets a new record on top of its old one, the registers `a` and `b` are saved as they
+//! change, and the strand runs on to the store. When the search pops the load, `undo` drops the record and puts the two back.
 
+use super::draft::Draft;
 use super::plan::Plan;
+use super::sites::{Pending, Shape};
 use crate::bits::Set;
-use crate::code::{Action, Code, Op, Step};
+use crate::code::{Code, Op};
 use crate::explore::fast::event::{Id, View};
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Strand<const N: usize> {
-    /// What it is about to do. `Done` also stands for a strand that has not started.
-    pub step: Step,
-    pub pc: usize,
     pub view: View<N>,
+    pub pending: Pending,
+    /// Its instruction, as an index into [`Plan::sites`].
+    pub site: u32,
+    /// Which strand it is a record of, and where the record before it is.
+    index: u32,
+    previous: u32,
     /// How many of its blocks are still running.
     waiting: u16,
     /// Whether the next symmetric thread waits for its first event.
@@ -27,65 +32,86 @@ struct Schedule<const N: usize> {
     /// The strands whose next event reads nothing, and those whose next event reads.
     eager: Set<N>,
     reading: Set<N>,
-    unfinished_threads: u32,
+    unfinished_threads: usize,
 }
 
 struct Mark<const N: usize> {
     schedule: Schedule<N>,
-    strands: u32,
-    registers: u32,
+    records: u32,
+    old_registers: u32,
+    /// The register that the step's event wrote, and what it held.
+    register: u32,
+    old_value: i64,
 }
 
 pub struct Strands<'a, const N: usize> {
     code: &'a Code,
     plan: &'a Plan,
-    pub all: Vec<Strand<N>>,
+    /// The code's registers, and then a spare one.
     pub registers: Vec<i64>,
+    pub draft: Draft,
     /// Counts instructions, as a measure of time.
     pub work: usize,
+    records: Vec<Strand<N>>,
+    /// Where the latest record of each strand is.
+    latest: Vec<u32>,
     schedule: Schedule<N>,
     writers: Set<N>,
     /// Strands that can go on by themselves.
     runnable: Vec<usize>,
     marks: Vec<Mark<N>>,
-    old_strands: Vec<(usize, Strand<N>)>,
     old_registers: Vec<(usize, i64)>,
-    /// The step in which each strand and each register was last saved. A long loop saves each only once.
-    strand_saved_in: Vec<u64>,
+    /// The run in which each register was last saved. A long loop saves each only once.
     register_saved_in: Vec<u64>,
-    steps: u64,
+    runs: u64,
 }
 
 impl<'a, const N: usize> Strands<'a, N> {
     /// Every thread, run up to its first event.
     pub fn new(code: &'a Code, plan: &'a Plan) -> Self {
-        let fresh = Strand { step: Step::Done, pc: 0, view: View::EMPTY, waiting: 0, leading: false };
         let mut strands = Strands {
             code,
             plan,
-            all: vec![fresh; code.strands.len()],
-            registers: vec![0; code.registers],
+            registers: vec![0; code.registers + 1],
+            draft: Draft::new(code),
             work: 0,
-            schedule: Schedule { eager: Set::EMPTY, reading: Set::EMPTY, unfinished_threads: code.threads as u32 },
+            records: Vec::with_capacity(code.strands.len() + 16),
+            latest: (0..code.strands.len() as u32).collect(),
+            schedule: Schedule { eager: Set::EMPTY, reading: Set::EMPTY, unfinished_threads: code.threads },
             writers: Set::EMPTY,
             runnable: Vec::new(),
             marks: Vec::with_capacity(16),
-            old_strands: Vec::with_capacity(16),
-            old_registers: Vec::with_capacity(16),
-            strand_saved_in: vec![0; code.strands.len()],
+            old_registers: Vec::new(),
             register_saved_in: vec![0; code.registers],
-            steps: 0,
+            runs: 0,
         };
         let mut followers = Set::<N>::EMPTY;
         for (index, strand) in plan.strands.iter().enumerate() {
+            let follower = plan.symmetry.follower(index);
+            follower.into_iter().for_each(|follower| followers.insert(follower));
             strands.writers.assign(index, strand.writes);
-            if let Some(follower) = plan.symmetry.follower(index) {
-                strands.all[index].leading = true;
-                followers.insert(follower);
-            }
+            strands.records.push(Strand {
+                view: View::EMPTY,
+                pending: Pending::bare(Shape::Done),
+                site: strand.first_site,
+                index: index as u32,
+                previous: 0,
+                waiting: 0,
+                leading: follower.is_some(),
+            });
         }
         (0..code.threads).filter(|&thread| !followers.has(thread)).for_each(|thread| strands.run(thread));
         strands
+    }
+
+    #[inline]
+    pub fn get(&self, strand: usize) -> &Strand<N> {
+        &self.records[self.latest[strand] as usize]
+    }
+
+    /// The index of the instruction at which `strand` stands, among its own.
+    pub fn pc(&self, strand: usize) -> usize {
+        (self.get(strand).site - self.plan.strands[strand].first_site) as usize
     }
 
     /// The strand whose event comes next. Any choice that depends only on the graph would do. With
@@ -97,111 +123,148 @@ impl<'a, const N: usize> Strands<'a, N> {
     }
 
     #[inline]
-    pub fn are_finished(&self) -> bool {
-        self.schedule.unfinished_threads == 0
+    pub fn unfinished_threads(&self) -> usize {
+        self.schedule.unfinished_threads
     }
 
-    #[inline]
-    pub fn is_blocked_thread(&self, strand: usize) -> bool {
-        matches!(self.all[strand].step, Step::Blocked) && strand < self.code.threads
-    }
-
-    /// Starts a step of `strand`, which [`Strands::undo`] takes back.
-    #[inline]
-    pub fn begin(&mut self, strand: usize) -> &mut Strand<N> {
-        let (strands, registers) = (self.old_strands.len() as u32, self.old_registers.len() as u32);
-        self.marks.push(Mark { schedule: self.schedule, strands, registers });
-        self.steps += 1;
-        self.change(strand)
-    }
-
-    /// Completes the event of `strand` with `value`, and runs on. `observed` is the write that it made or read.
-    #[inline]
-    pub fn resume(&mut self, strand: usize, value: i64, observed: Id) {
+    /// Completes the event of `strand` with `value`, and runs on, as one step that [`Strands::undo`] takes back. `view` is
+    /// what precedes its next event, and `observed` is the write that it made or read. Says whether a thread has blocked by that.
+    #[inline(always)]
+    pub fn resume(&mut self, strand: usize, view: View<N>, value: i64, observed: Id) -> bool {
+        let (previous, records) = (self.latest[strand], self.records.len() as u32);
+        let Strand { site, leading, pending: Pending { shape, .. }, .. } = self.records[previous as usize];
+        let (register, pending) = (self.plan.sites[site as usize].register, self.plan.sites[site as usize + 1].pending);
+        let value = if shape == Shape::Choose { self.chosen(strand, value) } else { value };
+        let old_value = self.set(register as usize, value);
+        let old_registers = self.old_registers.len() as u32;
+        self.marks.push(Mark { schedule: self.schedule, records, old_registers, register, old_value });
+        let index = strand as u32;
+        self.records.push(Strand { view, pending, site: site + 1, index, previous, waiting: 0, leading: false });
+        self.latest[strand] = records;
+        self.work += 1;
         self.schedule.eager.remove(strand);
         self.schedule.reading.remove(strand);
-        if self.all[strand].leading {
+        if leading {
             // Twins can be sorted by `mo` instead, where that closes no cycle with `po ∪ rf`.
-            let sorted = matches!(self.all[strand].step, Step::Act(Action::Store { .. })) || !self.writers.has(strand);
+            let sorted = shape == Shape::Store || !self.writers.has(strand);
             self.release_follower(strand, sorted.then_some(observed));
+        } else if self.schedule(strand, pending.shape) {
+            return false;
         }
-        if let Some(register) = self.code.strands[strand].ops[self.all[strand].pc].register() {
-            self.save(register);
-        }
-        self.code.resume(strand, &mut self.all[strand].pc, &mut self.registers, value);
         self.run(strand);
+        self.get(strand).pending.shape == Shape::Blocked && strand < self.code.threads
     }
 
-    #[inline]
+    /// The value with this index of the `choose` at which `strand` stands.
+    #[cold]
+    fn chosen(&self, strand: usize, index: i64) -> i64 {
+        let Op::Choose { values, .. } = &self.code.strands[strand].ops[self.pc(strand)] else { return 0 };
+        // The strand has evaluated every choice on its arrival, so none of them faults here.
+        values[index as usize].eval(&self.registers).unwrap_or(0)
+    }
+
+    #[inline(always)]
     pub fn undo(&mut self) {
         let Some(mark) = self.marks.pop() else { return };
         self.schedule = mark.schedule;
-        while self.old_strands.len() > mark.strands as usize
-            && let Some((strand, old)) = self.old_strands.pop()
+        while self.records.len() > mark.records as usize
+            && let Some(Strand { index, previous, .. }) = self.records.pop()
         {
-            self.all[strand] = old;
+            self.latest[index as usize] = previous;
         }
-        while self.old_registers.len() > mark.registers as usize
+        while self.old_registers.len() > mark.old_registers as usize
             && let Some((register, old)) = self.old_registers.pop()
         {
-            self.registers[register] = old;
+            self.set(register, old);
         }
+        self.set(mark.register as usize, mark.old_value);
     }
 
+    /// Changes a register, and gives what it held.
+    #[inline(always)]
+    pub fn set(&mut self, register: usize, value: i64) -> i64 {
+        self.draft.set_register(register, value);
+        std::mem::replace(&mut self.registers[register], value)
+    }
+
+    /// A record of `strand` that belongs to the present step.
     #[inline]
     fn change(&mut self, strand: usize) -> &mut Strand<N> {
-        if std::mem::replace(&mut self.strand_saved_in[strand], self.steps) != self.steps {
-            self.old_strands.push((strand, self.all[strand].clone()));
+        let previous = self.latest[strand];
+        if self.marks.last().is_some_and(|mark| previous < mark.records) {
+            self.latest[strand] = self.records.len() as u32;
+            self.records.push(Strand { previous, ..self.records[previous as usize] });
         }
-        &mut self.all[strand]
+        &mut self.records[self.latest[strand] as usize]
     }
 
     #[inline]
     fn save(&mut self, register: usize) {
-        if std::mem::replace(&mut self.register_saved_in[register], self.steps) != self.steps {
+        if std::mem::replace(&mut self.register_saved_in[register], self.runs) != self.runs {
             self.old_registers.push((register, self.registers[register]));
         }
     }
 
     fn release_follower(&mut self, leader: usize, floor: Option<Id>) {
-        self.all[leader].leading = false;
+        self.change(leader).leading = false;
         if let Some(follower) = self.plan.symmetry.follower(leader) {
-            let prefix = self.all[leader].view.prefix;
+            let prefix = self.get(leader).view.prefix;
             let view = &mut self.change(follower).view;
             (view.prefix, view.floor) = (prefix, floor.unwrap_or(view.floor));
             self.runnable.push(follower);
         }
     }
 
+    /// Takes note of a strand that stands at an event, or of a thread that has ended. Says whether it is one of those.
+    #[inline(always)]
+    fn schedule(&mut self, strand: usize, shape: Shape) -> bool {
+        match shape {
+            Shape::Load | Shape::Fetch | Shape::CompareAndSwap => self.schedule.reading.insert(strand),
+            Shape::Store | Shape::Fence | Shape::Choose => self.schedule.eager.insert(strand),
+            Shape::Done if strand < self.code.threads => self.schedule.unfinished_threads -= 1,
+            _ => return false,
+        }
+        true
+    }
+
     /// Runs `strand` up to its next event, and likewise all strands that it starts or lets go on.
-    #[inline]
+    #[inline(never)]
     fn run(&mut self, mut strand: usize) {
+        self.runs += 1;
+        let saved = self.old_registers.len();
         loop {
-            self.advance(strand);
-            match self.all[strand].step {
-                Step::Act(Action::Load { .. } | Action::Update { .. }) => self.schedule.reading.insert(strand),
-                Step::Act(_) | Step::Choose(_) => self.schedule.eager.insert(strand),
-                Step::Done if strand < self.code.threads && !self.all[strand].leading => {
-                    self.schedule.unfinished_threads -= 1
-                }
-                _ => self.stop(strand),
+            let (shape, leading) = self.advance(strand);
+            let is_scheduled = self.schedule(strand, shape);
+            if leading && (!is_scheduled || shape == Shape::Done) {
+                self.release_follower(strand, None);
+            }
+            if !is_scheduled {
+                self.stop(strand);
             }
             match self.runnable.pop() {
                 Some(next) => strand = next,
-                None => return,
+                None => break,
             }
+        }
+        for &(register, _) in &self.old_registers[saved..] {
+            self.draft.set_register(register, self.registers[register]);
         }
     }
 
-    #[inline]
-    fn advance(&mut self, strand: usize) {
-        let (ops, mut pc) = (&self.code.strands[strand].ops[..self.plan.strands[strand].end], self.all[strand].pc);
-        self.all[strand].step = loop {
+    /// Runs `strand` alone. Gives what it is then about to do, and whether it leads.
+    #[inline(always)]
+    fn advance(&mut self, strand: usize) -> (Shape, bool) {
+        let (plan, ops) = (self.plan, &self.code.strands[strand].ops);
+        let (first, mut pc) = (plan.strands[strand].first_site as usize, self.pc(strand));
+        let pending = loop {
             self.work += 1;
-            match ops.get(pc) {
-                None => break Step::Done,
-                Some(Op::Assign { register, .. }) => self.save(*register),
-                Some(Op::Iterate(iteration)) => {
+            let known = plan.sites[first + pc].pending;
+            if known.shape != Shape::Unknown {
+                break known;
+            }
+            match &ops[pc] {
+                Op::Assign { register, .. } => self.save(*register),
+                Op::Iterate(iteration) => {
                     let earlier = iteration.watched.iter().map(|&(_, earlier)| earlier);
                     let counters = [iteration.count, iteration.total];
                     counters
@@ -210,45 +273,42 @@ impl<'a, const N: usize> Strands<'a, N> {
                         .chain(earlier)
                         .for_each(|register| self.save(register));
                 }
-                Some(_) => {}
+                _ => {}
             }
             if let Some(step) = self.code.step(strand, &mut pc, &mut self.registers) {
-                break step;
+                break Pending::of(&step);
             }
         };
-        self.all[strand].pc = pc;
+        let own = self.change(strand);
+        (own.pending, own.site) = (pending, (first + pc) as u32);
+        (pending.shape, own.leading)
     }
 
-    /// Deals with a strand that has stopped short of an event.
+    /// Deals with a block that has ended, or a strand that has stopped short of an event.
     #[inline(never)]
     fn stop(&mut self, strand: usize) {
-        if self.all[strand].leading {
-            self.release_follower(strand, None);
-        }
-        let view = self.all[strand].view;
-        match (self.all[strand].step.clone(), self.code.strands[strand].parent) {
-            (Step::Done, None) => self.schedule.unfinished_threads -= 1,
-            (Step::Done, Some(parent)) => {
-                self.change(parent).view.join(&view);
-                self.all[parent].waiting -= 1;
-                self.join(parent);
+        let (Strand { view, pending, .. }, code) = (*self.get(strand), &self.code.strands[strand]);
+        if let (Shape::Done, Some(parent)) = (pending.shape, code.parent) {
+            let own = self.change(parent);
+            own.view.join(&view);
+            own.waiting -= 1;
+            self.join(parent);
+        } else if let (Shape::Fork, Some(Op::Fork(blocks))) = (pending.shape, code.ops.get(self.pc(strand))) {
+            self.change(strand).waiting = blocks.len() as u16;
+            for block in blocks.clone() {
+                let site = self.plan.strands[block].first_site;
+                let own = self.change(block);
+                (own.view, own.site) = (view, site);
+                self.runnable.push(block);
             }
-            (Step::Fork(blocks), _) => {
-                self.all[strand].waiting = blocks.len() as u16;
-                for block in blocks {
-                    *self.change(block) = Strand { step: Step::Done, pc: 0, view, waiting: 0, leading: false };
-                    self.runnable.push(block);
-                }
-                self.join(strand);
-            }
-            _ => {}
+            self.join(strand);
         }
     }
 
     /// Lets `strand` go on past its `par` once all the blocks have ended.
     fn join(&mut self, strand: usize) {
-        if self.all[strand].waiting == 0 {
-            self.code.resume(strand, &mut self.all[strand].pc, &mut self.registers, 0);
+        if self.get(strand).waiting == 0 {
+            self.change(strand).site += 1;
             self.runnable.push(strand);
         }
     }

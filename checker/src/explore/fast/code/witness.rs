@@ -1,5 +1,6 @@
 //! From the explorer's graph to an execution that others can read.
 
+use super::plan::Plan;
 use crate::code::Code;
 use crate::execution::{Event, Execution, Pair, Witness};
 use crate::explore::fast::event::INIT;
@@ -7,7 +8,7 @@ use crate::explore::fast::graph::Graph;
 use crate::program::{Kind, Mode};
 use crate::text::Span;
 
-pub fn witness<const N: usize>(code: &Code, graph: &Graph<N>, race: Option<Pair>) -> Witness {
+pub fn witness<const N: usize>(code: &Code, plan: &Plan, graph: &Graph<N>, race: Option<Pair>) -> Witness {
     let mut execution = Execution { memory: code.memory.clone(), ..Execution::default() };
     let cells: Vec<usize> = (0..graph.cells.len()).filter(|&cell| !graph.cells[cell].accesses.is_empty()).collect();
     execution.events.extend(cells.iter().map(|&cell| Event {
@@ -39,7 +40,7 @@ pub fn witness<const N: usize>(code: &Code, graph: &Graph<N>, race: Option<Pair>
             read: label.reads.then(|| graph.value(cell, event.source())),
             written: label.writes.then_some(label.written),
             exclusive: false,
-            span: strand(id).spans[event.pc as usize],
+            span: strand(id).spans[(event.site - plan.strands[usize::from(event.entry.strand)].first_site) as usize],
         });
         let immediate = event.po - event.po.union_of(|before| graph.events[before].po);
         execution.po.extend(immediate.into_iter().map(|before| (index[before], index[id])));
