@@ -63,7 +63,8 @@ impl SandboxFlags {
 
     /// What confirms each change to Rust that deorder reads by itself, if it could come to hang.
     pub fn second_look<'a>(&'a self, source: &'a Arc<Source>, compiler: &'a Compiler<'a>) -> Option<Subject<'a>> {
-        whole::deserves_second_look(source, compiler).then(|| Subject::new(source, self, compiler).ok())?
+        whole::deserves_second_look(source, compiler)
+            .then(|| whole::second_look(Subject::new(source, self, compiler), compiler.session))?
     }
 
     pub fn freedom(&self, program: &Program) -> Freedom {

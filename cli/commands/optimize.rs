@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use deorder_checker::frontend::Format;
 use deorder_checker::text::{Error, Result};
 use deorder_checker::{Model, Program, Verdict};
 use deorder_transforms::optimize::{Means, Optimized, Sandbox, Step};
@@ -152,6 +153,9 @@ impl Report<'_> {
         for step in &found.unwritable {
             let line = self.start.origin.line(step.span).map(|line| format!("line {line}: ")).unwrap_or_default();
             text += &format!("legal, but there is no edit of the text for it: {line}{}\n", step.description);
+        }
+        if !found.unwritable.is_empty() && Format::of_program(self.start) == Format::Rust {
+            text += "with --compile, the orderings are changed in the text itself\n";
         }
         let stop = found.stop.iter().map(|stop| verdict::stop(stop, &self.start.origin));
         text.extend(stop.map(|stop| format!("inconclusive: there may be a cheaper program, because {stop}\n")));

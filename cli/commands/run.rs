@@ -1,5 +1,6 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::ValueEnum;
 use deorder_checker::text::{Error, Result};
@@ -42,6 +43,9 @@ enum Format {
 
 /// Files are run this many at a time, so that results appear as they come and are not all held at once.
 const BATCH: usize = 64;
+
+/// How long a second look at an unfinished search may take.
+const GLANCE: Duration = Duration::from_secs(10);
 
 enum Ran {
     Read(Box<Read>),
@@ -112,17 +116,17 @@ fn one(path: &Path, args: &Args, options: &Options, compiler: &Compiler<'_>) -> 
     };
     let model = session.model_for(&program)?;
     let behaviours = deorder_checker::run(&program, &model, options)?;
-    if !needs_reading
-        && !behaviours.is_undefined()
-        && behaviours.is_complete()
-        && whole::deserves_second_look(&source, compiler)
-    {
-        let runs = whole::run(&source, compiler, options).unwrap_or_default();
+    if !needs_reading && !behaviours.is_undefined() && whole::deserves_second_look(&source, compiler) {
+        // A loop that has reached its bound here is likely to do so again, and on the machine that can take long.
+        let options = &if behaviours.is_complete() { options.clone() } else { options.clone().with_timeout(GLANCE) };
+        let runs = whole::second_look(whole::run(&source, compiler, options), session).unwrap_or_default();
         if runs.iter().flat_map(whole::Ran::findings).any(whole::is_beyond_reading) {
             return Ok(Ran::Compiled(runs));
         }
     }
-    let explained = args.pictures.any() || (args.format == Format::Text && !session.common.json);
+    let explained = args.pictures.any()
+        || (args.format == Format::Text && !session.common.json)
+        || session.common.json && behaviours::can_panic(&program, &behaviours);
     let evidence = if explained { behaviours.evidence(&model, options) } else { None };
     Ok(Ran::Read(Box::new(Read { program, model, behaviours, evidence })))
 }
@@ -139,7 +143,7 @@ fn show(path: &Path, ran: &Ran, args: &Args, session: &Session) -> Result<Status
     let file = path.to_string_lossy();
     session.stream(|out: &mut dyn Write| -> io::Result<()> {
         match args.format {
-            _ if session.common.json => behaviours::json(out, &file, model, behaviours),
+            _ if session.common.json => behaviours::json(out, &file, (program, model), behaviours, evidence.as_ref()),
             Format::Herd => out.write_all(render::herd::block(program, behaviours).as_bytes()),
             format => {
                 out.write_all(behaviours::headline(&file, model, behaviours).as_bytes())?;

@@ -106,7 +106,7 @@ impl<'a> Compiler<'a> {
                 modules: &modules,
                 library: library.as_ref(),
                 entry: entry.as_deref(),
-                should_panic: entry.as_ref().is_some_and(|it| panicking.contains(it)),
+                should_panic: panicking.iter().find(|test| Some(&test.0) == entry.as_ref()).map(|test| test.1.as_str()),
                 is_users: &is_users,
             };
             let image = link::link(&parts, &self.session.options.budget)?;

@@ -32,10 +32,10 @@ const SHIM: [(&str, &str); 6] = [
 
 /// No pass may run, on MIR or on IR, since one could drop a racy access. Level 1 makes rustc mark lifetimes.
 #[rustfmt::skip]
-const FLAGS: [&str; 12] = [
+const FLAGS: [&str; 13] = [
     "-Copt-level=1", "-Cno-prepopulate-passes", "-Zmir-opt-level=0", "-Zinline-mir=no", "-Zub-checks=no",
     "-Cdebug-assertions=on", "-Coverflow-checks=off", "-Cpanic=abort", "-Cdebuginfo=line-tables-only",
-    "-Ccodegen-units=1", "-Zfewer-names=no", "-Clinker=true",
+    "-Ccodegen-units=1", "-Zfewer-names=no", "-Clinker=true", "-Zuninit-const-chunk-threshold=1024",
 ];
 
 /// It lets a stable rustc take the `-Z` flags.

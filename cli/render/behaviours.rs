@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 
+use deorder_checker::execution::Witness;
+use deorder_checker::frontend::Format;
 use deorder_checker::program::Quantifier;
 use deorder_checker::verdict::Evidence;
 use deorder_checker::{Behaviours, Model, Program};
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
 use super::{count, execution, indent};
 
@@ -71,6 +73,27 @@ pub fn outcomes(out: &mut dyn Write, behaviours: &Behaviours) -> io::Result<()> 
     )
 }
 
+/// Whether `program` is Rust, whose question is if it panics, and the answer is yes.
+pub fn can_panic(program: &Program, behaviours: &Behaviours) -> bool {
+    Format::of_program(program) == Format::Rust && behaviours.answer().is_some_and(|answer| answer.holds == Some(true))
+}
+
+const PANIC: &str = "a failed assertion or a panic";
+
+/// The bugs of a Rust program, as those of a compiled one are listed.
+fn findings(program: &Program, behaviours: &Behaviours, evidence: Option<&Evidence>) -> Json {
+    let finding = |kind: &str, summary: &str, witness: Option<&Witness>| {
+        let events = witness.map(|witness| super::json::execution(&witness.execution, &program.origin));
+        json!([{"kind": kind, "summary": summary, "execution": events}])
+    };
+    match (&behaviours.exploration.race, evidence) {
+        (Some(race), _) => finding("data-race", &execution::undefined(race), Some(race)),
+        _ if !can_panic(program, behaviours) => json!([]),
+        (_, Some(Evidence::Reached(witness))) => finding("assertion", PANIC, Some(witness)),
+        _ => finding("assertion", PANIC, None),
+    }
+}
+
 /// What there is to say besides the outcomes: a race, an early stop, and the answer to the question.
 pub fn remarks(program: &Program, model: &Model, behaviours: &Behaviours, evidence: Option<&Evidence>) -> String {
     let (origin, exploration) = (&program.origin, &behaviours.exploration);
@@ -96,6 +119,9 @@ pub fn remarks(program: &Program, model: &Model, behaviours: &Behaviours, eviden
             (_, Some(false)) => "fails",
         };
         let caveat = if behaviours.is_undefined() { " by the axioms alone, the race aside" } else { "" };
+        if can_panic(program, behaviours) && !behaviours.is_undefined() {
+            text += &format!("\nFAILS: some execution has {PANIC}.");
+        }
         text += &format!("\n{question}: {word}{caveat}\n");
         text += &indent(&match evidence {
             Some(Evidence::Reached(witness)) => execution::witness(witness, origin),
@@ -107,7 +133,13 @@ pub fn remarks(program: &Program, model: &Model, behaviours: &Behaviours, eviden
 }
 
 /// Everything as one line of JSON.
-pub fn json(out: &mut dyn Write, file: &str, model: &Model, behaviours: &Behaviours) -> io::Result<()> {
+pub fn json(
+    out: &mut dyn Write,
+    file: &str,
+    (program, model): (&Program, &Model),
+    behaviours: &Behaviours,
+    evidence: Option<&Evidence>,
+) -> io::Result<()> {
     let exploration = &behaviours.exploration;
     let mut object = json!({
         "file": file,
@@ -120,6 +152,9 @@ pub fn json(out: &mut dyn Write, file: &str, model: &Model, behaviours: &Behavio
     });
     if let Some(answer) = behaviours.answer() {
         object["holds"] = json!(answer.holds);
+    }
+    if Format::of_program(program) == Format::Rust {
+        object["findings"] = findings(program, behaviours, evidence);
     }
     let head = object.to_string();
     write!(out, "{},\"outcomes\":[", &head[..head.len() - 1])?;

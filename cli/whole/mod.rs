@@ -70,23 +70,40 @@ pub fn read(source: &Arc<Source>, compiler: &Compiler<'_>) -> Result<Option<Prog
 
 /// Whether Rust that deorder reads by itself could have a bug that only the machine finds: one of memory, or a hang.
 pub fn deserves_second_look(source: &Source, compiler: &Compiler<'_>) -> bool {
-    const SIGNS: [&str; 12] = [
+    const WAITS: [&str; 12] =
+        ["while", "loop", "lock", "Lock", "Mutex", "Once", "Lazy", "Barrier", "Condvar", "mpsc", "park", "wait"];
+    /// Without one of these, `unsafe` code reaches only variables that are alive and have values.
+    const MEMORY: [&str; 16] = [
         "*const",
         "*mut",
         "&raw",
         "addr_of",
-        "_ptr(",
-        "_raw(",
+        "ptr",
+        "_raw",
+        "mem",
+        "Box",
+        "Arc",
+        "Rc",
+        "Vec",
+        "vec!",
         "MaybeUninit",
-        "while ",
-        "loop ",
-        ".lock(",
-        ".wait(",
-        "park(",
+        "ManuallyDrop",
+        "unchecked",
+        ".get()",
     ];
+    let has_any = |signs: &[&str]| signs.iter().any(|sign| source.text().contains(sign));
     language(source) == Some(Language::Rust)
-        && SIGNS.iter().any(|sign| source.text().contains(sign))
+        && (has_any(&WAITS) || has_any(&["unsafe"]) && has_any(&MEMORY))
         && compiler.has_rustc()
+}
+
+/// The result of a second look. If there is none, a note says why.
+pub fn second_look<T>(result: Result<T>, session: &Session) -> Option<T> {
+    let first_line = |error: &Error| error.to_string().lines().next().unwrap_or_default().to_owned();
+    let note = |error: &Error| {
+        format!("note: some bugs of memory and endless waits were not looked for: {}", first_line(error))
+    };
+    result.inspect_err(|error| session.note(&note(error))).ok()
 }
 
 /// Whether only the machine finds such a thing.

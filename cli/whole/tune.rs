@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use deorder_checker::machine::{Image, Place};
 use deorder_checker::program::Mode;
@@ -29,6 +30,8 @@ pub struct Subject<'a> {
     overlay: Overlay,
     compiler: &'a Compiler<'a>,
     flags: &'a SandboxFlags,
+    /// Whether the machine could not run some text that it was to confirm.
+    has_failed: AtomicBool,
 }
 
 impl<'a> Subject<'a> {
@@ -62,7 +65,15 @@ impl<'a> Subject<'a> {
         }
         let others =
             flags.client.iter().chain(&compiler.flags.with).chain(&compiler.flags.manifest_path).map(PathBuf::as_path);
-        Ok(Subject { file, language: own, clients, overlay: Overlay::new(path, others)?, compiler, flags })
+        Ok(Subject {
+            file,
+            language: own,
+            clients,
+            overlay: Overlay::new(path, others)?,
+            compiler,
+            flags,
+            has_failed: AtomicBool::new(false),
+        })
     }
 
     /// Each client, with `text` in place of the file's.
@@ -232,16 +243,16 @@ impl<'a> Subject<'a> {
     /// Whether the machine finds no bug of memory and no hang in Rust that deorder reads by itself, once it is edited
     /// from `original` to `changed`. What it cannot run counts as having none.
     pub fn confirms(&self, original: &Program, changed: &Program, model: &Model) -> bool {
-        let images =
-            deorder_checker::frontend::rust::edit(self.file, original, changed).and_then(|text| self.compile(&text));
-        let run =
-            |image: &Image| deorder_checker::verdict::whole::run(image, model, &self.compiler.session.options).ok();
-        let found = images
-            .unwrap_or_default()
-            .iter()
-            .filter_map(run)
-            .map(|behaviours| behaviours.exploration)
-            .collect::<Vec<_>>();
+        let (session, Ok(text)) =
+            (self.compiler.session, deorder_checker::frontend::rust::edit(self.file, original, changed))
+        else {
+            return true;
+        };
+        let run = |image: &Image| Ok(deorder_checker::verdict::whole::run(image, model, &session.options)?.exploration);
+        let found: Result<Vec<_>> = self.compile(&text).and_then(|images| images.iter().map(run).collect());
+        // One note is enough for all the steps.
+        let is_first_failure = found.is_err() && !self.has_failed.swap(true, Ordering::Relaxed);
+        let found = if is_first_failure { super::second_look(found, session) } else { found.ok() }.unwrap_or_default();
         !found.iter().flat_map(|found| found.undefined.iter().chain(&found.hang)).any(super::is_beyond_reading)
     }
 }

@@ -50,7 +50,7 @@ fn each_entry_in_c_and_cpp_has_the_bug_of_its_name() {
 #[test]
 fn each_rust_test_has_the_bug_of_its_name() {
     let runs = deorder(&["run", "suites/programs/library.rs", "--json"]).expect(0, &[]).json();
-    assert_eq!(runs.len(), 14);
+    assert_eq!(runs.len(), 22);
     for run in &runs {
         has_the_bug_of_its_name(run["file"].as_str().unwrap().split_once('(').unwrap().1, run);
     }
@@ -65,6 +65,7 @@ fn rust_means_the_same_with_and_without_rustc() {
         let panics = read["outcomes"].as_array().unwrap().iter().any(|outcome| outcome["panicked"] == 1);
         let fails = compiled["findings"].as_array().unwrap().iter().any(|finding| finding["kind"] == "assertion");
         assert_eq!((&read["undefined"], panics), (&compiled["undefined"], fails), "{file}");
+        assert_eq!(read["findings"][0]["kind"], compiled["findings"][0]["kind"], "{file}");
     }
 }
 
@@ -203,6 +204,59 @@ fn a_pointer_that_may_outlive_its_variable_is_left_to_rustc() {
 }
 
 #[test]
+fn rust_that_is_read_without_rustc_loses_no_bug() {
+    let scratch = Scratch::new();
+    let once = "static ONCE: std::sync::Once = std::sync::Once::new(); fn main() { ONCE.call_once(|| ONCE.call_once(|| {})); }";
+    let copied = "fn main() { let a = Box::new(1); let b = unsafe { std::ptr::read(&a) }; drop(b); drop(a); }";
+    let spins = "fn main() { loop {} }";
+    for (text, kind) in
+        [(once, "hang"), (copied, "double-free"), (spins, "hang"), ("fn main() { panic!() }", "assertion")]
+    {
+        let run = scratch.deorder(&["run", &scratch.file("t.rs", text), "--json"]).expect(0, &[]).json().remove(0);
+        assert_eq!(run["findings"][0]["kind"], kind, "{run}");
+    }
+    scratch.deorder(&["run", "t.rs"]).expect(0, &["FAILS"]);
+}
+
+#[test]
+fn a_bug_within_a_few_iterations_of_an_endless_loop_is_found() {
+    if !has_clang("small bounds") {
+        return;
+    }
+    let scratch = Scratch::new();
+    scratch.file(
+        "blinks.c",
+        "#include <assert.h>\n#include <pthread.h>\n#include <stdatomic.h>\natomic_int x, stop;\n\
+         void *blink(void *unused) { while (!stop) x++, x--; return 0; }\n\
+         int main(void) { pthread_t t; pthread_create(&t, 0, blink, 0); int a = x, b = x, c = x; stop = 1;\n\
+         assert(!(a && !b && c)); }\n",
+    );
+    scratch
+        .deorder(&[&["run", "blinks.c", "--timeout", "60s"][..], &CLANG].concat())
+        .expect(3, &["FAILS", "its bound"]);
+}
+
+#[test]
+fn the_failure_of_a_compare_and_swap_in_c_is_no_stronger_than_its_success() {
+    if !has_clang("tuning a compare-and-swap") {
+        return;
+    }
+    let scratch = Scratch::new();
+    scratch.file(
+        "fails.c",
+        "#include <pthread.h>\n#include <stdatomic.h>\natomic_int flag; int data, seen; pthread_mutex_t unused;\n\
+         void *other(void *unused) { data = 1; atomic_store_explicit(&flag, 1, memory_order_release); return 0; }\n\
+         int main(void) { pthread_t t; pthread_create(&t, 0, other, 0); int zero = 0;\n\
+         if (!atomic_compare_exchange_strong(&flag, &zero, 0)) seen = data; }\n",
+    );
+    scratch
+        .deorder(&[&["optimize", "fails.c", "--weaken", "--costs", "power"][..], &CLANG].concat())
+        .expect(0, &["memory_order_acquire, memory_order_acquire"]);
+    let run = scratch.deorder(&[&["run", "fails.c", "--json"][..], &CLANG].concat()).expect(0, &[]).json().remove(0);
+    assert_eq!(run["outcomes"][0].as_object().unwrap().len(), 3, "a mutex's bytes are no part of {run}");
+}
+
+#[test]
 fn a_test_is_found_without_its_module() {
     let scratch = Scratch::new();
     scratch.file("lib.rs", "mod tests { #[test] fn first() {} }");
@@ -217,6 +271,10 @@ fn what_cannot_be_run_is_an_error() {
     scratch.file("calls.ll", "declare i32 @rand()\ndefine i32 @main() {\n  %n = call i32 @rand()\n  ret i32 %n\n}\n");
     scratch.deorder(&["run", "calls.ll"]).expect(2, &["calls.ll:3", "`rand`, which nothing defines"]);
     scratch.deorder(&["run", "calls.ll", "--model", "power"]).expect(2, &["cannot be run under power"]);
+    let scoped = "@x = global i32 0\ndefine i32 @main() {\n  store atomic i32 1, ptr @x syncscope(\"singlethread\") release, align 4\n  ret i32 0\n}\n";
+    scratch.deorder(&["run", &scratch.file("scoped.ll", scoped)]).expect(2, &["scoped.ll:3", "syncscope"]);
+    scratch.file("caught.rs", "fn main() { assert!(std::panic::catch_unwind(|| panic!()).is_err()); }");
+    scratch.deorder(&["run", "caught.rs"]).expect(2, &["a panic that `catch_unwind` catches"]);
     scratch.file("main.c", "int main(void) {}");
     scratch.deorder(&["run", "main.c", "--clang", "no-such-clang"]).expect(2, &["cannot find the program"]);
 }

@@ -30,3 +30,16 @@ void fine_lock(void) { both(add, add); assert(data == 2); }
 static void left(void) { __asm__ volatile("movl $1, %0; movl %2, %1" : "=m"(x), "=r"(saw_y) : "m"(y)); }
 static void right(void) { __asm__ volatile("movl $1, %0; movl %2, %1" : "=m"(y), "=r"(saw_x) : "m"(x)); }
 void assertion_by_store_buffering(void) { both(left, right); assert(saw_x || saw_y); }
+
+#define FENCE "lock; addl $0, -4(%%rsp);"
+static void fenced_left(void) { __asm__ volatile("movl $1, %0;" FENCE "movl %2, %1" : "=m"(x), "=r"(saw_y) : "m"(y)); }
+static void fenced_right(void) { __asm__ volatile("movl $1, %0;" FENCE "movl %2, %1" : "=m"(y), "=r"(saw_x) : "m"(x)); }
+void fine_with_a_locked_add_to_the_stack(void) { both(fenced_left, fenced_right); assert(saw_x || saw_y); }
+
+static unsigned long bits[2];
+static void add_under_a_bit(void) {
+  for (_Bool was = 1; was;) __asm__ volatile("lock btsq %2, %0" : "+m"(bits[0]), "=@ccc"(was) : "r"(65L) : "memory");
+  data++;
+  __asm__ volatile("lock btrq $1, 8(%0)" : : "r"(bits) : "memory");
+}
+void fine_bit_lock(void) { both(add_under_a_bit, add_under_a_bit); assert(data == 2 && !bits[0]); }

@@ -2,6 +2,7 @@
 #include <atomic>
 #include <cassert>
 #include <condition_variable>
+#include <future>
 #include <iostream>
 #include <map>
 #include <memory>
@@ -88,4 +89,25 @@ void hang_without_a_notification() {
   std::thread waiter([&] { flag.wait(0); });
   flag = 1;
   waiter.join();
+}
+
+void fine_promise() {
+  std::promise<int> promise;
+  std::future<int> future = promise.get_future();
+  int before = 0;
+  std::thread other([&] { before = 1; promise.set_value(2); });
+  assert(future.get() == 2 && before == 1);
+  other.join();
+}
+
+void data_race_before_a_result_is_there() {
+  int total = 0;
+  auto result = std::async(std::launch::async, [&] { return ++total; });
+  total++;
+  result.get();
+}
+
+void assertion_by_a_future_that_is_late() {
+  auto result = std::async(std::launch::async, [] { return 1; });
+  assert(result.wait_for(std::chrono::seconds(1)) == std::future_status::ready);
 }

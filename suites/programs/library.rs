@@ -125,3 +125,70 @@ fn dead_frame_of_a_block() {
     }
     let _unused = unsafe { *pointer };
 }
+
+#[test]
+#[should_panic(expected = "is 2")]
+fn fine_message() {
+    panic!("it is {}", std::hint::black_box(2));
+}
+
+#[test]
+#[should_panic(expected = "is 2")]
+fn assertion_by_another_message() {
+    std::hint::black_box(None::<u8>).expect("it is 3");
+}
+
+#[test]
+#[should_panic]
+fn assertion_since_an_abort_is_no_panic() {
+    std::process::abort();
+}
+
+#[test]
+#[should_panic]
+fn fine_model_with_one_execution_that_panics() {
+    static SET: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
+    loom::model(|| {
+        loom::thread::spawn(|| SET.store(true, std::sync::atomic::Ordering::Release));
+        assert!(SET.load(std::sync::atomic::Ordering::Acquire));
+    });
+}
+
+#[test]
+fn data_race_in_a_cell_of_loom() {
+    loom::model(|| {
+        let own = loom::sync::Arc::new(loom::cell::UnsafeCell::new(0));
+        let other = own.clone();
+        let thread = loom::thread::spawn(move || other.with(|_| {}));
+        own.with_mut(|_| {});
+        thread.join().unwrap();
+    });
+}
+
+#[test]
+fn fine_text_of_a_lock() {
+    let mutex = std::sync::Mutex::new(7);
+    assert_eq!(format!("{mutex:?}"), "Mutex { data: 7, poisoned: false, .. }");
+    let _guard = mutex.lock().unwrap();
+    assert!(format!("{mutex:?}").contains("<locked>"));
+}
+
+#[test]
+fn data_race_with_a_destructor_after_its_scope() {
+    static mut FLUSHED: u32 = 0;
+    struct Flush;
+    impl Drop for Flush {
+        fn drop(&mut self) {
+            unsafe { FLUSHED += 1 };
+        }
+    }
+    thread_local!(static OWN: Flush = const { Flush });
+    std::thread::scope(|scope| drop(scope.spawn(|| OWN.with(|_| {}))));
+    unsafe { FLUSHED += 1 };
+}
+
+#[test]
+fn uninitialized_static() {
+    static mut SLOT: std::mem::MaybeUninit<u32> = std::mem::MaybeUninit::uninit();
+    let _unused = unsafe { SLOT.assume_init() };
+}

@@ -2,6 +2,7 @@
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -109,3 +110,34 @@ static void swap_stale(void) {
   assert(!atomic_compare_exchange_strong(&slot, &stale, NULL));
 }
 void assertion_by_a_reused_address(void) { publish(); beside(replace, NULL, swap_stale); }
+
+// The same, where one thread frees the block and another allocates.
+static void *only_free(void *unused) {
+  while (!atomic_load(&other));
+  free(atomic_exchange(&slot, NULL));
+  return NULL;
+}
+static void *only_publish(void *unused) {
+  while (!atomic_load(&other) || atomic_load(&slot));
+  publish();
+  atomic_store(&flag, 1);
+  return NULL;
+}
+static void publish_and_swap(void) { beside(only_publish, NULL, swap_stale); }
+void assertion_by_an_address_from_another_thread(void) { publish(); beside(only_free, NULL, publish_and_swap); }
+void assertion_by_an_address_of_another_size(void) { void *old = malloc(8); free(old); assert(malloc(12) != old); }
+void fine_with_blocks_that_are_alive_together(void) { void *a = malloc(8), *b = malloc(8); free(a); assert(a != b); }
+void fine_since_a_block_comes_back_once(void) {
+  void *old = malloc(8);
+  free(old);
+  void *a = malloc(8), *b = malloc(8);
+  assert(a != old || b != old);
+}
+
+void fine_formats(void) {
+  char text[64];
+  int length = sprintf(text, "%*d|%-3s|%05d|%#x|%hhd|%+.2f|%.3d", 3, 1, "a", -42, 255, 255, 1.5, 7);
+  assert(!strcmp(text, "  1|a  |-0042|0xff|-1|+1.50|007") && length == 31);
+  assert(snprintf(text, 3, "%d", 1234) == 4 && !strcmp(text, "12"));
+}
+void out_of_bounds_by_a_format(void) { char text[4]; sprintf(text, "%d", 1234); }

@@ -110,3 +110,29 @@ static void push(struct node *node) {
 static void push_first(void) { push(&nodes[0]); }
 static void push_second(void) { push(&nodes[1]); }
 void fine_pushes_that_repeat_a_store(void) { both(push_first, push_second); assert(top->next); }
+
+static void set_left(void) { left = 1; }
+static void never_looks_again(void) { int seen = left; while (!seen) {} }
+void hang_after_a_stale_load(void) { both(never_looks_again, set_left); }
+static void stores_and_waits(void) { do atomic_store_explicit(&right, 1, memory_order_relaxed); while (!left); }
+static void answers(void) { while (!atomic_load_explicit(&right, memory_order_relaxed)); left = 1; }
+void fine_answer_to_a_repeated_store(void) {
+  int zero = 0;
+  while (!atomic_compare_exchange_weak(&taken, &zero, 1));
+  both(stores_and_waits, answers);
+}
+
+static long stamp;
+static void stamps(void) { stamp = seconds(); left = 1; }
+static void compares(void) { while (!left); assert(seconds() >= stamp); }
+void fine_clocks_of_two_threads(void) { both(stamps, compares); }
+void fine_sleep_takes_time(void) { long start = seconds(); sleep(2); assert(seconds() >= start + 2); }
+
+static int times_out(void) { struct timespec never = {0}; return pthread_cond_timedwait(&changed, &a, &never) != 0; }
+void assertion_after_five_timeouts(void) {
+  pthread_mutex_lock(&a);
+  for (int tries = 0; times_out(); tries++) assert(tries < 4);
+}
+static void polls(void) { pthread_mutex_lock(&a); while (!ready) times_out(); pthread_mutex_unlock(&a); }
+static void sets_without_a_signal(void) { pthread_mutex_lock(&a); ready = 1; pthread_mutex_unlock(&a); }
+void fine_polling_by_timeouts(void) { both(polls, sets_without_a_signal); }

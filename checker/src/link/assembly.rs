@@ -2,8 +2,8 @@
 
 use super::Lowered;
 use super::function::Body;
-use super::instructions::{binary, comparison};
-use super::values::{Scalar, Value};
+use super::operations::{binary, comparison};
+use super::scalar::{Scalar, Value};
 use crate::frontend::flags::Values;
 use crate::frontend::llvm::read::ir::{Assembly, Call};
 use crate::frontend::x86::inline::{self, Host, Statement};
@@ -137,6 +137,10 @@ impl Host for Emitter<'_, '_, '_> {
             ),
         };
         Ok(Scalar::narrow(old, bits))
+    }
+
+    fn displaced(&mut self, address: Scalar, bytes: Scalar) -> Option<Scalar> {
+        Some(self.binary(BinaryOp::Add, address, bytes))
     }
 
     fn fence(&mut self, mode: Mode) {

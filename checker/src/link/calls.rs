@@ -2,15 +2,22 @@
 
 use super::Lowered;
 use super::function::Body;
-use super::values::{Scalar, Value};
+use super::scalar::{Scalar, Value};
 use crate::frontend::llvm::read::SymbolKind;
 use crate::frontend::llvm::read::ir::{Call, Callee};
 use crate::machine::{Builtin, Op};
 
 /// The functions that nothing defines and the machine offers, each with how many of its first arguments it ignores.
-const BUILTINS: [(&str, Builtin, usize); 32] = [
+const BUILTINS: [(&str, Builtin, usize); 43] = [
     ("deorder.allocate", Builtin::Allocate, 0),
     ("deorder.reusable", Builtin::Reusable, 0),
+    ("deorder.flag_of", Builtin::FlagOf, 0),
+    ("deorder.reuse", Builtin::Reuse, 0),
+    ("deorder.pass", Builtin::PassTime, 0),
+    ("deorder.now", Builtin::Now, 0),
+    ("deorder.panic", Builtin::Panic, 0),
+    ("deorder.catch", Builtin::Catch, 0),
+    ("deorder.model", Builtin::Model, 0),
     ("deorder.wrong_free", Builtin::WrongFree, 0),
     ("deorder.give_up", Builtin::GiveUp, 0),
     ("deorder.clock_runs", Builtin::ClockRuns, 0),
@@ -37,6 +44,10 @@ const BUILTINS: [(&str, Builtin, usize); 32] = [
     ("deorder.print", Builtin::Print, 0),
     ("deorder.copy", Builtin::Copy, 0),
     ("deorder.fill", Builtin::Fill, 0),
+    ("deorder.times_out", Builtin::TimesOut, 0),
+    ("deorder.has_destructors", Builtin::HasDestructors, 0),
+    ("sprintf", Builtin::Format, 0),
+    ("snprintf", Builtin::FormatBounded, 0),
     ("printf", Builtin::PrintFormatted, 0),
     ("fprintf", Builtin::PrintFormatted, 1),
     ("__printf_chk", Builtin::PrintFormatted, 1),

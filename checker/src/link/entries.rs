@@ -14,8 +14,8 @@ pub struct RustEntries {
     pub has_main: bool,
     /// The paths of its `#[test]` functions.
     pub tests: Vec<String>,
-    /// Those of them that are `#[should_panic]`.
-    pub panicking: Vec<String>,
+    /// Those of them that are `#[should_panic]`, each with the text that it expects.
+    pub panicking: Vec<(String, String)>,
 }
 
 impl RustEntries {
@@ -28,7 +28,7 @@ impl RustEntries {
     fn search(&mut self, items: TokenStream, path: &str, depth: usize) {
         // The keyword of the item at hand, its name, and whether it is a test.
         let (mut keyword, mut name, mut is_test) = (String::new(), String::new(), false);
-        let mut should_panic = false;
+        let mut should_panic = None;
         for token in items {
             match token {
                 TokenTree::Ident(word) if keyword.is_empty() && (word == "fn" || word == "mod") => {
@@ -38,7 +38,9 @@ impl RustEntries {
                 TokenTree::Group(group) if group.delimiter() == Delimiter::Bracket => {
                     let attribute = group.stream().into_iter().next().map(|word| word.to_string()).unwrap_or_default();
                     is_test |= attribute == "test";
-                    should_panic |= attribute == "should_panic";
+                    if attribute == "should_panic" {
+                        should_panic = Some(first_string(group.stream()).unwrap_or_default());
+                    }
                 }
                 TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => {
                     let should_panic = std::mem::take(&mut should_panic);
@@ -51,7 +53,7 @@ impl RustEntries {
                             self.search(group.stream(), &format!("{name}::"), depth + 1)
                         }
                         ("fn", name, true) => {
-                            self.panicking.extend(should_panic.then(|| name.clone()));
+                            self.panicking.extend(should_panic.map(|expected| (name.clone(), expected)));
                             self.tests.push(name)
                         }
                         ("fn", name, _) => self.has_main |= name == "main" && !group.stream().is_empty(),
@@ -63,6 +65,17 @@ impl RustEntries {
             }
         }
     }
+}
+
+/// The value of the first string in an attribute, or in its parentheses.
+fn first_string(tokens: TokenStream) -> Option<String> {
+    let inner = |token| if let TokenTree::Group(group) = token { group.stream() } else { token.into() };
+    tokens.into_iter().flat_map(inner).find_map(|token| match token {
+        TokenTree::Literal(text) => {
+            syn::parse2::<syn::LitStr>(TokenTree::Literal(text).into()).ok().map(|it| it.value())
+        }
+        _ => None,
+    })
 }
 
 /// Whether `source` is LLVM IR that defines `main`.

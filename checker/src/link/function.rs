@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::promotion::Promotion;
+use super::scalar::{Scalar, Value};
 use super::symbols::{Role, source_name};
-use super::values::{Scalar, Value};
 use super::{Linker, Lowered, slots};
 use crate::frontend::llvm::read::ir::{self, Argument, Block, Node};
 use crate::machine::{Builtin, Instruction, Op, Operand, Place, PlaceId, Slot};

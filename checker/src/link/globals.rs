@@ -1,10 +1,13 @@
 //! The first contents of global variables, and those of them that an outcome shows.
 
+use std::ops::Range;
+
+use super::operations::{binary, constant_offset};
 use super::symbols::{Location, Role, source_name};
-use super::{Linker, Lowered, instructions};
+use super::{Linker, Lowered};
 use crate::frontend::llvm::read::Linkage;
 use crate::frontend::llvm::read::ir::{Op, Operand, Typed, Variable};
-use crate::frontend::llvm::read::types::{Shape, Type};
+use crate::frontend::llvm::read::types::Shape;
 use crate::machine::{Address, Column, Storage, mask};
 use crate::text::Result;
 
@@ -19,13 +22,16 @@ impl<'a> Linker<'a> {
             return Ok(());
         };
         let mut bytes = vec![0; variable.ty.size as usize];
+        // C promises zeros where clang writes `undef`. Rust, which comes with a compiled library, does not.
+        let is_rust = self.units.iter().any(|unit| unit.role == Role::Library);
+        let undefined = if is_rust { undefined_parts(initializer, 0) } else { Vec::new() };
         if self.write(unit, initializer, &mut bytes).is_ok() {
             let (global, storage) = match (variable.thread_local, variable.constant) {
                 (true, _) => (&mut self.image.thread_locals[found as usize], Storage::ThreadLocal),
                 (_, true) => (&mut self.image.globals[Address::split(found).1], Storage::Constant),
                 _ => (&mut self.image.globals[Address::split(found).1], Storage::Static),
             };
-            (global.bytes, global.storage) = (bytes, storage);
+            (global.bytes, global.undefined, global.storage) = (bytes, undefined, storage);
         }
         Ok(())
     }
@@ -71,7 +77,7 @@ impl<'a> Linker<'a> {
                 }
                 Op::Binary(name, _, a, b) => {
                     let (a, b) = (self.evaluate(unit, a)?, self.evaluate(unit, b)?);
-                    instructions::binary(name)?.apply(bits, a, b).ok_or("a constant that divides by zero")?
+                    binary(name)?.apply(bits, a, b).ok_or("a constant that divides by zero")?
                 }
                 Op::Offset { element, base, indices, .. } => self
                     .evaluate(unit, base)?
@@ -110,7 +116,10 @@ impl<'a> Linker<'a> {
                 && name.chars().all(|c| c.is_alphanumeric() || "_:.".contains(c))
                 && !["_", ".", "llvm.", "std::"].iter().any(|start| name.starts_with(start))
                 && !name.contains("::_");
-            let holds_state = !variable.constant && !variable.alias && variable.initializer.is_some();
+            let holds_state = !variable.constant
+                && !variable.alias
+                && variable.initializer.is_some()
+                && !is_lock(module.source.slice(module.symbols[symbol].span));
             if is_users
                 && holds_state
                 && let Location::At(address) = self.locate(0, symbol)?
@@ -125,6 +134,38 @@ impl<'a> Linker<'a> {
         }
         Ok(())
     }
+}
+
+/// The bytes of a constant at `offset` that have no value.
+fn undefined_parts(constant: &Typed<'_>, offset: usize) -> Vec<Range<usize>> {
+    let inner = |(index, own)| Some(undefined_parts(own, offset + constant.ty.part(index)?.0 as usize));
+    match &constant.value {
+        Operand::Undef | Operand::Poison => Vec::from_iter(Some(offset..offset + constant.ty.size as usize)),
+        Operand::Aggregate(parts) => (0..).zip(parts.iter()).filter_map(inner).flatten().collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Whether the text of a global says that it is one of the thread library's objects, whose bytes tell a user nothing.
+fn is_lock(text: &str) -> bool {
+    const TYPES: [&str; 11] = [
+        "pthread_mutex",
+        "pthread_cond",
+        "pthread_rwlock",
+        "pthread_barrier",
+        ".sem_t ",
+        ".mtx_t ",
+        ".cnd_t ",
+        "std::mutex\"",
+        "std::recursive_mutex\"",
+        "std::shared_mutex\"",
+        "std::condition_variable\"",
+    ];
+    let Some((_, rest)) = text.split_once(" global ") else { return false };
+    // An initializer gives the union the type of its first member.
+    let ty = rest.strip_prefix("{ ").filter(|inner| inner.starts_with("%struct.__pthread")).unwrap_or(rest);
+    let name = ty.split_inclusive(' ').next().unwrap_or_default();
+    name.starts_with('%') && !name.contains(['<', '*']) && TYPES.iter().any(|own| name.contains(own))
 }
 
 /// The scalars of a variable, each with what follows the variable's name in its own, its offset and its size.
@@ -150,23 +191,4 @@ fn parts(variable: &Variable<'_>) -> Vec<(String, u64, u64)> {
         _ => format!("+{offset}"),
     };
     parts.iter().map(|&(offset, size)| (suffix(offset, size), offset, size)).collect()
-}
-
-pub fn known_index(index: &Typed<'_>) -> Option<i64> {
-    match index.value {
-        Operand::Int(index) => Some(index as i64),
-        Operand::Zero => Some(0),
-        _ => None,
-    }
-}
-
-/// What a `getelementptr` adds, if all its indices are constants.
-pub fn constant_offset(element: &Type, indices: &[Typed<'_>]) -> Option<i64> {
-    let (mut ty, mut total) = (element, 0_i64);
-    for (position, index) in indices.iter().enumerate() {
-        let index = known_index(index)?;
-        let (fixed, scale, inner) = ty.step(position, Some(index))?;
-        (ty, total) = (inner, total.wrapping_add(fixed).wrapping_add(scale.wrapping_mul(index)));
-    }
-    Some(total)
 }

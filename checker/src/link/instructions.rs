@@ -2,33 +2,12 @@
 
 use super::Lowered;
 use super::function::Body;
-use super::globals::known_index;
-use super::values::{Scalar, Value};
+use super::operations::{binary, comparison, known_index};
+use super::scalar::{Scalar, Value};
 use crate::frontend::llvm::read::ir::{self, Function, Instruction, Ordering, Typed};
 use crate::frontend::llvm::read::types::{FloatKind, Shape, Type};
 use crate::machine::{Arithmetic, Comparison, Op, Operand, mask};
 use crate::program::Mode;
-
-/// The operation of a binary instruction or of an `atomicrmw`.
-pub fn binary(name: &str) -> Lowered<Arithmetic> {
-    use Arithmetic::*;
-    #[rustfmt::skip]
-    const NAMES: [(&str, Arithmetic); 24] = [
-        ("add", Add), ("sub", Sub), ("mul", Mul), ("udiv", UnsignedDiv), ("sdiv", SignedDiv), ("urem", UnsignedRem),
-        ("srem", SignedRem), ("and", And), ("nand", Nand), ("or", Or), ("xor", Xor), ("shl", ShiftLeft),
-        ("lshr", ShiftRight), ("ashr", SignedShiftRight), ("xchg", Second), ("min", SignedMin), ("max", SignedMax),
-        ("umin", UnsignedMin), ("umax", UnsignedMax), ("fadd", FloatAdd), ("fsub", FloatSub), ("fmul", FloatMul),
-        ("fdiv", FloatDiv), ("frem", FloatRem),
-    ];
-    NAMES.iter().find(|known| known.0 == name).map(|known| known.1).ok_or_else(|| format!("the operation `{name}`"))
-}
-
-/// What a predicate of `icmp` or `fcmp`, such as `sle` or `une`, holds for.
-pub fn comparison(predicate: &str) -> Comparison {
-    let ends = |endings: &[&str]| predicate == "true" || endings.iter().any(|ending| predicate.ends_with(ending));
-    let (less, greater) = (ends(&["lt", "le", "ne", "ord"]), ends(&["gt", "ge", "ne", "ord"]));
-    Comparison::new(less, ends(&["eq", "le", "ge", "ord"]), greater, predicate == "true" || predicate.starts_with('u'))
-}
 
 fn computable(ty: &Type) -> Lowered {
     match ty.element().shape {
@@ -66,6 +45,17 @@ impl<'a> Body<'_, 'a> {
             return Ok(());
         }
         let value = match &instruction.op {
+            // A fence for signal handlers orders nothing between threads.
+            ir::Op::Fence(ordering) if ordering.scope == Some("singlethread") => Vec::new(),
+            ir::Op::Fence(ordering)
+            | ir::Op::Load { ordering, .. }
+            | ir::Op::Store { ordering, .. }
+            | ir::Op::Rmw { ordering, .. }
+            | ir::Op::Cas { ordering, .. }
+                if ordering.scope.is_some() =>
+            {
+                return Err("an atomic operation with a `syncscope`".to_owned());
+            }
             ir::Op::Alloca(ty, count) => {
                 let mut size = self.integer(ty.size.into(), 64);
                 if let Some(count) = count {
@@ -102,8 +92,6 @@ impl<'a> Body<'_, 'a> {
                 let old = self.give(op, &[pointer.low, expected.low, new.low]);
                 vec![Scalar::narrow(old, new.bits), Scalar::narrow(self.give(Op::Take(0), &[]), 1)]
             }
-            // A fence for signal handlers orders nothing between threads.
-            ir::Op::Fence(ordering) if ordering.scope == Some("singlethread") => Vec::new(),
             ir::Op::Fence(ordering) => {
                 self.emit(Op::Fence(ordering.mode), &[]);
                 Vec::new()
@@ -132,7 +120,12 @@ impl<'a> Body<'_, 'a> {
             }
             ir::Op::Return(value) => {
                 let value = value.as_ref().map(|value| self.value(value)).transpose()?;
-                self.pass(&Scalar::words(&value.unwrap_or_default()));
+                let words = Scalar::words(&value.unwrap_or_default());
+                // This is all that is left of Rust's `assume_init` if the value is not used.
+                if function.return_attributes.noundef && function.name.contains("assume_init") {
+                    words.iter().for_each(|&word| self.emit(Op::Require(true), &[word]));
+                }
+                self.pass(&words);
                 self.emit(Op::Return(function.name == "main"), &[]);
                 Vec::new()
             }

@@ -2,8 +2,8 @@
 
 use super::Lowered;
 use super::function::Body;
-use super::instructions::{binary, comparison};
-use super::values::{Scalar, Value};
+use super::operations::{binary, comparison};
+use super::scalar::{Scalar, Value};
 use crate::frontend::llvm::read::ir::Call;
 use crate::machine::{Arithmetic, Builtin, Op, mask};
 use crate::program::Mode;
@@ -55,6 +55,10 @@ impl<'a> Body<'_, 'a> {
             (["trap" | "debugtrap"], _) => self.builtin(Builtin::Fail, &[]),
             (["x86", "sse", "sfence"], _) => self.emit(Op::Fence(Mode::Sf), &[]),
             (["x86", "sse2", "mfence"], _) => self.emit(Op::Fence(Mode::Mf), &[]),
+            (["vector", "reduce", op @ ("and" | "or" | "xor" | "add"), _], _) => {
+                let (op, lanes) = (binary(op)?, arguments.concat().into_iter());
+                return lanes.reduce(|a, b| self.compute(op, a, b)).map(|all| vec![all]).ok_or_else(unknown);
+            }
             _ if is_among(&IDENTITIES) => return arguments.into_iter().next().ok_or_else(unknown),
             _ => {
                 let bits = results.first().ok_or_else(unknown)?.bits;

@@ -11,12 +11,15 @@
 
 mod assembly;
 mod calls;
+mod definitions;
 mod entries;
 mod function;
 mod globals;
 mod instructions;
 mod intrinsics;
+mod operations;
 mod promotion;
+mod scalar;
 mod slots;
 mod start;
 mod symbols;
@@ -30,7 +33,7 @@ use rustc_hash::FxHashMap;
 use self::symbols::{Definition, Role, Unit};
 use crate::budget::Budget;
 use crate::frontend::llvm::read::Module;
-use crate::machine::{Builtin, Image, Op, Operand, Place, PlaceId, Word};
+use crate::machine::{Image, Operand, Place, PlaceId, Word};
 use crate::text::{Error, Result, Source, Span};
 
 /// Why something cannot be lowered, as a noun phrase.
@@ -44,8 +47,8 @@ pub struct Parts<'a> {
     pub library: Option<&'a Arc<Source>>,
     /// The function to run in place of `main`, by its path without the crate.
     pub entry: Option<&'a str>,
-    /// Whether the entry is a test that must panic. Then it fails by returning.
-    pub should_panic: bool,
+    /// If the entry is a test that must panic, a part of the message. It then fails by returning.
+    pub should_panic: Option<&'a str>,
     /// Whether a file that debug information names is the user's own.
     pub is_users: &'a dyn Fn(&str) -> bool,
 }
@@ -72,7 +75,11 @@ pub fn link(parts: &Parts<'_>, budget: &Budget) -> Result<Image> {
     let mut linker = Linker {
         units: units.collect::<Result<_>>()?,
         is_users: parts.is_users,
-        image: Image { places: vec![Place::default()], ..Image::default() },
+        image: Image {
+            places: vec![Place::default()],
+            expected_panic: parts.should_panic.map(str::to_owned),
+            ..Image::default()
+        },
         returns_result: false,
         defined: FxHashMap::default(),
         pending: Vec::new(),
@@ -89,18 +96,13 @@ pub fn link(parts: &Parts<'_>, budget: &Budget) -> Result<Image> {
             ));
         }
     }
-    linker.start(parts.entry, parts.should_panic)?;
-    let after_start = linker.image.code.len();
+    linker.start(parts.entry)?;
     linker.observe_globals()?;
     while let Some(definition) = linker.pending.pop() {
         if let Some(stop) = budget.spent() {
             return Err(Error::new(stop.to_string()));
         }
         linker.define(definition)?;
-    }
-    if parts.should_panic {
-        let panics = linker.image.code[after_start..].iter_mut().filter(|it| it.op == Op::Builtin(Builtin::Fail));
-        panics.for_each(|panic| panic.op = Op::Builtin(Builtin::Succeed));
     }
     Ok(linker.image)
 }

@@ -6,7 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::globals::constant_offset;
+use super::operations::constant_offset;
 use crate::frontend::llvm::read::ir::{Block, Function, Op, Operand, Typed};
 use crate::frontend::llvm::read::types::Type;
 use crate::program::Mode;

@@ -21,11 +21,6 @@ define i32 @deorder.nothing() { ret i32 0 }
 @sched_yield = alias i8, ptr @deorder.nothing
 @pthread_yield = alias i8, ptr @deorder.nothing
 @thrd_yield = alias i8, ptr @deorder.nothing
-@sleep = alias i8, ptr @deorder.nothing
-@usleep = alias i8, ptr @deorder.nothing
-@nanosleep = alias i8, ptr @deorder.nothing
-@clock_nanosleep = alias i8, ptr @deorder.nothing
-@thrd_sleep = alias i8, ptr @deorder.nothing
 @fflush = alias i8, ptr @deorder.nothing
 @setbuf = alias i8, ptr @deorder.nothing
 @setvbuf = alias i8, ptr @deorder.nothing
@@ -98,7 +93,7 @@ define void @deorder.run_exit_handlers() {
 }
 
 define void @deorder.push_handler(ptr %list, ptr %function, ptr %object) {
-  %node = call ptr @deorder.allocate(i64 24, i32 0, i64 0)
+  %node = call ptr @deorder.allocate(i64 24, i32 0)
   %next = load ptr, ptr %list
   %with_next = insertvalue [3 x ptr] undef, ptr %next, 0
   %with_function = insertvalue [3 x ptr] %with_next, ptr %function, 1
@@ -148,13 +143,41 @@ define i32 @__VERIFIER_nondet_bool() {
 
 ; ---- Memory. Every block is aligned to a megabyte, and no allocation fails.
 
+; The flag of a block whose address may come back is up while it is free. As in C11, a free synchronizes with the allocation
+; that gives the block again.
+@"freed blocks" = global [256 x i8] zeroinitializer
+
 ; A block must go back to its family: 0 for `malloc`, 1 for `new` and 2 for `new[]`.
 define ptr @deorder.allocate_in(i64 %size, i32 %family) {
-  %freed = call i64 @deorder.reusable(i64 %size, i32 %family)
+  %block = call ptr @deorder.allocate(i64 %size, i32 %family)
+  %freed = call i64 @deorder.reusable(ptr %block)
   %choices = add i64 %freed, 1
-  %which = call i64 @deorder.choose(i64 %choices)
-  %block = call ptr @deorder.allocate(i64 %size, i32 %family, i64 %which)
+  %choice = call i64 @deorder.choose(i64 %choices)
+  %is_new = icmp eq i64 %choice, 0
+  br i1 %is_new, label %new, label %old
+new:
   ret ptr %block
+old:
+  %which = sub i64 %choice, 1
+  %number = call i64 @deorder.flag_of(ptr %block, i64 %which)
+  %flag = getelementptr i8, ptr @"freed blocks", i64 %number
+  %exchange = cmpxchg ptr %flag, i8 1, i8 0 acquire monotonic
+  %was_up = extractvalue {i8, i1} %exchange, 1
+  %reused = call ptr @deorder.reuse(ptr %block, i64 %number, i1 %was_up)
+  ret ptr %reused
+}
+
+define void @deorder.free_in(ptr %block, i32 %family) {
+  %ordinal = call i64 @deorder.free(ptr %block, i32 %family)
+  %has_flag = icmp ne i64 %ordinal, 0
+  br i1 %has_flag, label %raise, label %end
+raise:
+  %number = sub i64 %ordinal, 1
+  %flag = getelementptr i8, ptr @"freed blocks", i64 %number
+  store atomic i8 1, ptr %flag release, align 1
+  br label %end
+end:
+  ret void
 }
 
 define ptr @malloc(i64 %size) {
@@ -163,7 +186,7 @@ define ptr @malloc(i64 %size) {
 }
 
 define void @free(ptr %block) {
-  call void @deorder.free(ptr %block, i32 0)
+  call void @deorder.free_in(ptr %block, i32 0)
   ret void
 }
 
@@ -176,7 +199,7 @@ define ptr @_Znwm(i64 %size) {
 @_ZnwmSt11align_val_t = alias i8, ptr @_Znwm
 
 define void @_ZdlPv(ptr %block) {
-  call void @deorder.free(ptr %block, i32 1)
+  call void @deorder.free_in(ptr %block, i32 1)
   ret void
 }
 
@@ -198,7 +221,7 @@ define ptr @_Znam(i64 %size) {
 @_ZnamSt11align_val_t = alias i8, ptr @_Znam
 
 define void @_ZdaPv(ptr %block) {
-  call void @deorder.free(ptr %block, i32 2)
+  call void @deorder.free_in(ptr %block, i32 2)
   ret void
 }
 
@@ -218,7 +241,7 @@ wrong:
   call void @deorder.wrong_free(ptr %block)
   unreachable
 free:
-  call void @deorder.free(ptr %block, i32 0)
+  call void @deorder.free_in(ptr %block, i32 0)
   ret void
 }
 
@@ -246,7 +269,7 @@ define ptr @realloc(ptr %old, i64 %size) {
   %kept = call i64 @llvm.umin.i64(i64 %had, i64 %size)
   %block = call ptr @deorder.allocate_in(i64 %size, i32 0)
   call void @deorder.copy(ptr %block, ptr %old, i64 %kept)
-  call void @deorder.free(ptr %old, i32 0)
+  call void @deorder.free_in(ptr %old, i32 0)
   ret ptr %block
 }
 
@@ -427,18 +450,52 @@ define ptr @_ZNSolsEPFRSoS_E(ptr %stream, ptr %manipulator) {
   ret ptr %same
 }
 
-; ---- Time. Each thread has a clock in nanoseconds. It stands still until some reading, and from then on gains over 11
-; days at each. A wait that times out adds three years.
+; ---- Time, in nanoseconds. For each thread it stands still until some reading, and from then on gains over 11 days at each.
+; A sleep adds what it asks for, and a wait that times out adds three years.
 
-@deorder.clock = thread_local global i64 0
+; What the readings of the thread have added. An iteration that changes it is not idle.
+@deorder.leaps = thread_local global i64 0
 
 define void @deorder.pass_time(i1 %passes, i64 %nanoseconds) {
-  %now = load i64, ptr @deorder.clock
+  %before = load i64, ptr @deorder.leaps
   %step = select i1 %passes, i64 %nanoseconds, i64 0
-  %later = add i64 %now, %step
-  store i64 %later, ptr @deorder.clock
+  %after = add i64 %before, %step
+  store i64 %after, ptr @deorder.leaps
+  call void @deorder.pass(i64 %step, i64 0)
   ret void
 }
+
+define i32 @usleep(i32 %microseconds) {
+  %wide = zext i32 %microseconds to i64
+  %step = mul i64 %wide, 1000
+  call void @deorder.pass(i64 %step, i64 0)
+  ret i32 0
+}
+
+define i32 @sleep(i32 %seconds) {
+  %wide = zext i32 %seconds to i64
+  %step = mul i64 %wide, 1000000000
+  call void @deorder.pass(i64 %step, i64 0)
+  ret i32 0
+}
+
+define i32 @clock_nanosleep(i32 %clock, i32 %flags, ptr %time) {
+  %parts = load {i64, i64}, ptr %time
+  %seconds = extractvalue {i64, i64} %parts, 0
+  %rest = extractvalue {i64, i64} %parts, 1
+  %whole = mul i64 %seconds, 1000000000
+  %total = add i64 %whole, %rest
+  %is_relative = icmp eq i32 %flags, 0
+  %step = select i1 %is_relative, i64 %total, i64 0
+  call void @deorder.pass(i64 %step, i64 %total)
+  ret i32 0
+}
+
+define i32 @nanosleep(ptr %time) {
+  %status = call i32 @clock_nanosleep(i32 0, i32 0, ptr %time)
+  ret i32 %status
+}
+@thrd_sleep = alias i8, ptr @nanosleep
 
 define i32 @clock_gettime(i32 %clock, ptr %out) {
   %now = call i64 @_ZNSt6chrono3_V212steady_clock3nowEv()
@@ -453,7 +510,7 @@ define i32 @clock_gettime(i32 %clock, ptr %out) {
 define i64 @_ZNSt6chrono3_V212steady_clock3nowEv() {
   %runs = call i1 @deorder.clock_runs()
   call void @deorder.pass_time(i1 %runs, i64 1000000001001001)
-  %now = load i64, ptr @deorder.clock
+  %now = call i64 @deorder.now()
   ret i64 %now
 }
 @_ZNSt6chrono3_V212system_clock3nowEv = alias i8, ptr @_ZNSt6chrono3_V212steady_clock3nowEv
@@ -757,7 +814,18 @@ define i1 @deorder.wait(ptr %condition, ptr %mutex, i1 %timed) {
 
 ; Releases the mutex and waits. Gives whether that ended without a signal. A %timed wait never hangs.
 define i1 @deorder.sleep(ptr %condition, ptr %mutex, i1 %timed) {
-  %is_early = call i1 @deorder.wakes_early()
+entry:
+  br i1 %timed, label %with_limit, label %without
+with_limit:
+  %times_out = call i1 @deorder.times_out()
+  %late = select i1 %times_out, i64 100000000000000000, i64 0
+  call void @deorder.pass(i64 %late, i64 0)
+  br label %decided
+without:
+  %wakes = call i1 @deorder.wakes_early()
+  br label %decided
+decided:
+  %is_early = phi i1 [%times_out, %with_limit], [%wakes, %without]
   br i1 %is_early, label %early, label %register
 early:
   call void @deorder.unlock(ptr %mutex)
@@ -796,7 +864,6 @@ define void @_ZNSt18condition_variable4waitERSt11unique_lockISt5mutexE(ptr %cond
 
 define i32 @pthread_cond_timedwait(ptr %condition, ptr %mutex) {
   %timed_out = call i1 @deorder.wait(ptr %condition, ptr %mutex, i1 true)
-  call void @deorder.pass_time(i1 %timed_out, i64 100000000000000000)
   %status = select i1 %timed_out, i32 110, i32 0 ; ETIMEDOUT
   ret i32 %status
 }
@@ -1137,7 +1204,6 @@ sleep:
   %timed_out = and i1 %is_early, %is_timed
   br i1 %timed_out, label %late, label %woken
 late:
-  call void @deorder.pass_time(i1 true, i64 100000000000000000)
   store i32 110, ptr @deorder.errno ; ETIMEDOUT
   ret i64 -1
 woken:
@@ -1171,6 +1237,33 @@ end:
   ret i64 %woken
 }
 declare void @"syscall, other than to wait for a futex or to wake it"()
+
+; ---- std::future. A result has its exception at 8, and the shared state waits on a futex.
+
+define void @_ZNSt13__future_base12_Result_baseC2Ev(ptr %result) {
+  store [2 x ptr] zeroinitializer, ptr %result
+  ret void
+}
+@_ZNSt13__future_base12_Result_baseD2Ev = alias i8, ptr @deorder.nothing
+
+; Gives false if it has timed out.
+define i1 @deorder.await(ptr %unused, ptr %word, i32 %value, i1 %is_timed) {
+  %timeout = select i1 %is_timed, ptr %word, ptr null
+  %status = call i64 @syscall(i64 202, ptr %word, i32 0, i32 %value, ptr %timeout)
+  %error = load i32, ptr @deorder.errno
+  %has_failed = icmp ne i64 %status, 0
+  %is_late = icmp eq i32 %error, 110
+  %timed_out = and i1 %has_failed, %is_late
+  %in_time = xor i1 %timed_out, true
+  ret i1 %in_time
+}
+@_ZNSt28__atomic_futex_unsigned_base19_M_futex_wait_untilEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE = alias i8, ptr @deorder.await
+@_ZNSt28__atomic_futex_unsigned_base26_M_futex_wait_until_steadyEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE = alias i8, ptr @deorder.await
+
+define void @_ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj(ptr %word) {
+  call i64 @syscall(i64 202, ptr %word, i32 1, i32 2147483647)
+  ret void
+}
 
 ; ---- std::map and std::set. The tree is never balanced, which a program cannot tell. A node has its parent at 8, and its
 ; children at 16 and 24. The header's are the root, the first node and the last, and only the header is red (0).
@@ -1307,9 +1400,13 @@ replace:
 
 ; ---- The machine's builtins, and intrinsics
 
-declare ptr @deorder.allocate(i64, i32, i64)
-declare i64 @deorder.reusable(i64, i32)
-declare void @deorder.free(ptr, i32)
+declare ptr @deorder.allocate(i64, i32)
+declare i64 @deorder.reusable(ptr)
+declare i64 @deorder.flag_of(ptr, i64)
+declare ptr @deorder.reuse(ptr, i64, i1)
+declare i64 @deorder.free(ptr, i32)
+declare void @deorder.pass(i64, i64)
+declare i64 @deorder.now()
 declare void @deorder.wrong_free(ptr)
 declare void @deorder.copy_apart(ptr, ptr, i64)
 declare void @deorder.give_up(i64)
@@ -1331,6 +1428,7 @@ declare void @deorder.unlock(ptr)
 declare i1 @deorder.holds(ptr)
 declare i64 @deorder.choose(i64)
 declare i1 @deorder.wakes_early()
+declare i1 @deorder.times_out()
 declare void @deorder.assume(i32)
 declare void @deorder.fail()
 declare void @deorder.misuse()

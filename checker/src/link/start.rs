@@ -38,7 +38,8 @@ impl<'a> Linker<'a> {
         }
     }
 
-    pub fn start(&mut self, entry: Option<&str>, should_panic: bool) -> Result<()> {
+    pub fn start(&mut self, entry: Option<&str>) -> Result<()> {
+        let should_panic = self.image.expected_panic.is_some();
         let main = self.entry_symbol(entry)?;
         let runtime = self.units.iter().position(|unit| unit.role == Role::Runtime).unwrap_or(0);
         let (constructors, destructors) =

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::Linker;
-use super::function::Body;
 use crate::frontend::llvm::demangled;
 use crate::frontend::llvm::read::{Linkage, Module, SymbolKind};
-use crate::machine::{Address, Builtin, Function, Global, Op, Storage};
+use crate::machine::{Address, Function, Global, Storage};
 use crate::text::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,29 +96,9 @@ impl<'a> Linker<'a> {
                 return Address::of(Address::FUNCTIONS, image.functions.len() - 1);
             }
             let list = if is_thread_local { &mut image.thread_locals } else { &mut image.globals };
-            list.push(Global { name, storage: Storage::Missing, bytes: Vec::new() });
+            list.push(Global { name, storage: Storage::Missing, bytes: Vec::new(), undefined: Vec::new() });
             if is_thread_local { list.len() as u64 - 1 } else { Address::of(Address::GLOBALS, list.len() - 1) }
         });
         Ok(if is_thread_local { Location::PerThread(found as u32) } else { Location::At(found) })
-    }
-
-    pub fn define(&mut self, definition: Definition<'a>) -> Result<()> {
-        let (Unit { module, role }, found) = (self.units[definition.unit].clone(), self.defined[&definition]);
-        if let Some(variable) = module.variable(definition.name)? {
-            return self.define_variable(definition.unit, &variable, found);
-        }
-        let number = Address::split(found).1;
-        let function = module.function(definition.name)?;
-        let is_panic = module.effects(definition.name).noreturn && (function.is_none() || role == Role::Library);
-        // The standard library calls this just to report the error that an entry has returned.
-        let fails = is_panic
-            || self.returns_result && source_name(definition.name) == "std::io::stdio::attempt_print_to_stderr";
-        let mut body = Body::new(self, definition.unit);
-        match function {
-            _ if fails => body.emit(Op::Builtin(Builtin::Fail), &[]),
-            Some(function) => body.lower(&function),
-            None => body.refuse(format!("a call of `{}`, which nothing defines", source_name(definition.name))),
-        }
-        body.finish(number)
     }
 }

@@ -1,36 +1,12 @@
-//! Values as lists of scalars, and arithmetic on them.
+//! Constants, the passing of values, and arithmetic on them.
 
 use super::Lowered;
 use super::function::Body;
+use super::scalar::{Scalar, Value};
 use super::symbols::Location;
 use crate::frontend::llvm::read::ir::{self, Typed};
 use crate::frontend::llvm::read::types::Type;
 use crate::machine::{Arithmetic, Builtin, Op, Operand, Word, mask};
-
-/// An integer, a float or a pointer. `high` has the bits from 64 up.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Scalar {
-    pub low: Operand,
-    pub high: Operand,
-    pub bits: u8,
-}
-
-/// The leaves of a struct, an array or a vector, or just one scalar.
-pub type Value = Vec<Scalar>;
-
-impl Scalar {
-    pub fn narrow(low: Operand, bits: u8) -> Scalar {
-        Scalar { low, high: Operand::ZERO, bits }
-    }
-
-    /// The words in which a value is passed.
-    pub fn words(value: &[Scalar]) -> Vec<Operand> {
-        value
-            .iter()
-            .flat_map(|scalar| [scalar.low, scalar.high].into_iter().take(scalar.bits.div_ceil(64).into()))
-            .collect()
-    }
-}
 
 impl<'a> Body<'_, 'a> {
     pub fn number(&mut self, value: u64) -> Operand {

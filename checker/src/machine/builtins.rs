@@ -4,11 +4,14 @@ use super::interpret::Run;
 use super::memory::byte_mask;
 use super::thread::Printed;
 use super::undefined::{Flow, Trouble, Undefined};
-use super::{Action, Atomic, Builtin, Step, Word};
+use super::{Action, Atomic, Builtin, Point, Step, Word};
 use crate::program::Mode;
 
 /// How many futexes `runtime.ll` has room for.
 const FUTEXES: usize = 128;
+
+/// The time at which the clock stops, so that no sum of two times overflows.
+const LATEST: u64 = 1 << 62;
 
 impl Run<'_, '_> {
     /// The passed word at `index`, which must be defined.
@@ -21,14 +24,23 @@ impl Run<'_, '_> {
 
     /// Runs `builtin`, and says why the thread stops if it does.
     pub(super) fn builtin(&mut self, builtin: Builtin) -> Flow<Option<Step>> {
-        let first = if matches!(builtin, Builtin::EndThread | Builtin::Succeed) { 0 } else { self.argument(0)? };
+        let first = if matches!(builtin, Builtin::EndThread | Builtin::Succeed | Builtin::Fail) {
+            0
+        } else {
+            self.argument(0)?
+        };
         let handle = u64::from(self.id) + 1;
         let mutex = |action, mode| Ok(Some(Step::Atomic(Atomic { action, address: first, bytes: 4, mode })));
         let mut result = 0;
         match builtin {
-            Builtin::Allocate => result = self.allocate(first, self.argument(1)?, self.argument(2)?)?,
-            Builtin::Reusable => result = self.reusable(first, self.argument(1)?).len() as u64,
-            Builtin::Free if first != 0 => self.free(first, self.argument(1)?)?,
+            Builtin::Allocate => result = self.allocate(first, self.argument(1)?)?,
+            Builtin::Reusable => result = self.machine.reuses.flags_for(first).count() as u64,
+            Builtin::FlagOf => {
+                result = self.machine.reuses.flags_for(first).nth(self.argument(1)? as usize).unwrap_or(0)
+            }
+            Builtin::Reuse if self.argument(2)? == 0 => return Ok(Some(Step::Assumed)),
+            Builtin::Reuse => result = self.reuse(first, self.argument(1)?),
+            Builtin::Free if first != 0 => result = self.free(first, self.argument(1)?)?.map_or(0, |flag| flag + 1),
             Builtin::SizeOf if first != 0 => result = self.block_at(first)?,
             Builtin::Copy => self.copy(first, self.argument(1)?, self.argument(2)?)?,
             Builtin::CopyApart => {
@@ -72,6 +84,7 @@ impl Run<'_, '_> {
             Builtin::Exit => return Ok(Some(Step::Exited(first as u8))),
             Builtin::Lock => return mutex(Action::Lock, Mode::Acq),
             Builtin::TryLock => {
+                self.machine.has_tried_lock = true;
                 return mutex(
                     Action::Exchange { expected: 0, new: handle, failure: Mode::Rlx, weak: false },
                     Mode::Acq,
@@ -83,8 +96,23 @@ impl Run<'_, '_> {
             Builtin::WakesEarly if !self.thread.woke_early => return Ok(Some(Step::Choose(2))),
             Builtin::ClockRuns if !self.thread.clock_runs => return Ok(Some(Step::Choose(2))),
             Builtin::ClockRuns => result = 1,
+            Builtin::PassTime => {
+                let later = self.now().saturating_add(first).max(self.argument(1)?).min(LATEST);
+                self.note_time(later);
+            }
+            Builtin::Now => (result, self.thread.distinct) = (self.now(), true),
             Builtin::Futex => result = self.futex(first)?,
+            Builtin::Catch => self.thread.catching = self.thread.catching.wrapping_add(first as u8),
+            Builtin::Fail | Builtin::Succeed | Builtin::Panic if self.thread.catching > 0 => {
+                return Err(Trouble::unsupported("a panic that `catch_unwind` catches"));
+            }
             Builtin::Succeed => return Ok(Some(Step::Exited(0))),
+            Builtin::Panic => {
+                let message = self.bytes(first, self.argument(1)?, false)?;
+                let is_expected = |part: &String| String::from_utf8_lossy(&message).contains(part);
+                let passes = self.machine.image.expected_panic.as_ref().is_some_and(is_expected);
+                return Ok(Some(if passes { Step::Exited(0) } else { Step::Failed }));
+            }
             Builtin::WrongFree => return Err(Undefined::WrongFree(first).into()),
             Builtin::BadOperation => return Err(Undefined::BadOperation.into()),
             Builtin::Assume if first == 0 => return Ok(Some(Step::Assumed)),
@@ -95,11 +123,16 @@ impl Run<'_, '_> {
                 self.print(&text);
             }
             Builtin::PrintFormatted => {
-                let text = self.formatted()?;
+                let text = self.formatted(0)?;
                 self.print(&text);
                 result = text.len() as u64;
             }
+            Builtin::Format => result = self.format_into(first, u64::MAX, 1)?,
+            Builtin::FormatBounded => result = self.format_into(first, self.argument(1)?, 2)?,
+            Builtin::HasDestructors => result = self.machine.has_destructors.into(),
+            Builtin::TimesOut => return Ok(Some(Step::Choose(2))),
             Builtin::Free | Builtin::SizeOf | Builtin::Choose | Builtin::WakesEarly | Builtin::Assume => {}
+            Builtin::Model => {}
         }
         self.machine.passed.clear();
         self.machine.passed.push(result.into());
@@ -117,6 +150,19 @@ impl Run<'_, '_> {
         let thread = handle.wrapping_sub(1);
         let exists = self.machine.threads.get(thread as usize).is_some_and(|other| other.step != Step::NotStarted);
         if exists && thread != self.id.into() { Ok(thread as u8) } else { Err(Undefined::Misuse.into()) }
+    }
+
+    /// The latest time that happens before the thread's point.
+    fn now(&self) -> u64 {
+        let precedes = |(point, _): &&(Point, u64)| point.thread == self.id || self.order.follows(*point);
+        self.machine.times.iter().filter(precedes).map(|&(_, time)| time).max().unwrap_or(0)
+    }
+
+    fn note_time(&mut self, time: u64) {
+        // A long loop without events keeps just one entry.
+        let point = self.point();
+        self.machine.times.pop_if(|(last, _)| (last.thread, last.time) == (point.thread, point.time));
+        self.machine.times.push((point, time));
     }
 
     fn futex(&mut self, word: u64) -> Flow<u64> {
@@ -177,6 +223,17 @@ impl Run<'_, '_> {
             }
         }
         Ok(bytes)
+    }
+
+    /// Writes at most `room` bytes of a formatted text and its final 0, and gives the length of the whole text.
+    fn format_into(&mut self, to: u64, room: u64, format: usize) -> Flow<u64> {
+        let mut text = self.formatted(format)?;
+        let length = text.len() as u64;
+        text.truncate(room.saturating_sub(1) as usize);
+        text.extend((room > 0).then_some(0));
+        let word =
+            |index: usize| u64::from_le_bytes(std::array::from_fn(|byte| *text.get(8 * index + byte).unwrap_or(&0)));
+        self.write_words(to, text.len() as u64, |index| word(index).into()).map(|()| length)
     }
 
     fn print(&mut self, text: &[u8]) {

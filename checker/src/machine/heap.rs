@@ -1,60 +1,58 @@
-//! The heap, and the reuse of its addresses.
-//!
-//! A block is new unless reuse could show. It can where a pointer to the block was in an atomic: one thread reads
-//! `top == A`, another pops `A`, frees it and pushes a new node, and the first one's compare-and-swap succeeds because
-//! that node is at `A` again. So a thread that frees a block whose address it has read or written atomically may get it
-//! back from any later allocation of that size. That hangs only on what the thread itself has done.
+//! Allocating and freeing blocks, and noting what `reuse` needs to know.
 
 use super::interpret::Run;
 use super::memory::NO_OBJECT;
 use super::undefined::{Flow, Undefined};
-use super::{Address, Storage};
-
-/// An entry of the log of the blocks that threads may get back.
-#[derive(Clone, Copy)]
-pub(super) struct Reuse {
-    thread: u8,
-    address: u64,
-    /// Whether the thread has freed the block here, and otherwise it has got it back.
-    is_freed: bool,
-}
+use super::{Address, Point, Storage};
 
 impl Run<'_, '_> {
-    /// The blocks that an allocation may give again.
-    pub(super) fn reusable(&self, size: u64, family: u64) -> Vec<u64> {
-        let mut blocks = Vec::new();
-        for reuse in self.machine.reuses.iter().filter(|reuse| reuse.thread == self.id) {
-            blocks.retain(|&block| block != reuse.address);
-            blocks.extend(reuse.is_freed.then_some(reuse.address));
+    /// Takes note of two values that an operation combines, if they would be equal but for the blocks that they point into.
+    #[inline(always)]
+    pub(super) fn note_comparison(&mut self, a: u64, b: u64) {
+        let object_bits = Address::of(Address::FIRST_THREAD + Address::THREADS, 0) - Address::OBJECT_BYTES;
+        if (a ^ b) & !object_bits == 0 && a != b && a.min(b) >= Address::of(Address::FIRST_THREAD, 0) {
+            self.note_blocks(a & object_bits, b & object_bits);
         }
-        let object = |block: &u64| self.machine.memory.object(*block);
-        blocks.retain(|block| object(block).is_some_and(|it| (it.size.into(), it.name.into()) == (size, family)));
-        blocks
     }
 
-    pub(super) fn allocate(&mut self, size: u64, family: u64, which: u64) -> Flow<u64> {
+    #[inline(never)]
+    fn note_blocks(&mut self, a: u64, b: u64) {
+        let is_block = |address| self.machine.memory.object(address).is_some_and(|it| it.storage == Storage::Heap);
+        if is_block(a) && is_block(b) {
+            self.machine.sightings.compared.insert((a, b));
+        }
+    }
+
+    pub(super) fn allocate(&mut self, size: u64, family: u64) -> Flow<u64> {
         self.thread.effects += 1;
-        let reused = which.checked_sub(1).and_then(|index| self.reusable(size, family).get(index as usize).copied());
-        let Some(address) = reused else {
-            return self.machine.memory.allocate(self.point(), size, Storage::Heap, family as u32, NO_OBJECT);
-        };
-        self.machine.reuses.push(Reuse { thread: self.id, address, is_freed: false });
-        self.revive(address).map(|()| address)
+        self.machine.memory.allocate(self.point(), size, Storage::Heap, family as u32, NO_OBJECT)
     }
 
-    pub(super) fn free(&mut self, address: u64, family: u64) -> Flow {
+    /// Moves the block `new` to the address of the freed block with this flag, and gives that address.
+    pub(super) fn reuse(&mut self, new: u64, flag: u64) -> u64 {
+        let freed = self.machine.reuses.flagged[flag as usize];
+        self.machine.memory.exchange_objects(new, freed);
+        self.machine.memory.share(freed);
+        freed
+    }
+
+    /// Frees a block, and gives its flag if it has one.
+    pub(super) fn free(&mut self, address: u64, family: u64) -> Flow<Option<u64>> {
         self.thread.effects += 1;
         self.block_at(address)?;
-        let object = *self.machine.memory.object(address).expect("a block is an object");
-        if u64::from(object.name) != family {
+        if self.machine.memory.object(address).is_some_and(|object| u64::from(object.name) != family) {
             return Err(Undefined::WrongFree(address).into());
         }
-        // The low bits and the top 16 may hold a tag.
-        let points_into = |value: u64| (value << 16 >> 16).wrapping_sub(address) < Address::OBJECT_BYTES;
-        if object.shared && self.order.has_handled(&points_into) {
-            self.machine.reuses.push(Reuse { thread: self.id, address, is_freed: true });
-        }
-        self.end_lifetime(address)
+        self.end_lifetime(address)?;
+        let (memory, order, own) = (&self.machine.memory, self.order, self.id);
+        let threads = (0..Address::THREADS as u8).rfind(|&thread| !memory.objects_of(thread).is_empty()).unwrap_or(0);
+        let older = (0..threads + 1).map(|thread| {
+            let precedes = |time| thread == own || order.follows(Point { thread, time, place: 0 });
+            memory.objects_of(thread).partition_point(|object| precedes(object.time)) as u32
+        });
+        self.machine.sightings.note_free(address, older);
+        self.machine.sightings.frees_concurrently |= memory.concurrent;
+        Ok(self.machine.reuses.flag_of(address))
     }
 
     /// The size of the live block that starts at `address`.

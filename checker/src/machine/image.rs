@@ -45,8 +45,8 @@ impl Operand {
 
 /// A pointer is a region, the number of an object in it, and an offset, in 47 bits as on x86-64.
 ///
-/// Each thread allocates in a region of its own and never reuses a number. So an address does not hang on
-/// what other threads have done, and a dangling pointer stays one.
+/// Each thread allocates in a region of its own, so an address does not hang on what other threads have done. A dangling
+/// pointer stays one, except where `reuse` lets its block come back.
 pub struct Address;
 
 impl Address {
@@ -150,12 +150,15 @@ pub enum Op {
 /// What the machine offers to the run-time library. Each takes the passed words and passes its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Builtin {
-    /// `(size, family, which)`. The family tells `malloc`, `new` and `new[]` apart. `which` is 0 for a new block, and
-    /// otherwise counts among the [`Builtin::Reusable`] ones.
+    /// `(size, family)` gives a new block. The family tells `malloc`, `new` and `new[]` apart.
     Allocate,
-    /// `(size, family)` gives how many freed blocks may come back.
+    /// `(block)` gives how many freed blocks may stand for a new one.
     Reusable,
-    /// `(pointer, family)`
+    /// `(block, which)` gives the number of the flag of one of those.
+    FlagOf,
+    /// `(block, flag, whether it was up)` gives the block with that flag in place of the new one.
+    Reuse,
+    /// `(pointer, family)` gives the number of the block's flag, counted from 1, or 0 if it has none.
     Free,
     /// `(pointer)` gives the size of a block of the heap.
     SizeOf,
@@ -185,6 +188,8 @@ pub enum Builtin {
     Handle,
     /// `(function)`, which is called when the running thread ends.
     AtThreadEnd,
+    /// Gives whether the program has any such function.
+    HasDestructors,
     /// `(result)`
     EndThread,
     /// `(status)`
@@ -200,8 +205,14 @@ pub enum Builtin {
     Choose,
     /// Gives 1 at most once in a thread, and otherwise 0: whether a wait ends for no reason.
     WakesEarly,
+    /// Gives whether a timed wait times out.
+    TimesOut,
     /// Gives 0 for a while, and then 1 for ever: whether the thread's clock has started to run.
     ClockRuns,
+    /// `(step, least)`: that many nanoseconds pass, and the time is then at least the second.
+    PassTime,
+    /// Gives the time: no less than any that happens before.
+    Now,
     /// `(pointer)` gives a small number that stands for that futex.
     Futex,
     /// `(condition)`
@@ -210,6 +221,12 @@ pub enum Builtin {
     Fail,
     /// A test that should panic has done so.
     Succeed,
+    /// `(pointer, size)`: it has done so with this message, which must contain [`Image::expected_panic`].
+    Panic,
+    /// `(change)` in the number of calls of `catch_unwind` that the thread is in.
+    Catch,
+    /// It does nothing, and marks a `loom::model`.
+    Model,
     /// The program has broken a rule of the thread library.
     Misuse,
     /// `(pointer)`: it is freed with another size than it has.
@@ -220,6 +237,10 @@ pub enum Builtin {
     Print,
     /// `(format, arguments...)`, as `printf`.
     PrintFormatted,
+    /// As `sprintf`.
+    Format,
+    /// As `snprintf`.
+    FormatBounded,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -258,6 +279,8 @@ pub struct Global {
     pub name: String,
     pub storage: Storage,
     pub bytes: Vec<u8>,
+    /// Those of them that start without a value.
+    pub undefined: Vec<std::ops::Range<usize>>,
 }
 
 /// A part of a global variable whose final value belongs to the outcome.
@@ -284,6 +307,8 @@ pub struct Image {
     pub places: Vec<Place>,
     pub texts: Vec<String>,
     pub columns: Vec<Column>,
+    /// If the entry is a test that must panic, a part of the message.
+    pub expected_panic: Option<String>,
 }
 
 impl Image {

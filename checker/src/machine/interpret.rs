@@ -1,6 +1,6 @@
 //! Runs one thread up to its next event.
 
-use super::calls::Header;
+use super::header::Header;
 use super::undefined::{Flow, Trouble, Undefined};
 use super::{Action, Atomic, Instruction, Machine, Op, Operand, Order, Point, Step, Thread, Word};
 
@@ -48,6 +48,7 @@ impl Machine<'_> {
         let gives_success = matches!(run.thread.step, Step::Atomic(Atomic { action: Action::Exchange { .. }, .. }));
         if let Op::Builtin(builtin) = op {
             run.thread.woke_early |= builtin == super::Builtin::WakesEarly && value.bits != 0;
+            run.thread.timeouts += u16::from(builtin == super::Builtin::TimesOut && value.bits != 0);
             run.thread.clock_runs |= builtin == super::Builtin::ClockRuns && value.bits != 0;
         }
         run.machine.passed.clear();
@@ -68,6 +69,7 @@ impl<'m, 'a> Run<'m, 'a> {
         let before = self.thread.instructions;
         let step = self.advance();
         self.count_changes();
+        self.thread.touched_shared = self.machine.memory.touched_shared;
         self.machine.work += (self.thread.instructions - before) as usize;
         self.thread.step = *step.as_ref().unwrap_or(&Step::Assumed);
         *self.machine.change(self.id) = self.thread;
@@ -114,7 +116,9 @@ impl<'m, 'a> Run<'m, 'a> {
             let value = match op {
                 Op::Move => self.get(a),
                 Op::Compute(op, bits) => {
-                    op.on_words(bits, self.get(a), self.get(b)).ok_or(Undefined::DivisionByZero)?
+                    let (a, b) = (self.get(a), self.get(b));
+                    self.note_comparison(a.bits, b.bits);
+                    op.on_words(bits, a, b).ok_or(Undefined::DivisionByZero)?
                 }
                 Op::Select => match self.get(a) {
                     Word { undefined: 1.., .. } => Word { bits: 0, undefined: self.get(b).bits | self.get(c).bits },

@@ -6,19 +6,23 @@
 //! same outcome. So the thread stops there, [`Step::Waiting`], and no outcome is lost.
 //!
 //! Taking a mutex and releasing it again is idle too, unless some `trylock` could see it. So is printing just
-//! what the iteration before has printed.
+//! what the iteration before has printed. To release a mutex and take it again is not, since others get in meanwhile. If a
+//! timed wait does only that twice in a row, the execution is dropped all the same, and the verdict says that it is bounded.
 //!
 //! In `do node.next = top; while (!weak_cas(..));` a spurious failure repeats an atomic store. If that store is all that
-//! two iterations in a row write, the second is idle: what reads from it can read from the first. That fails only if
-//! another thread's write can come between the two, which the explorer checks.
+//! two iterations in a row write, the second is idle: what reads from it can read from the first. If the store comes before
+//! all else, even the first is idle, since the next one is bound to make it again. Both fail only if another thread's
+//! write can come between the two, which the explorer checks.
 
 use std::num::NonZeroU64;
 
 use rustc_hash::FxHashMap;
 
+use super::header::Header;
 use super::interpret::Run;
 use super::memory::Change;
 use super::{Action, Atomic, Machine, Operand, Step};
+use crate::program::Mode;
 use crate::text::limits;
 
 /// Iterations in a row that see the same and do nothing, yet are not idle, as when a thread counts its tries.
@@ -49,7 +53,8 @@ pub(super) struct Iteration {
     accesses: u32,
     time: u16,
     effects: u32,
-    writes: u32,
+    events: u16,
+    writes: u16,
     /// The store that was the only effect of the iteration before.
     only_store: Option<NonZeroU64>,
     locks: (u32, u32),
@@ -62,6 +67,9 @@ pub(super) struct Iteration {
     count: u32,
     stalled: u32,
     spared: bool,
+    timeouts: u16,
+    /// Whether the iteration before timed out and changed nothing.
+    waited_in_vain: bool,
 }
 
 impl Machine<'_> {
@@ -83,10 +91,14 @@ impl Run<'_, '_> {
     /// Notes what the step that is being completed means for the loops around it.
     #[inline]
     pub(super) fn note_event(&mut self, value: u64, written: Option<u64>) {
+        if let Step::Atomic(Atomic { action: Action::Exchange { expected, .. }, .. }) = self.thread.step {
+            self.note_comparison(expected, value);
+        }
         let thread = &mut self.thread;
+        thread.events += 1;
         let digest = |what: u64| (what ^ value.rotate_left(32)).wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;
         match thread.step {
-            Step::Atomic(Atomic { action, address, .. }) => {
+            Step::Atomic(Atomic { action, address, mode, .. }) => {
                 match action {
                     Action::Lock if !self.machine.policy.tries_locks => thread.locks.0 += 1,
                     Action::Unlock if !self.machine.policy.tries_locks => thread.locks.1 += 1,
@@ -95,7 +107,10 @@ impl Run<'_, '_> {
                 }
                 if let Some(written) = written.filter(|_| self.machine.policy.merges_stores) {
                     let site = digest(address).wrapping_add(thread.pc.into()).rotate_left(29) ^ written;
+                    // A release would let another thread change what the plain reads before it see the next time.
+                    let is_bound_to_recur = mode == Mode::Rlx || !thread.touched_shared;
                     thread.writes += 1;
+                    thread.leading_store = if is_bound_to_recur { thread.events } else { 0 };
                     thread.last_store = NonZeroU64::new(site).filter(|_| matches!(action, Action::Store(_)));
                 }
                 if !matches!(action, Action::Store(_) | Action::Unlock) {
@@ -125,6 +140,7 @@ impl Run<'_, '_> {
             accesses: self.machine.memory.accesses.len() as u32,
             time: self.time,
             effects: thread.effects,
+            events: thread.events,
             writes: thread.writes,
             only_store: None,
             locks: thread.locks,
@@ -135,6 +151,8 @@ impl Run<'_, '_> {
             count: 0,
             stalled: 0,
             spared: false,
+            timeouts: thread.timeouts,
+            waited_in_vain: false,
         };
         if let Some((number, last)) = last.filter(|_| repeats) {
             // To let go of a mutex for a moment lets others in, so only whole critical sections can be cut out.
@@ -142,13 +160,19 @@ impl Run<'_, '_> {
             let keeps_locks = last.locks == thread.locks || holds_none(last.locks) && holds_none(thread.locks);
             next.only_store =
                 thread.last_store.filter(|_| (thread.effects, thread.writes) == (last.effects + 1, last.writes + 1));
-            let repeats_store = next.only_store.is_some() && next.only_store == last.only_store;
+            let begins_with_store = thread.leading_store == last.events + 1;
+            let repeats_store = next.only_store.is_some() && (next.only_store == last.only_store || begins_with_store);
             let (policy, is_quiet) =
                 (self.machine.policy, (last.effects == thread.effects || repeats_store) && keeps_locks);
             let is_idle = is_quiet && self.is_as_at(&last);
             if is_idle && (last.spared || !policy.spares_one) {
                 self.thread.iteration = number;
                 return Some(Step::Waiting(last.time));
+            }
+            next.waited_in_vain =
+                thread.timeouts != last.timeouts && thread.effects == last.effects && self.is_as_at(&last);
+            if next.waited_in_vain && last.waited_in_vain {
+                return Some(Step::Assumed);
             }
             (next.last_seen, next.last_printed) = (thread.seen.wrapping_sub(last.seen), last.printed);
             let has_read = next.last_seen != 0 && !is_idle;
@@ -189,7 +213,7 @@ impl Run<'_, '_> {
 
     /// The last iteration of `head` in the running frame, with its number.
     fn last_iteration(&self, head: u32) -> Option<(u32, Iteration)> {
-        let callers = super::calls::Header::read(&self.machine.words, self.thread.frame as usize).iteration;
+        let callers = Header::read(&self.machine.words, self.thread.frame as usize).iteration;
         let mut number = self.thread.iteration;
         while number != callers {
             let iteration = self.machine.iterations[number as usize - 1];

@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::history::{Access, AccessId, Point};
+use super::access::{Access, AccessId, Point};
 use super::undefined::{Flow, Trouble, Undefined};
-use super::{Address, Image, PlaceId, Storage, Word};
+use super::{Address, Global, Image, PlaceId, Storage, Word};
 
 /// The bytes of all objects of one execution.
 const MOST_BYTES: usize = 1 << 25;
@@ -24,8 +24,9 @@ pub struct Object {
     pub shared: bool,
     /// An index into the image's globals, thread-locals or texts, as its storage says.
     pub name: u32,
-    /// Where it was allocated.
+    /// Where it was allocated, and the [`Point::time`] at which its address was first given out.
     pub place: PlaceId,
+    pub time: u16,
     /// The object before it on its thread's stack, or among its thread's thread-locals.
     pub below: u32,
 }
@@ -53,6 +54,8 @@ pub(super) enum Change {
     Allocated {
         region: u8,
     },
+    /// The objects at these addresses have changed places.
+    Exchanged(u64, u64),
 }
 
 /// A state of memory that can be returned to.
@@ -105,8 +108,9 @@ impl Memory {
         for (name, global) in (0..).zip(&image.globals) {
             let (size, storage) = (global.bytes.len() as u32, global.storage);
             let start = memory.grow(size, 0);
-            memory.initialize(start, &global.bytes);
-            let object = Object { start, size, storage, alive: true, shared: true, name, place: 0, below: NO_OBJECT };
+            memory.initialize(start, global);
+            let object =
+                Object { start, size, storage, alive: true, shared: true, name, place: 0, time: 0, below: NO_OBJECT };
             memory.regions[Address::GLOBALS].push(object);
         }
         memory
@@ -122,9 +126,12 @@ impl Memory {
         start as u32
     }
 
-    pub(super) fn initialize(&mut self, start: u32, bytes: &[u8]) {
+    pub(super) fn initialize(&mut self, start: u32, Global { bytes, undefined, .. }: &Global) {
         self.data[start as usize..][..bytes.len()].copy_from_slice(bytes);
         self.undefined[start as usize..][..bytes.len()].fill(0);
+        for part in undefined {
+            self.undefined[start as usize..][..bytes.len()].get_mut(part.clone()).unwrap_or_default().fill(u8::MAX);
+        }
     }
 
     /// Makes an object. That counts as a write to all of it.
@@ -148,6 +155,7 @@ impl Memory {
             shared: false,
             name,
             place: point.place,
+            time: point.time,
             below,
         });
         self.trail.push(Change::Allocated { region: region as u8 });
@@ -158,6 +166,23 @@ impl Memory {
     pub fn object(&self, address: u64) -> Option<&Object> {
         let (region, number, _) = Address::split(address);
         self.regions.get(region)?.get(number)
+    }
+
+    /// All that `thread` has allocated, in order.
+    pub(super) fn objects_of(&self, thread: u8) -> &[Object] {
+        &self.regions[Address::FIRST_THREAD + usize::from(thread)]
+    }
+
+    pub(super) fn exchange_objects(&mut self, a: u64, b: u64) {
+        self.trail.push(Change::Exchanged(a, b));
+        self.swap(a, b);
+    }
+
+    fn swap(&mut self, a: u64, b: u64) {
+        let [a, b] = [a, b].map(Address::split);
+        let (first, second) = (self.regions[a.0][a.1], self.regions[b.0][b.1]);
+        self.regions[a.0][a.1] = Object { time: first.time, ..second };
+        self.regions[b.0][b.1] = Object { time: second.time, ..first };
     }
 
     pub(super) fn set_state(&mut self, address: u64, alive: bool, shared: bool) {
@@ -255,6 +280,7 @@ impl Memory {
                     let (region, number, _) = Address::split(address);
                     (self.regions[region][number].alive, self.regions[region][number].shared) = (alive, shared);
                 }
+                Change::Exchanged(a, b) => self.swap(a, b),
                 Change::Allocated { region } => _ = self.regions[usize::from(region)].pop(),
             }
         }

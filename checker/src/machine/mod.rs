@@ -12,25 +12,29 @@
 //!
 //! Every step can be undone, so one machine serves a whole depth-first search.
 
+mod access;
 mod arithmetic;
 mod builtins;
 mod calls;
 mod format;
+mod header;
 mod heap;
 mod history;
 mod image;
 mod interpret;
 mod loops;
 mod memory;
+mod reuse;
 mod thread;
 mod undefined;
 
+pub use access::{Access, Order, Party, Point};
 pub use arithmetic::{Arithmetic, Comparison, mask};
-pub use history::{Access, Order, Party, Point};
 pub use image::{
     Address, Builtin, Column, Function, Global, Image, Instruction, Op, Operand, Place, PlaceId, Slot, Storage, Word,
 };
 pub use loops::Policy;
 pub use memory::Memory;
+pub use reuse::{Reuses, Sightings};
 pub use thread::{Action, Atomic, Machine, Step, Thread};
 pub use undefined::{Trouble, Undefined};

@@ -6,10 +6,10 @@
 
 use std::num::NonZeroU64;
 
-use super::heap::Reuse;
 use super::loops::{Iteration, Policy};
 use super::memory::{self, NO_OBJECT};
-use super::{Address, Arithmetic, Image, Memory, PlaceId, Word};
+use super::reuse::{Reuses, Sightings};
+use super::{Address, Arithmetic, Builtin, Image, Memory, Op, PlaceId, Point, Word};
 use crate::program::Mode;
 
 /// What an atomic access does.
@@ -85,12 +85,21 @@ pub struct Thread {
     pub(super) locks: (u32, u32),
     /// A running digest of what it has read and chosen.
     pub(super) seen: u64,
+    /// How many events it has had, and how many up to its last atomic write if the same state would give that again.
+    pub(super) events: u16,
+    pub(super) leading_store: u16,
+    /// Whether it has accessed a shared object since its last event.
+    pub(super) touched_shared: bool,
     /// How many of its atomic accesses have written, and a digest of the last if that was a store.
-    pub(super) writes: u32,
+    pub(super) writes: u16,
     pub(super) last_store: Option<NonZeroU64>,
     /// The function to call when it ends, or 0.
     pub(super) at_end: u64,
     pub(super) result: u64,
+    /// How many calls of `catch_unwind` it is in.
+    pub(super) catching: u8,
+    /// How many of its waits have timed out.
+    pub(super) timeouts: u16,
     pub(super) woke_early: bool,
     pub(super) clock_runs: bool,
     /// Whether it has been joined or detached.
@@ -115,9 +124,14 @@ impl Thread {
         seen: 0,
         at_end: 0,
         result: 0,
+        timeouts: 0,
         woke_early: false,
         clock_runs: false,
         is_given_up: false,
+        events: 0,
+        leading_store: 0,
+        touched_shared: false,
+        catching: 0,
         writes: 0,
         last_store: None,
         distinct: false,
@@ -142,7 +156,7 @@ struct Mark {
     iterations: u32,
     watched: u32,
     printed: u32,
-    reuses: u32,
+    times: u32,
     threads: u32,
 }
 
@@ -161,7 +175,13 @@ pub struct Machine<'a> {
     pub(super) watched: Vec<Word>,
     pub(super) printed: Vec<Printed>,
     pub(super) text: Vec<u8>,
-    pub(super) reuses: Vec<Reuse>,
+    /// Each point at which a thread has read the clock or let time pass, with the time then.
+    pub(super) times: Vec<(Point, u64)>,
+    pub(super) reuses: &'a Reuses,
+    pub sightings: Sightings,
+    /// Whether a `trylock` was reached in any execution so far.
+    pub has_tried_lock: bool,
+    pub(super) has_destructors: bool,
     /// The futexes of all executions so far.
     pub(super) futexes: Vec<u64>,
     old_threads: Vec<(u8, Thread)>,
@@ -169,7 +189,7 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(image: &'a Image, policy: Policy) -> Machine<'a> {
+    pub fn new(image: &'a Image, policy: Policy, reuses: &'a Reuses) -> Machine<'a> {
         Machine {
             image,
             policy,
@@ -182,7 +202,11 @@ impl<'a> Machine<'a> {
             watched: Vec::new(),
             printed: Vec::new(),
             text: Vec::new(),
-            reuses: Vec::new(),
+            times: Vec::new(),
+            reuses,
+            sightings: Sightings::default(),
+            has_tried_lock: false,
+            has_destructors: image.has(|op| op == Op::Builtin(Builtin::AtThreadEnd)),
             futexes: Vec::new(),
             old_threads: Vec::new(),
             marks: Vec::new(),
@@ -198,7 +222,7 @@ impl<'a> Machine<'a> {
             iterations: self.iterations.len() as u32,
             watched: self.watched.len() as u32,
             printed: self.printed.len() as u32,
-            reuses: self.reuses.len() as u32,
+            times: self.times.len() as u32,
             threads: self.old_threads.len() as u32,
         });
     }
@@ -210,7 +234,7 @@ impl<'a> Machine<'a> {
         self.words.truncate(mark.words as usize);
         self.iterations.truncate(mark.iterations as usize);
         self.watched.truncate(mark.watched as usize);
-        self.reuses.truncate(mark.reuses as usize);
+        self.times.truncate(mark.times as usize);
         if let Some(first) = self.printed.get(mark.printed as usize) {
             self.text.truncate(first.text.0 as usize);
             self.printed.truncate(mark.printed as usize);

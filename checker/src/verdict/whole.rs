@@ -47,6 +47,7 @@ fn explored(
     model: &Model,
     options: &Options,
     goal: Goal<'_>,
+    seeks_bug: bool,
 ) -> Result<Exploration> {
     let Semantics::Native(native @ (Native::Sc | Native::Rc11 | Native::Rc20 | Native::Rc11Ex86)) = model.semantics()
     else {
@@ -63,8 +64,8 @@ fn explored(
             Error::new(format!("the program has x86 assembly or streaming stores, which {} lacks", model.name()));
         return Err(error.help("use rc11ex86"));
     }
-    let exploration =
-        explore(Task { image, columns, model, native, options, goal, lists_reached: matches!(goal, Goal::Find(_)) });
+    let lists_reached = matches!(goal, Goal::Find(_));
+    let exploration = explore(Task { image, columns, model, native, options, goal, lists_reached, seeks_bug });
     let Some((what, place)) = &exploration.unsupported else { return Ok(exploration) };
     let place = &image.places[*place as usize];
     let at = if place.line == 0 { String::new() } else { format!("{}:{}: ", place.file, place.line) };
@@ -74,8 +75,11 @@ fn explored(
 /// The bounds that every exploration of `image` is under. If there is one, a success is no proof.
 pub fn bounds(image: &Image) -> Vec<String> {
     let notes = [
-        (Builtin::WakesEarly, "in each thread, at most one wait ends early or times out"),
-        (Builtin::ClockRuns, "each thread's clock stands still for a while, and then passes every deadline"),
+        (
+            Builtin::WakesEarly,
+            "in each thread, at most one wait ends for no reason, and a loop that changes nothing times out once",
+        ),
+        (Builtin::ClockRuns, "the clock stands still for a while, and then passes every deadline"),
     ];
     notes
         .into_iter()
@@ -86,7 +90,13 @@ pub fn bounds(image: &Image) -> Vec<String> {
 
 /// Finds all that a program can do under `model`. It is an error if some execution does what the machine cannot.
 pub fn run(image: &Image, model: &Model, options: &Options) -> Result<Behaviours> {
-    let exploration = explored(image, &image.columns, model, options, Goal::All)?;
+    let mut exploration = explored(image, &image.columns, model, options, Goal::All, true)?;
+    // A model of loom's stands for all its executions, and panics if one of them does.
+    let needs_one_panic = image.expected_panic.is_some() && image.has(|op| op == Op::Builtin(Builtin::Model));
+    if needs_one_panic && exploration.rows.keys().any(|row| row.ending == Ending::Finished) {
+        exploration.rows.retain(|row, _| !matches!(row.ending, Ending::Failed(_)));
+        exploration.failure = None;
+    }
     Ok(Behaviours { columns: image.columns.clone(), exploration, notes: bounds(image) })
 }
 
@@ -138,7 +148,7 @@ impl Reference {
         if !lacking.is_empty() {
             notes.push(format!("the target has no counterpart of `{}`, which is not compared", lacking.join("`, `")));
         }
-        let Exploration { rows, undefined, stop, .. } = explored(source, &columns, model, options, Goal::All)?;
+        let Exploration { rows, undefined, stop, .. } = explored(source, &columns, model, options, Goal::All, false)?;
         let rows = Some(rows.keys().map(|row| comparable(source, row)).collect());
         Ok(Reference { rows, columns, undefined, stop, notes })
     }
@@ -166,7 +176,7 @@ impl Reference {
             Some(rows) => !rows.contains(&comparable(target, row)),
             None => row.ending != Ending::Finished,
         };
-        let found = explored(target, &refinement.columns, model, options, Goal::Find(&is_new))?;
+        let found = explored(target, &refinement.columns, model, options, Goal::Find(&is_new), true)?;
         (refinement.target_outcomes, refinement.reached) = (found.rows.len(), found.reached);
         match (found.undefined.or(found.found), self.stop.clone(), found.stop) {
             (Some(reason), None, _) => (refinement.verdict, refinement.reason) = (Verdict::Unsound, Some(reason)),

@@ -41,7 +41,7 @@ unsafe extern "C" {
 }
 
 macro_rules! lock {
-    ($Lock:ident: $($Shared:tt)+) => {
+    ($Lock:ident, $peek:ident, $locked:literal: $($Shared:tt)+) => {
         #[derive(Default)]
         pub struct $Lock<T: ?Sized> {
             state: State,
@@ -77,9 +77,14 @@ macro_rules! lock {
             }
         }
 
-        impl<T: ?Sized> fmt::Debug for $Lock<T> {
+        impl<T: ?Sized + fmt::Debug> fmt::Debug for $Lock<T> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str(stringify!($Lock))
+                let mut fields = f.debug_struct(stringify!($Lock));
+                match self.$peek() {
+                    Ok(guard) => fields.field("data", &&*guard),
+                    Err(_) => fields.field("data", &format_args!($locked)),
+                };
+                fields.field("poisoned", &false).finish_non_exhaustive()
             }
         }
     };
@@ -125,8 +130,8 @@ macro_rules! guard {
     };
 }
 
-lock!(Mutex: Send);
-lock!(RwLock: Send + Sync);
+lock!(Mutex, try_lock, "\"<locked>\"": Send);
+lock!(RwLock, try_read, "<locked>": Send + Sync);
 guard!(MutexGuard of Mutex, unlock, DerefMut);
 guard!(RwLockReadGuard of RwLock, pthread_rwlock_unlock);
 guard!(RwLockWriteGuard of RwLock, pthread_rwlock_unlock, DerefMut);

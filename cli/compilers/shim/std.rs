@@ -28,7 +28,23 @@ pub mod sync {
     }
 }
 
+pub mod panic {
+    pub use real::panic::*;
+
+    /// Nothing unwinds, so the machine refuses a panic in here.
+    pub fn catch_unwind<F: FnOnce() -> R + UnwindSafe, R>(work: F) -> real::thread::Result<R> {
+        unsafe { crate::catch(1) };
+        let result = work();
+        unsafe { crate::catch(-1) };
+        Ok(result)
+    }
+}
+
 unsafe extern "C" {
+    #[link_name = "deorder.catch"]
+    fn catch(change: i32);
+    #[link_name = "deorder.panic"]
+    fn panicked(message: *const u8, size: usize);
     #[link_name = "deorder.print"]
     fn print_bytes(text: *const u8, size: usize);
 }
@@ -52,6 +68,13 @@ pub fn print_line(arguments: fmt::Arguments<'_>) {
 #[unsafe(export_name = "std::io::stdio::_eprint")]
 pub fn print_error(arguments: fmt::Arguments<'_>) {
     print_line(arguments);
+}
+
+/// Only a test that expects a certain message gets here.
+#[unsafe(export_name = "__rustc::rust_begin_unwind")]
+pub fn handle_panic(panic: &core::panic::PanicInfo<'_>) {
+    let message = fmt::format(format_args!("{}", panic.message()));
+    unsafe { panicked(message.as_ptr(), message.len()) };
 }
 
 #[unsafe(export_name = "std::rt::lang_start_internal")]

@@ -17,6 +17,10 @@ unsafe extern "C" {
     fn wait_for(handle: u64);
     #[link_name = "deorder.wakes_early"]
     fn wakes_early() -> bool;
+    #[link_name = "deorder.has_destructors"]
+    fn has_destructors() -> bool;
+    #[link_name = "deorder.pass"]
+    fn pass_time(step: u64, least: u64);
 }
 
 #[derive(Debug, Default)]
@@ -67,7 +71,9 @@ pub fn park_timeout(_: Duration) {
 
 pub fn yield_now() {}
 
-pub fn sleep(_: Duration) {}
+pub fn sleep(time: Duration) {
+    unsafe { pass_time(time.as_secs().saturating_mul(1_000_000_000).saturating_add(time.subsec_nanos().into()), 0) };
+}
 
 pub fn panicking() -> bool {
     false
@@ -93,10 +99,12 @@ unsafe extern "C" fn run<F: FnOnce() -> T, T>(job: *mut ()) {
     let (work, packet) = unsafe { ptr::read(job.cast::<(F, *const Packet<T>)>()) };
     CURRENT.set(Some(unsafe { &(*packet).identity }));
     unsafe { (*packet).result.get().write(Some(work())) };
-    unsafe { (*packet).finished.store(true, Relaxed) };
+    unsafe { (*packet).finished.store(true, Release) };
 }
 
-fn launch<F: FnOnce() -> T, T>(name: Option<String>, work: F) -> JoinHandle<T> {
+/// Starts a thread, whatever it is given.
+#[doc(hidden)]
+pub fn launch<F: FnOnce() -> T, T>(name: Option<String>, work: F) -> JoinHandle<T> {
     let identity = Identity { token: AtomicBool::new(false), name };
     let packet = Box::into_raw(Box::new(Packet { identity, finished: AtomicBool::new(false), result: UnsafeCell::new(None) }));
     let job = Box::into_raw(Box::new((work, packet.cast_const())));
@@ -145,6 +153,7 @@ impl Builder {
 
 struct Member {
     handle: u64,
+    finished: *const AtomicBool,
     next: *mut Member,
 }
 
@@ -165,7 +174,12 @@ pub fn scope<'env, F: for<'scope> FnOnce(&'scope Scope<'scope, 'env>) -> T, T>(w
             return result;
         }
         while let Some(own) = unsafe { member.as_ref() } {
-            unsafe { wait_for(own.handle) };
+            // A scope waits for its threads' closures, and not for the destructors of their thread-locals.
+            if unsafe { has_destructors() } {
+                while !unsafe { (*own.finished).load(Acquire) } {}
+            } else {
+                unsafe { wait_for(own.handle) };
+            }
             member = own.next;
         }
     }
@@ -174,7 +188,8 @@ pub fn scope<'env, F: for<'scope> FnOnce(&'scope Scope<'scope, 'env>) -> T, T>(w
 impl<'scope> Scope<'scope, '_> {
     pub fn spawn<F: FnOnce() -> T + Send + 'scope, T: Send + 'scope>(&'scope self, work: F) -> ScopedJoinHandle<'scope, T> {
         let joined = launch(None, work);
-        let member = Box::into_raw(Box::new(Member { handle: joined.handle, next: ptr::null_mut() }));
+        let finished = unsafe { &raw const (*joined.packet).finished };
+        let member = Box::into_raw(Box::new(Member { handle: joined.handle, finished, next: ptr::null_mut() }));
         while let Err(last) = self.members.compare_exchange(unsafe { (*member).next }, member, AcqRel, Acquire) {
             unsafe { (*member).next = last };
         }

@@ -194,7 +194,13 @@ impl Tuner<'_> {
             let is_weaker = |&setting: &Setting| {
                 setting != now && at_most(setting, now) && (!repairs || at_most(Some(site.now), setting))
             };
-            let weaker: Vec<Setting> = site.settings().into_iter().filter(is_weaker).collect();
+            // C, and C++ before C++17, forbid a compare-and-swap whose failure is stronger than its success.
+            let failure = sites.get(index + 1).filter(|next| next.is_failure && self.language != Language::Rust);
+            let covers_failure = |&setting: &Setting| {
+                let is_as_written = |next: &Site| (setting, settings[index + 1]) == (Some(site.now), Some(next.now));
+                failure.is_none_or(|next| at_most(settings[index + 1], setting) || is_as_written(next))
+            };
+            let weaker: Vec<Setting> = site.settings().into_iter().filter(is_weaker).filter(covers_failure).collect();
             let may_save = |&setting: &Setting| {
                 repairs || site.kind.is_none() || self.expected(site, setting) < self.expected(site, now)
             };

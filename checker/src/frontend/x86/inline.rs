@@ -25,6 +25,10 @@ pub trait Host: Values<Value: Copy> {
         update: Update<Self::Value>,
     ) -> Result<Self::Value, Self::Error>;
     fn fence(&mut self, mode: Mode);
+    /// The address that many bytes further on, if the host can compute with addresses.
+    fn displaced(&mut self, _address: Self::Value, _bytes: Self::Value) -> Option<Self::Value> {
+        None
+    }
 }
 
 /// The text of an `asm` statement.
@@ -170,7 +174,18 @@ impl<'t, H: Host> Machine<'t, H> {
             return self.host.stream(to, elements);
         }
         let operands = texts.into_iter().map(|text| self.operand(text)).collect::<Option<Vec<_>>>();
-        let (mnemonic, operands) = Mnemonic::decode(word).zip(operands).ok_or_else(|| self.unknown())?;
+        let (mnemonic, mut operands) = Mnemonic::decode(word).zip(operands).ok_or_else(|| self.unknown())?;
+        // The register of a bit test may name a bit of another word.
+        if let [Operand::Memory(address, _), Operand::Register(register, Some(bits))] = operands[..]
+            && word.starts_with("bt")
+        {
+            let index = super::Machine::read(self, &register, bits)?;
+            let index = self.extend(index, bits, true);
+            let bytes = self.with(BinaryOp::Shr, index, 3);
+            let offset = self.with(BinaryOp::BitAnd, bytes, -i64::from(bits / 8));
+            let address = self.host.displaced(address, offset).ok_or_else(|| self.unknown())?;
+            operands = vec![Operand::Memory(address, Some(bits)), Operand::Immediate(index)];
+        }
         super::execute(self, mnemonic, locked, operands)
     }
 
@@ -185,12 +200,17 @@ impl<'t, H: Host> Machine<'t, H> {
         let sized =
             text.split_once("ptr").and_then(|(size, rest)| Some((rest.trim(), super::pointer_size(size.trim())?)));
         let (text, bits) = sized.map_or((text, None), |(rest, bits)| (rest, Some(bits)));
-        if let Some(inner) =
-            text.trim_start_matches('0').strip_prefix(['(', '[']).and_then(|it| it.strip_suffix([')', ']']))
-        {
+        if let Some((before, inner)) = text.strip_suffix([')', ']']).and_then(|it| it.split_once(['(', '['])) {
+            let displacement = if before.is_empty() { 0 } else { super::number(before)? };
             return match self.operand(inner.trim())? {
                 Operand::Register(Register::Numbered(super::STACK_POINTER), _) => Some(Operand::Stack),
-                Operand::Register(register, _) => Some(Operand::Memory(self.contents(register)?, bits)),
+                Operand::Register(register, _) if displacement == 0 => {
+                    Some(Operand::Memory(self.contents(register)?, bits))
+                }
+                Operand::Register(register, _) => {
+                    let (base, bytes) = (self.contents(register)?, self.number(displacement));
+                    Some(Operand::Memory(self.host.displaced(base, bytes)?, bits))
+                }
                 _ => None,
             };
         }

@@ -1,82 +1,23 @@
 //! What one worker has found, and how the workers' findings become one result.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::hash::{Hash, Hasher};
+use std::collections::BTreeSet;
 
-use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use rustc_hash::FxHashSet;
 
+use super::exploration::{Exploration, Reached};
 use super::repeats::Repeats;
+use super::row::{Ending, Row, Tally};
 use super::state::{State, members};
 use super::trace::Finding;
-use super::{Context, Goal};
+use super::{Context, Goal, Restart};
 use crate::bits::Set;
 use crate::explore::Stop;
 use crate::explore::fast::control::{First, Path};
 use crate::explore::fast::event::Entry;
 use crate::explore::fast::moves::Moves;
 use crate::explore::fast::search::Space;
-use crate::machine::{Address, Column, Memory, PlaceId, Step, Storage, Trouble, Undefined};
+use crate::machine::{Address, Memory, PlaceId, Sightings, Step, Storage, Trouble, Undefined};
 use crate::text::Span;
-
-/// How an execution ends.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Ending {
-    /// Every thread has ended, or one has ended the process with this status.
-    #[default]
-    Finished,
-    Exited(u8),
-    /// An assertion has failed here, or the program has panicked or aborted.
-    Failed(PlaceId),
-    /// Some thread waits for ever.
-    Hangs,
-}
-
-/// An outcome. One that fails or hangs has no values and no output.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Row {
-    pub ending: Ending,
-    /// One for each column. Any pointer is [`Row::POINTER`].
-    pub values: Vec<u64>,
-    /// What each thread has printed, for those that have.
-    pub output: Vec<(u8, Vec<u8>)>,
-}
-
-impl Row {
-    pub const POINTER: u64 = 0x7fff_ffff_ffff;
-}
-
-/// An instruction, and the user's place from which it was run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Reached {
-    pub instruction: u32,
-    pub place: PlaceId,
-}
-
-/// What the explorer found. Unless the budget ran out, the outcomes are the same on every run.
-#[derive(Clone, Debug, Default)]
-pub struct Exploration {
-    /// Each outcome, with the number of executions that gave it.
-    pub rows: BTreeMap<Row, u64>,
-    pub executions: u64,
-    /// The instructions that gave an event in some execution, if the task asks for them.
-    pub reached: Vec<Reached>,
-    /// Undefined behaviour. The search stops there, and reports nothing else.
-    pub undefined: Option<Finding>,
-    /// What the machine cannot do, and where. The search stops there too.
-    pub unsupported: Option<(String, PlaceId)>,
-    /// The first execution that fails, the first that hangs, and the answer to [`Goal::Find`].
-    pub failure: Option<Finding>,
-    pub hang: Option<Finding>,
-    pub found: Option<Finding>,
-    /// Why there may be more than was found, with the place of a loop that reached its bound.
-    pub stop: Option<(Stop, PlaceId)>,
-}
-
-impl Exploration {
-    pub(super) fn is_cut_short(&self) -> bool {
-        self.undefined.is_some() || self.unsupported.is_some() || self.found.is_some() || self.stop.is_some()
-    }
-}
 
 /// What ends a search.
 enum Decision {
@@ -89,7 +30,7 @@ pub struct WholeSpace<'a, const N: usize> {
     state: State<'a, N>,
     decided: bool,
     executions: u64,
-    rows: FxHashMap<Row, u64>,
+    rows: Tally,
     row: Row,
     reached: FxHashSet<Reached>,
     /// The [`Memory::keys`] of what idle iterations accessed after their first event.
@@ -108,7 +49,7 @@ impl<'a, const N: usize> WholeSpace<'a, N> {
             state: State::new(context),
             decided: false,
             executions: 0,
-            rows: FxHashMap::default(),
+            rows: Tally::default(),
             row: Row::default(),
             reached: FxHashSet::default(),
             idle_keys: FxHashSet::default(),
@@ -125,6 +66,10 @@ impl<'a, const N: usize> WholeSpace<'a, N> {
         self.idle_iteration_writes || !self.idle_keys.is_disjoint(&self.state.machine.memory.written_concurrently)
     }
 
+    pub fn take_sightings(&mut self) -> Sightings {
+        std::mem::take(&mut self.state.machine.sightings)
+    }
+
     pub fn into_exploration(self, spent: Option<Stop>) -> Exploration {
         let nothing = Exploration::default();
         match self.decision.value() {
@@ -132,7 +77,7 @@ impl<'a, const N: usize> WholeSpace<'a, N> {
             Some(Decision::Unsupported(what, place)) => Exploration { unsupported: Some((what, place)), ..nothing },
             Some(Decision::Found(finding)) => Exploration { found: Some(finding), ..nothing },
             None => Exploration {
-                rows: self.rows.into_iter().collect(),
+                rows: self.rows.into_counts().collect(),
                 executions: self.executions,
                 reached: self.reached.into_iter().collect::<BTreeSet<Reached>>().into_iter().collect(),
                 failure: self.failure.value(),
@@ -152,6 +97,15 @@ impl<'a, const N: usize> WholeSpace<'a, N> {
         self.decided = true;
         self.state.context.control.decided_at(&path);
         self.decision.offer(Some((path, decision)));
+    }
+
+    /// Ends the search, and takes back the newest event.
+    #[cold]
+    fn start_again(&mut self, why: Restart) -> bool {
+        self.decided = true;
+        self.state.context.start_again(why);
+        self.state.truncate(self.state.len() - 1);
+        false
     }
 
     #[cold]
@@ -190,7 +144,7 @@ impl<'a, const N: usize> WholeSpace<'a, N> {
             self.idle_keys.extend(Memory::keys(access.address));
         }
         let mut events = state.strands[usize::from(thread)].events - Set::below(since.into());
-        events.least().into_iter().for_each(|first| events.remove(first));
+        events.least().filter(|&first| !state.is_store(first)).into_iter().for_each(|first| events.remove(first));
         for event in events.into_iter().map(|id| &state.graph.events[id]).filter(|event| event.is_access()) {
             self.idle_keys.extend(Memory::keys(state.extents[event.label.cell as usize].address));
         }
@@ -220,39 +174,6 @@ impl<'a, const N: usize> WholeSpace<'a, N> {
             ending => Some(ending),
         }
     }
-
-    fn fill_row(&mut self, ending: Ending) {
-        let (row, machine) = (&mut self.row, &self.state.machine);
-        row.ending = ending;
-        row.values.clear();
-        row.output.clear();
-        // Threads that are still waiting when `main` returns do not undo what the program has done.
-        if matches!(ending, Ending::Failed(_)) || ending == Ending::Hangs && self.state.step(0) != Step::Done {
-            return;
-        }
-        row.values.extend(self.state.context.task.columns.iter().map(|column| final_value(&machine.memory, column)));
-        if machine.has_output() {
-            let texts = members(self.state.threads.started).map(|thread| (thread, machine.output(thread.into())));
-            row.output.extend(texts.filter(|(_, text)| !text.is_empty()));
-        }
-    }
-}
-
-fn final_value(memory: &Memory, column: &Column) -> u64 {
-    let Ok((_, at)) = memory.locate(column.address, column.bytes.into(), false) else { return 0 };
-    let word = |offset: u32| {
-        let held = memory.get(at + offset, (column.bytes - offset).min(8) as u8);
-        let bits = held.bits & !held.undefined;
-        // Numbers of objects and of functions differ from one version of a program to the next.
-        let is_pointer = Address::split(bits).0 == Address::FUNCTIONS || memory.object(bits).is_some();
-        if is_pointer { Row::POINTER } else { bits }
-    };
-    if column.bytes <= 8 {
-        return word(0);
-    }
-    let mut hasher = FxHasher::default();
-    (0..column.bytes).step_by(8).for_each(|offset| word(offset).hash(&mut hasher));
-    hasher.finish()
 }
 
 impl<const N: usize> Space<N> for WholeSpace<'_, N> {
@@ -280,6 +201,12 @@ impl<const N: usize> Space<N> for WholeSpace<'_, N> {
         }
         if !self.state.push(entry, true) {
             return false;
+        }
+        if self.state.machine.has_tried_lock && !self.state.context.policy.tries_locks {
+            return self.start_again(Restart::LockIsTried);
+        }
+        if self.state.step(thread) == Step::Bound && self.state.context.may_deepen {
+            return self.start_again(Restart::LoopIsLong);
         }
         if self.state.context.policy.merges_stores {
             self.repeats.note(&self.state, thread);
@@ -324,7 +251,7 @@ impl<const N: usize> Space<N> for WholeSpace<'_, N> {
             return self.state.context.give_up_twins();
         }
         self.executions += 1;
-        self.fill_row(ending);
+        self.state.fill(&mut self.row, ending);
         let is_wanted = match (self.state.context.task.goal, ending) {
             (Goal::Find(wanted), _) => wanted(&self.row),
             (Goal::All, Ending::Failed(_)) => !self.failure.settled,
@@ -339,13 +266,14 @@ impl<const N: usize> Space<N> for WholeSpace<'_, N> {
                 _ => self.failure.offer(Some((path(), finding))),
             }
         }
-        match self.rows.get_mut(&self.row) {
-            Some(count) => *count += 1,
-            None => _ = self.rows.insert(self.row.clone(), 1),
-        }
+        self.rows.add(&mut self.row);
     }
 
     fn too_many_events(&mut self, path: impl Fn() -> Path) {
+        if self.state.context.may_deepen {
+            self.decided = true;
+            self.state.context.start_again(Restart::LoopIsLong);
+        }
         if !self.stop.settled {
             self.stop.offer(Some((path(), (Stop::TooManyEvents, 0))));
         }
@@ -371,12 +299,13 @@ impl<const N: usize> Space<N> for WholeSpace<'_, N> {
 
     fn merge(&mut self, other: Self) {
         self.executions += other.executions;
-        other.rows.into_iter().for_each(|(row, count)| *self.rows.entry(row).or_default() += count);
+        self.rows.merge(other.rows);
         self.reached.extend(other.reached);
         self.idle_keys.extend(other.idle_keys);
         self.repeats.merge(other.repeats);
         self.idle_iteration_writes |= other.idle_iteration_writes;
         self.state.machine.memory.written_concurrently.extend(other.state.machine.memory.written_concurrently);
+        self.state.machine.sightings.merge(other.state.machine.sightings);
         self.decision.offer(other.decision.best);
         self.failure.offer(other.failure.best);
         self.hang.offer(other.hang.best);

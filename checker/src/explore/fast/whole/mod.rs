@@ -1,6 +1,6 @@
 //! The search on an [`Image`], whose threads and cells appear as it runs.
 //!
-//! Two reductions rest on guesses that the search itself checks. If one turns out wrong, the search starts again
+//! Four reductions rest on guesses that the search itself checks. If one turns out wrong, the search starts again
 //! without it.
 //!
 //! - Threads that are spawned one after the other with the same function and argument are taken for twins, whose
@@ -8,20 +8,28 @@
 //! - A spin loop stops at its first idle iteration. That loses a race only if the iteration accesses something
 //!   that another thread writes with a plain access after the loop has ended. The search notes both kinds of
 //!   address, and if they meet, each loop is spared one idle iteration.
+//! - Every block of the heap has a new address. That loses nothing unless one is compared with a block that may have been
+//!   freed before it was allocated. Then it may get that address.
+//! - No thread can see that a mutex is taken without waiting for it. That ends when one reaches a `trylock`.
+//!
+//! If a loop reaches its bound, the search is unlikely to get far. It starts again with a small bound, and doubles that
+//! until it finds a bug.
 
 mod events;
+mod exploration;
 mod findings;
 mod repeats;
 mod replay;
+mod row;
 mod schedule;
 mod state;
 mod trace;
 mod twins;
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-pub use findings::{Ending, Exploration, Reached, Row};
+pub use exploration::{Exploration, Reached};
+pub use row::{Ending, Row};
 pub use trace::{Finding, FindingKind, Trace, TraceEvent};
 
 use self::findings::WholeSpace;
@@ -29,8 +37,8 @@ use super::WIDEST;
 use super::control::{Control, Halt};
 use super::graph::Axioms;
 use super::workers;
-use crate::explore::Options;
-use crate::machine::{Address, Builtin, Column, Image, Op, Policy};
+use crate::explore::{Options, Stop};
+use crate::machine::{Address, Builtin, Column, Image, Op, Policy, Reuses, Sightings};
 use crate::model::{Model, Native};
 use crate::program::Mode;
 
@@ -53,6 +61,22 @@ pub struct Task<'a> {
     pub options: &'a Options,
     pub goal: Goal<'a>,
     pub lists_reached: bool,
+    /// Whether one bug is answer enough, if the search cannot be complete.
+    pub seeks_bug: bool,
+}
+
+/// The bounds on loops that are tried before the default one, each twice the last.
+const FIRST_BOUND: u32 = 2;
+const LAST_BOUND: u32 = 64;
+
+/// Why a search starts again.
+#[derive(Clone, Copy, Debug)]
+enum Restart {
+    TwinsDiffer,
+    LockIsTried,
+    IdleIterationMayRace,
+    AddressMayComeBack,
+    LoopIsLong,
 }
 
 /// What the workers of one search share.
@@ -60,11 +84,14 @@ struct Context<'a> {
     task: Task<'a>,
     axioms: Axioms,
     policy: Policy,
-    /// Whether a thread may block outside a loop, because the program has an `assume`.
+    /// Whether a thread may block outside a loop, by an `assume` or for want of a freed block.
     assumes: bool,
+    reuses: Reuses,
     pairs_twins: bool,
-    /// Whether threads that were taken for twins have turned out to differ.
-    twins_differ: AtomicBool,
+    has_had_twins: OnceLock<()>,
+    /// Whether a loop that reaches the default bound makes the search start again with a small one.
+    may_deepen: bool,
+    restart: OnceLock<Restart>,
     /// For each thread after the first, its parent and how many children that had before it. A thread's number must
     /// not hang on the order in which other threads spawn theirs, since its addresses do hang on it.
     threads: Mutex<Vec<(u8, u8)>>,
@@ -82,15 +109,38 @@ impl Context<'_> {
         (index + 1 < Address::THREADS).then_some(index as u8 + 1)
     }
 
-    fn give_up_twins(&self) {
-        self.twins_differ.store(true, Relaxed);
+    fn start_again(&self, why: Restart) {
+        self.restart.get_or_init(|| why);
         self.control.halt(Halt::Answered);
+    }
+
+    fn give_up_twins(&self) {
+        self.start_again(Restart::TwinsDiffer);
+    }
+
+    /// Why a search that has run to its end is not the last.
+    fn review(&mut self, Attempt { exploration, idle_iteration_may_race, sightings }: &mut Attempt) -> Option<Restart> {
+        if exploration.is_final() || self.control.halted().is_some() {
+            return None;
+        }
+        let Some(has_learnt) = self.reuses.learn(sightings) else {
+            exploration.stop = Some((Stop::Other("too many freed blocks could be allocated again".to_owned()), 0));
+            return None;
+        };
+        let is_deepening = self.policy.unroll != self.task.options.unroll;
+        let has_bug = exploration.failure.is_some() || exploration.hang.is_some();
+        if has_learnt || self.has_had_twins.get().is_some() && sightings.may_hang_on_threads() {
+            Some(Restart::AddressMayComeBack)
+        } else if exploration.stop.is_some() {
+            (is_deepening && !has_bug).then_some(Restart::LoopIsLong)
+        } else {
+            (*idle_iteration_may_race && !self.policy.spares_one).then_some(Restart::IdleIterationMayRace)
+        }
     }
 }
 
 pub fn explore(task: Task<'_>) -> Exploration {
     let (image, model) = (task.image, task.native);
-    let has = |builtin| image.has(|op| op == Op::Builtin(builtin));
     let mut context = Context {
         task,
         axioms: Axioms {
@@ -103,46 +153,64 @@ pub fn explore(task: Task<'_>) -> Exploration {
         policy: Policy {
             unroll: task.options.unroll,
             spares_one: false,
-            tries_locks: has(Builtin::TryLock),
+            tries_locks: false,
             // Watching stores takes time, and it is a spurious failure that can repeat one for ever.
             merges_stores: image.has(|op| matches!(op, Op::Exchange { weak: true, .. })),
         },
-        assumes: has(Builtin::Assume),
+        assumes: image.has(|op| op == Op::Builtin(Builtin::Assume)),
+        may_deepen: task.seeks_bug && task.options.unroll.is_none(),
+        reuses: Reuses::default(),
         pairs_twins: !task.options.all_executions,
-        twins_differ: AtomicBool::new(false),
+        has_had_twins: OnceLock::new(),
+        restart: OnceLock::new(),
         threads: Mutex::default(),
         control: Control::new(task.options),
     };
     let level = task.options.log_level();
     log::log!(level, "exploring {} functions under {}", image.functions.len(), task.model.name());
     loop {
-        let (exploration, needs_idle_iterations) = attempt::<1>(&mut context)
+        let mut attempt = attempt::<1>(&mut context)
             .or_else(|| attempt::<2>(&mut context))
-            .or_else(|| attempt::<8>(&mut context))
+            .or_else(|| attempt::<4>(&mut context))
+            .or_else(|| attempt::<12>(&mut context))
             .or_else(|| attempt::<WIDEST>(&mut context))
             .expect("the widest sets hold every execution within the limits");
-        if std::mem::take(context.twins_differ.get_mut()) {
-            log::log!(level, "threads that were taken for symmetric differ, so the search starts again");
-            context.pairs_twins = false;
-        } else if needs_idle_iterations && !context.policy.spares_one && !exploration.is_cut_short() {
-            log::log!(level, "an idle iteration of a spin loop may race, so the search starts again and allows one");
-            context.policy.spares_one = true;
-        } else {
-            return exploration;
+        let Some(why) = context.restart.take().or_else(|| context.review(&mut attempt)) else {
+            return attempt.exploration;
+        };
+        log::log!(level, "the search starts again: {why:?}");
+        match why {
+            Restart::TwinsDiffer => context.pairs_twins = false,
+            Restart::LockIsTried => context.policy.tries_locks = true,
+            Restart::IdleIterationMayRace => context.policy.spares_one = true,
+            Restart::AddressMayComeBack => {
+                (context.pairs_twins, context.assumes) = (false, context.assumes || !context.reuses.is_empty());
+            }
+            Restart::LoopIsLong => {
+                let next = context.policy.unroll.map_or(FIRST_BOUND, |bound| 2 * bound);
+                (context.policy.unroll, context.may_deepen) = ((next <= LAST_BOUND).then_some(next), false);
+            }
         }
     }
 }
 
-/// Explores with sets of `N` words, unless they are too narrow. Also says whether an idle iteration may race.
-fn attempt<const N: usize>(context: &mut Context<'_>) -> Option<(Exploration, bool)> {
-    context.control = Control::new(context.task.options);
+/// What one search has found.
+struct Attempt {
+    exploration: Exploration,
+    idle_iteration_may_race: bool,
+    sightings: Sightings,
+}
+
+/// Explores with sets of `N` words, unless they are too narrow.
+fn attempt<const N: usize>(context: &mut Context<'_>) -> Option<Attempt> {
+    (context.control, context.has_had_twins) = (Control::new(context.task.options), OnceLock::new());
     let context = &*context;
-    let space = workers::search(&context.control, || WholeSpace::<N>::new(context));
+    let mut space = workers::search(&context.control, || WholeSpace::<N>::new(context));
     let spent = match context.control.halted() {
-        Some(Halt::TooNarrow) => return None,
+        Some(Halt::TooNarrow) if context.restart.get().is_none() => return None,
         Some(Halt::Spent(stop)) => Some(stop.clone()),
-        Some(Halt::Answered) | None => None,
+        _ => None,
     };
-    let needs_idle_iterations = space.idle_iteration_may_race();
-    Some((space.into_exploration(spent), needs_idle_iterations))
+    let (idle_iteration_may_race, sightings) = (space.idle_iteration_may_race(), space.take_sightings());
+    Some(Attempt { exploration: space.into_exploration(spent), idle_iteration_may_race, sightings })
 }

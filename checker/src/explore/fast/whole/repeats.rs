@@ -17,7 +17,7 @@ pub struct Repeats {
 }
 
 impl<const N: usize> State<'_, N> {
-    fn is_store(&self, id: usize) -> bool {
+    pub fn is_store(&self, id: usize) -> bool {
         matches!(self.marks[id].step, Step::Atomic(atomic) if matches!(atomic.action, Action::Store(_)))
     }
 }

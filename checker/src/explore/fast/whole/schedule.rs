@@ -72,10 +72,12 @@ impl<const N: usize> State<'_, N> {
                 && !(event.label.reads
                     && event.label.written == self.graph.value(event.label.cell as usize, event.source()))
         };
-        self.graph.non_maximal.has(id)
-            && matches!(self.step(event.entry.strand as u8), Step::Waiting(_) | Step::Assumed)
-            && !self.machine.memory.touched_shared
-            && !changes()
+        // A loop that comes after the event does not repeat it, and so may really hang.
+        let blocks = match self.step(event.entry.strand as u8) {
+            Step::Waiting(since) => usize::from(since) <= id,
+            step => step == Step::Assumed,
+        };
+        self.graph.non_maximal.has(id) && blocks && !self.machine.memory.touched_shared && !changes()
     }
 
     /// Whether `id` ends a critical section that has no other event, and does not revisit a thread that the lock has
@@ -98,13 +100,16 @@ impl<const N: usize> State<'_, N> {
     pub fn hangs(&self) -> bool {
         let graph = &self.graph;
         let idle = self.idle_events();
+        // A store that starts an iteration may be the first of its kind, and other threads would come to see it.
+        let starts = |id: usize| (idle & graph.events[id].po).is_empty();
+        let real = idle.into_iter().filter(|&id| self.is_store(id) && starts(id)).fold(Set::EMPTY, Set::with);
         idle.into_iter().all(|id| {
             let event = &graph.events[id];
             // A thread that keeps making the same choice, or failing spuriously, is merely unlucky.
             if event.label.kind.is_none() || event.entry.choice.is_spurious_failure() {
                 return false;
             }
-            let real_writes = (graph.same_cell(id) & graph.writes) - idle;
+            let real_writes = (graph.same_cell(id) & graph.writes) - (idle - real);
             let source = usize::from(event.source());
             let overwrites = |write: usize| source >= self.len() || graph.events[write].mo_rb.has(source);
             !event.label.reads || !real_writes.into_iter().any(overwrites)

@@ -1,9 +1,8 @@
 //! A graph together with the machine that has run up to it.
 
 use super::Context;
-use super::twins::Twin;
 use crate::bits::{Set, word};
-use crate::explore::fast::event::View;
+use crate::explore::fast::event::{Id, NO_EVENT, View};
 use crate::explore::fast::graph::Graph;
 use crate::machine::{Action, Address, Machine, Order, PlaceId, Point, Step, Trouble, Word};
 
@@ -18,6 +17,24 @@ pub struct Strand<const N: usize> {
     pub children: u8,
     pub joined: bool,
     pub twin: Twin,
+}
+
+/// What `twins` keeps of a thread.
+#[derive(Clone, Copy)]
+pub struct Twin {
+    /// The event that spawned the thread.
+    pub spawn: Id,
+    /// The thread's first event, once it has one.
+    pub first: Id,
+    /// The first of its class, which is the thread itself if it leads all others. `None` if it has no twin.
+    pub class: Option<u8>,
+    pub follower: Option<u8>,
+    /// The class of which the thread has joined some twins and not yet all.
+    pub joining: Option<u8>,
+}
+
+impl Twin {
+    pub const NONE: Twin = Twin { spawn: NO_EVENT, first: NO_EVENT, class: None, follower: None, joining: None };
 }
 
 /// The bytes that a cell of the graph stands for.
@@ -95,14 +112,6 @@ impl<const N: usize> Order for Seen<'_, N> {
         let others = self.graph.cells[usize::from(cell)].accesses - own.view.hb - own.events;
         if reads { others } else { others & self.graph.writes }.least()
     }
-
-    fn has_handled(&self, test: &dyn Fn(u64) -> bool) -> bool {
-        self.strands[usize::from(self.thread)].events.into_iter().map(|id| &self.graph.events[id]).any(|event| {
-            let label = event.label;
-            label.writes && test(label.written as u64)
-                || label.reads && test(self.graph.value(label.cell as usize, event.source()) as u64)
-        })
-    }
 }
 
 /// The members of a set of threads, from the least up.
@@ -118,7 +127,7 @@ impl<'a, const N: usize> State<'a, N> {
         let mut state = State {
             context,
             graph: Graph::new(context.axioms),
-            machine: Machine::new(context.task.image, context.policy),
+            machine: Machine::new(context.task.image, context.policy, &context.reuses),
             strands: vec![strand; Address::THREADS],
             extents: Vec::new(),
             threads: Threads::default(),

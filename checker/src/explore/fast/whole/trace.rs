@@ -1,6 +1,6 @@
 //! From the explorer's state to an execution in the user's names and lines. Each is first replayed against the cat model.
 
-use super::findings::{Ending, Row};
+use super::row::{Ending, Row};
 use super::state::{State, members};
 use crate::machine::{Action, Address, Builtin, Op, Party, PlaceId, Step, Storage, Undefined};
 use crate::program::{Kind, Mode};

@@ -8,26 +8,9 @@
 //! that shows as a race. A race, any other event between their joins, and a twin that spawns, prints, or has its
 //! handle or result used all make the search start again without twins.
 
-use super::state::{State, members};
+use super::state::{State, Twin, members};
 use crate::explore::fast::event::{Id, NO_EVENT};
 use crate::machine::{Action, Step};
-
-#[derive(Clone, Copy)]
-pub struct Twin {
-    /// The event that spawned the thread.
-    pub spawn: Id,
-    /// The thread's first event, once it has one.
-    first: Id,
-    /// The first of its class, which is the thread itself if it leads all others. `None` if it has no twin.
-    class: Option<u8>,
-    follower: Option<u8>,
-    /// The class of which the thread has joined some twins and not yet all.
-    joining: Option<u8>,
-}
-
-impl Twin {
-    pub const NONE: Twin = Twin { spawn: NO_EVENT, first: NO_EVENT, class: None, follower: None, joining: None };
-}
 
 impl<const N: usize> State<'_, N> {
     /// The thread whose twin `parent` is about to spawn: that of its last event, if that was just such a spawn.
@@ -42,6 +25,7 @@ impl<const N: usize> State<'_, N> {
     }
 
     pub fn make_twins(&mut self, leader: u8, follower: u8) {
+        self.context.has_had_twins.get_or_init(|| ());
         let class = self.twin(leader).class.unwrap_or(leader);
         let twin = &mut self.change(leader).twin;
         (twin.class, twin.follower) = (Some(class), Some(follower));
@@ -104,9 +88,10 @@ impl<const N: usize> State<'_, N> {
 
     /// Whether this execution, which cannot go on, has told some twins apart.
     pub fn twins_differ(&self) -> bool {
-        members(self.threads.started).any(|thread| {
-            let (twin, own) = (self.twin(thread), &self.machine.threads[usize::from(thread)]);
-            twin.class.is_some() && own.distinct || twin.joining.is_some() && !matches!(own.step, Step::Join(_))
-        })
+        self.context.has_had_twins.get().is_some()
+            && members(self.threads.started).any(|thread| {
+                let (twin, own) = (self.twin(thread), &self.machine.threads[usize::from(thread)]);
+                twin.class.is_some() && own.distinct || twin.joining.is_some() && !matches!(own.step, Step::Join(_))
+            })
     }
 }
