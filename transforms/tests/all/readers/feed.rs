@@ -64,7 +64,7 @@ fn linked(source: &Arc<Source>) -> Result<()> {
         modules: std::slice::from_ref(source),
         library: None,
         entry: None,
-        should_panic: false,
+        should_panic: None,
         is_users: &|_| true,
     };
     whole::run(&link(&parts, &options.budget)?, &Model::builtin("rc11ex86")?, &options).map(drop)
