@@ -87,7 +87,7 @@ fn findings(program: &Program, behaviours: &Behaviours, evidence: Option<&Eviden
         json!([{"kind": kind, "summary": summary, "execution": events}])
     };
     match (&behaviours.exploration.race, evidence) {
-        (Some(race), _) => finding("data-race", &execution::undefined(race), Some(race)),
+        (Some(race), _) => finding("data-race", execution::undefined(race), Some(race)),
         _ if !can_panic(program, behaviours) => json!([]),
         (_, Some(Evidence::Reached(witness))) => finding("assertion", PANIC, Some(witness)),
         _ => finding("assertion", PANIC, None),
