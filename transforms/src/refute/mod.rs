@@ -145,6 +145,9 @@ fn look(subject: &Subject<'_, '_>, covered: bool, search: &Search<'_>) -> Option
                 continue;
             }
             let fragments = fragment::of(subject, &suspect, scenario, search.target_model);
+            if fragments.is_none() {
+                log::debug!("the slice of {suspect:?} has too many runs");
+            }
             let Some(fragments) =
                 fragments.filter(|it| it.programs[0] != it.programs[1] && seen.insert(it.programs.clone()))
             else {

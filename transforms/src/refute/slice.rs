@@ -58,10 +58,17 @@ impl Slice {
                 .for_each(|value| location.offer(Scalar::new(bits, value).signed() as i64));
             location
         };
-        let locations = suspect.cells.iter().map(location).collect();
+        let locations: Vec<Location> = suspect.cells.iter().map(location).collect();
+        // Where the function expects a pointer, a callee that writes a number other than 0 leads it nowhere.
+        let mut probe = suspect.probe;
+        if let Some(Probe { cell, writes: Some(value @ 1..), .. }) = &mut probe
+            && locations.iter().any(|it| it.cell == *cell && split(it.values[0] as u128).is_some())
+        {
+            *value = scenario.own_pointer(Input::Interference(cell.address, usize::MAX - *value as usize)) as i64;
+        }
         let mut slice = Slice {
             locations,
-            probe: suspect.probe,
+            probe,
             is_early: suspect.is_early,
             most_surprises: SIZES[0].0,
             most_runs: SIZES[0].1,

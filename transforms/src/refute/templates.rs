@@ -234,7 +234,10 @@ impl Templates<'_> {
                 flag.changes().into_iter().flat_map(|change| self.data().map(move |it| (change, it)))
             {
                 let (wins, starts) = (Wait(vec![flag.exchange(old, new)]), vec![(flag.name.clone(), old)]);
-                let others = data.accesses(&self.got).map(|access| wins.then(vec![access]));
+                // It may keep what it has won, or give it back as one does a lock.
+                let ends = [None, Some(flag.store(Mode::Rel, old))];
+                let bodies = ends.iter().flat_map(|end| data.accesses(&self.got).map(|it| [it].into_iter().chain(end.clone())));
+                let others = bodies.map(|body| wins.then(body.collect()));
                 contexts.extend(others.map(|other| Context { other, starts: starts.clone(), ..Context::default() }));
             }
         }

@@ -64,6 +64,9 @@ pub fn check<'a>(run: &Run<'_, 'a>, nodes: [usize; 2], [old, new]: [&Called<'_, 
     if old.call.tail == "musttail" && new.call.tail != "musttail" && is_outermost {
         return changes("`musttail`");
     }
+    if old.call.tail == "notail" && new.call.tail != "notail" {
+        return changes("`notail`");
+    }
     if let Some(name) = KEPT.iter().find(|name| has(&old.call.attributes, name) && !has(&new.call.attributes, name)) {
         return changes(&format!("`{name}`"));
     }

@@ -1,10 +1,12 @@
-//! What the target says at the calls that are paired with none of the source: those that are expanded, and intrinsics.
+//! What the target says at the instructions that are paired with none of the source: expanded calls, intrinsics and
+//! `unordered` accesses.
 //!
 //! The machine checks what they say of values. Anything else must be true of the callee, or be said at a call of the same
 //! function in the source.
 
 use deorder_checker::frontend::llvm::read::Linkage;
-use deorder_checker::frontend::llvm::read::ir::{Argument, Attributes, Call, Function, Instruction, Op};
+use deorder_checker::frontend::llvm::read::ir::{Argument, Attributes, Call, Function, Instruction, Op, Typed};
+use deorder_checker::program::Mode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attributes::{check_gains, is_borne_out, is_hint, passing, unfounded, unproved};
@@ -30,6 +32,7 @@ pub fn check<'a>(session: &Session<'_, 'a>, [source, target]: &[Graph<'a>; 2]) -
     }
     check_inlining(session, source, target)?;
     check_inline_copies(source, target)?;
+    check_unordered(source, target)?;
     let library = session.libraries[Side::Target as usize].inferred();
     for frame in &target.frames {
         let is_new = seen.insert((Side::Target, frame.function.name));
@@ -56,6 +59,24 @@ pub fn check<'a>(session: &Session<'_, 'a>, [source, target]: &[Graph<'a>; 2]) -
         }
     }
     Ok(())
+}
+
+/// An `unordered` access is no event, so nothing else checks that it stays atomic for all threads, and one instruction.
+fn check_unordered<'a>(source: &Graph<'a>, target: &Graph<'a>) -> Result<(), Open> {
+    let weakness = |instruction: &Instruction<'a>| {
+        let (Op::Load { ty, ordering, .. } | Op::Store { value: Typed { ty, .. }, ordering, .. }) = &instruction.op else {
+            return None;
+        };
+        let is_split = instruction.attached.align.is_some_and(|align| (align as u64) < ty.store_size());
+        (ordering.mode == Mode::Unordered && (ordering.scope.is_some() || is_split)).then_some((ordering.scope, is_split))
+    };
+    let [old, new] = [source, target].map(|graph| {
+        graph.frames.iter().flat_map(|frame| frame.function.instructions()).filter_map(weakness).collect::<FxHashSet<_>>()
+    });
+    match new.is_subset(&old) {
+        true => Ok(()),
+        false => Err(Open::new(Obligation::Attribute, "an `unordered` access has a narrower scope or less alignment")),
+    }
 }
 
 /// `llvm.memcpy.inline` and its like promise to call no library, so the target must not make ordinary copies of them.

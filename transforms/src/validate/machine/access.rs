@@ -143,9 +143,22 @@ impl<'r, 'a> Machine<'r, 'a> {
         let value = leaves.iter().map(|leaf| {
             let bytes =
                 Scalar::join(t, &slice(t, &parts, leaf.offset as u32 * 8, u32::from(leaf.bits).next_multiple_of(8)));
-            self.run.in_order(bytes).extract(t, 0, leaf.bits.into())
+            self.narrowed(self.run.in_order(bytes), leaf.bits.into())
         });
         Ok(value.collect())
+    }
+
+    /// The value of a type with so many bits, in the bytes that hold it. If it does not fill them, it is defined only if a store
+    /// of that type wrote them, which leaves the spare bits `undef`.
+    fn narrowed(&self, bytes: Scalar, bits: u32) -> Scalar {
+        let (t, value) = (self.run.t, bytes.extract(self.run.t, 0, bits));
+        if bits == bytes.width(t) {
+            return value;
+        }
+        let is_foreign = t.nonzero(t.not(t.extract(bytes.undef, bits, bytes.width(t) - bits)));
+        let cause = self.run.session.apply(Name::Operation(format!("load i{bits}")), &[bytes.bits], 1);
+        let undefined = t.and(is_foreign, self.run.memory.causes.add(cause));
+        Scalar { taint: t.or(value.taint, t.repeat(undefined, bits)), ..value }
     }
 
     /// An `unordered` load gives what memory holds, or else what a racing store wrote. The source may see any race

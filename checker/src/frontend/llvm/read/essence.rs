@@ -24,8 +24,8 @@ const INFERRED: [&str; 21] = [
 ];
 /// Words that a pass may add or drop, and that are no promise about what the code does.
 #[rustfmt::skip]
-const INERT: [&str; 9] = [
-    "notail",  "dso_local", "unnamed_addr", "local_unnamed_addr", "cold", "hot", "inlinehint", "noinline", "alwaysinline",
+const INERT: [&str; 8] = [
+    "dso_local", "unnamed_addr", "local_unnamed_addr", "cold", "hot", "inlinehint", "noinline", "alwaysinline",
 ];
 
 #[derive(PartialEq)]
