@@ -146,7 +146,7 @@ fn look(subject: &Subject<'_, '_>, covered: bool, search: &Search<'_>) -> Option
             }
             let fragments = fragment::of(subject, &suspect, scenario, search.target_model);
             if fragments.is_none() {
-                log::debug!("the slice of {suspect:?} has too many runs");
+                log::debug!("no slice can be made of {suspect:?}");
             }
             let Some(fragments) =
                 fragments.filter(|it| it.programs[0] != it.programs[1] && seen.insert(it.programs.clone()))

@@ -11,7 +11,7 @@ use super::scenario::{CallKey, EARLY_READS, Input, Scenario, split};
 use super::suspects::Suspect;
 
 /// The surprises that a run may have, and the runs that there may then be. A slice takes the first that it fits in.
-const SIZES: [(usize, usize); 3] = [(usize::MAX, 60), (2, 200), (1, 400)];
+const SIZES: [(usize, usize); 4] = [(usize::MAX, 60), (2, 200), (1, 400), (0, 400)];
 /// The values of a location, before one more is added that changes what the function does.
 const MOST_VALUES: usize = 3;
 /// Calls, or volatile accesses, that a run of a slice may have beyond those of its scenario.

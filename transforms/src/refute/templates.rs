@@ -236,7 +236,8 @@ impl Templates<'_> {
                 let (wins, starts) = (Wait(vec![flag.exchange(old, new)]), vec![(flag.name.clone(), old)]);
                 // It may keep what it has won, or give it back as one does a lock.
                 let ends = [None, Some(flag.store(Mode::Rel, old))];
-                let bodies = ends.iter().flat_map(|end| data.accesses(&self.got).map(|it| [it].into_iter().chain(end.clone())));
+                let bodies =
+                    ends.iter().flat_map(|end| data.accesses(&self.got).map(|it| [it].into_iter().chain(end.clone())));
                 let others = bodies.map(|body| wins.then(body.collect()));
                 contexts.extend(others.map(|other| Context { other, starts: starts.clone(), ..Context::default() }));
             }

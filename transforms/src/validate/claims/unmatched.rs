@@ -64,14 +64,21 @@ pub fn check<'a>(session: &Session<'_, 'a>, [source, target]: &[Graph<'a>; 2]) -
 /// An `unordered` access is no event, so nothing else checks that it stays atomic for all threads, and one instruction.
 fn check_unordered<'a>(source: &Graph<'a>, target: &Graph<'a>) -> Result<(), Open> {
     let weakness = |instruction: &Instruction<'a>| {
-        let (Op::Load { ty, ordering, .. } | Op::Store { value: Typed { ty, .. }, ordering, .. }) = &instruction.op else {
+        let (Op::Load { ty, ordering, .. } | Op::Store { value: Typed { ty, .. }, ordering, .. }) = &instruction.op
+        else {
             return None;
         };
         let is_split = instruction.attached.align.is_some_and(|align| (align as u64) < ty.store_size());
-        (ordering.mode == Mode::Unordered && (ordering.scope.is_some() || is_split)).then_some((ordering.scope, is_split))
+        (ordering.mode == Mode::Unordered && (ordering.scope.is_some() || is_split))
+            .then_some((ordering.scope, is_split))
     };
     let [old, new] = [source, target].map(|graph| {
-        graph.frames.iter().flat_map(|frame| frame.function.instructions()).filter_map(weakness).collect::<FxHashSet<_>>()
+        graph
+            .frames
+            .iter()
+            .flat_map(|frame| frame.function.instructions())
+            .filter_map(weakness)
+            .collect::<FxHashSet<_>>()
     });
     match new.is_subset(&old) {
         true => Ok(()),
