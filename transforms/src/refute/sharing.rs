@@ -95,10 +95,18 @@ impl Machine<'_, '_, '_> {
         Ok(is_unplaced || is_blank && !object.bytes.contains_key(&offset))
     }
 
-    /// Chooses what a read of a location gives.
-    pub fn refresh(&mut self, location: usize) -> i64 {
-        let location = &self.slice.expect("only a slice has locations").locations[location];
-        let value = location.values[self.choose(location.values.len())];
+    /// Chooses what a read of a location gives: one of its values, or what this run last wrote there.
+    pub fn refresh(&mut self, index: usize) -> i64 {
+        let location = &self.slice.expect("only a slice has locations").locations[index];
+        let own = self.run.steps.iter().rev().find_map(|(step, _)| match *step {
+            Step::Store { location, value, .. } | Step::Update { location, written: Some(value), .. } => {
+                (location == index).then_some(value)
+            }
+            _ => None,
+        });
+        let values: Vec<i64> =
+            location.values.iter().copied().chain(own.filter(|it| !location.values.contains(it))).collect();
+        let value = values[self.choose(values.len())];
         self.write(location.cell.address, Scalar::new(location.cell.size as u8 * 8, value as u128));
         value
     }
