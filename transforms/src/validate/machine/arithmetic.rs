@@ -21,8 +21,6 @@ impl Machine<'_, '_> {
         let tainted = t.any(inputs.iter().map(|&input| t.nonzero(self.spreading(input))));
         let poison = t.any(inputs.iter().map(|input| input.poison));
         let drift = self.drift(bits, inputs);
-        // A constant, such as `x * 0`, is not undefined because `x` is.
-        let tainted = if t.value(bits).is_some() { t.and(tainted, t.nonzero(drift)) } else { tainted };
         Scalar { poison, taint: t.repeat(tainted, t.width(bits)), drift, ..Scalar::defined(t, bits) }
     }
 
