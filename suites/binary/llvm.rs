@@ -163,7 +163,7 @@ fn a_module_is_not_a_program() {
 fn a_malformed_function_is_an_error() {
     let scratch = Scratch::new();
     let module = |name: &str, body: &str| {
-        scratch.file(name, &format!("define i32 @f(i32 %n, ptr %p, i1 %c) {{\n{}\n}}\n", body.replace(" | ", "\n")))
+        scratch.file(name, format!("define i32 @f(i32 %n, ptr %p, i1 %c) {{\n{}\n}}\n", body.replace(" | ", "\n")))
     };
     let old = module("old.ll", "ret i32 %n");
     for (body, message) in [
@@ -215,6 +215,6 @@ fn a_counterexample_does_not_rest_on_a_guard_that_cuts_a_load_buffering_cycle() 
     let row = deorder(&["check", &old, &new, "--json"]).expect(1, &[]).json().remove(0);
     let text =
         |side: &str| row["counterexample"][side].as_str().unwrap().replace("_undefined := 1 / 0", "_unused := 0");
-    let [source, target] = ["source", "target"].map(|side| scratch.file(&format!("{side}.wm"), &text(side)));
+    let [source, target] = ["source", "target"].map(|side| scratch.file(&format!("{side}.wm"), text(side)));
     deorder(&["check", &source, &target, "--model", "llvm"]).expect(1, &["unsound"]);
 }
