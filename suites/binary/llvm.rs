@@ -183,6 +183,8 @@ fn a_malformed_function_is_an_error() {
     ] {
         deorder(&["check", &old, &module("new.ll", body)]).expect(2, &["new.ll:", message]);
     }
+    let sizeless = scratch.file("new.ll", "target datalayout = \"e-p270 x:y:64\"\ndefine void @f() {\nret void\n}\n");
+    deorder(&["check", &old, &sizeless]).expect(2, &["new.ll:1", "gives a pointer no size"]);
 }
 
 #[test]

@@ -44,6 +44,11 @@ impl Layout {
         layout
     }
 
+    /// Whether each pointer has a size, which a part that cannot be read does not give it.
+    pub(super) fn has_sized_pointers(&self) -> bool {
+        self.pointers.iter().all(|&(_, bits, _)| bits > 0)
+    }
+
     fn given(&self, letter: char, bits: u64) -> Option<u64> {
         self.alignments.iter().rfind(|known| (known.0, u64::from(known.1)) == (letter, bits)).map(|known| known.2)
     }

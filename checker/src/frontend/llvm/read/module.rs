@@ -173,7 +173,11 @@ impl<'a> Module<'a> {
                 self.metadata.insert(name, self.rest(lexer)?);
             }
             Token::Word("target") => match (lexer.advance(), lexer.advance(), lexer.advance()) {
-                (Token::Word("datalayout"), _, Token::Text(text)) => self.layout = Some(Layout::described(text)),
+                (Token::Word("datalayout"), _, Token::Text(text)) => {
+                    if !self.layout.insert(Layout::described(text)).has_sized_pointers() {
+                        return Err(self.error(start, "this data layout gives a pointer no size").help(VERIFY));
+                    }
+                }
                 (Token::Word("triple"), _, Token::Text(text)) => self.triple = Some(text),
                 _ => return Err(self.error(start, "this `target` line is incomplete").help(VERIFY)),
             },
