@@ -177,7 +177,7 @@ fn a_malformed_function_is_an_error() {
         ("%a = fadd i32 %n, %n | ret i32 %n", "must be floats"),
         ("%a = extractvalue { i32 } zeroinitializer, 5 | ret i32 %n", "no such member"),
         ("%a = getelementptr { i32 }, ptr %p, i32 0, i32 9 | ret i32 %n", "a field that is not there"),
-        ("%a = load atomic i24, ptr %p acquire, align 4 | ret i32 %n", "1, 2, 4, 8 or 16 bytes"),
+        ("%a = load i32, i32 %n | ret i32 %n", "an access needs a pointer"),
         ("%a = load i32, ptr %p, align 3 | ret i32 %n", "a power of two"),
         ("switch i32 %n, label %z [i32 0, label %z i32 0, label %z] | z: ret i32 %n", "must differ"),
     ] {

@@ -4,10 +4,9 @@
 
 use std::collections::BTreeSet;
 
-use super::ir::{Callee, Function, Op, Operand, Ordering, Typed};
+use super::ir::{Callee, Function, Op, Operand, Typed};
 use super::module::{Module, VERIFY};
 use super::types::{Shape, Type};
-use crate::program::Mode;
 use crate::text::{Result, Span};
 
 /// A block, and a position in it. The parameters and the `phi`s are at 0, and the instructions count from 1.
@@ -69,12 +68,6 @@ fn may_cast(opcode: &str, from: &Type, to: &Type) -> bool {
     }
 }
 
-/// Whether memory can be accessed with this type, through this pointer and with this ordering.
-fn may_access(ty: &Type, pointer: &Typed<'_>, ordering: &Ordering<'_>) -> bool {
-    let is_whole = !matches!(ty.shape, Shape::Int(bits) if bits < 8 || !bits.is_power_of_two());
-    pointer.ty.is_pointer() && ty.shape != Shape::Void && (ordering.mode == Mode::Na || is_whole)
-}
-
 /// Whether each index of a `getelementptr` names a part that is there.
 fn may_index(mut ty: &Type, indices: &[Typed<'_>]) -> bool {
     indices.iter().enumerate().all(|(position, index)| {
@@ -123,10 +116,10 @@ fn ill_typed(function: &Function<'_>, op: &Op<'_>) -> Option<&'static str> {
             (may_index(element, indices), "an index names a field that is not there")
         }
         Op::Pad { .. } => (function.personality.is_some(), "a function with a `landingpad` needs a `personality`"),
-        Op::Load { ty, pointer, ordering }
-        | Op::Store { value: Typed { ty, .. }, pointer, ordering }
-        | Op::Rmw { value: Typed { ty, .. }, pointer, ordering, .. } => {
-            (may_access(ty, pointer, ordering), "an access needs a pointer, and an atomic one 1, 2, 4, 8 or 16 bytes")
+        Op::Load { ty, pointer, .. }
+        | Op::Store { value: Typed { ty, .. }, pointer, .. }
+        | Op::Rmw { value: Typed { ty, .. }, pointer, .. } => {
+            (pointer.ty.is_pointer() && ty.shape != Shape::Void, "an access needs a pointer and the type of a value")
         }
         Op::Cas { operands, .. } => (
             operands[0].ty.is_pointer() && operands[1].ty == operands[2].ty,
